@@ -1,0 +1,60 @@
+"""Small array helpers that every layer shares."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+
+def ones(n: int) -> Array:
+    """A read-only vector of integer ones that takes no memory."""
+    return np.broadcast_to(np.int64(1), (n,))
+
+
+def index_type(n: int) -> Any:
+    """The narrower integer type that can count to n."""
+    return np.int32 if n < 2**31 else np.int64
+
+
+def firsts(ordered: Array) -> Array:
+    """A mask of the elements that differ from the one before."""
+    mask = np.ones(len(ordered), dtype=bool)
+    mask[1:] = ordered[1:] != ordered[:-1]
+    return mask
+
+
+def offsets(lengths: Array) -> Array:
+    """Where each of some consecutive segments starts, and where the last one ends."""
+    result = np.zeros(len(lengths) + 1, dtype=np.int64)
+    np.cumsum(lengths, out=result[1:])
+    return result
+
+
+def ranges(starts: Array, lengths: Array) -> Array:
+    """``range(start, start + length)`` for each pair, concatenated."""
+    edges = offsets(lengths)
+    return np.repeat(starts - edges[:-1], lengths) + np.arange(edges[-1])
+
+
+def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]:
+    """The distinct keys in order, and each one's total weight.
+
+    Keys lie in ``range(bound)``, weights are positive, and ``keys`` may be reordered.
+    """
+    if bound <= 2 * len(keys):
+        totals = np.bincount(keys, weights)
+        seen = np.flatnonzero(totals)
+        return seen, totals[seen].astype(np.int64 if weights is None else weights.dtype)
+    if weights is None:
+        keys.sort()
+        mask = firsts(keys)
+        if mask.all():
+            return keys, ones(len(keys))
+        starts = np.flatnonzero(mask)
+        return keys[starts], np.diff(starts, append=len(keys))
+    order = np.argsort(keys)
+    keys = keys[order]
+    starts = np.flatnonzero(firsts(keys))
+    return keys[starts], np.add.reduceat(weights[order], starts)

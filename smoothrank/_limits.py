@@ -1,0 +1,24 @@
+"""Every limit on the size of a job. vignettes/reference/limits.md explains them."""
+
+FORMULA_LENGTH = 100_000
+FORMULA_NESTING = 30
+FORMULA_OPERATORS = 100
+
+TREATMENTS_ONE_WAY = 10_000
+TREATMENTS_IN_BLOCKS = 1_000
+# Doubled midranks stay exact in float64 below 2**53.
+OBSERVATIONS = 10**15
+
+ORDER = 50
+DEGREE = 50
+# The side of a covariance matrix that is no Kronecker product: treatments x scores.
+COVARIANCE_SIDE = 4_000
+TABLE_CELLS = 50_000_000
+
+RESAMPLES = 10**9
+SHUFFLED_OBSERVATIONS = 50_000_000
+PAIRS = 2_000_000
+TREATMENTS_PLOTTED = 200
+
+WORKBOOK_BYTES = 2**30
+WORKBOOK_CELLS = 50_000_000

@@ -1,0 +1,83 @@
+"""Wording and checks shared by error messages and notes."""
+
+import difflib
+import importlib
+import numbers
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ._errors import LimitError, SmoothRankError, UnknownOptionError
+
+
+def show(value: Any) -> str:
+    """A value as a message quotes it."""
+    text = repr(str(value)) if isinstance(value, str) else str(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def listing(values: Iterable[Any], most: int = 8) -> str:
+    """The first few values, quoted, with a count of the rest."""
+    values = list(values)
+    text = ", ".join(show(value) for value in values[:most])
+    return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
+
+
+def counted(n: int, noun: str) -> str:
+    """'1 row', '2 rows'."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def nearest(name: Any, known: Iterable[Any]) -> str:
+    """' Did you mean ...?', or nothing if no known name is close."""
+    folded = {str(item).casefold(): item for item in known}
+    close = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    return f" Did you mean {show(folded[close[0]])}?" if close else ""
+
+
+def check_choice(option: str, value: Any, choices: Sequence[str]) -> str:
+    """The value of an option that takes one of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        raise SmoothRankError(
+            f"{option}={show(value)} is not known. Use one of {listing(choices, 20)}."
+            + nearest(value, choices)
+        )
+    return value
+
+
+def check_count(option: str, value: Any, limit: int) -> int:
+    """The value of an option that takes a whole number from 1 to a limit."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise SmoothRankError(f"{option} must be a whole number, 1 or more; got {show(value)}.")
+    if int(value) > limit:
+        raise LimitError(f"{option}={value} is past the limit. Use {limit:,} or less.")
+    return int(value)
+
+
+def check_flag(option: str, value: Any) -> bool:
+    """The value of an option that takes True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise SmoothRankError(f"{option} must be True or False; got {show(value)}.")
+    return bool(value)
+
+
+def refuse_unknown(unknown: Mapping[str, Any], known: Collection[str]) -> None:
+    """Raise for the first keyword that a call does not take."""
+    for name in unknown:
+        raise UnknownOptionError(
+            f"There is no option {name!r} here.{nearest(name, known)} "
+            f"The options are {', '.join(known)}."
+        )
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional library, or name the extra that installs it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise SmoothRankError(
+            f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
+            f'Install the extra {extra!r}: pip install "smoothrank[{extra}]".'
+        ) from error
