@@ -1,0 +1,155 @@
+"""Reads the calls in a formula by position: ``C(...)``, ``quantiles(...)`` and arithmetic."""
+
+from __future__ import annotations
+
+import ast
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from .._errors import FormulaError
+from .._messages import nearest, show
+from .syntax import Node, Tree
+from .terms import Expression, Factor, Operation
+
+FUNCTIONS = ("I", "log", "log2", "log10", "log1p", "sqrt", "exp", "abs", "round")
+_OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
+_TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
+_C_USAGE = "Write C(name), C(name, ordered) or C(name, ordered, levels=[...], scores=[...])."
+
+
+@dataclass(frozen=True)
+class CallReader:
+    """Turns the leaves of one syntax tree into terms."""
+
+    tree: Tree
+
+    def response(self, node: ast.expr) -> tuple[Expression | Factor, int | None]:
+        """The response's value, and its number of quantile classes if it has them."""
+        function = self._function(node)
+        if function == "C":
+            return self.factor(node, "response"), None
+        if not isinstance(node, ast.Call) or function not in ("quantiles", "median"):
+            return self._expression(node), None
+        if not node.keywords and function == "median" and len(node.args) == 1:
+            return self._expression(node.args[0]), 2
+        if not node.keywords and function == "quantiles" and len(node.args) == 2:
+            classes = self._number(node.args[1])
+            if isinstance(classes, int) and classes >= 2:
+                return self._expression(node.args[0]), classes
+        raise FormulaError(
+            f"Cannot read {self.tree.text(node)!r}. Write median(y), or quantiles(y, 4) with a "
+            "whole number of classes, 2 or more."
+        )
+
+    def factor(self, node: Node | ast.expr, role: str) -> Factor:
+        """``g`` or ``C(g, ...)``."""
+        column = self._column(node)
+        if column is not None:
+            return Factor(column)
+        text = self.tree.text(node)
+        if not isinstance(node, ast.Call) or self._function(node) != "C":
+            raise FormulaError(
+                f"The {role} must be a column or C(column, ...), not {text!r}. If a column has "
+                f"that name, write `{text}`. For a trend write C(column, ordered); for one sample "
+                "write 'y ~ 1'."
+            )
+        column = self._column(node.args[0]) if node.args else None
+        flags = [self._column(argument) for argument in node.args[1:]]
+        if column is None or flags not in ([], ["ordered"]):
+            raise FormulaError(f"Cannot read {text!r}. {_C_USAGE}")
+        options: dict[str, Any] = {"ordered": True} if flags else {}
+        readers = {"ordered": self._ordered, "levels": self._levels, "scores": self._scores}
+        for keyword in node.keywords:
+            if keyword.arg not in readers or keyword.arg in options:
+                raise FormulaError(
+                    f"{text!r} has an unknown or repeated option "
+                    f"{self.tree.text(keyword).partition('=')[0]!r}. {_C_USAGE}"
+                )
+            options[keyword.arg] = readers[keyword.arg](keyword.value)
+        return Factor(column, **options)
+
+    def _column(self, node: Any) -> str | None:
+        atom = self.tree.atom(node)
+        return atom.value if atom and atom.kind != "string" else None
+
+    def _function(self, node: ast.expr) -> str | None:
+        if not isinstance(node, ast.Call):
+            return None
+        return self.tree.text(node.func).removeprefix("np.")
+
+    def _number(self, node: ast.expr) -> int | float | None:
+        sign = 1
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
+            sign, node = -1 if isinstance(node.op, ast.USub) else 1, node.operand
+        if isinstance(node, ast.Constant) and isinstance(node.value, int | float):
+            if abs(node.value) > 1e308 or math.isnan(node.value):
+                raise FormulaError("A number in the formula is too large. Use one below 1e308.")
+            return sign * node.value
+        return None
+
+    def _expression(self, node: ast.expr) -> Expression:
+        for leaf in (self._column(node), self._number(node)):
+            if leaf is not None:
+                return leaf
+        if isinstance(node, ast.BinOp) and type(node.op) in _OPERATORS:
+            operands = self._expression(node.left), self._expression(node.right)
+            return Operation(_OPERATORS[type(node.op)], operands)
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub | ast.UAdd):
+            operand = self._expression(node.operand)
+            return Operation("negative", (operand,)) if isinstance(node.op, ast.USub) else operand
+        function = self._function(node)
+        if isinstance(node, ast.Call) and function in FUNCTIONS and not node.keywords:
+            if len(node.args) == 1:
+                operand = self._expression(node.args[0])
+                return operand if function == "I" else Operation(str(function), (operand,))
+            digits = self._number(node.args[1]) if len(node.args) == 2 else None
+            if function == "round" and isinstance(digits, int) and abs(digits) <= 300:
+                return Operation("round", (self._expression(node.args[0]), digits))
+        known = (*FUNCTIONS, "C", "median", "quantiles")
+        raise FormulaError(
+            f"Cannot use {self.tree.text(node)!r} in the response."
+            f"{nearest(function, known) if function and function not in known else ''} "
+            "A formula runs no code: it has + - * / ** inside I(...), log(y), sqrt(y), exp(y), "
+            "abs(y) and round(y, 3), and outermost C(y, ...), median(y) or quantiles(y, 4)."
+        )
+
+    def _ordered(self, node: ast.expr) -> bool:
+        word = self._column(node)
+        if word not in _TRUTH:
+            raise FormulaError(f"ordered must be True or False; got {self.tree.text(node)!r}.")
+        return _TRUTH[word]
+
+    def _levels(self, node: ast.expr) -> tuple[Any, ...]:
+        levels = [self._label(item) for item in self._items(node)]
+        if not levels or None in levels:
+            raise FormulaError(
+                "levels must be a list of quoted labels or numbers, as in levels=['low', 'high']; "
+                f"got {show(self.tree.text(node))}. A formula does not read variables."
+            )
+        if len(set(levels)) < len(levels):
+            twice = next(level for level in levels if levels.count(level) > 1)
+            raise FormulaError(f"levels has {show(twice)} twice. List each level once.")
+        return tuple(levels)
+
+    def _label(self, node: ast.expr) -> Any:
+        atom = self.tree.atom(node)
+        if atom is None:
+            return self._number(node)
+        return atom.value if atom.kind == "string" else _TRUTH.get(atom.value)
+
+    def _scores(self, node: ast.expr) -> tuple[float, ...] | str:
+        if self._label(node) == "values":
+            return "values"
+        items = self._items(node)
+        scores = [float(score) for score in map(self._number, items) if score is not None]
+        if not items or len(scores) < len(items):
+            raise FormulaError(
+                "scores must be 'values' or a list of numbers, as in scores=[0, 10, 50]; "
+                f"got {show(self.tree.text(node))}. A formula does not read variables."
+            )
+        return tuple(scores)
+
+    @staticmethod
+    def _items(node: ast.expr) -> list[ast.expr]:
+        return node.elts if isinstance(node, ast.List | ast.Tuple) else []

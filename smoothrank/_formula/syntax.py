@@ -1,0 +1,163 @@
+"""The one module that talks to formulaic: text to a syntax tree, with nothing evaluated.
+
+Names and strings are swapped for placeholders first. formulaic hands each call to Python's
+parser, which refuses keywords (``log(yield)``), splits dotted names and folds look-alike
+characters, and its tokenizer miscounts brackets inside strings.
+"""
+
+from __future__ import annotations
+
+import ast
+import re
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+from formulaic.errors import FormulaicError
+from formulaic.parser import DefaultFormulaParser
+from formulaic.parser.types import ASTNode
+
+from .. import _limits
+from .._errors import FormulaError, LimitError
+
+USAGE = "Write 'response ~ treatment' or 'response ~ treatment | block'."
+
+_TOKEN = re.compile(
+    r"""(?P<string>'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")
+      | `(?P<quoted>[^`]*)`
+      | (?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?![\w.])
+      | (?P<word>[A-Za-z_][A-Za-z0-9_.]*)\s*(?=\(|=(?!=))
+      | (?P<name>(?:[\w.]|[^\x00-\x7f\s])+)
+      | (?P<space>\s+)
+      | (?P<stray>[^-+*/^%~|:,=()\[\]])""",
+    re.VERBOSE,
+)
+_PLACEHOLDER = re.compile(r"\b_(\d+)_\b")
+
+
+@dataclass(frozen=True)
+class Atom:
+    """A name or a string that a placeholder stands for, and how it was written."""
+
+    kind: str
+    value: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Node:
+    """An operator of the formula language and its operands."""
+
+    symbol: str
+    operands: tuple[Node | ast.expr, ...]
+
+
+@dataclass(frozen=True)
+class Tree:
+    """A parsed formula, whose leaves are Python expressions over placeholders."""
+
+    root: Node | ast.expr
+    atoms: tuple[Atom, ...]
+
+    def atom(self, node: Any) -> Atom | None:
+        """The name or string that a leaf stands for, if it is one."""
+        found = _PLACEHOLDER.fullmatch(node.id) if isinstance(node, ast.Name) else None
+        return self.atoms[int(found[1])] if found else None
+
+    def text(self, node: Node | ast.AST) -> str:
+        """A part of the formula, much as it was written."""
+        if isinstance(node, Node):
+            parts = [self.text(operand) for operand in node.operands]
+            joint = ":" if node.symbol == ":" else f" {node.symbol} "
+            return joint.join(parts) if len(parts) > 1 else node.symbol + "".join(parts)
+        return _PLACEHOLDER.sub(lambda found: self.atoms[int(found[1])].text, ast.unparse(node))
+
+
+def syntax_tree(text: str) -> Tree:
+    """Parse a formula."""
+    if len(text) > _limits.FORMULA_LENGTH:
+        raise LimitError(
+            f"The formula has {len(text):,} characters; the limit is {_limits.FORMULA_LENGTH:,}. "
+            "Put a long list of levels in an ordered categorical column."
+        )
+    masked, atoms = _mask(text)
+    _check_size(masked)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            root = DefaultFormulaParser(include_intercept=False).get_ast(masked)
+            if root is None:
+                raise FormulaError(f"The formula is empty. {USAGE}")
+            return Tree(_convert(root), atoms)
+    except FormulaError:
+        raise
+    except (RecursionError, MemoryError):
+        raise LimitError(f"The formula is nested too deeply. {USAGE}") from None
+    except (FormulaicError, SyntaxError, ValueError, LookupError, AttributeError):
+        # formulaic's own messages hold colour codes, and would show the placeholders.
+        raise FormulaError(f"Cannot read the formula {text!r}. {_advice(masked, atoms)}") from None
+
+
+def _mask(text: str) -> tuple[str, tuple[Atom, ...]]:
+    atoms: list[Atom] = []
+
+    def swap(token: re.Match[str]) -> str:
+        kind = str(token.lastgroup)
+        value = token[kind]
+        if kind == "space":
+            return " "
+        if kind == "stray":
+            raise FormulaError(
+                f"The formula {text!r} has an unexpected or unmatched {value!r}. "
+                f"Put a column's name in backticks if it has such characters. {USAGE}"
+            )
+        if kind == "number" or (kind == "word" and not _PLACEHOLDER.search(value)):
+            return value
+        atoms.append(Atom(kind, _string(value) if kind == "string" else value, token[0]))
+        return f" _{len(atoms) - 1}_ "
+
+    return _TOKEN.sub(swap, text), tuple(atoms)
+
+
+def _string(literal: str) -> str:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return str(ast.literal_eval(literal))
+    except (SyntaxError, ValueError):
+        raise FormulaError(f"Cannot read the string {literal!r}. Double each backslash.") from None
+
+
+def _check_size(masked: str) -> None:
+    depth = deepest = 0
+    for bracket in re.findall(r"[][()]", masked):
+        depth += 1 if bracket in "([" else -1
+        deepest = max(deepest, depth)
+    # The signs of the numbers in a list do not count.
+    unsigned = re.sub(r"[\[,]\s*[-+]|(?<=[0-9.])[eE][-+]", "", masked)
+    operators = len(re.findall(r"[-+*/^%~|:]|\)\s*[(\[]|\]\s*[(\[]", unsigned))
+    if deepest > _limits.FORMULA_NESTING or operators > _limits.FORMULA_OPERATORS:
+        raise LimitError(
+            f"The formula nests {deepest} deep and has {operators} operators; the limits are "
+            f"{_limits.FORMULA_NESTING} and {_limits.FORMULA_OPERATORS}. "
+            "Compute the response as a column first."
+        )
+
+
+def _convert(node: Any) -> Node | ast.expr:
+    if isinstance(node, ASTNode):
+        return Node(node.operator.symbol, tuple(_convert(operand) for operand in node.args))
+    return ast.parse(node.token, mode="eval").body
+
+
+def _advice(masked: str, atoms: tuple[Atom, ...]) -> str:
+    random_effect = re.fullmatch(r"(.*~.*?)\+?\s*\(\s*1\s*\|([^()]*)\)(.*)", masked)
+    if random_effect:
+        before, block, after = random_effect.groups()
+        fixed = (before + after.strip().lstrip("+")).strip()
+        form = f"{fixed}{' treatment' if fixed.endswith('~') else ''} | {block}"
+        form = _PLACEHOLDER.sub(lambda found: atoms[int(found[1])].text, " ".join(form.split()))
+        return f"Blocks follow a bar, with no brackets: write {form!r}."
+    if re.search(r"_\s+_", masked):
+        return f"Put a name that has spaces in backticks, as in `my score`. {USAGE}"
+    return USAGE
