@@ -1,0 +1,1 @@
+"""Data as people hold it, to the few pandas columns that a formula uses."""

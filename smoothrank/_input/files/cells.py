@@ -1,0 +1,161 @@
+"""A table's raw cells to typed columns.
+
+A column that is not wholly numbers, truth values or dates stays text, since it may be labels. If
+a formula then needs numbers from it, the error finds the cell through the frame's attrs.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._errors import DataError
+from ..._messages import show
+from ..source import FILE_FACTS
+from ..spelling import as_number, is_missing_mark, label_text, number_array
+from .dates import as_dates
+from .decimals import evident_mark, two_readings, with_point
+from .grid import Table, tidy
+from .options import ReadOptions
+
+_TRUTH = {"true": True, "false": False}
+
+
+def typed_frame(table: Table, wanted: Collection[int], options: ReadOptions) -> pd.DataFrame:
+    """The columns at some positions, with what only the file knew in ``attrs``."""
+    reader = _Reader(table, options)
+    facts: dict[str, Any] = {"notes": table.notes, "cells": {}, "label_notes": {}}
+    columns = {i: reader.column(i, facts) for i in sorted(wanted)}
+    frame = pd.DataFrame(columns).set_axis([table.headers[i] for i in columns], axis=1)
+    facts["others"] = [name for i, name in enumerate(table.headers) if i not in columns]
+    frame.attrs[FILE_FACTS] = facts
+    return frame
+
+
+@dataclass(frozen=True, eq=False)
+class _Reader:
+    table: Table
+    options: ReadOptions
+
+    def column(self, i: int, facts: dict[str, Any]) -> Any:
+        name, raw = self.table.headers[i], self.table.columns[i]
+        codes, distinct = pd.factorize(np.fromiter(raw, dtype=object, count=len(raw)))
+        cells = [tidy(cell) for cell in distinct]
+
+        def place(cell: Any) -> str:
+            row = int(np.argmax(codes == cells.index(cell)))
+            return self.table.grid.place(self.table.lines[row], self.table.fields[i])
+
+        absent = {"", *(self.options.na_values or ())}
+        labels = [cell for cell in dict.fromkeys(cells) if label_text(cell) not in absent]
+        given = [cell for cell in labels if not is_missing_mark(cell)]
+        decimal = self._decimal(name, [cell for cell in given if isinstance(cell, str)], place)
+        numbers = {cell: _number(cell, decimal) for cell in given}
+        odd = [cell for cell in given if numbers[cell] is None]
+        coded = {as_number(text) for text in absent}
+        numbers = {cell: number for cell, number in numbers.items() if number not in coded}
+
+        if not odd and (given or not labels) and not _merges_padded(numbers):
+            if len(set(numbers.values())) < len(numbers):
+                facts["label_notes"][name] = _merged_note(name, numbers)
+            return _numeric([numbers.get(cell) for cell in cells]).take(codes)
+        if given and all(str(cell).casefold() in _TRUTH for cell in given):
+            truth = {cell: _TRUTH[str(cell).casefold()] for cell in given}
+            return pd.array([truth.get(cell) for cell in cells], dtype="boolean").take(codes)
+        if given and (dates := as_dates(given, self.options.dayfirst)):
+            times = dict(zip(given, dates, strict=True))
+            return pd.Series([times.get(cell, pd.NaT) for cell in cells]).array.take(codes)
+        facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(odd, 20)}
+        texts = {cell: label_text(cell) for cell in labels}
+        if len(numbers) >= len(odd):
+            # Mostly numbers: spell them as a clean file would.
+            texts |= {
+                cell: with_point(texts[cell], decimal) or texts[cell]
+                for cell in numbers
+                if isinstance(cell, str)
+            }
+        return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
+
+    def _decimal(self, name: str, texts: list[str], place: Any) -> str:
+        """The option, or the column's evidence, or the file's; 1,234 alone settles nothing."""
+        mark = self.options.decimal or evident_mark(texts)
+        doubtful = [] if mark else two_readings(texts)
+        if mark or not doubtful:
+            return mark or "."
+        sep, commas = self.table.grid.sep, [text for text in doubtful if "," in text]
+        # Beside 950, 1.234 may be thousands. Where cells are split at commas, it is not.
+        hundreds = any(re.fullmatch("[-+]?[0-9]{3}", text) for text in texts)
+        if not commas and sep == ",":
+            return "."
+        if len(self._marks) == 1:
+            return next(iter(self._marks))
+        if not commas and sep != ";" and not hundreds:
+            return "."
+        if 2 * sum(with_point(text, ".") is not None for text in texts) < len(texts):
+            return "."
+        cell = (commas or doubtful)[0]
+        raise DataError(
+            f"In the column {show(name)}, {cell!r} ({place(cell)}) may have a decimal mark or a "
+            "thousands separator. Say which mark is decimal: decimal=',' or decimal='.' in "
+            "smoothrank.read, or --decimal."
+        )
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the file's columns of numbers."""
+        marks = set()
+        for column in self.table.columns:
+            texts = [tidy(cell) for cell in column[:2000] if isinstance(cell, str)]
+            mark = evident_mark(texts)
+            if mark and all(is_missing_mark(text) or with_point(text, mark) for text in texts):
+                marks.add(mark)
+        return marks
+
+
+def _number(cell: Any, decimal: str) -> Any:
+    if isinstance(cell, float):
+        return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
+    if not isinstance(cell, str):
+        return as_number(cell)
+    if "inf" in cell.casefold():
+        return as_number(cell)
+    return as_number(with_point(cell, decimal))
+
+
+def _numeric(numbers: list[Any]) -> Any:
+    """With NaN for None, unless floats would tie large integers."""
+    present = [number for number in numbers if number is not None]
+    values = number_array(present)
+    if len(present) == len(numbers):
+        return values
+    if values.dtype == object:
+        return np.array(numbers, dtype=object)
+    if values.dtype.kind == "i" and present and max(map(abs, present)) > 2**53:
+        return pd.array(numbers, dtype="Int64")
+    return np.array(numbers, dtype=np.float64)
+
+
+def _merges_padded(numbers: dict[Any, Any]) -> bool:
+    """Whether codes such as 01 and 1 would become one."""
+    if len(set(numbers.values())) == len(numbers):
+        return False
+    digits = [cell for cell in numbers if isinstance(cell, str) and cell.isdecimal()]
+    return len({numbers[cell] for cell in digits}) < len(digits)
+
+
+def _merged_note(name: str, numbers: dict[Any, Any]) -> str:
+    first: dict[Any, Any] = {}
+    second = next(
+        cell for cell, number in numbers.items() if first.setdefault(number, cell) != cell
+    )
+    return (
+        f"In {show(name)}, {show(first[numbers[second]])} and {show(second)} are one number, and "
+        "so one label. If they are different labels, put a letter before each."
+    )

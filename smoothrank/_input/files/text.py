@@ -1,0 +1,139 @@
+"""A text file's bytes to rows of cells: the encoding, the separator and the quotes."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from itertools import groupby
+
+from ..._errors import DataError, SmoothRankError
+from .grid import Grid
+from .options import ReadOptions
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The first wins a draw: a comma is also a decimal mark, and a space is in labels.
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+_SEP_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.I)
+_SAMPLE = 100_000
+
+
+def text_grid(content: bytes, options: ReadOptions) -> Grid:
+    text, notes = _decode(content, options.encoding)
+    sep = options.sep
+    if declared := _SEP_LINE.match(text):
+        sep, text = sep or declared[1], text[declared.end() :]
+    sep = sep or _separator(text[:_SAMPLE], options.header)
+    rows, lines = _split(text, sep)
+    return Grid(rows, lines, notes, sep)
+
+
+def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    start = content[:2000]
+    if not marked and not encoding and start.count(0) > len(start) / 4:
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    chosen, notes = marked or encoding, []
+    try:
+        try:
+            text = content.decode(chosen or "utf-8")
+        except UnicodeDecodeError:
+            if chosen:
+                raise
+            text = content.decode("cp1252")
+            notes.append(
+                "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, name "
+                "its code page with encoding= (--encoding)."
+            )
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise DataError(
+            f"Line {line} of the file is not {chosen or 'UTF-8 or Windows-1252'} text. Name its "
+            "code page with encoding= (--encoding), as in encoding='cp1250', or save it as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise SmoothRankError(
+            f"encoding={encoding!r} is not known. Use a name such as 'utf-8' or 'cp1250'."
+        ) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise DataError(
+            "The file is not text, a workbook or Parquet. Unpack it, or save it as CSV."
+        )
+    return text, notes
+
+
+def _reader(text: str, sep: str, strict: bool = False):  # type: ignore[no-untyped-def]
+    lines = io.StringIO(text, newline="")
+    if sep == " ":
+        stripped = (line.replace("\t", " ").strip() for line in lines)
+        return csv.reader(stripped, delimiter=" ", skipinitialspace=True, strict=strict)
+    return csv.reader(lines, delimiter=sep, skipinitialspace=True, strict=strict)
+
+
+def _separator(sample: str, header: int | None) -> str:
+    """The one that splits the longest unbroken stretch of lines, a header included."""
+    lines = re.split(r"\r\n|\r|\n", sample)[(header or 1) - 1 :]
+    lines = [line for line in lines if line.strip()][:300]
+    # Quoted cells may hold any separator; "1,5" may be one number.
+    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
+
+    def reach(sep: str) -> int:
+        if sep == " ":
+            widths = [0 if re.search(r"[;|]|,(?!\d)|(?<!\d),", x) else len(x.split()) for x in bare]
+            even = [(len(list(same)), width) for width, same in groupby(widths)]
+            return even[-1][0] if even and even[-1][1] > 1 else 0
+        split = [
+            sep
+            in (
+                line.strip()
+                if sep == "\t" and re.search("[;,|]", line) and "\t" not in line.strip()
+                else line
+            )
+            for line in bare
+        ]
+        return max((len(list(same)) for found, same in groupby(split) if found), default=0)
+
+    reaches = {sep: reach(sep) for sep in _SEPARATORS}
+    best = max(reaches, key=reaches.__getitem__)
+    if best == ",":
+        # Decimal commas in the rows, and a comma in the title and in a column's name.
+        for sep in _SEPARATORS[:3]:
+            rows = [line for line in bare if sep in line][1:]
+            if 2 * reaches[sep] > reaches[","] and not re.search(
+                r",(?!\d)|(?<!\d),", "\n".join(rows)
+            ):
+                return sep
+    # A single column: only a title has the separator.
+    return best if reaches[best] > 1 or len(lines) < 3 else ","
+
+
+def _split(text: str, sep: str) -> tuple[list[list[str]], list[int]]:
+    """Rows, and the line on which each ends."""
+    failure = None
+    for strict in (True, False):
+        reader, rows, lines = _reader(text, sep, strict), [], []
+        try:
+            for row in reader:
+                rows.append(row)
+                lines.append(reader.line_num)
+        except csv.Error:
+            failure = failure or (lines[-1] if lines else 0) + 1
+            continue
+        # The second reading forgives a space after a quote, but not a quote that swallows lines.
+        if strict or (
+            len(rows) == reader.line_num
+            and not re.search("[\r\n]", rows[-1][-1] if rows[-1] else "")
+        ):
+            return rows, lines
+    raise DataError(
+        f"Line {failure} of the file has a quote that is not closed, or an overlong cell. "
+        "Close the quote, or write it twice inside a quoted cell."
+    )

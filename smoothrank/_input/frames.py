@@ -1,0 +1,185 @@
+"""Takes a formula's columns from a pandas frame, a dict, another library's frame or a file."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import DataError
+from .._messages import show
+from . import foreign
+from .files import read_columns
+from .source import FILE_FACTS, Source, find_column
+
+
+def select(data: Any, names: Sequence[str], freq_weights: Any = None) -> Source:
+    """The named columns and the weights, which are a column's name or a vector."""
+    by_name = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
+    if by_name and str(freq_weights) in names:
+        raise DataError(
+            f"The column {show(freq_weights)} is both in the formula and freq_weights. "
+            "freq_weights names the column that counts each row."
+        )
+    wanted = [*names, str(freq_weights)] if by_name else list(names)
+    if isinstance(data, str | os.PathLike):
+        data = read_columns(data, wanted)
+    if isinstance(data, pd.DataFrame):
+        source = _from_pandas(data, wanted)
+    elif isinstance(data, Mapping):
+        source = _from_mapping(data, wanted)
+    else:
+        source = foreign.select(data, wanted)
+    columns = {name: plain(column) for name, column in source.columns.items()}
+    weights = None
+    if by_name:
+        weights = columns.pop(wanted[-1])
+    elif freq_weights is not None:
+        if source.multiplicity is not None:
+            raise DataError("With a lazy frame, freq_weights must be the name of a column.")
+        given = data.values() if isinstance(data, Mapping) else [data]
+        weights = _vector(freq_weights, "freq_weights", _shared_index(given))
+        _check_length("freq_weights", len(weights), len(source))
+    return replace(source, columns=columns, weights=weights)
+
+
+def whole_frame(data: Any) -> pd.DataFrame:
+    """Every column, for the shapes in which a column is a treatment or a category."""
+    if isinstance(data, str | os.PathLike):
+        return read_columns(data, None)
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, Mapping):
+        index = _shared_index(data.values())
+        columns = _from_mapping(data, [str(name) for name in data]).columns
+        frame = pd.DataFrame(dict(zip(data, (c.array for c in columns.values()), strict=True)))
+        return frame if index is None else frame.set_axis(index)
+    if isinstance(data, np.ndarray | list | tuple):
+        return _from_array(data)
+    return foreign.whole_frame(data)
+
+
+def plain(column: pd.Series) -> pd.Series:
+    """A column in a dtype whose missing values pandas sees, and whose order is its own."""
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype):
+        if dtype == np.float16 or not dtype.isnative:
+            return column.astype(np.float32 if dtype == np.float16 else dtype.newbyteorder("="))
+        return column
+    if isinstance(dtype, pd.SparseDtype):
+        return column.sparse.to_dense()
+    if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "ordered"):
+        return foreign.from_dictionary(column.array.__arrow_array__())
+    if dtype.kind == "f":
+        # Nullable and Arrow floats can hold a NaN that is not their NA.
+        width = np.float32 if dtype.itemsize < 8 else np.float64
+        return pd.Series(column.to_numpy(dtype=width, na_value=np.nan))
+    return column
+
+
+def _from_pandas(frame: pd.DataFrame, names: Sequence[str]) -> Source:
+    facts = frame.attrs.get(FILE_FACTS)
+    index, headers = frame.index, frame.columns.tolist()
+    levels = [name for name in index.names if name is not None and name not in headers]
+    available = headers + levels
+    found = {name: available[find_column(name, available, facts is not None)] for name in names}
+    if len(set(found.values())) < len(found):
+        raise DataError("Two names that differ only in case mean one column. Use it once.")
+
+    def take(header: Hashable) -> pd.Series:
+        if header in levels:
+            return pd.Series(index.get_level_values(header))
+        return frame[header] if isinstance(header, str) else frame.iloc[:, headers.index(header)]
+
+    def about(kind: str) -> dict[str, Any]:
+        known = (facts or {}).get(kind, {})
+        return {name: known[header] for name, header in found.items() if header in known}
+
+    return Source(
+        {name: take(header) for name, header in found.items()},
+        others=[h for h in (*headers, *(facts or {}).get("others", ())) if h not in found.values()],
+        place=lambda row: place_in(frame, row),
+        cells=about("cells"),
+        label_notes=about("label_notes"),
+        notes=tuple((facts or {}).get("notes", ())),
+    )
+
+
+def place_in(frame: pd.DataFrame, row: int) -> str:
+    """Names a frame's row in a message."""
+    if FILE_FACTS in frame.attrs and isinstance(frame.index, pd.RangeIndex):
+        return f"row {frame.index[row] + 1} below the header"
+    return f"the row with index {show(frame.index[row])}"
+
+
+def _from_mapping(data: Mapping[Any, Any], names: Sequence[str]) -> Source:
+    keys = list(data)
+    if not keys:
+        raise DataError("The data has no columns. Pass a dict of columns of one length.")
+    found = {name: keys[find_column(name, keys)] for name in names}
+    index = _shared_index(data.values())
+    columns = {
+        name: _vector(data[key], f"The column {show(key)}", index) for name, key in found.items()
+    }
+    source = Source(columns, others=[key for key in keys if key not in found.values()])
+    for name, column in columns.items():
+        _check_length(f"The column {show(name)}", len(column), len(source))
+    return source
+
+
+def _shared_index(given: Any) -> pd.Index | None:
+    return next((item.index for item in given if isinstance(item, pd.Series | pd.DataFrame)), None)
+
+
+def _vector(values: Any, what: str, index: pd.Index | None) -> pd.Series:
+    """A Series is matched to the other columns by its index; anything else by position."""
+    if isinstance(values, pd.Series):
+        if index is None or values.index.equals(index):
+            return plain(values)
+        unique = index.is_unique and values.index.is_unique
+        if unique and len(values) == len(index) and index.isin(values.index).all():
+            return plain(values.reindex(index))
+        raise DataError(
+            f"{what} is a Series whose index does not match the other columns'. Align them, or "
+            "pass .to_numpy() to match by position."
+        )
+    if isinstance(values, list | tuple | range):
+        return _from_list(list(values))
+    if isinstance(values, np.ma.MaskedArray) and values.ndim == 1:
+        return _from_list(values.tolist())
+    if isinstance(values, np.ndarray | pd.Index | pd.api.extensions.ExtensionArray):
+        if values.ndim == 1:
+            return plain(pd.Series(values))
+    elif (column := foreign.vector(values)) is not None:
+        return column
+    raise DataError(
+        f"{what} must be one-dimensional: a list, an array or a Series; "
+        f"got {type(values).__name__}."
+    )
+
+
+def _from_list(values: list[Any]) -> pd.Series:
+    # pandas would turn integers beside a None into floats, and tie the large ones.
+    uniform = len(set(map(type, values))) == 1
+    return pd.Series(values, dtype=None if uniform else object)
+
+
+def _from_array(data: Any) -> pd.DataFrame:
+    if isinstance(data, np.ma.MaskedArray):
+        data = data.tolist()
+    array = np.asarray(data) if isinstance(data, np.ndarray) else np.array(data, dtype=object)
+    if array.ndim != 2:
+        raise DataError(
+            f"An array must have two dimensions and rows of one length; got shape {array.shape}. "
+            "Use NaN for an empty cell."
+        )
+    return pd.DataFrame(array, dtype=array.dtype if array.dtype == object else None)
+
+
+def _check_length(what: str, found: int, expected: int) -> None:
+    if found != expected:
+        raise DataError(f"{what} has {found:,} values, but the data has {expected:,} rows.")

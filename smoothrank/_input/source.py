@@ -1,0 +1,79 @@
+"""The columns that one analysis uses, whatever they came from."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from .._arrays import Array
+from .._errors import DataError, FormulaError
+from .._messages import listing, nearest, show
+
+# The key in DataFrame.attrs under which `read` leaves what only the file knew.
+FILE_FACTS = "smoothrank"
+
+
+@dataclass(frozen=True)
+class Source:
+    """Columns of one length, keyed by the formula's names and matched by position.
+
+    Attributes
+    ----------
+    weights
+        ``freq_weights``, not yet checked.
+    multiplicity
+        How many rows of a lazy frame each row stands for.
+    others
+        The names of the columns that are not used.
+    place
+        Names a row in a message.
+    cells
+        For a file, where the first few texts of each column stand.
+    label_notes
+        Notes that apply if the column is used as labels.
+    """
+
+    columns: Mapping[str, pd.Series]
+    weights: pd.Series | None = None
+    multiplicity: Array | None = None
+    others: Sequence[Hashable] = ()
+    place: Callable[[int], str] = lambda row: f"row {row} (counted from 0)"
+    cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    label_notes: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    row_noun: str = "row"
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def where(self, column: str, value: Any) -> str:
+        """Names the first cell of a column that holds a value."""
+        known = self.cells.get(column, {}).get(value)
+        if known:
+            return known
+        values = self.columns[column].tolist()
+        rows = (i for i, item in enumerate(values) if type(item) is type(value) and item == value)
+        return self.place(next(rows, 0))
+
+
+def find_column(name: Hashable, available: Sequence[Hashable], any_case: bool = False) -> int:
+    """The position of the one column that a name means."""
+    found = [i for i, column in enumerate(available) if str(column) == str(name)]
+    if not found and any_case:
+        folded = unicodedata.normalize("NFC", str(name)).strip().casefold()
+        found = [i for i, column in enumerate(available) if str(column).casefold() == folded]
+    if len(found) > 1:
+        raise DataError(
+            f"{len(found)} columns answer to the name {show(name)}: "
+            f"{listing(available[i] for i in found)}. Rename or drop all but one."
+        )
+    if not found:
+        raise FormulaError(
+            f"There is no column {show(name)}.{nearest(name, available)} "
+            f"The columns are {listing(available, 20) or 'none'}."
+        )
+    return found[0]

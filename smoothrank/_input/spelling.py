@@ -1,0 +1,109 @@
+"""Numbers and dates that are held as text or as Python objects."""
+
+from __future__ import annotations
+
+import datetime as dt
+import numbers
+import re
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+
+# Missing among numbers. Among labels these are labels.
+MISSING_MARKS = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", ".", "-", "--", "–", "—"}
+)
+DAY_AND_MONTH = re.compile(
+    r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?: (\d{1,2}:\d\d(?::\d\d)?))?"
+)
+
+_INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
+_REAL = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?)", re.I)
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
+
+
+def is_missing_mark(value: Any) -> bool:
+    """Whether a text stands for a missing number."""
+    return isinstance(value, str) and value.strip().casefold() in MISSING_MARKS
+
+
+def as_number(value: Any) -> Any:
+    """The number that a value is or spells, without loss; otherwise None."""
+    if isinstance(value, str):
+        text = value.strip().replace("−", "-")
+        if _INTEGER.fullmatch(text):
+            return int(text)
+        return float(text) if _REAL.fullmatch(text) else None
+    if isinstance(value, np.timedelta64):
+        return None
+    if isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    if isinstance(value, np.floating):
+        return float(value)
+    return value if isinstance(value, numbers.Real | Decimal) else None
+
+
+def number_array(values: Sequence[Any]) -> Array:
+    """Numbers as int64 or float64, or as Python objects if those would tie some of them."""
+    try:
+        if all(type(value) is int for value in values):
+            return np.array(values, dtype=np.int64)
+        floats = np.array(values, dtype=np.float64)
+        if all(type(value) is float for value in values):
+            return floats
+        if len(np.unique(floats)) == len(set(values)):
+            return floats
+    except OverflowError:
+        pass
+    return np.array(values, dtype=object)
+
+
+def as_time(value: Any) -> pd.Timestamp | pd.Timedelta | None:
+    """The date or duration that a value is or spells in ISO form; otherwise None."""
+    try:
+        if isinstance(value, pd.Period):
+            return value.start_time
+        if isinstance(value, dt.time):
+            return pd.Timedelta(value.replace(tzinfo=None).isoformat())
+        if isinstance(value, dt.timedelta | np.timedelta64):
+            return pd.Timedelta(value)
+        if isinstance(value, dt.date | np.datetime64) or (
+            isinstance(value, str) and _ISO_DATE.fullmatch(value.strip())
+        ):
+            moment = pd.Timestamp(value)
+            return moment.tz_convert(None) if moment.tzinfo else moment
+    except (ValueError, OverflowError):
+        pass
+    return None
+
+
+def as_values(labels: Sequence[Any]) -> Array | None:
+    """Labels as an array of numbers, of dates or of durations, if they all are one of those."""
+    converted = []
+    for label in labels:
+        number = as_number(label)
+        if number is None:
+            break
+        converted.append(number)
+    else:
+        return number_array(converted)
+    if as_time(labels[0]) is None:
+        return None
+    times = [as_time(label) for label in labels]
+    if len({type(time) for time in times}) > 1:
+        return None
+    return np.array([time.to_numpy() for time in times if time is not None])
+
+
+def label_text(label: Any) -> str:
+    """A label as a person would write it: 2 for 2.0, and no midnight on a date."""
+    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
+        return str(int(label))
+    if isinstance(label, dt.datetime):
+        return str(label).removesuffix(" 00:00:00")
+    return str(label)
