@@ -1,0 +1,1 @@
+"""Columns and a formula to a design: integer codes, the family, and what to note."""

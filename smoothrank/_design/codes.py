@@ -1,0 +1,109 @@
+"""A column as integer codes and the labels that they stand for."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array, firsts, index_type
+from .._errors import DataError
+from .._messages import show
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """Codes into ``labels`` (an array or an Index), with -1 for missing.
+
+    ``declared`` labels are a categorical's own: their order and their unused ones mean something.
+    """
+
+    codes: Array
+    labels: Any
+    declared: bool = False
+    ordered: bool = False
+
+    def take(self, rows: Array | None) -> Coded:
+        """Some of the rows; None means all."""
+        return self if rows is None else replace(self, codes=self.codes[rows])
+
+    def used(self) -> Array:
+        """The positions of the labels that occur. No code may be missing."""
+        seen = np.zeros(len(self.labels), dtype=bool)
+        seen[self.codes] = True
+        return np.flatnonzero(seen)
+
+    def keep(self, positions: Array) -> Coded:
+        """Recoded to these labels, in this order. Any other label becomes missing."""
+        if np.array_equal(positions, np.arange(len(self.labels))):
+            return self
+        recode = np.full(len(self.labels) + 1, -1)
+        recode[positions] = np.arange(len(positions))
+        return replace(self, codes=recode[self.codes], labels=self.labels[positions])
+
+
+def encode(column: pd.Series, name: str) -> Coded:
+    """Code a column of labels. NaN, None, NA, NaT and blank text are missing."""
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        coded = Coded(column.array.codes.astype(np.intp), dtype.categories, True, dtype.ordered)
+    elif isinstance(dtype, np.dtype) and (offset := _by_offset(column.to_numpy())) is not None:
+        return offset
+    else:
+        try:
+            codes, labels = column.array.factorize()
+        except (TypeError, NotImplementedError, ArithmeticError):
+            raise DataError(
+                f"The column {show(name)} holds lists or other nested values. "
+                "Give each cell one number or label."
+            ) from None
+        if dtype == np.float32:
+            labels = np.asarray(labels).astype(str).astype(np.float64)
+        coded = Coded(codes, labels)
+    if coded.labels.dtype.kind not in "OU":
+        return coded
+    labels = np.asarray(coded.labels, dtype=object)
+    present = [bool(x.strip()) if isinstance(x, str) else not _is_nan(x) for x in labels]
+    return replace(coded, labels=labels).keep(np.flatnonzero(present))
+
+
+def sort_values(values: Array) -> Coded:
+    """Code numbers, dates or durations, none missing, by their order. Comparison is exact."""
+    coded = _by_offset(values)
+    if coded is not None:
+        return coded.keep(coded.used())
+    keys = values.view(np.int64) if values.dtype.kind in "mM" else values
+    sample = keys[:: max(1, len(keys) // 2000)]
+    if len(keys) > 4000 and 4 * len(np.unique(sample)) < len(sample):
+        # Ratings: hashing is faster than sorting.
+        codes, labels = pd.factorize(keys)
+        return Coded(codes, labels.view(values.dtype)).keep(np.argsort(labels))
+    order = np.argsort(keys)
+    ordered = values[order]
+    new = firsts(ordered)
+    index = index_type(len(values))
+    codes = np.empty(len(values), dtype=index)
+    if new.all():
+        codes[order] = np.arange(len(values), dtype=index)
+        return Coded(codes, ordered)
+    codes[order] = np.cumsum(new, dtype=index) - 1
+    return Coded(codes, ordered[new])
+
+
+def _by_offset(values: Array) -> Coded | None:
+    """Integers in a narrow range are their own codes."""
+    if values.dtype.kind not in "iu" or not len(values):
+        return None
+    low, high = int(values.min()), int(values.max())
+    if high - low > len(values) + 100 or high >= 2**62:
+        return None
+    return Coded(
+        np.subtract(values, low, dtype=np.int64, casting="unsafe"), np.arange(low, high + 1)
+    )
+
+
+def _is_nan(label: Any) -> bool:
+    return isinstance(label, float | Decimal) and label != label

@@ -1,0 +1,168 @@
+"""The treatment and the blocks, from their coded columns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Array
+from .._errors import DataError, FormulaError, LimitError
+from .._formula.terms import Factor, quote
+from .._input.source import Source
+from .._input.spelling import label_text
+from .._messages import listing, show
+from .codes import Coded, sort_values
+from .levels import Levels, arrange, label_notes, unused_note
+from .order import label_values
+from .values import as_floats
+
+
+@dataclass(frozen=True, eq=False)
+class Treatment:
+    """Codes into the levels, and the levels' scores if they are ordered."""
+
+    name: str
+    codes: Array
+    labels: list[Any]
+    scores: Array | None
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Codes from 0 to ``n - 1``, and a way to name a block."""
+
+    name: str
+    codes: Array
+    n: int
+    label: Callable[[int], Any]
+    notes: list[str]
+
+
+def combine(columns: Sequence[Coded]) -> tuple[Array, Array]:
+    """Codes for the combinations that occur, and each one's codes in the columns."""
+    first = columns[0].used()
+    codes, parts = columns[0].keep(first).codes, first[:, None]
+    for column in columns[1:]:
+        width = len(column.labels)
+        pairs = sort_values(codes * width + column.codes)
+        codes = pairs.codes.astype(np.int64)
+        parts = np.column_stack([parts[pairs.labels // width], pairs.labels % width])
+    return codes, parts
+
+
+def read_treatment(
+    factors: Sequence[Factor], columns: Sequence[Coded], source: Source, nobs: int, blocked: bool
+) -> Treatment:
+    """The treatment's levels, in order."""
+    name = ":".join(factor.column for factor in factors)
+    notes: list[str] = []
+    arranged = []
+    for factor, coded in zip(factors, columns, strict=True):
+        ordered = len(factors) == 1 and (
+            coded.ordered if factor.ordered is None else factor.ordered
+        )
+        if len(coded.labels) >= 10:
+            _check_discrete(factor, coded, nobs, blocked)
+        levels = arrange(coded, factor, ordered, source)
+        notes += label_notes(levels.labels, factor.column, source)
+        notes += unused_note(levels, factor.column)
+        arranged.append(levels)
+    if len(factors) == 1:
+        codes, labels = levels.codes, levels.labels
+    else:
+        codes, labels = _interaction(arranged)
+        check_treatments(len(labels), name, blocked)
+    if len(labels) < 2:
+        raise DataError(
+            f"The treatment {show(name)} has one level with data, {listing(labels)}. A comparison "
+            "needs two or more."
+        )
+    if not ordered and factor.scores is not None:
+        raise FormulaError(f"Scores need an order: write C({quote(name)}, ordered, scores=...).")
+    return Treatment(name, codes, labels, _scores(factor, levels) if ordered else None, notes)
+
+
+def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Source) -> Blocks:
+    """The blocks. Their order is of no account."""
+    notes: list[str] = []
+    for factor, coded in zip(factors, columns, strict=True):
+        if factor.levels is not None:
+            notes += unused_note(arrange(coded, factor, False, source), factor.column)
+        texts = coded.labels[coded.used()].tolist() if coded.labels.dtype == object else []
+        notes += label_notes(texts, factor.column, source)
+    codes, parts = combine(columns)
+
+    def label(block: int) -> Any:
+        pairs = zip(columns, parts[block], strict=True)
+        labels = [coded.labels[[part]].tolist()[0] for coded, part in pairs]
+        return labels[0] if len(labels) == 1 else ":".join(map(label_text, labels))
+
+    return Blocks(":".join(factor.column for factor in factors), codes, len(parts), label, notes)
+
+
+def check_treatments(t: int, name: str, blocked: bool) -> None:
+    """Refuse more treatments than the limit."""
+    limit = _limits.TREATMENTS_IN_BLOCKS if blocked else _limits.TREATMENTS_ONE_WAY
+    if t > limit:
+        raise LimitError(
+            f"{show(name)} has {t:,} levels; the limit is {limit:,} in this design. If it is "
+            "continuous, or an ID, it cannot be the treatment: cut it into groups first, or check "
+            "that the formula reads 'response ~ treatment | block'."
+        )
+
+
+def _check_discrete(factor: Factor, coded: Coded, nobs: int, blocked: bool) -> None:
+    used = coded.used()
+    t = len(used)
+    check_treatments(t, factor.column, blocked)
+    if factor.ordered is not None or coded.declared or coded.labels.dtype.kind not in "iuf":
+        return
+    values = np.asarray(coded.labels[used], dtype=np.float64)
+    if t >= 10 and t > nobs * (0.9 if (values == np.floor(values)).all() else 0.5):
+        column = quote(factor.column)
+        raise DataError(
+            f"The treatment {show(factor.column)} looks continuous: it has {t:,} values in "
+            f"{nobs:,} observations. Check that the formula reads 'response ~ treatment'. For a "
+            f"rank correlation write C({column}, ordered); to keep every value as a group, "
+            f"C({column}, ordered=False)."
+        )
+
+
+def _interaction(factors: Sequence[Levels]) -> tuple[Array, list[str]]:
+    codes, parts = combine([Coded(f.codes, np.arange(len(f.labels))) for f in factors])
+    rows = [[label_text(f.labels[i]) for f, i in zip(factors, row, strict=True)] for row in parts]
+    labels = [":".join(row) for row in rows]
+    if len(set(labels)) < len(labels):
+        labels = [":".join(map(repr, row)) for row in rows]
+    return codes, labels
+
+
+def _scores(factor: Factor, levels: Levels) -> Array:
+    column, t = show(factor.column), len(levels.labels)
+    if factor.scores is None:
+        return np.arange(1.0, t + 1)
+    if factor.scores == "values":
+        values = label_values(levels.labels)
+        if values is None:
+            raise DataError(
+                f"scores='values' needs numbers or dates, but {column} has "
+                f"{listing(levels.labels)}. Write scores=[...] with a number for each level."
+            )
+        scores = as_floats(values)
+    elif len(factor.scores) == len(levels.declared):
+        scores = np.array(factor.scores)[levels.slots]
+    elif len(factor.scores) == t:
+        scores = np.array(factor.scores)
+    else:
+        raise FormulaError(
+            f"scores has {len(factor.scores)} numbers, but {column} has {t} levels: "
+            f"{listing(levels.labels)}. Give one score for each."
+        )
+    if not np.isfinite(scores).all() or scores.min() == scores.max():
+        raise DataError(f"The scores of {column} must be finite and not all equal.")
+    return scores

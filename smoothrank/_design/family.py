@@ -1,0 +1,57 @@
+"""Names the design's family, and says what about its blocks a reader should know."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._arrays import Array
+from .._input.spelling import label_text
+from .._messages import counted
+from .factors import Blocks, Treatment
+from .layout import Layout
+from .order import natural_key
+from .spec import COMPLETE, GENERAL, INCOMPLETE
+
+
+def block_family(layout: Layout) -> str:
+    """The family of a design that has blocks."""
+    if layout.complete:
+        return COMPLETE
+    return INCOMPLETE if layout.balanced else GENERAL
+
+
+def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[str]:
+    """Why the blocks are general, and which of them tell nothing."""
+    notes = [] if layout.balanced else [_why_general(layout, treatment, blocks)]
+    single = int((layout.block_size == 1).sum())
+    tied = int((layout.distinct == 1).sum()) - single
+    if single:
+        notes.append(f"{counted(single, 'block')} of one observation cannot compare treatments.")
+    if tied:
+        notes.append(f"{counted(tied, 'wholly tied block')} cannot tell treatments apart.")
+    return notes
+
+
+def _why_general(layout: Layout, treatment: Treatment, blocks: Blocks) -> str:
+    incidence, t = layout.incidence, layout.n_treatments
+    present = np.diff(incidence.indptr)
+    reasons = []
+    for offending, repeated in ((present < t, False), (layout.block_size > present, True)):
+        if offending.any():
+            block = _first(np.flatnonzero(offending), blocks)
+            row = incidence[[block], :].toarray()[0]
+            level = int(np.argmax(row > 1 if repeated else row == 0))
+            found = f"{int(row[level]):,} observations" if repeated else "no observation"
+            reasons.append(
+                f"{blocks.name} {label_text(blocks.label(block))} has {found} of "
+                f"{treatment.name} {label_text(treatment.labels[level])}"
+            )
+    return (
+        f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
+        "If that is not the design, check the data."
+    )
+
+
+def _first(candidates: Array, blocks: Blocks) -> int:
+    """The block with the first label, so that the order of the rows does not show."""
+    return int(min(candidates[:2000], key=lambda block: natural_key(blocks.label(block))))

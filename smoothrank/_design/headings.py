@@ -1,0 +1,75 @@
+"""The headings of a wide frame or a table of counts, and what they betray."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import DataError
+from .._input.frames import place_in, plain
+from .._input.source import FILE_FACTS, Source
+from .._input.spelling import label_text
+from .._messages import listing, show
+from .order import known_order, merely_sorted
+from .values import Values, column_values
+
+_MARGIN = re.compile(r"((row|column|col|grand|rank)[ _]?)?(totals?|sums?|all|means?|average)", re.I)
+
+
+def labels_of(index: pd.Index, what: str) -> list[Any]:
+    """Distinct labels from an index. A pivot's constant outer level goes."""
+    labels = index.tolist()
+    if isinstance(index, pd.MultiIndex):
+        levels = [level for level in zip(*labels, strict=True) if len(set(level)) > 1]
+        rows = zip(*levels, strict=True)
+        labels = (
+            list(levels[0]) if len(levels) == 1 else [":".join(map(label_text, r)) for r in rows]
+        )
+    if len(labels) < 2:
+        raise DataError(f"There must be two or more {what}; found {listing(index) or 'none'}.")
+    if any(pd.isna(label) is True or not label_text(label).strip() for label in labels):
+        raise DataError(f"One of the {what} has no label. Name it, or drop it.")
+    label, times = Counter(map(label_text, labels)).most_common(1)[0]
+    if times > 1 or len(set(labels)) < len(labels):
+        raise DataError(f"{times} of the {what} are labelled {label!r}. Give each its own label.")
+    return labels
+
+
+def read_column(frame: pd.DataFrame, position: int) -> Values:
+    """One column as numbers; an error names its cell."""
+    name, column = str(frame.columns[position]), plain(frame.iloc[:, position])
+    cells = frame.attrs.get(FILE_FACTS, {}).get("cells", {})
+    source = Source({name: column}, place=lambda row: place_in(frame, row), cells=cells)
+    return column_values(column, name, source)
+
+
+def file_notes(frame: pd.DataFrame) -> tuple[str, ...]:
+    """What reading the frame's file had to say."""
+    return tuple(frame.attrs.get(FILE_FACTS, {}).get("notes", ()))
+
+
+def is_margin_name(label: Any) -> bool:
+    """Whether a label reads like 'Total' or 'Mean'."""
+    return bool(_MARGIN.fullmatch(str(label).strip()))
+
+
+def margin_error(label: Any, what: str) -> DataError:
+    return DataError(
+        f"The {what} {show(label)} looks like a total or a mean of the others, not data. "
+        "Remove it; or, if it is data, rename or move it."
+    )
+
+
+def order_notes(labels: Sequence[Any], what: str) -> list[str]:
+    """Position gives the order. Say so where the labels suggest another, or are only sorted."""
+    order = known_order(labels)
+    if order is None and not (len(labels) > 2 and merely_sorted(labels)):
+        return []
+    if order is not None and (order == np.arange(len(labels))).all():
+        return []
+    return [f"The {what} are taken in the order given, lowest first: {listing(labels)}."]

@@ -1,0 +1,217 @@
+"""The data as counts over integer codes. Everything from scores to null laws sees only this."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array, firsts, index_type, offsets, ones, tally
+from .._errors import DataError, LimitError
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Observations sorted by block and response. One-way data is one block.
+
+    A *run* is the observations of one block that share a response category. A *cell* is the
+    observations of one run that share a treatment.
+
+    Attributes
+    ----------
+    block_runs
+        The first run of each block, then the number of runs.
+    repeats
+        Above 1, the one stored block stands for this many with the same runs, and its cells
+        hold their totals. A table of rank counts, or one sample, says no more than that.
+    """
+
+    n_treatments: int
+    n_categories: int
+    cell_treatment: Array
+    cell_count: Array
+    cell_run: Array
+    run_category: Array
+    run_size: Array
+    block_runs: Array
+    repeats: int = 1
+
+    @property
+    def n_blocks(self) -> int:
+        """The number of stored blocks."""
+        return len(self.block_runs) - 1
+
+    @cached_property
+    def block_size(self) -> Array:
+        return self.by_block(self.run_size)
+
+    @cached_property
+    def distinct(self) -> Array:
+        """The number of runs in each block."""
+        return self.block_runs[1:] - self.block_runs[:-1]
+
+    @cached_property
+    def nobs(self) -> int:
+        return int(self.block_size.sum()) * self.repeats
+
+    @cached_property
+    def counts(self) -> Array:
+        """The observations of each treatment, as floats."""
+        return np.bincount(self.cell_treatment, self.cell_count, self.n_treatments)
+
+    @property
+    def has_ties(self) -> bool:
+        return len(self.run_size) * self.repeats < self.nobs
+
+    def by_block(self, per_run: Array) -> Array:
+        """Sum over the runs of each block."""
+        return np.add.reduceat(per_run, self.block_runs[:-1])
+
+    def by_treatment(self, per_run: Array) -> Array:
+        """Sum a run's value over the observations of each treatment."""
+        values = per_run if len(per_run) == len(self.cell_run) else per_run[self.cell_run]
+        if len(values) != self.nobs or self.repeats > 1:
+            values = values * self.cell_count
+        return np.bincount(self.cell_treatment, values, self.n_treatments)
+
+    def spread(self, per_block: Array) -> Array:
+        """A block's value for each of its runs."""
+        if self.n_blocks == 1:
+            return np.broadcast_to(per_block, self.run_size.shape)
+        return np.repeat(per_block, self.distinct)
+
+    def below(self) -> Array:
+        """For each run, the observations of its block with a lower response."""
+        before = offsets(self.run_size)[:-1]
+        if self.n_blocks > 1:
+            before -= self.spread(before[self.block_runs[:-1]])
+        return before
+
+    def midranks(self) -> Array:
+        """Each run's midrank in its block."""
+        if self.n_blocks == 1 and not self.has_ties:
+            return np.arange(1.0, len(self.run_size) + 1)
+        return self.below() + (self.run_size + 1) / 2
+
+    def cell_blocks(self) -> Array:
+        """Each cell's block."""
+        return self.spread(np.arange(self.n_blocks))[self.cell_run]
+
+    @cached_property
+    def incidence(self) -> sparse.csr_array:
+        """Blocks x treatments: how many observations each block has of each treatment."""
+        t = self.n_treatments
+        if self.repeats > 1 and not self.shared:
+            raise DataError(
+                "A table of rank counts does not say which treatments shared a block, and this "
+                "result depends on that. Give the blocks themselves to from_formula or from_wide."
+            )
+        if self.n_blocks == 1:
+            return sparse.csr_array(self.counts[None, :] / self.repeats)
+        edges = np.searchsorted(self.cell_run, self.block_runs).astype(self.cell_run.dtype)
+        matrix = sparse.csr_array(
+            (self.cell_count.astype(np.float64), self.cell_treatment.copy(), edges),
+            shape=(self.n_blocks, t),
+        )
+        matrix.sum_duplicates()
+        return matrix
+
+    @property
+    def informative(self) -> Array:
+        """The blocks that hold two responses and two treatments, and so can vary."""
+        if self.n_blocks == 1 or self.balanced:
+            return self.distinct > 1
+        return (self.distinct > 1) & (np.diff(self.incidence.indptr) > 1)
+
+    @cached_property
+    def complete(self) -> bool:
+        """Whether every block holds every treatment once."""
+        t = self.n_treatments
+        if (self.block_size != t).any():
+            return False
+        if self.n_blocks == 1:
+            return bool((self.counts == self.repeats).all())
+        if len(self.cell_treatment) != self.nobs:
+            return False
+        seen = np.zeros(self.nobs, dtype=bool)
+        seen[self.cell_treatment.reshape(-1, t) + np.arange(0, self.nobs, t)[:, None]] = True
+        return bool(seen.all())
+
+    @cached_property
+    def shared(self) -> bool:
+        """Whether all blocks hold the same treatments, equally often."""
+        if self.complete or self.n_blocks == 1:
+            return self.complete or self.repeats == 1
+        if np.ptp(self.block_size) or self.incidence.nnz != self.n_blocks * self.n_treatments:
+            return False
+        counts = self.incidence.data.reshape(self.n_blocks, -1)
+        return bool((counts == counts[0]).all())
+
+    @cached_property
+    def balanced(self) -> bool:
+        """Whether the blocks are complete, or a balanced incomplete design."""
+        if self.complete or self.repeats > 1:
+            return True
+        if self.n_blocks == 1 or np.ptp(self.block_size) or np.ptp(self.counts):
+            return False
+        if self.block_size[0] < 2 or self.incidence.nnz != self.nobs:
+            return False
+        meetings = (self.incidence.T @ self.incidence).toarray()
+        return not np.ptp(meetings[~np.eye(self.n_treatments, dtype=bool)])
+
+
+def build_layout(
+    treatment: Array,
+    category: Array,
+    block: Array | None,
+    weights: Array | None,
+    shape: tuple[int, int, int],
+) -> Layout:
+    """Reduce rows to cells. ``shape`` counts the treatments, the categories and the blocks."""
+    t, c, b = shape
+    t_bits, c_bits = (t - 1).bit_length(), (c - 1).bit_length()
+    bound = (((b - 1) << c_bits) + c) << t_bits
+    if bound >= 2**63:
+        raise LimitError(
+            f"{b:,} blocks x {c:,} distinct responses x {t:,} treatments is past the limit. "
+            "Round the response, as in round(y, 3)."
+        )
+    # One integer a row, so that one sort (or, for ratings, one count) orders everything.
+    keys: Array = category.astype(np.int32 if 2 * len(category) < bound < 2**31 else np.int64)
+    if block is not None:
+        keys += np.left_shift(block, c_bits, dtype=keys.dtype, casting="unsafe")
+    keys <<= t_bits
+    np.add(keys, treatment, out=keys, casting="unsafe")
+    keys, cell_count = tally(keys, weights, bound)
+
+    index = index_type(len(keys))
+    cell_treatment = (keys & ((1 << t_bits) - 1)).astype(index, copy=False)
+    keys >>= t_bits
+    new_run = firsts(keys)
+    if new_run.all():
+        cell_run, run_size = np.arange(len(keys), dtype=index), cell_count
+    else:
+        starts = np.flatnonzero(new_run)
+        cell_run = np.cumsum(new_run, dtype=index)
+        cell_run -= 1
+        if weights is None and len(keys) == len(category):
+            run_size = np.diff(starts, append=len(keys))
+        else:
+            run_size = np.add.reduceat(cell_count, starts)
+        keys = keys[starts]
+    block_starts = np.flatnonzero(firsts(keys >> c_bits)) if b > 1 else [0]
+    run_category = (keys & ((1 << c_bits) - 1)).astype(index, copy=False)
+    block_runs = np.append(block_starts, len(keys))
+    return Layout(t, c, cell_treatment, cell_count, cell_run, run_category, run_size, block_runs)
+
+
+def pooled_layout(table: Array, run_size: Array | None = None) -> Layout:
+    """Blocks that all have the same runs, from the treatments x runs table of their totals."""
+    t, c = table.shape
+    run_size = ones(c) if run_size is None else run_size
+    runs, treatments = np.nonzero(table.T)
+    repeats = int(table[:, 0].sum() // run_size[0])
+    cells = treatments, table[treatments, runs], runs
+    return Layout(t, c, *cells, np.arange(c), run_size, np.array([0, c]), repeats)

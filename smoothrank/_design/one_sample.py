@@ -1,0 +1,86 @@
+"""``y ~ 1``, laid out for the same engine as every other test.
+
+Each observation is a block in which the categories are the treatments and one of them scores a
+success. Permuting inside the blocks is then sampling from the uniform distribution, Cochran's Q
+is Pearson's statistic, and its trends are the components of the smooth test.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Array
+from .._errors import DataError, FormulaError
+from .._formula.terms import Formula
+from .._input.source import Source
+from .._messages import listing, show
+from .factors import check_treatments
+from .layout import pooled_layout
+from .levels import arrange, label_notes
+from .medians import medians
+from .response import Scale, categorise, reverse
+from .rows import Rows
+from .spec import ONE_SAMPLE, DesignSpec, Study
+
+
+def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
+    """Count the categories, the declared empty ones too."""
+    response = rows.response
+    if formula.response.classes:
+        raise FormulaError(
+            f"{formula.response.text} makes classes of equal size, so it cannot be tested for "
+            "uniformity. Write the response itself."
+        )
+    if response.coded is None:
+        category, scale, notes = categorise(response, rows.kept, source)
+        notes += _gaps(scale.labels, response.name)
+    else:
+        factor = response.factor
+        levels = arrange(response.coded.take(rows.kept), factor, bool(factor.ordered), source)
+        category, notes = (
+            levels.slots[levels.codes],
+            label_notes(levels.labels, factor.column, source),
+        )
+        labels = np.fromiter(levels.declared, dtype=object)
+        scale = Scale("labels" if factor.ordered else "nominal", labels)
+    if formula.response.reverse:
+        category, scale = reverse(category, scale)
+    c = len(scale.labels)
+    check_treatments(c, response.name, blocked=True)
+    if c < 2:
+        raise DataError(
+            f"{show(response.name)} has one category. Name all that could occur, as in "
+            "C(y, ordered, levels=[...])."
+        )
+    counts = np.bincount(category, rows.weights, c).astype(np.int64)
+    layout = pooled_layout(np.column_stack([rows.nobs - counts, counts]), np.array([c - 1, 1]))
+    ordered = scale.kind != "nominal"
+    spec = DesignSpec(
+        family=ONE_SAMPLE,
+        response=response.name,
+        treatment=None,
+        block=None,
+        levels=tuple(scale.index()),
+        ordered=False,
+        nobs=rows.nobs,
+        n_blocks=1,
+        n_dropped=rows.n_dropped,
+        has_ties=bool(counts.max() > 1),
+    )
+    seen = np.flatnonzero(counts)
+    median = medians(np.zeros(len(seen), dtype=np.int64), seen, counts[seen], scale)
+    scores = np.arange(1.0, c + 1) if ordered else None
+    notes = [*source.notes, *rows.notes, *notes]
+    return Study(
+        formula.text, spec, layout, replace(scale, near=None), scores, tuple(notes), median
+    )
+
+
+def _gaps(values: Array, name: str) -> list[str]:
+    note = (
+        f"The categories are the values of {show(name)} that occur: {listing(values.tolist())}. "
+        "If others were possible, name them all, as in C(y, ordered, levels=[...])."
+    )
+    return [note]

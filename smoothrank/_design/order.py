@@ -1,0 +1,92 @@
+"""The order of labels. It is read from them or declared, and never guessed."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._input.spelling import DAY_AND_MONTH, as_values
+
+# A hyphen is a minus sign only at the start or after a space or bracket: "T-1" is not negative.
+_NUMBER = re.compile(r"((?:(?<![^\s(\[=])[-−+])?(?:[0-9]+(?:[.,][0-9]+)*|(?<!\w)\.[0-9]+))")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+def label_values(labels: Sequence[Any]) -> Array | None:
+    """The distinct numbers, dates or durations that labels are, or differ in."""
+    values = as_values(labels)
+    if values is None and all(isinstance(label, str) for label in labels):
+        values = _embedded_numbers(labels)
+    return values if values is not None and len(np.unique(values)) == len(values) else None
+
+
+def known_order(labels: Sequence[Any]) -> Array | None:
+    """The permutation that orders labels, if they carry an order."""
+    values = label_values(labels)
+    if values is None:
+        values = _letters(labels)
+    if values is None:
+        values = _intervals(labels)
+    return None if values is None else np.argsort(values)
+
+
+def display_order(labels: Sequence[Any]) -> list[int]:
+    """An order for tables that does not depend on the order of the rows: T2 before T10."""
+    values = as_values(labels)
+    keys = [natural_key(label) for label in labels]
+    if values is not None:
+        return sorted(range(len(labels)), key=lambda i: (values[i], keys[i]))
+    return sorted(range(len(labels)), key=keys.__getitem__)
+
+
+def natural_key(label: Any) -> tuple[list[Any], str]:
+    """A sort key that reads runs of digits as numbers."""
+    parts = re.split(r"([0-9]{1,18})", str(label).casefold())
+    return [int(part) if i % 2 else part for i, part in enumerate(parts)], str(label)
+
+
+def merely_sorted(labels: Sequence[Any]) -> bool:
+    """Whether a categorical's order may be no more than what pandas gave it by default."""
+    try:
+        if list(labels) == sorted(labels):
+            return True
+    except TypeError:
+        # pandas puts numbers before text.
+        return list(labels) == sorted(labels, key=lambda x: (isinstance(x, str), natural_key(x)))
+    text = [str(label).casefold() for label in labels]
+    return isinstance(labels[0], str) and text == sorted(text)
+
+
+def _letters(labels: Sequence[Any]) -> Array | None:
+    if not all(isinstance(label, str) and re.fullmatch("[A-Za-z]", label) for label in labels):
+        return None
+    points = np.array([ord(label) for label in labels])
+    return points if np.ptp(points) == len(labels) - 1 else None
+
+
+def _intervals(labels: Sequence[Any]) -> Array | None:
+    """The bins of pandas.cut."""
+    return as_values([getattr(label, "left", None) for label in labels])
+
+
+def _embedded_numbers(labels: Sequence[str]) -> Array | None:
+    if any(DAY_AND_MONTH.fullmatch(label) for label in labels):
+        return None
+    parts = [_NUMBER.split(label) for label in labels]
+    if len({len(part) for part in parts}) > 1:
+        return None
+    varying = [i for i, column in enumerate(zip(*parts, strict=True)) if len(set(column)) > 1]
+    if len(varying) != 1 or varying[0] % 2 == 0:
+        return None
+    texts = [part[varying[0]] for part in parts]
+    # "1,000 mg" has two readings, and so has "v1.10" beside "v1.9".
+    if any(_THOUSANDS.fullmatch(text) for text in texts):
+        return None
+    decimals = [text.replace(",", ".").partition(".")[2] for text in texts]
+    if len({len(d) for d in decimals if d}) > 1 and any(d[1:].endswith("0") for d in decimals):
+        return None
+    return as_values([text.replace(",", ".") for text in texts])

@@ -1,0 +1,165 @@
+"""The response as ordered categories: one for each distinct value."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._errors import DataError
+from .._formula.terms import Factor, Response, columns_in
+from .._input.source import Source
+from .._input.spelling import label_text
+from .codes import Coded, encode, sort_values
+from .levels import arrange, label_notes, unused_note
+from .order import label_values
+from .rounding import near_ties
+from .values import Values, as_floats, column_values, evaluate
+
+
+@dataclass(frozen=True, eq=False)
+class Scale:
+    """What the response's category codes stand for.
+
+    Attributes
+    ----------
+    kind
+        "values", "labels" (ordered), "nominal" or "quantiles".
+    labels
+        Each category's value or label, in rank order: descending if ``reverse``.
+    slots, n_declared
+        Each category's place among the declared levels, and how many those are.
+    near
+        The categories that differ from the next only by rounding error.
+    """
+
+    kind: str
+    labels: Array
+    reverse: bool = False
+    slots: Array | None = None
+    n_declared: int = 0
+    near: Array | None = None
+
+    def numbers(self) -> Array | None:
+        """The categories as numbers, not reversed; None if they are text."""
+        if self.kind == "quantiles":
+            classes = np.arange(1.0, len(self.labels) + 1)
+            return classes[::-1] if self.reverse else classes
+        values = self.labels if self.kind == "values" else label_values(self.labels.tolist())
+        return None if values is None else as_floats(values)
+
+    def index(self, categories: Any = slice(None)) -> pd.Index:
+        """Some categories' labels as pandas holds them."""
+        return pd.Index(self.labels[categories], tupleize_cols=False)
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseColumns:
+    """The response's columns, read but not yet combined or ordered."""
+
+    term: Response
+    missing: Array
+    numbers: dict[str, Values]
+    coded: Coded | None
+
+    @property
+    def name(self) -> str:
+        """The response for a table's heading."""
+        value = self.term.value
+        if self.term.classes or not isinstance(value, str | Factor):
+            return self.term.text
+        return "-" * self.term.reverse + columns_in(value)[0]
+
+    @property
+    def factor(self) -> Factor:
+        """The term as a factor, for a response that is coded."""
+        value = self.term.value
+        return value if isinstance(value, Factor) else Factor(str(value), ordered=True)
+
+
+def read_response(term: Response, source: Source, rows: Array | None) -> ResponseColumns:
+    """Read the response's columns in some rows (None for all), and find what is missing."""
+
+    def column(name: str) -> pd.Series:
+        return source.columns[name] if rows is None else source.columns[name].iloc[rows]
+
+    value, names = term.value, columns_in(term.value)
+    categorical = getattr(source.columns[names[0]].dtype, "ordered", None)
+    if isinstance(value, Factor):
+        as_labels = not value.ordered or value.levels is not None or categorical is not None
+    else:
+        as_labels = isinstance(value, str) and bool(categorical)
+    if not as_labels:
+        try:
+            numbers = {name: column_values(column(name), name, source) for name in names}
+            missing = np.logical_or.reduce([values.missing for values in numbers.values()])
+            return ResponseColumns(term, missing, numbers, None)
+        except DataError:
+            if not isinstance(value, Factor):
+                raise
+    coded = encode(column(names[0]), names[0])
+    return ResponseColumns(term, coded.codes < 0, {}, coded)
+
+
+def categorise(
+    response: ResponseColumns, rows: Array | None, source: Source
+) -> tuple[Array, Scale, list[str]]:
+    """Category codes for some of the rows read, in ascending order, and notes."""
+    if response.coded is not None:
+        factor = response.factor
+        levels = arrange(response.coded.take(rows), factor, bool(factor.ordered), source)
+        scale = Scale(
+            "labels" if factor.ordered else "nominal",
+            np.fromiter(levels.labels, dtype=object),
+            slots=levels.slots,
+            n_declared=len(levels.declared),
+        )
+        notes = label_notes(levels.labels, factor.column, source)
+        return levels.codes, scale, notes + unused_note(levels, factor.column)
+    columns = {
+        name: read.values if rows is None else read.values[rows]
+        for name, read in response.numbers.items()
+    }
+    value = response.term.value
+    expression = value.column if isinstance(value, Factor) else value
+    coded = sort_values(evaluate(expression, columns, response.term.text))
+    return coded.codes, Scale("values", coded.labels, near=near_ties(coded.labels)), []
+
+
+def cut(scale: Scale, counts: Array, classes: int, text: str) -> tuple[Array, Scale, list[str]]:
+    """Each category's class when the pooled sample is cut at its inverse-ECDF quantiles.
+
+    A value equal to a cut goes down, so its class is the number of cuts that the
+    observations below it have passed.
+    """
+    n = int(counts.sum())
+    below = (np.cumsum(counts) - counts).astype(np.int64 if n < 2**31 else object)
+    passed = (below * min(classes, n) // n).astype(np.int64)
+    _, last, recode = np.unique(-passed[::-1], return_index=True, return_inverse=True)
+    c = len(last)
+    if c < 2 <= len(counts):
+        raise DataError(
+            f"{text} puts every observation in one class, because the highest value is at or below "
+            "every cut. Use more classes, or the response itself."
+        )
+    tops = [label_text(top) for top in scale.index(len(counts) - 1 - last[::-1])]
+    labels = [f"({low}, {high}]" for low, high in pairwise(tops)]
+    labels = [f"<= {tops[0]}", *labels[:-1], f"> {tops[-2]}"] if c > 1 else tops
+    notes = [f"{text} has {c} classes, not {classes}: ties make cuts coincide."] * (c < classes)
+    return c - 1 - recode[::-1], Scale("quantiles", np.array(labels, dtype=object)), notes
+
+
+def reverse(codes: Array, scale: Scale) -> tuple[Array, Scale]:
+    """Give the highest category the first code."""
+    last = len(scale.labels) - 1
+    return last - codes, replace(
+        scale,
+        labels=scale.labels[::-1],
+        reverse=True,
+        slots=None if scale.slots is None else scale.slots[::-1],
+        near=None if scale.near is None else last - 1 - scale.near,
+    )

@@ -1,0 +1,149 @@
+"""Which rows take part: frequency weights and missing data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _limits
+from .._arrays import Array, tally
+from .._errors import DataError, LimitError, SmoothRankError
+from .._formula.terms import Formula, columns_in
+from .._input.source import Source
+from .._messages import counted, listing, show
+from .codes import Coded, encode
+from .factors import combine
+from .response import ResponseColumns, read_response
+from .values import column_values
+
+MISSING = ("drop", "drop-blocks", "raise")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The rows that stay. ``kept`` picks them from the response's rows; None means all."""
+
+    treatment: list[Coded]
+    block: list[Coded]
+    response: ResponseColumns
+    kept: Array | None
+    weights: Array | None
+    nobs: int
+    n_dropped: int
+    notes: list[str]
+
+
+def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
+    """Read the columns, and drop what ``missing`` says. A row with a count of zero is no row."""
+    if missing == "drop-blocks" and not formula.block:
+        raise SmoothRankError(
+            "missing='drop-blocks' needs blocks, and the formula has none. Use missing='drop'."
+        )
+    n = len(source)
+    if n == 0:
+        raise DataError("The data has no rows. Check the file, the sheet or the filter.")
+    weights, unknown = _weights(source)
+    terms = (*formula.treatment, *formula.block)
+    factors = [encode(source.columns[term.column], term.column) for term in terms]
+    gaps = {term.column: coded.codes < 0 for term, coded in zip(terms, factors, strict=True)}
+    if unknown is not None:
+        gaps["freq_weights"] = unknown
+    # One sample keeps its empty categories, so there a count of zero still names one.
+    counts = np.ones(n, dtype=bool) if weights is None or not terms else weights > 0
+    keep = counts.copy()
+    for gap in gaps.values():
+        keep &= ~gap
+
+    # The response is read only where it could be used, so a footer's text is no error.
+    read = None if keep.all() else np.flatnonzero(keep)
+    response = read_response(formula.response, source, read)
+    absent = response.missing
+    if read is not None:
+        absent = np.zeros(n, dtype=bool)
+        absent[read] = response.missing
+    gaps[" or ".join(dict.fromkeys(columns_in(formula.response.value)))] = absent
+    keep &= ~absent
+
+    def size(mask: Array) -> int:
+        return int(np.count_nonzero(mask) if weights is None else weights[mask].sum())
+
+    total, nobs, notes = size(counts), size(keep), []
+    if nobs < total:
+        culprits = [name for name, gap in gaps.items() if size(gap)]
+        if missing == "raise":
+            row = int(np.argmax(gaps[culprits[0]] & counts))
+            raise DataError(
+                f"{show(culprits[0])} is missing in {source.place(row)}, and missing='raise'. "
+                "Fill it in, or use missing='drop'."
+            )
+        noun = source.row_noun if source.weights is None else "observation"
+        notes.append(f"Dropped {counted(total - nobs, noun)} with no {listing(culprits)}.")
+    if nobs == 0:
+        raise DataError(" ".join(["No rows are left to analyse.", *notes, "Check the columns."]))
+    split = len(formula.treatment)
+    if missing == "drop-blocks":
+        notes += _drop_blocks(factors[:split], factors[split:], keep)
+        nobs = size(keep)
+
+    rows = None if keep.all() else np.flatnonzero(keep)
+    kept = rows if read is None else np.flatnonzero(keep[read])
+    factors = [coded.take(rows) for coded in factors]
+    weights = weights if weights is None or rows is None else weights[rows]
+    return Rows(
+        factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes
+    )
+
+
+def whole_counts(values: Array, what: str) -> Array:
+    """Counts as int64, or an error if any is negative or fractional, or they are too many."""
+    floats = values.astype(np.float64) if values.dtype.kind in "iufO" else np.array([-1.0])
+    bad = ~np.isfinite(floats) | (floats < 0) | (floats != np.floor(floats))
+    if bad.any():
+        raise DataError(
+            f"{what} must be counts: whole numbers, 0 or more. Found {values[np.argmax(bad)]}, "
+            "and a negative or fractional weight has no meaning in a permutation test."
+        )
+    _check_total(floats.sum(), what)
+    return floats.astype(np.int64)
+
+
+def _check_total(total: float, what: str) -> None:
+    if total > _limits.OBSERVATIONS:
+        raise LimitError(
+            f"{what} add up to {total:.3g} observations; the limit is "
+            f"{_limits.OBSERVATIONS:.0e}. Check that they are counts."
+        )
+
+
+def _weights(source: Source) -> tuple[Array | None, Array | None]:
+    """Each row's count, and where it is missing. Such a row is dropped as one observation."""
+    if source.weights is None:
+        return source.multiplicity, None
+    own = Source({"freq_weights": source.weights}, place=source.place)
+    read = column_values(source.weights, "freq_weights", own)
+    weights = np.ones(len(source), dtype=np.int64)
+    weights[~read.missing] = whole_counts(read.values[~read.missing], "freq_weights")
+    if source.multiplicity is not None:
+        _check_total(float(weights.astype(np.float64) @ source.multiplicity), "freq_weights")
+        weights *= source.multiplicity
+    return weights, read.missing
+
+
+def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array) -> list[str]:
+    """Clear ``keep`` in the blocks that lack a treatment."""
+    rows = np.flatnonzero(keep)
+    groups, levels = combine([coded.take(rows) for coded in treatment])
+    blocks, labels = combine([coded.take(rows) for coded in block])
+    t, b = len(levels), len(labels)
+    pairs, _ = tally(blocks * t + groups, None, b * t)
+    whole = np.bincount(pairs // t) == t
+    if not whole.any():
+        raise DataError(
+            f"No block has all {t} treatments, so missing='drop-blocks' leaves nothing. "
+            "Use missing='drop', which analyses incomplete blocks."
+        )
+    keep[rows] = whole[blocks]
+    dropped = b - int(whole.sum())
+    return [f"Dropped {counted(dropped, 'incomplete block')}."] if dropped else []

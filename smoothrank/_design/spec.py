@@ -1,0 +1,80 @@
+"""What the design turned out to be."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._arrays import Array
+from .layout import Layout
+from .response import Scale
+
+ONE_WAY = "one-way"
+COMPLETE = "complete blocks"
+INCOMPLETE = "balanced incomplete blocks"
+GENERAL = "general blocks"
+ONE_SAMPLE = "one-sample"
+
+
+@dataclass(frozen=True)
+class DesignSpec:
+    """The design that a formula and its data describe, after missing rows have gone.
+
+    Attributes
+    ----------
+    family
+        "one-way", "complete blocks", "balanced incomplete blocks", "general blocks" or
+        "one-sample".
+    response, treatment, block
+        Their names; None where the formula has none.
+    levels
+        The treatments, in the order of every table. For one sample, the categories.
+    ordered
+        Whether that order carries a trend.
+    nobs, n_dropped
+        The observations used and left out. ``freq_weights`` count in both.
+    n_blocks
+        The number of blocks; 1 without a blocking term.
+    has_ties
+        Whether any block holds two equal responses.
+
+    Examples
+    --------
+    >>> import smoothrank as sr
+    >>> eggs = sr.datasets.load("dried_egg")
+    >>> design = sr.SmoothRank.from_formula("score ~ sample | sitting", eggs).design
+    >>> design.family, design.n_blocks
+    ('balanced incomplete blocks', 15)
+    """
+
+    family: str
+    response: str
+    treatment: str | None
+    block: str | None
+    levels: tuple[Any, ...]
+    ordered: bool
+    nobs: int
+    n_blocks: int
+    n_dropped: int
+    has_ties: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A design with its data reduced to counts: all that a fit needs.
+
+    Attributes
+    ----------
+    treatment_scores
+        The x of the trends; None if the treatments have no order.
+    medians
+        Given only where the layout no longer holds the response's own values.
+    """
+
+    formula: str
+    spec: DesignSpec
+    layout: Layout
+    scale: Scale
+    treatment_scores: Array | None
+    notes: tuple[str, ...]
+    medians: list[Any] | None = None

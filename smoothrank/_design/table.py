@@ -1,0 +1,146 @@
+"""A table of counts: treatments x ordered categories, or treatments x ranks in blocks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._errors import DataError
+from .._formula.terms import Factor, Formula, Response, quote
+from .._input.frames import place_in, whole_frame
+from .._input.source import FILE_FACTS, Source
+from .._input.spelling import as_number, as_values
+from .._messages import listing, show
+from .factors import check_treatments
+from .headings import file_notes, is_margin_name, labels_of, margin_error, order_notes, read_column
+from .layout import pooled_layout
+from .order import known_order
+from .response import Scale
+from .rows import whole_counts
+from .spec import COMPLETE, INCOMPLETE, DesignSpec, Study
+from .study import build_study
+
+
+def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
+    frame, notes = _with_labels(whole_frame(data))
+    levels, categories = labels_of(frame.index, "rows"), labels_of(frame.columns, "columns")
+    treatment = frame.index.name if isinstance(frame.index.name, str) else "treatment"
+    check_treatments(len(levels), treatment, blocks)
+    counts = _counts(frame)
+    notes += _margins(counts, levels, categories)
+    notes += order_notes(categories, "categories") + (
+        order_notes(levels, "treatments") if ordered else []
+    )
+    term = f"C({quote(treatment)}, ordered)" if ordered else quote(treatment)
+    if blocks:
+        return _rank_table(counts, levels, treatment, ordered, f"rank ~ {term} | block", notes)
+
+    response = frame.columns.name if isinstance(frame.columns.name, str) else "category"
+    response += "_" * (response == treatment)
+    rows, columns = np.indices(counts.shape).reshape(2, -1)
+
+    def factor(codes: Array, labels: list[Any], ordered: bool) -> pd.Series:
+        index = pd.Index(labels, dtype=object, tupleize_cols=False)
+        return pd.Series(pd.Categorical.from_codes(codes, index, ordered))
+
+    source = Source(
+        {response: factor(columns, categories, True), treatment: factor(rows, levels, ordered)},
+        weights=pd.Series(counts.ravel()),
+        notes=tuple(notes),
+    )
+    text = f"C({quote(response)}, ordered) ~ {term}"
+    return build_study(
+        Formula(text, Response(response, response), (Factor(treatment),), ()), source, "raise"
+    )
+
+
+def _with_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Move the treatments' labels to the index, if they are in the first column."""
+    notes = list(file_notes(frame))
+    unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
+    if not unlabelled or frame.shape[1] < 2 or not len(frame):
+        return frame, notes
+    name, *others = frame.columns.tolist()
+    first = frame.iloc[:, 0]
+    if any(as_number(label) is not None for label in first.dropna()):
+        # Numbers may be labels or counts. The column's name has to tell.
+        if not isinstance(name, str) or known_order([name, *others]) is not None:
+            return frame, notes
+        numbers = as_values(first.dropna().tolist())
+        counting = numbers is not None and first.tolist() == list(range(1, len(first) + 1))
+        if len(others) < 2 or (
+            known_order(others) is None and FILE_FACTS not in frame.attrs and numbers is not None
+        ):
+            if counting and len(others) > 1:
+                notes.append(
+                    f"The column {show(name)} is taken as counts. If it labels the treatments, "
+                    "make it the index."
+                )
+            return frame, notes
+        notes.append(f"The column {show(name)} is taken as the treatments' labels, not as counts.")
+    labelled = frame.iloc[:, 1:].set_axis(pd.Index(first.array, name=str(name)))
+    return labelled, notes
+
+
+def _counts(frame: pd.DataFrame) -> Array:
+    columns = [read_column(frame, i) for i in range(frame.shape[1])]
+    for name, column in zip(frame.columns, columns, strict=True):
+        if column.missing.any():
+            row = place_in(frame, int(np.argmax(column.missing)))
+            raise DataError(f"Column {show(name)} has no count in {row}. Write 0 for none.")
+    return np.column_stack([whole_counts(column.values, "The table's cells") for column in columns])
+
+
+def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[str]:
+    """A last row or column that is the sum of the others: an error if that is plain."""
+    sides = (counts, levels[-1], "row"), (counts.T, categories[-1], "column")
+    sums = [len(t) > 2 and t[-1].any() and (t[-1] == t[:-1].sum(axis=0)).all() for t, _, _ in sides]
+    notes = []
+    for (_, label, what), is_sum in zip(sides, sums, strict=True):
+        if (is_margin_name(label) and (is_sum or str(label).casefold() != "all")) or all(sums):
+            raise margin_error(label, what)
+        if is_sum:
+            notes.append(f"The last {what} is the sum of the others. If it is a total, remove it.")
+    return notes
+
+
+def _rank_table(
+    counts: Array, levels: list[Any], treatment: str, ordered: bool, text: str, notes: list[str]
+) -> Study:
+    t, k = counts.shape
+    by_treatment, by_rank = counts.sum(axis=1), counts.sum(axis=0)
+    r, b = int(by_treatment[0]), int(by_rank[0])
+    cure = "Check the counts; give tied or unbalanced blocks to from_wide or from_formula."
+    if k > t:
+        raise DataError(f"The table has {k} ranks (columns) for {t} treatments (rows). {cure}")
+    if np.ptp(by_rank) or not b:
+        raise DataError(
+            f"Each block gives each rank once, so the columns must have one total above zero; "
+            f"they have {listing(by_rank)}. {cure}"
+        )
+    if np.ptp(by_treatment):
+        raise DataError(
+            f"In balanced blocks every treatment is ranked equally often, but the rows' totals "
+            f"are {listing(by_treatment)}. {cure}"
+        )
+    if k < t and (r * (k - 1) % (t - 1) or b < t):
+        raise DataError(f"No balanced design has {t} treatments in {b} blocks of {k}. {cure}")
+    whole_counts(by_rank, "The table's cells")
+    if k < t:
+        notes.append("A table cannot show which treatments shared a block; balance is assumed.")
+    family = COMPLETE if k == t else INCOMPLETE
+    spec = DesignSpec(
+        family, "rank", treatment, "block", tuple(levels), ordered, b * k, b, 0, False
+    )
+    scores = np.arange(1.0, t + 1) if ordered else None
+    return Study(
+        text,
+        spec,
+        pooled_layout(counts),
+        Scale("values", np.arange(1, k + 1)),
+        scores,
+        tuple(notes),
+    )

@@ -1,0 +1,162 @@
+"""Columns as numbers, dates or durations, and a formula's arithmetic on them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._errors import DataError
+from .._formula.terms import Expression, Operation, quote
+from .._input.source import Source
+from .._input.spelling import as_number, as_time, as_values, is_missing_mark, label_text
+from .._messages import show
+from .codes import encode
+from .levels import date_advice
+from .order import display_order
+
+_UFUNCS: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.true_divide,
+    "**": np.power,
+    "negative": np.negative,
+    "abs": np.abs,
+    "sqrt": np.sqrt,
+    "exp": np.exp,
+    "log": np.log,
+    "log2": np.log2,
+    "log10": np.log10,
+    "log1p": np.log1p,
+}
+_EXACT_ON_INTEGERS = ("+", "-", "*", "**", "negative", "abs")
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """A value for each row; where ``missing`` is set, it is arbitrary."""
+
+    values: Array
+    missing: Array
+
+
+def column_values(column: pd.Series, name: str, source: Source) -> Values:
+    """Read a column without loss. Text must spell numbers or ISO dates."""
+    dtype = column.dtype
+    if isinstance(dtype, np.dtype) and dtype.kind in "biufmM":
+        values = column.to_numpy()
+        missing = np.isnan(values) if dtype.kind in "fmM" else np.zeros(len(values), dtype=bool)
+        return Values(values.astype(np.int8) if dtype.kind == "b" else values, missing)
+    if isinstance(dtype, pd.DatetimeTZDtype):
+        return column_values(column.dt.tz_convert(None), name, source)
+    if dtype.kind in "iu" and hasattr(dtype, "numpy_dtype"):
+        return Values(column.fillna(0).to_numpy(dtype.numpy_dtype), column.isna().to_numpy())
+    coded = encode(column, name)
+    labels = coded.labels.tolist()
+    used = np.unique(coded.codes[coded.codes >= 0]) if coded.declared else range(len(labels))
+    coded = coded.keep(np.array([i for i in used if not is_missing_mark(labels[i])], dtype=int))
+    labels = coded.labels.tolist()
+    converted = as_values(labels or [0])
+    if converted is None:
+        raise DataError(_text_found(labels, name, source))
+    return Values(converted[coded.codes], coded.codes < 0)
+
+
+def evaluate(expression: Expression, columns: dict[str, Array], text: str) -> Array:
+    """Compute a response on rows that have no missing values."""
+    if isinstance(expression, str):
+        return columns[expression]
+    if not isinstance(expression, Operation):
+        return np.array([expression])
+    arguments = [evaluate(argument, columns, text) for argument in expression.arguments]
+    try:
+        # Overflow and underflow would tie distinct values; an exact infinity is an extreme.
+        with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
+            result = _apply(expression.name, arguments)
+    except ArithmeticError:
+        raise DataError(
+            f"{text} overflows or underflows on these data, which would tie distinct values. "
+            "Rescale the column. A monotone function does not change ranks, so it can be left out."
+        ) from None
+    except TypeError:
+        raise DataError(
+            f"{text} applies {expression.name!r} to dates or durations, where it has no meaning. "
+            "Subtract dates to get a duration, or convert the column to numbers."
+        ) from None
+    undefined = np.flatnonzero(result != result)
+    if len(undefined):
+        found = " and ".join(str(a[undefined[0] % len(a)]) for a in arguments)
+        raise DataError(
+            f"{text} is undefined in {len(undefined):,} of the rows, as for {expression.name!r} of "
+            f"{found}. Change the formula, or leave out those rows."
+        )
+    return result
+
+
+def as_floats(values: Array) -> Array:
+    """Values as scores: dates and durations in days. Huge integers are measured from the least."""
+    if values.dtype.kind in "mM":
+        span = values - values.min() if values.dtype.kind == "M" else values
+        return span / np.timedelta64(1, "D")
+    if values.dtype.kind in "iuO" and 2**52 < max(-float(values.min()), values.max()) < np.inf:
+        values = values.astype(object)
+        values = values - values.min()
+    return values.astype(np.float64)
+
+
+def _apply(name: str, arguments: list[Array]) -> Array:
+    if any(argument.dtype.kind in "mM" for argument in arguments):
+        if name == "round":
+            raise TypeError
+        return _UFUNCS[name](*arguments)
+    whole = all(_is_whole(argument) for argument in arguments)
+    if name == "round":
+        digits = int(arguments[1][0]) if len(arguments) > 1 else 0
+        if whole:
+            return arguments[0] if digits >= 0 else _each(round, arguments[0], digits)
+        return np.round(arguments[0].astype(np.float64), digits)
+    floats = [argument.astype(np.float64) for argument in arguments]
+    result = _UFUNCS[name](*floats)
+    if not whole or name not in _EXACT_ON_INTEGERS or (name == "**" and floats[1].min() < 0):
+        return result
+    largest = max(np.abs(array).max() for array in (*floats, result))
+    exact = np.int64 if largest < 2**62 else object
+    return _UFUNCS[name](*(argument.astype(exact) for argument in arguments))
+
+
+def _is_whole(values: Array) -> bool:
+    if values.dtype == object:
+        return all(type(value) is int for value in values)
+    return values.dtype.kind in "iu"
+
+
+def _each(function: Callable[..., Any], values: Array, argument: int) -> Array:
+    return np.array([function(value, argument) for value in values.tolist()], dtype=object)
+
+
+def _text_found(labels: list[Any], name: str, source: Source) -> str:
+    advice = date_advice(labels, name, source)
+    if advice:
+        return advice
+    odd = [label for label in labels if as_number(label) is None]
+    if len(odd) == len(labels):
+        odd = [label for label in labels if as_time(label) is None] or labels
+    found = f"{show(odd[0])} ({source.where(name, odd[0])})"
+    if len(odd) < len(labels):
+        return (
+            f"The column {show(name)} holds numbers or dates, but also {found}. Correct the cell, "
+            f"or if it means missing, blank it or read the file with na_values=[{show(odd[0])}] "
+            "(--na-values). A decimal comma needs decimal=',' (--decimal)."
+        )
+    levels = ", ".join(repr(label_text(labels[i])) for i in display_order(labels)[:12])
+    return (
+        f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "
+        f"ordered categories write C({quote(name)}, ordered, levels=[{levels}"
+        f"{', ...' if len(labels) > 12 else ''}]) with the levels rearranged from lowest to "
+        f"highest, or make it an ordered categorical; for unordered ones write C({quote(name)})."
+    )
