@@ -1,0 +1,1 @@
+"""The engine: treatment sums to orthogonal components, under their permutation covariance."""

@@ -1,0 +1,69 @@
+"""The permutation covariance of treatment sums.
+
+    cov(T) = sum over blocks of  V_b (x) M_b,   V_b = H'H / (k - 1),   M_b = diag(m) - m m' / k
+
+with H the block's centred scores, m its treatment counts and k its size.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array
+from .._design.layout import Layout
+
+
+def kronecker_factor(layout: Layout, same_scores: bool) -> float | None:
+    """The f for which cov(T) = f (sum of h h') (x) (D - d d' / n), with d the treatment counts.
+
+    There is one if the blocks share their treatments, or are balanced and share their scores.
+    """
+    if layout.shared:
+        size = int(layout.block_size[0])
+    elif layout.balanced and same_scores:
+        size = layout.n_treatments
+    else:
+        return None
+    return size / (size - 1) / layout.nobs
+
+
+def block_covariance(layout: Layout, first: Array, second: Array) -> Array:
+    """One entry of V_b for every block, from two centred scores of each run."""
+    products = first * second
+    products *= layout.run_size
+    return layout.by_block(products) / np.maximum(layout.block_size - 1, 1)
+
+
+def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:
+    """The function from a number v_b for each block to the sum of v_b M_b."""
+    incidence = layout.incidence
+    b, t = incidence.shape
+    dense = incidence.toarray() if b * t <= 4 * incidence.nnz + 10_000 else None
+
+    def total(variance: Array) -> Array:
+        weight = variance * layout.repeats / layout.block_size
+        if dense is None:
+            meetings = (incidence.T @ (sparse.diags_array(weight) @ incidence)).toarray()
+        else:
+            meetings = np.zeros((t, t))
+            step = max(t, 100_000 // t)
+            for i in range(0, b, step):
+                meetings += (dense[i : i + step].T * weight[i : i + step]) @ dense[i : i + step]
+        # Each M_b's rows sum to zero, which gives the diagonal without a subtraction.
+        np.fill_diagonal(meetings, 0.0)
+        return np.diag(meetings.sum(axis=1)) - meetings
+
+    return total
+
+
+def joint_covariance(layout: Layout, p: int, entry: Callable[[int, int], Array]) -> Array:
+    """cov(T) for p scores, with the treatment as the faster index, from the entries of V_b."""
+    t, total = layout.n_treatments, treatment_covariance(layout)
+    covariance = np.empty((p, t, p, t))
+    for i in range(p):
+        for j in range(i + 1):
+            covariance[i, :, j, :] = covariance[j, :, i, :] = total(entry(i, j))
+    return covariance.reshape(p * t, p * t)

@@ -1,0 +1,1 @@
+"""Response scores: what each observation adds to its treatment's sums."""
