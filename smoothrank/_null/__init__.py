@@ -1,0 +1,1 @@
+"""Null laws: a p-value for each row of a partition."""

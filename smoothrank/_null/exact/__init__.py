@@ -1,0 +1,1 @@
+"""Exact laws, conditional on the ties. `chooser` picks among the routes."""

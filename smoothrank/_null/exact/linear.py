@@ -1,0 +1,54 @@
+"""The route for a z: each block's law on its own lattice, then their convolution."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from ..._arrays import Array
+from ..patterns import Pattern
+from ..tails import Tick
+from .block_law import BlockLaw, side
+from .convolution import Discrete, Term, repeated, tails, two_terms
+from .plan import lattice
+
+
+def plan(
+    patterns: Sequence[Pattern], scores: Array, contrast: Array, observed: float, budget: float
+) -> tuple[float, Callable[[Tick], Array]] | None:
+    """The cost of the tails of ``contrast @ T``, and their computation. Scores are by run."""
+    blocks: Counter[tuple[BlockLaw, float]] = Counter()
+    laws: dict[BlockLaw, BlockLaw] = {}
+    spent = 0.0
+    for pattern in patterns:
+        if len(pattern.runs) > 100_000:
+            return None
+        a, s = lattice(contrast[pattern.treatments]), lattice(scores[pattern.runs])
+        if a is None or s is None:
+            return None
+        if a[1] and s[1]:
+            law = BlockLaw.of(side(a[0], pattern.counts), side(s[0], pattern.sizes))
+            spent += 0.0 if law in laws else law.cost
+            if spent > budget:
+                return None
+            blocks[laws.setdefault(law, law), float(f"{a[1] * s[1]:.14e}")] += pattern.frequency
+    if not blocks or len({step for _, step in blocks}) > 200:
+        return None
+    probabilities = functools.cache(BlockLaw.probabilities)
+    terms = two_terms(
+        repeated(_term(law, step, probabilities), times) for (law, step), times in blocks.items()
+    )
+    cost = sum(term.cost + 100 * term.length for term in terms)
+    return cost, lambda tick: tails([term.compute(tick) for term in terms], observed)
+
+
+def _term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:
+    def compute(tick: Tick) -> Discrete:
+        result = Discrete.on_lattice(-law.mean * step, step, probabilities(law))
+        tick(law.cost)
+        return result
+
+    length = min(law.span, 80 * math.sqrt(law.variance) + 50)
+    return Term(step, length, law.variance * step**2, law.cost, compute)
