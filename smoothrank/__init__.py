@@ -1,0 +1,28 @@
+"""Rank tests from a formula, split into location, dispersion, trend and umbrella components.
+
+>>> import smoothrank as sr
+>>> sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
+<SmoothRankResults: Friedman, chi2(4) = 9.04, p = 0.0601>
+"""
+
+from . import datasets
+from ._api.model import SmoothRank, fit
+from ._api.results import SmoothRankResults
+from ._design.spec import DesignSpec
+from ._errors import DataError, FormulaError, LimitError, SmoothRankError
+from ._input.files import read
+from ._version import __version__
+
+__all__ = [
+    "DataError",
+    "DesignSpec",
+    "FormulaError",
+    "LimitError",
+    "SmoothRank",
+    "SmoothRankError",
+    "SmoothRankResults",
+    "__version__",
+    "datasets",
+    "fit",
+    "read",
+]

@@ -1,0 +1,5 @@
+"""``python -m smoothrank``."""
+
+from ._cli.main import main
+
+raise SystemExit(main())

@@ -1,0 +1,218 @@
+"""The model: data and a design, ready to be fitted."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+from .._design.spec import DesignSpec, Study
+from .._design.study import build_study
+from .._design.table import table_study
+from .._design.wide import wide_study
+from .._formula.parse import parse
+from .._input.frames import select
+from .._messages import check_flag, refuse_unknown
+from .._report.progress import progress_bar
+from .._results.analysis import analyse
+from .._results.options import DEGREE, ORDER, RESAMPLES, check_options
+from .frozen import Frozen
+from .results import SmoothRankResults
+
+
+class SmoothRank(Frozen):
+    """A rank test's data and design. Make one with `from_formula`, `from_wide` or `from_table`.
+
+    Examples
+    --------
+    >>> import smoothrank as sr
+    >>> data = sr.datasets.load("lemonade")
+    >>> model = sr.SmoothRank.from_formula("rank ~ product | taster", data)
+    >>> model.design.family
+    'complete blocks'
+    >>> model.fit().test
+    'Friedman'
+    """
+
+    _study: Study
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        raise TypeError("Make a model with SmoothRank.from_formula, from_wide or from_table.")
+
+    @classmethod
+    def _of(cls, study: Study) -> SmoothRank:
+        model = object.__new__(cls)
+        model.__dict__["_study"] = study
+        return model
+
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: Any, *, freq_weights: Any = None, missing: str = "drop"
+    ) -> SmoothRank:
+        """A model of long data: a row for each observation.
+
+        Parameters
+        ----------
+        formula
+            ``response ~ treatment``, ``response ~ treatment | block`` or ``response ~ 1``.
+        data
+            A pandas, Polars or PyArrow frame, a dict of columns, a file's path, or a lazy frame
+            (Polars, DuckDB, Dask), which is counted in its own engine. It is never changed.
+        freq_weights
+            The name of a column, or a vector, that says how many observations each row is.
+        missing
+            "drop" rows with a missing value, "drop-blocks" that lack a treatment, or "raise".
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> data = {"y": [3, 1, 4, None, 5, 9], "g": list("aaabbb")}
+        >>> sr.SmoothRank.from_formula("y ~ g", data).design.n_dropped
+        1
+        """
+        parsed = parse(formula)
+        return cls._of(build_study(parsed, select(data, parsed.columns, freq_weights), missing))
+
+    @classmethod
+    def from_wide(
+        cls,
+        frame: Any,
+        *,
+        block: Hashable | None = None,
+        ordered: bool = False,
+        missing: str = "drop",
+    ) -> SmoothRank:
+        """A model of wide data: a row for each block, and a column for each treatment.
+
+        Parameters
+        ----------
+        frame
+            A frame, a dict of columns, a 2-D array or a file's path. A blank cell is missing.
+        block
+            The column that names the blocks, if there is one.
+        ordered
+            Whether the treatments are ordered, as the columns are.
+        missing
+            As in `from_formula`.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> panel = {"taster": ["Ann", "Bo"], "low": [2, 4], "mid": [5, 6], "high": [7, 9]}
+        >>> sr.SmoothRank.from_wide(panel, block="taster", ordered=True).fit().page.L
+        28.0
+        """
+        return cls._of(wide_study(frame, block, check_flag("ordered", ordered), missing))
+
+    @classmethod
+    def from_table(cls, counts: Any, *, ordered: bool = False, blocks: bool = False) -> SmoothRank:
+        """A model of a table of counts: a row for each treatment, a column for each category.
+
+        Parameters
+        ----------
+        counts
+            A frame, a 2-D array or a file's path, with the categories from lowest to highest.
+            The treatments' labels are the index, or the first column.
+        ordered
+            Whether the treatments are ordered, as the rows are.
+        blocks
+            Whether the table counts how often each treatment got each rank, in untied complete
+            or balanced incomplete blocks.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> grades = [[4, 14, 17, 6, 2], [10, 6, 9, 7, 6], [6, 7, 8, 6, 1]]
+        >>> round(sr.SmoothRank.from_table(grades).fit().pearson, 3)
+        11.985
+        """
+        flags = check_flag("ordered", ordered), check_flag("blocks", blocks)
+        return cls._of(table_study(counts, *flags))
+
+    @property
+    def design(self) -> DesignSpec:
+        """The design that was found."""
+        return self._study.spec
+
+    def fit(
+        self,
+        *,
+        scores: str | Sequence[float] | None = None,
+        order: int = ORDER,
+        degree: int = DEGREE,
+        ties: str = "pirie",
+        alternative: str = "two-sided",
+        method: str = "asymptotic",
+        n_resamples: int = RESAMPLES,
+        rng: Any = None,
+        progress: bool | None = None,
+        **unknown: Any,
+    ) -> SmoothRankResults:
+        """Run the test, and split it into components.
+
+        Parameters
+        ----------
+        scores
+            "ranks", "normal", "skillings-mack", "integers", "values", or a score for each
+            category of the response from the lowest up. The default is "ranks", or "integers"
+            for ``quantiles(...)`` and for one sample.
+        order
+            How many components: location, dispersion, skewness, ...
+        degree
+            How many trends in each, for ordered treatments: linear, quadratic, ...
+        ties
+            The variance of location: "pirie" or "cmh" (given the ties), "daniel", "statxact" or
+            "conover".
+        alternative
+            For ordered treatments, "two-sided", "increasing", "decreasing", "peak" or "valley",
+            of the response as the formula writes it.
+        method
+            "asymptotic", "exact" or "montecarlo".
+        n_resamples, rng
+            The number of resamples, and a seed or a numpy Generator. With None, a fresh seed is
+            drawn, and a note gives it.
+        progress
+            Whether to show a bar. By default one appears on a terminal or in a notebook after
+            two seconds.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> data = sr.datasets.load("daniel")
+        >>> model = sr.SmoothRank.from_formula("rank ~ C(condition, ordered) | subject", data)
+        >>> round(model.fit(alternative="increasing", method="exact").pvalue, 5)
+        0.12967
+        """
+        refuse_unknown(unknown, FIT_OPTIONS)
+        options = check_options(
+            self._study, scores, order, degree, ties, alternative, method, n_resamples
+        )
+        analysis = analyse(self._study, options, rng, progress_bar(progress))
+        return SmoothRankResults(analysis, progress)
+
+    def __repr__(self) -> str:
+        return f"<SmoothRank: {self._study.formula}; {self.design.family}, n = {self.design.nobs}>"
+
+
+FIT_OPTIONS = list(inspect.signature(SmoothRank.fit).parameters)[1:-1]
+
+
+def fit(
+    formula: str, data: Any, *, freq_weights: Any = None, missing: str = "drop", **options: Any
+) -> SmoothRankResults:
+    """Run the rank test that a formula describes.
+
+    This is ``SmoothRank.from_formula(formula, data, freq_weights=..., missing=...)`` followed by
+    ``.fit(**options)``; see those for the arguments.
+
+    Examples
+    --------
+    >>> import smoothrank as sr
+    >>> res = sr.fit("rank ~ C(product, ordered) | taster", sr.datasets.load("lemonade"))
+    >>> res.test, round(res.statistic, 3)
+    ('Page', -0.316)
+    """
+    unknown = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
+    refuse_unknown(unknown, ["freq_weights", "missing", *FIT_OPTIONS])
+    model = SmoothRank.from_formula(formula, data, freq_weights=freq_weights, missing=missing)
+    return model.fit(**options)

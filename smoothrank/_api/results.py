@@ -1,0 +1,269 @@
+"""The result of a fit. Each feature's code is in its own module; this class only delegates."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._design.spec import DesignSpec
+from .._report.numbers import probability
+from .._report.progress import progress_bar
+from .._results import anova, counts, ordered_tests, tables, variants
+from .._results.analysis import Analysis
+from .._results.effect_size import effect_size
+from .._results.names import headline_name
+from .._results.notes import notes
+from .._results.options import RESAMPLES
+from .._results.pairwise import compare
+from .frozen import Frozen
+from .pairwise import PairwiseResults
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .._report.document import Document
+
+
+class SmoothRankResults(Frozen):
+    """A rank test, split into components. It is immutable: each table is a fresh copy.
+
+    It pickles, but a pickle is good only within one version of smoothrank.
+
+    Examples
+    --------
+    >>> import smoothrank as sr
+    >>> res = sr.fit("rank ~ C(product, ordered) | taster", sr.datasets.load("lemonade"))
+    >>> res.components[["statistic", "df"]].round(2)
+                statistic  df
+    component
+    location         9.04   4
+    dispersion       0.97   4
+    skewness        13.36   4
+    residual         9.43   4
+    total           32.80  16
+    >>> float(res.trends.loc[("location", "quadratic"), "z"].round(3))
+    2.298
+    """
+
+    _analysis: Analysis
+    _progress: bool | None
+
+    def __init__(self, analysis: Analysis, progress: bool | None) -> None:
+        self.__dict__.update(_analysis=analysis, _progress=progress)
+
+    @property
+    def test(self) -> str:
+        """The headline test's name: location if unordered, else the linear or quadratic trend."""
+        return headline_name(self._analysis)
+
+    @property
+    def statistic(self) -> float:
+        """The headline statistic: a chi-squared, or for ordered treatments a z."""
+        return self._analysis.statistic
+
+    @property
+    def df(self) -> int:
+        """The headline test's degrees of freedom; 1 for a z."""
+        return self._analysis.df
+
+    @property
+    def pvalue(self) -> float:
+        """The headline p-value, by the fit's method and against its alternative."""
+        return self._analysis.pvalue
+
+    @property
+    def design(self) -> DesignSpec:
+        """The design that was found."""
+        return self._analysis.study.spec
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations used."""
+        return self.design.nobs
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader should know about these data and these p-values."""
+        return notes(self._analysis)
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """Location, dispersion, ..., residual and total: test, statistic, df, pvalue, method."""
+        return tables.components(self._analysis)
+
+    @property
+    def trends(self) -> pd.DataFrame | None:
+        """Each component's linear, quadratic, ... trends; None if the treatments are unordered."""
+        return tables.trends(self._analysis)
+
+    @property
+    def contributions(self) -> pd.DataFrame:
+        """Treatments x components: signed, with squares that add up to the component."""
+        return tables.contributions(self._analysis)
+
+    @property
+    def groups(self) -> pd.DataFrame:
+        """Each treatment's n, rank_sum, mean_rank and median."""
+        return self._groups.copy()
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The counts N_ij: treatments x ranks in balanced blocks, else x response categories."""
+        return self._table.copy()
+
+    @property
+    def tie_variants(self) -> pd.DataFrame:
+        """The headline statistic and p-value under each treatment of ties."""
+        return self._tie_variants.copy()
+
+    @property
+    def page(self) -> variants.Page | None:
+        """Page's ``L``, ``mean`` and ``variance``, for ordered treatments in balanced blocks."""
+        return variants.page(self._analysis)
+
+    @property
+    def pearson(self) -> float | None:
+        """The unscaled X^2 of a one-way table; None in blocks."""
+        return counts.pearson(self._analysis)
+
+    @property
+    def effect_size(self) -> pd.Series:
+        """Those of kendall_w, epsilon_squared and spearman_rho that apply."""
+        return effect_size(self._analysis)
+
+    @property
+    def f_approximation(self) -> anova.FApproximation | None:
+        """The F form of Kruskal-Wallis, Friedman or Durbin; None for other designs.
+
+        It has ``statistic``, ``df_num``, ``df_denom`` and ``pvalue``. With no residual variance
+        it raises `DataError`.
+        """
+        return anova.f_approximation(self._analysis)
+
+    def summary(self) -> Document:
+        """A statsmodels Summary: print it, or use as_text, as_html, as_latex or as_csv.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
+        >>> res.summary().tables[2].data[1]
+        ['location', 'Kruskal-Wallis', '9.720', '3', '0.0211']
+        """
+        from .._report.summary import summary
+
+        return summary(self._analysis)
+
+    def pairwise(
+        self,
+        component: str = "location",
+        *,
+        test: str = "z",
+        adjust: str = "holm",
+        control: Any = None,
+        alpha: float = 0.05,
+        n_resamples: int = RESAMPLES,
+        rng: Any = None,
+    ) -> PairwiseResults:
+        """Test which treatments differ, under the fit's design, scores and ties.
+
+        Parameters
+        ----------
+        component
+            "location", "dispersion" or another of the fit's components.
+        test
+            "z" (Dunn's test one-way, the rank-sum z in blocks), "conover" (its t form),
+            "nemenyi" (the studentised range) or "maxt" (the permutation maximum).
+        adjust
+            For "z" and "conover": "none", or a method of statsmodels' ``multipletests``.
+        control
+            A level to compare each of the others with, in place of all pairs.
+        alpha
+            The level for ``reject``, the letters and the critical difference.
+        n_resamples, rng
+            For "maxt", as in `SmoothRank.fit`.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
+        >>> list(res.pairwise(adjust="none").letters)
+        ['b', 'b', 'a', 'a']
+        """
+        options = component, test, adjust, control, alpha, n_resamples, rng
+        return PairwiseResults(compare(self._analysis, *options, progress_bar(self._progress)))
+
+    def jonckheere(self) -> ordered_tests.Jonckheere:
+        """Jonckheere's test against the fit's alternative, summed over any blocks.
+
+        It has ``statistic``, ``z`` and an asymptotic ``pvalue``; the variance allows for ties.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ C(programme, ordered)", sr.datasets.load("employees"))
+        >>> res.jonckheere().statistic
+        118.0
+        """
+        return ordered_tests.jonckheere(self._analysis)
+
+    def mack_wolfe(
+        self, peak: Any = None, *, n_resamples: int = RESAMPLES, rng: Any = None
+    ) -> ordered_tests.MackWolfe:
+        """Mack and Wolfe's test for a peak, in ordered one-way data.
+
+        It has ``statistic``, ``z``, a one-sided ``pvalue`` and the ``peak``. With ``peak=None``
+        the peak is estimated, and the p-value comes from ``n_resamples`` permutations.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ C(programme, ordered)", sr.datasets.load("employees"))
+        >>> res.mack_wolfe(rng=0).peak
+        3
+        """
+        progress = progress_bar(self._progress)
+        return ordered_tests.mack_wolfe(self._analysis, peak, n_resamples, rng, progress)
+
+    def plot(self, kind: str = "means", *, ax: Axes | None = None) -> Axes:
+        """Draw the result, and return the Axes. This needs the extra ``plot``.
+
+        Parameters
+        ----------
+        kind
+            "means": mean ranks with intervals, letters and any fitted trend. "map": location
+            against dispersion contributions. "counts": the table as residuals from the null.
+        ax
+            Where to draw; by default a new figure.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
+        >>> res.plot().get_xlabel()
+        'product'
+        """
+        from .._report.plots import plot
+
+        return plot(self._analysis, kind, ax)
+
+    def __repr__(self) -> str:
+        name = "z" if self._analysis.signed else f"chi2({self.df})"
+        return (
+            f"<SmoothRankResults: {self.test}, {name} = {self.statistic:.4g}, "
+            f"p = {probability(self.pvalue)}>"
+        )
+
+    @cached_property
+    def _groups(self) -> pd.DataFrame:
+        return tables.groups(self._analysis)
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        return counts.count_table(self._analysis).observed
+
+    @cached_property
+    def _tie_variants(self) -> pd.DataFrame:
+        return variants.tie_variants(self._analysis)

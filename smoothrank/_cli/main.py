@@ -1,0 +1,131 @@
+"""Runs the command: a summary on standard output, or one message and exit status 2."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+from .. import datasets
+from .._api.model import FIT_OPTIONS, SmoothRank
+from .._api.pairwise import PairwiseResults
+from .._api.results import SmoothRankResults
+from .._errors import SmoothRankError
+from .._formula.parse import parse
+from .._input.files import ReadOptions, read_columns
+from .._messages import check_choice
+from .._report.json import as_json
+from .arguments import parse_arguments
+
+_READING = ReadOptions().names()
+_PAIRWISE = ("component", "test", "adjust", "control", "alpha")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        output = _run(parse_arguments(sys.argv[1:] if arguments is None else arguments))
+        _write(output, sys.stdout)
+    except SmoothRankError as error:
+        _write(f"smoothrank: error: {error}", sys.stderr)
+        return 2
+    except MemoryError:
+        _write("smoothrank: error: there is not enough memory for this job.", sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python must not flush into the pipe at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _write(f"smoothrank: error: {error}", sys.stderr)
+        return 2
+    return 0
+
+
+def _run(flags: dict[str, Any]) -> str:
+    if "pairwise" not in flags:
+        _refuse(flags, _PAIRWISE, "needs --pairwise")
+    if "plot" not in flags:
+        _refuse(flags, ["plot_kind"], "needs --plot FILE")
+    result = _model(flags).fit(**_pick(flags, FIT_OPTIONS))
+    pairs = None
+    if "pairwise" in flags:
+        pairs = result.pairwise(**_pick(flags, [*_PAIRWISE, "n_resamples", "rng"]))
+    if "plot" in flags:
+        _save_plot(result, pairs, flags.get("plot_kind", "means"), flags["plot"])
+    style = flags.get("format", "text")
+    if style == "json":
+        return as_json(result._analysis, pairs._pairs if pairs else None)
+    parts = [part.summary() for part in (result, pairs) if part is not None]
+    return "\n\n".join(getattr(part, f"as_{style}")() for part in parts)
+
+
+def _model(flags: dict[str, Any]) -> SmoothRank:
+    inputs = flags["inputs"]
+    if "wide" in flags:
+        _refuse(flags, ["table", "example", "blocks", "freq_weights"], "does not go with --wide")
+        frame = _read(_inputs(inputs, "FILE")[0], None, flags)
+        return SmoothRank.from_wide(frame, **_pick(flags, ["block", "ordered", "missing"]))
+    if "table" in flags:
+        _refuse(flags, ["example", "block", "freq_weights", "missing"], "does not go with --table")
+        frame = _read(_inputs(inputs, "FILE")[0], None, flags)
+        return SmoothRank.from_table(frame, **_pick(flags, ["ordered", "blocks"]))
+    _refuse(
+        flags, ["block", "blocks", "ordered"], "is for --wide or --table; a formula says it itself"
+    )
+    if "example" in flags:
+        _refuse(flags, _READING, "does not go with --example")
+        frame = datasets.load(flags["example"])
+        formula = _inputs(inputs, "FORMULA")[0] if inputs else frame.attrs["formula"]
+        for option, value in frame.attrs["options"].items():
+            flags.setdefault(option, value)
+    else:
+        formula, path = _inputs(inputs, "FORMULA", "FILE")
+        frame = _read(
+            path, [*parse(formula).columns, *_pick(flags, ["freq_weights"]).values()], flags
+        )
+    return SmoothRank.from_formula(formula, frame, **_pick(flags, ["freq_weights", "missing"]))
+
+
+def _inputs(given: list[str], *wanted: str) -> list[str]:
+    if len(given) != len(wanted):
+        raise SmoothRankError(
+            f"Expected {' and '.join(wanted)}, but got {len(given)} arguments. Quote a formula, as "
+            'in: smoothrank "score ~ group" trial.csv. See smoothrank --help.'
+        )
+    return given
+
+
+def _read(path: str, columns: list[str] | None, flags: dict[str, Any]) -> Any:
+    options = ReadOptions.checked(*(flags.get(name) for name in _READING))
+    return read_columns(
+        getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, columns, options
+    )
+
+
+def _save_plot(
+    result: SmoothRankResults, pairs: PairwiseResults | None, kind: str, path: str
+) -> None:
+    from .._report.plots import KINDS, save
+
+    check_choice("--plot-kind", kind, (*KINDS, "pairwise"))
+    if kind == "pairwise" and pairs is None:
+        raise SmoothRankError("--plot-kind pairwise needs --pairwise.")
+    save(result._analysis, pairs._pairs if pairs else None, kind, Path(path))
+
+
+def _pick(flags: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    return {name: flags[name] for name in names if name in flags}
+
+
+def _refuse(flags: dict[str, Any], names: Sequence[str], reason: str) -> None:
+    for name in _pick(flags, names):
+        raise SmoothRankError(f"--{name.replace('_', '-')} {reason}.")
+
+
+def _write(text: str, stream: TextIO) -> None:
+    """What the console cannot show is written as an escape, such as \\u03b1."""
+    encoding = getattr(stream, "encoding", None) or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

@@ -1,0 +1,82 @@
+"""A result as strict JSON: no NaN and no Infinity."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._input.spelling import label_text
+from .._results import tables
+from .._results.analysis import Analysis
+from .._results.counts import pearson
+from .._results.effect_size import effect_size
+from .._results.names import component_name, headline_name
+from .._results.notes import notes
+from .._results.pairwise import Comparisons
+from .._results.variants import page, tie_variants
+from .._version import __version__
+
+
+def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
+    """The keys are the result's attributes; a table is a list of rows."""
+    options, classical, trends = analysis.options, page(analysis), tables.trends(analysis)
+    content = {
+        "version": __version__,
+        "formula": analysis.study.formula,
+        "design": asdict(analysis.study.spec),
+        "test": headline_name(analysis),
+        "statistic": analysis.statistic,
+        "df": analysis.df,
+        "pvalue": analysis.pvalue,
+        "alternative": options.alternative,
+        "method": options.method,
+        "scores": options.scores,
+        "ties": options.ties,
+        "seed": analysis.seed,
+        "nobs": analysis.study.spec.nobs,
+        "components": _rows(tables.components(analysis), "component"),
+        "trends": None if trends is None else _rows(trends, "component", "trend"),
+        "groups": _rows(tables.groups(analysis), "level"),
+        "contributions": _rows(tables.contributions(analysis), "level"),
+        "tie_variants": _rows(tie_variants(analysis), "ties"),
+        "page": classical and asdict(classical),
+        "pearson": pearson(analysis),
+        "effect_size": effect_size(analysis).to_dict(),
+        "pairwise": pairs and _pairs(pairs),
+        "notes": notes(analysis),
+    }
+    return json.dumps(_strict(content), indent=2, allow_nan=False)
+
+
+def _pairs(pairs: Comparisons) -> dict[str, Any]:
+    letters = pairs.letters()
+    return {
+        "component": component_name(pairs.effects.component.order),
+        "test": pairs.test,
+        "adjust": pairs.adjusted.method,
+        "alpha": pairs.alpha,
+        "table": pairs.table().to_dict("records"),
+        "letters": None if letters is None else _rows(letters.to_frame(), "level"),
+        "critical_difference": pairs.critical_difference,
+        "notes": pairs.notes,
+    }
+
+
+def _rows(frame: pd.DataFrame, *keys: str) -> list[dict[str, Any]]:
+    return list(frame.rename_axis(list(keys)).reset_index().to_dict("records"))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value if isinstance(value, str | int | float | None) else label_text(value)

@@ -1,0 +1,101 @@
+"""The critical-difference diagram: means on a line, with bars over those that do not differ."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..._arrays import Array
+from ..._results.pairwise import Comparisons
+from ..numbers import headed, significant
+from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
+
+
+def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
+    levels, means = pairs.analysis.study.spec.levels, pairs.effects.means
+    t, critical = len(levels), pairs.critical_difference
+    check_size(t)
+    order, bars = np.argsort(means, kind="stable"), _bars(pairs)
+    labels = [text(level, 30) for level in levels]
+    half, pitch = (t + 1) // 2, 1.0 + 0.7 * max(label.count("\n") for label in labels)
+    first_row = 1.2 + 0.55 * len(bars)
+    depth = first_row + pitch * (half - 0.4)
+    side = longest(labels) + 0.15
+    ax = canvas(4.6 + 2 * side, 1.1 + 0.22 * depth)
+
+    low, high = means.min(), max(means.max(), means.min() + (critical or 0))
+    ticks = MaxNLocator(6).tick_values(*((low, high) if high - low > 1e-9 else (low - 1, high + 1)))
+    low, high = ticks[0], ticks[-1]
+    share = min(side / inches(ax)[0], 0.35)
+    overhang = 0.03 * (high - low)
+    margin = overhang + (high - low + 2 * overhang) * share / (1 - 2 * share)
+    ax.set(xlim=(low - margin, high + margin), ylim=(depth, 0), yticks=[])
+    ax.spines[["left", "right", "bottom"]].set_visible(False)
+    ax.spines["top"].set_bounds(low, high)
+    ax.xaxis.tick_top()
+    ax.xaxis.set_label_position("top")
+    ax.set_xticks(ticks)
+    ax.tick_params(labelsize=FONT)
+    ax.set_xlabel(headed(pairs.effects.label))
+
+    for position, level in enumerate(order):
+        left = position < half
+        y = first_row + pitch * (position if left else t - 1 - position)
+        end = low - overhang if left else high + overhang
+        ax.plot([means[level], means[level], end], [0, y, y], color=GREY, linewidth=0.8)
+        weight = "bold" if level == pairs.control else "normal"
+        ax.annotate(
+            labels[level],
+            (end, y),
+            (-3 if left else 3, 0),
+            textcoords="offset points",
+            ha="right" if left else "left",
+            va="center",
+            fontsize=FONT,
+            weight=weight,
+        )
+    for row, members in enumerate(bars):
+        # The dots mark the members: with unequal errors a bar can pass over a level that differs.
+        along = np.sort(means[members])
+        ax.plot(
+            along,
+            np.full(len(along), 0.7 + 0.55 * row),
+            "o-",
+            color=BLUE,
+            linewidth=2.5,
+            markersize=4.5,
+        )
+
+    about = "levels that do not differ" + (" from the control" if pairs.control is not None else "")
+    caption = f"Bars join {about} ({pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g})"
+    if critical is not None:
+        ax.set_ylim(depth + 1.4, 0)
+        y = depth + 0.9
+        ax.plot([low, low + critical], [y, y], "|-", color=VERMILION, linewidth=1.5)
+        ax.text(
+            low,
+            y - 0.25,
+            f"critical difference {significant(critical)}",
+            va="bottom",
+            fontsize=FONT - 1,
+        )
+    ax.annotate(
+        caption,
+        (0.5, 0),
+        (0, -4),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="center",
+        va="top",
+        fontsize=FONT - 1,
+        color=GREY,
+    )
+    return ax
+
+
+def _bars(pairs: Comparisons) -> list[Array]:
+    groups = pairs.groups
+    if groups is None:
+        groups = [np.append(pairs.a[~pairs.reject], pairs.b[0])]
+    return [members for members in groups[::-1] if len(members) > 1]

@@ -1,0 +1,94 @@
+"""Each treatment's location contribution against its dispersion contribution."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from scipy.special import chdtri
+
+from ..._arrays import Array
+from ..._errors import SmoothRankError
+from ..._results.analysis import Analysis
+from ..._results.tables import contributions
+from .style import (
+    BLUE,
+    FONT,
+    GREY,
+    VERMILION,
+    Canvas,
+    check_size,
+    inches,
+    longest,
+    open_frame,
+    text,
+)
+
+
+def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
+    table = contributions(analysis)
+    if analysis.one_sample or "dispersion" not in table:
+        raise SmoothRankError(
+            "The map needs treatments and a dispersion component: order=2 or more, and an ordered "
+            "response with three or more values in a block. Use kind='counts'."
+        )
+    check_size(len(table))
+    points, counts = table[["location", "dispersion"]].to_numpy(), analysis.study.layout.counts
+    # A contribution's null variance is 1 - n_i / n. The circle takes the largest.
+    radius = np.sqrt(chdtri(2, 0.05) * (1 - counts.min() / counts.sum()))
+    labels = [text(level, 24) for level in table.index]
+    side = 5.2 if len(points) * longest(labels) < 8 else 8.0
+    ax = canvas(side, side)
+    open_frame(ax)
+    reach = 1.25 * max(radius, np.abs(points).max())
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.axhline(0, color=GREY, linewidth=0.5, zorder=0)
+    ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
+    ax.add_patch(
+        Circle((0, 0), radius, fill=False, color=GREY, linestyle="--", label="95% null circle")
+    )
+    outside = np.hypot(*points.T) > radius
+    ax.plot(*points[~outside].T, "o", color=BLUE, markersize=5)
+    ax.plot(*points[outside].T, "D", color=VERMILION, markersize=6)
+    ax.set_xlabel(
+        f"Location contribution: lower ← {text(analysis.study.spec.response, 30)} → higher"
+    )
+    ax.set_ylabel("Dispersion contribution: middling ← ranks → extreme")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=FONT - 1)
+    _label(ax, points, labels, reach)
+    return ax
+
+
+def _label(ax: Axes, points: Array, labels: list[str], reach: float) -> None:
+    """Put each label in the nearest free spot around its point, with a line if that is far."""
+    per_inch = 2 * reach / min(inches(ax))
+    dot = 0.05 * per_inch
+    taken = [np.array([*point, dot, dot]) for point in points]
+    angles = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    gaps = np.repeat(0.07 + 0.11 * np.arange(24), len(angles))[:, None] * per_inch
+    directions = np.tile(directions, (24, 1))
+    for i in np.argsort(np.hypot(*(points - np.median(points, axis=0)).T)):
+        size = longest([labels[i]]) / 2, (labels[i].count("\n") + 1) * FONT / 115
+        half = np.array(size) * per_inch
+        centres = (
+            points[i]
+            + directions * gaps
+            + directions / np.abs(directions).max(axis=1, keepdims=True) * half
+        )
+        boxes = np.array(taken)
+        hits = (
+            (np.abs(centres[:, None] - boxes[:, :2]) < half + boxes[:, 2:]).all(axis=2).sum(axis=1)
+        )
+        best = int(np.argmin(hits + (np.abs(centres) + half > reach).any(axis=1)))
+        taken.append(np.array([*centres[best], *half]))
+        leader = {"arrowstyle": "-", "color": GREY, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3}
+        ax.annotate(
+            labels[i],
+            tuple(points[i]),
+            tuple(centres[best]),
+            ha="center",
+            va="center",
+            fontsize=FONT,
+            arrowprops=leader if best >= len(angles) or len(points) > 8 else None,
+        )

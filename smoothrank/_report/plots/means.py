@@ -1,0 +1,112 @@
+"""Mean ranks with intervals and letters, and the fitted trends."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy.special import ndtri
+
+from ..._arrays import Array
+from ..._results.analysis import Analysis, silent
+from ..._results.counts import count_table
+from ..._results.effects import Effects, treatment_effects
+from ..._results.pairwise import Comparisons, compare
+from ..numbers import headed
+from .style import (
+    BLUE,
+    FONT,
+    GREEN,
+    GREY,
+    VERMILION,
+    Canvas,
+    check_size,
+    label_x_axis,
+    longest,
+    open_frame,
+    text,
+)
+
+_Z = float(ndtri(0.975))
+
+
+def means_plot(analysis: Analysis, pairs: Comparisons | None, canvas: Canvas) -> Axes:
+    spec = analysis.study.spec
+    t = len(spec.levels)
+    check_size(t)
+    effects = None if analysis.one_sample else treatment_effects(analysis, "location")
+    label_room = min(longest([text(level) for level in spec.levels]), 3.0)
+    ax = canvas(float(np.clip(1.5 + 0.42 * t, 6.0, 24)), 4.0 + 0.7 * label_room * (t > 5))
+    open_frame(ax)
+    x, scores = _places(analysis)
+    margin = np.ptp(x) / (t - 1) / 2
+    if effects is None:
+        _frequencies(ax, analysis, x)
+    else:
+        if pairs is None or pairs.control is not None or pairs.effects.component.order != 1:
+            pairs = compare(analysis, "location", "z", "holm", None, 0.05, 1, None, silent)
+        _means(ax, x, effects, pairs)
+        if scores is not None:
+            _trends(ax, x, scores, effects)
+        ax.set_ylabel(f"{headed(effects.label)} of {text(spec.response, 40)}")
+    ax.set_xlim(x.min() - margin, x.max() + margin)
+    ax.set_xlabel(text(spec.treatment or spec.response))
+    label_x_axis(ax, x, spec.levels, np.ptp(x) + 2 * margin)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=FONT - 1)
+    return ax
+
+
+def _places(analysis: Analysis) -> tuple[Array, Array | None]:
+    """Levels stand at their scores, unless those would crowd them."""
+    scores = analysis.study.treatment_scores
+    even = np.arange(1.0, len(analysis.study.spec.levels) + 1)
+    if scores is None or analysis.one_sample:
+        return even, None
+    return scores if np.diff(np.sort(scores)).min() > np.ptp(scores) / 25 else even, scores
+
+
+def _means(ax: Axes, x: Array, effects: Effects, pairs: Comparisons) -> None:
+    means, half = effects.means, _Z * effects.scale * np.sqrt(effects.metric.effect_variance())
+    ax.axhline(effects.centre, color=GREY, linewidth=0.7, zorder=1)
+    about = f"mean ± 1.96 null SE; letters: {pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g}"
+    ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about)
+    letters = pairs.letters()
+    assert letters is not None
+    for place, top, group in zip(x, means + half, letters, strict=True):
+        shown = text(group, 4 if len(x) > 8 else 10)
+        ax.annotate(
+            shown,
+            (place, top),
+            (0, 3),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize=FONT,
+        )
+    lines = max(text(group, 4 if len(x) > 8 else 10).count("\n") for group in letters) + 1
+    low, high = (means - half).min(), (means + half).max()
+    ax.set_ylim(low - 0.05 * (high - low), high + (0.04 + 0.07 * lines) * (high - low))
+
+
+def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
+    """The effects are the sum of each z times its contrast; a trend is the first few terms."""
+    component, weights = effects.component, effects.metric.counts
+    z = effects.sums @ component.contrasts
+    styles = {1: ("linear trend", GREEN, "--"), 2: ("quadratic trend", VERMILION, "-")}
+    for i, degree in enumerate(component.degrees):
+        if degree not in styles:
+            break
+        fitted = effects.scale * component.contrasts[:, : i + 1] @ z[: i + 1]
+        along, fitted = x, fitted + effects.centre - np.average(fitted, weights=weights)
+        if np.array_equal(x, scores):
+            along = np.linspace(x.min(), x.max(), 100)
+            fitted = np.polynomial.Polynomial.fit(x, fitted, degree)(along)
+        name, colour, dashes = styles[degree]
+        ax.plot(along, fitted, color=colour, linestyle=dashes, linewidth=1.3, label=name, zorder=2)
+
+
+def _frequencies(ax: Axes, analysis: Analysis, x: Array) -> None:
+    """One sample has no means to compare: its counts stand against the uniform."""
+    counts = count_table(analysis)
+    ax.bar(x, counts.observed.iloc[0], color=BLUE, label="observed")
+    ax.axhline(counts.expected[0, 0], color=VERMILION, linestyle="--", label="uniform")
+    ax.set_ylabel("Count")

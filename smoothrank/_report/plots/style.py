@@ -1,0 +1,72 @@
+"""What the plots share: colours, and labels that stay text and stay apart."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ... import _limits
+from ..._arrays import Array
+from ..._errors import LimitError
+from ..._input.spelling import label_text
+from ..escape import visible
+
+# Gives axes, on a new figure of this width and height in inches unless the user brought some.
+Canvas: TypeAlias = Callable[[float, float], Axes]
+
+# From Okabe and Ito's palette for colour-blind readers. Lines differ in their dashes too.
+BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
+FONT = 9
+
+
+def text(label: Any, width: int = 200) -> str:
+    """A label, wrapped, that matplotlib will not read as mathematics."""
+    lines = textwrap.wrap(visible(label_text(label)), width) or [""]
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def check_size(t: int) -> None:
+    if t > _limits.TREATMENTS_PLOTTED:
+        raise LimitError(
+            f"A plot can show at most {_limits.TREATMENTS_PLOTTED} levels; there are {t:,}. "
+            "Plot a part of the data."
+        )
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    """The width and height of the axes."""
+    box = ax.get_window_extent()
+    return box.width / ax.figure.dpi, box.height / ax.figure.dpi
+
+
+def longest(labels: Sequence[str]) -> float:
+    """About how many inches the widest line of any label takes."""
+    return max(len(line) for label in labels for line in label.split("\n")) * FONT / 110
+
+
+def label_x_axis(ax: Axes, places: Array, labels: Sequence[Any], span: float) -> None:
+    """Level labels if they fit, wrapped if that is enough, and otherwise turned."""
+    room = inches(ax)[0] * np.diff(np.sort(places)).min() / span if len(places) > 1 else np.inf
+    words = [word for label in labels for word in label_text(label).split()] or [""]
+    width = max(1, int(min(room, 5) * 110 / FONT) - 1)
+    wrapped = [text(label, width) for label in labels]
+    if max(map(len, words)) <= width and max(label.count("\n") for label in wrapped) < 3:
+        ax.set_xticks(places, wrapped, fontsize=FONT)
+    elif room > 0.26:
+        turned = [text(label, 32 if room > 0.45 else 200) for label in labels]
+        ax.set_xticks(
+            places, turned, fontsize=FONT, rotation=45, ha="right", rotation_mode="anchor"
+        )
+    else:
+        ax.set_xticks(
+            places, [text(label) for label in labels], fontsize=min(FONT, room * 66), rotation=90
+        )
+
+
+def open_frame(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=FONT)

@@ -1,0 +1,189 @@
+"""The summary of a fit."""
+
+from __future__ import annotations
+
+from itertools import zip_longest
+
+import pandas as pd
+
+from .._input.spelling import label_text
+from .._partition.partition import WHOLE
+from .._results import tables
+from .._results.analysis import Analysis
+from .._results.counts import count_table
+from .._results.effect_size import effect_size
+from .._results.names import headline_name, trend_test
+from .._results.notes import notes
+from .._results.variants import page, tie_variants
+from .document import WIDTH, Document, Table
+from .numbers import fixed, plain, probability
+from .shape import shape_in_words
+
+_SIZES = {
+    "kendall_w": "Kendall's W:",
+    "epsilon_squared": "Epsilon squared:",
+    "spearman_rho": "Spearman's rho:",
+}
+_MOST_LEVELS = 60
+
+
+def summary(analysis: Analysis) -> Document:
+    parts = [_header(analysis), _sentences(analysis), _components(analysis), *_trends(analysis)]
+    if analysis.one_sample:
+        parts.append(_categories(analysis))
+    else:
+        parts += _groups(analysis)
+        if analysis.study.spec.has_ties and analysis.options.on_ranks:
+            parts.append(_variants(analysis))
+    return Document(parts, notes(analysis))
+
+
+def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
+    """A header as statsmodels lays it out."""
+    rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
+    return Table(rows, aligns="lrlr", title=title)
+
+
+def _header(analysis: Analysis) -> Table:
+    spec, options = analysis.study.spec, analysis.options
+    left = [
+        ("Design:", spec.family),
+        ("No. Observations:", str(spec.nobs)),
+        ("No. Categories:" if analysis.one_sample else "No. Treatments:", str(len(spec.levels))),
+        *[("No. Blocks:", str(spec.n_blocks))] * (spec.block is not None),
+        ("Rows Dropped:", str(spec.n_dropped)),
+        ("Scores:", options.scores),
+        *[("Ties:", options.ties if spec.has_ties else "none")] * options.on_ranks,
+    ]
+    right = [
+        ("Test:", headline_name(analysis)),
+        ("z:" if analysis.signed else "Chi-squared:", fixed(analysis.statistic)),
+        ("Alternative:", options.alternative) if analysis.signed else ("Df:", str(analysis.df)),
+        ("P-value:", probability(analysis.pvalue)),
+        ("Method:", analysis.methods[analysis.headline]),
+    ]
+    classical = page(analysis) if options.scores == "ranks" and not options.umbrella else None
+    if classical is not None:
+        right.append(("Page's L:", plain(classical.L)))
+    right += [(_SIZES[name], fixed(size)) for name, size in effect_size(analysis).items()]
+    return two_columns("Smooth Rank Test Results", left, right)
+
+
+def _sentences(analysis: Analysis) -> Table:
+    study = analysis.study
+    levels = [label_text(level) for level in study.spec.levels]
+    x = study.treatment_scores
+    if x is not None and not analysis.one_sample and x.tolist() != list(range(1, len(x) + 1)):
+        levels = [
+            f"{level} (score {plain(score)})"
+            for level, score in zip(levels, x.tolist(), strict=True)
+        ]
+    if len(levels) > _MOST_LEVELS:
+        levels = [*levels[:10], "...", *levels[-10:]]
+    rising = x is not None and bool((x[1:] > x[:-1]).all())
+    rows = [
+        ["Formula:", " ".join(study.formula.splitlines())],
+        ["Levels:", (" < " if rising else ", ").join(levels)],
+    ]
+    if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
+        categories = [label_text(label) for label in study.scale.labels[:_MOST_LEVELS]]
+        more = ["..."] * (len(study.scale.labels) > _MOST_LEVELS)
+        rows.append(
+            ["Response:", (" < " if study.scale.kind == "labels" else ", ").join(categories + more)]
+        )
+    if analysis.signed:
+        rows.append(["Shape:", shape_in_words(analysis)])
+    return Table(rows, aligns="ll")
+
+
+def _components(analysis: Analysis) -> Table:
+    frame = tables.components(analysis)
+    rows = [
+        [str(line.Index), line.test, fixed(line.statistic), str(line.df), probability(line.pvalue)]
+        for line in frame.itertuples()
+    ]
+    return _with_methods(analysis, frame, rows, ["component", "test", "chi2", "df", "P>chi2"])
+
+
+def _trends(analysis: Analysis) -> list[Table]:
+    frame = tables.trends(analysis)
+    if frame is None:
+        return []
+    rows = []
+    about = [row for row in analysis.partition.rows if row.degree != WHOLE]
+    for row, line in zip(about, frame.itertuples(), strict=True):
+        component, trend = line.Index
+        test = trend_test(analysis, row.degree) if row.order == 1 else ""
+        name = f"{trend} ({test})" if test else trend
+        numbers = fixed(line.z), fixed(line.statistic), str(line.df), probability(line.pvalue)
+        rows.append([component, name, *numbers])
+    return [
+        _with_methods(analysis, frame, rows, ["component", "trend", "z", "chi2", "df", "P>chi2"])
+    ]
+
+
+def _with_methods(
+    analysis: Analysis, frame: pd.DataFrame, rows: list[list[str]], headers: list[str]
+) -> Table:
+    """Say how each p-value was found if that varies, and its error if all are sampled."""
+    if len(set(analysis.methods)) > 1:
+        headers, extra = [*headers, "method"], list(frame["method"])
+    elif analysis.methods[0] == "montecarlo":
+        headers, extra = (
+            [*headers, "std err"],
+            [f"{se:.1g}" if 0 < se < 1e-4 else fixed(se, 4) for se in frame["pvalue_se"]],
+        )
+    else:
+        return Table(rows, headers, "llr")
+    return Table([[*row, cell] for row, cell in zip(rows, extra, strict=True)], headers, "llr")
+
+
+def _groups(analysis: Analysis) -> list[Table]:
+    groups, contributions = tables.groups(analysis), tables.contributions(analysis)
+    columns = {"n": [str(n) for n in groups["n"]]}
+    if analysis.partition.scores is not None:
+        columns["rank sum"] = [fixed(total, 1) for total in groups["rank_sum"]]
+        columns["mean rank"] = [fixed(mean, 2) for mean in groups["mean_rank"]]
+        columns["median"] = [plain(median) for median in groups["median"]]
+    columns |= {name: [fixed(v) for v in values] for name, values in contributions.items()}
+    name = str(analysis.study.spec.treatment)
+    labels = [label_text(level) for level in analysis.study.spec.levels]
+    # As many columns to a table as leave room for the labels.
+    pages: list[list[str]] = [[]]
+    room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
+    for header, cells in columns.items():
+        width = max(map(len, [header, *cells])) + 2
+        if width > room and pages[-1]:
+            pages.append([])
+            room = free
+        pages[-1].append(header)
+        room -= width
+    return [
+        Table(
+            list(zip(labels, *(columns[header] for header in headers), strict=True)),
+            [name, *headers],
+        )
+        for headers in pages
+    ]
+
+
+def _categories(analysis: Analysis) -> Table:
+    counts = count_table(analysis)
+    observed, expected = counts.observed.iloc[0], counts.expected[0, 0]
+    rows = [
+        [label_text(level), str(int(n)), fixed(expected, 2), fixed((n - expected) / expected**0.5)]
+        for level, n in zip(analysis.study.spec.levels, observed, strict=True)
+    ]
+    return Table(rows, [analysis.study.spec.response, "count", "expected", "residual"])
+
+
+def _variants(analysis: Analysis) -> Table:
+    rows = [
+        [
+            f"{name} (z squared)" if name == "cmh" and analysis.signed else name,
+            fixed(statistic),
+            probability(pvalue),
+        ]
+        for name, statistic, pvalue in tie_variants(analysis).itertuples()
+    ]
+    return Table(rows, [f"{headline_name(analysis)}, by tie variant", "statistic", "p-value"])

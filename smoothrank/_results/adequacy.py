@@ -1,0 +1,2 @@
+def adequacy_notes(analysis):
+    return ()

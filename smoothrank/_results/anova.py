@@ -1,0 +1,61 @@
+"""The analysis of variance of the location scores, behind the F form and Conover's t."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import fdtrc
+
+from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
+from .._errors import DataError
+from .._partition.metric import Metric
+from .._partition.ties import location_metric
+from .analysis import Analysis
+
+
+@dataclass(frozen=True)
+class FApproximation:
+    """The F form of the location test."""
+
+    statistic: float
+    df_num: int
+    df_denom: int
+    pvalue: float
+
+
+@dataclass(frozen=True, eq=False)
+class Anova:
+    """``residual`` is the residual mean square over the pooled variance that ``metric`` uses."""
+
+    metric: Metric
+    chi_squared: float
+    residual: float
+    df_residual: int
+
+
+def anova(analysis: Analysis) -> Anova | None:
+    """None where the design has no such form."""
+    scores, layout = analysis.partition.scores, analysis.study.layout
+    if scores is None or analysis.study.spec.family not in (ONE_WAY, COMPLETE, INCOMPLETE):
+        return None
+    within = layout.nobs - layout.n_blocks * layout.repeats
+    metric = location_metric(layout, np.full(layout.n_blocks, scores.squares[0, 0] / within))
+    chi_squared = float(np.square(metric.whiten(scores.sums[:, 0])).sum())
+    df = within - metric.rank
+    if df < 1 or within - chi_squared < 1e-12 * within:
+        raise DataError(
+            "The residual variance is zero: the treatments account for every rank, so F and "
+            "Conover's t are undefined. Use method='exact', and test='z' or 'maxt' for pairs."
+        )
+    return Anova(metric, chi_squared, (within - chi_squared) / df, df)
+
+
+def f_approximation(analysis: Analysis) -> FApproximation | None:
+    table = anova(analysis)
+    if table is None:
+        return None
+    df = table.metric.rank
+    statistic = table.chi_squared / df / table.residual
+    pvalue = float(fdtrc(df, table.df_residual, statistic))
+    return FApproximation(statistic, df, table.df_residual, pvalue)

@@ -1,0 +1,64 @@
+"""The count table N_ij, its null mean, and Pearson's statistic."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._arrays import Array
+from .._design.spec import ONE_WAY
+from .._errors import LimitError
+from .._partition.total import expected_table
+from .._scores.columns import by_category, by_position
+from .analysis import Analysis
+from .tables import treatment_index
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Treatments x columns, as observed and as expected."""
+
+    observed: pd.DataFrame
+    expected: Array
+
+
+def count_table(analysis: Analysis) -> Counts:
+    """Rank positions in balanced blocks with rank scores; otherwise the response's categories."""
+    study, layout = analysis.study, analysis.study.layout
+    positions = study.spec.block is not None and layout.balanced and analysis.options.on_ranks
+    columns = by_position(layout) if positions else by_category(layout)
+    t = layout.n_treatments
+    if t * columns.n > _limits.TABLE_CELLS:
+        raise LimitError(
+            f"The table would have {t:,} x {columns.n:,} cells; the limit is "
+            f"{_limits.TABLE_CELLS:,}. Group the response first, as with quantiles(y, 10)."
+        )
+    table = columns.table(columns.cells(layout), t)
+    if analysis.one_sample:
+        table, expected = table[None, :, 1], np.full((1, t), study.spec.nobs / t)
+    else:
+        expected = expected_table(layout, columns, table, positions)
+    if positions:
+        labels = pd.RangeIndex(1, columns.n + 1, name="rank")
+    else:
+        labels = study.scale.index().infer_objects().rename(study.spec.response.removeprefix("-"))
+    return Counts(pd.DataFrame(table, treatment_index(analysis), labels), expected)
+
+
+def pearson(analysis: Analysis) -> float | None:
+    """The unscaled X^2 of a one-way table."""
+    layout, total = analysis.study.layout, analysis.partition.total
+    if analysis.one_sample:
+        return float(analysis.partition.observed[0])
+    if analysis.study.spec.family != ONE_WAY:
+        return None
+    n = layout.nobs
+    if total is not None:
+        return float(analysis.partition.observed[-1]) * n / (n - 1)
+    # An empty cell adds its mean, so the table itself is never formed.
+    mean = layout.counts[layout.cell_treatment] * (layout.run_size[layout.cell_run] / n)
+    empty = len(mean) < layout.n_treatments * layout.n_categories
+    return float(((layout.cell_count - mean) ** 2 / mean).sum() + (n - mean.sum()) * empty)

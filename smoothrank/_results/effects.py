@@ -1,0 +1,74 @@
+"""Each treatment's effect on one component, adjusted for blocks: a generalised inverse times T."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Array
+from .._design.layout import Layout
+from .._errors import SmoothRankError
+from .._messages import check_choice
+from .._partition.components import Component
+from .._partition.metric import Metric
+from .analysis import Analysis
+from .names import component_name
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """``scale`` takes the metric's effects to the units of a mean score, centred on ``centre``."""
+
+    component: Component
+    metric: Metric
+    sums: Array
+    scale: float
+    centre: float
+    label: str
+
+    @property
+    def means(self) -> Array:
+        return self.centre + self.scale * self.metric.effects(self.sums)
+
+
+def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = None) -> Effects:
+    """The effects on a named component, under its own covariance or another."""
+    scores, layout = analysis.partition.scores, analysis.study.layout
+    if scores is None or analysis.one_sample:
+        raise SmoothRankError(
+            "This needs treatments and an ordered response; the formula has "
+            + ("no treatment." if analysis.one_sample else "a nominal one. Write C(y, ordered).")
+        )
+    by_name = {component_name(c.order): c for c in analysis.partition.components}
+    component = by_name[check_choice("component", name, list(by_name))]
+    metric = metric or component.metric
+    # S is about (the scores' variance) x (the sum of M_b), and a mean is T over the latter.
+    variance = metric.diagonal.sum() / _design_trace(layout)
+    sums = component.clear(scores.sums[None])[0]
+    centre, label, unit = 0.0, f"mean {name} score", 1.0
+    if component.order == 1:
+        (centre, label), unit = _location_scale(analysis), scores.unit
+    label = label if layout.shared else f"adjusted {label}"
+    return Effects(component, metric, sums, variance * unit, centre, label)
+
+
+def _design_trace(layout: Layout) -> float:
+    if layout.balanced:
+        return float(layout.nobs - layout.n_blocks * layout.repeats)
+    incidence, k = layout.incidence, layout.block_size
+    sizes = np.repeat(k, np.diff(incidence.indptr))
+    return float((incidence.data * (sizes - incidence.data) / sizes).sum())
+
+
+def _location_scale(analysis: Analysis) -> tuple[float, str]:
+    layout, options = analysis.study.layout, analysis.options
+    if options.numbers is not None:
+        return float(
+            options.numbers[layout.run_category] @ layout.run_size / layout.block_size.sum()
+        ), "mean score"
+    if options.scores != "ranks":
+        return 0.0, "mean score"
+    if np.ptp(layout.block_size):
+        return 0.5, "mean of rank / (block size + 1)"
+    return (int(layout.block_size[0]) + 1) / 2, "mean rank"

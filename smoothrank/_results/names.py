@@ -1,0 +1,109 @@
+"""What the rows are called. A named test is scores and a label, never another computation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY
+from .._partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
+from .analysis import Analysis
+
+_COMPONENTS = {
+    1: "location",
+    2: "dispersion",
+    3: "skewness",
+    4: "kurtosis",
+    RESIDUAL: "residual",
+    TOTAL: "total",
+}
+_TRENDS = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic", REMAINDER: "remainder"}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A line of the component table, and the partition's row that it shows."""
+
+    name: str
+    test: str
+    row: int
+
+
+def component_name(order: int) -> str:
+    return _COMPONENTS.get(order, f"order {order}")
+
+
+def trend_name(degree: int) -> str:
+    return _TRENDS.get(degree, f"degree {degree}")
+
+
+def component_lines(analysis: Analysis) -> list[Line]:
+    """The component table's lines, in order."""
+    rows = analysis.partition.rows
+    if analysis.one_sample:
+        # Its components are the engine's trends over the categories.
+        orders = [{WHOLE: TOTAL, REMAINDER: RESIDUAL}.get(r.degree, r.degree) for r in rows]
+        places = [*range(1, len(rows)), 0]
+        if len(rows) > 1 and rows[0].df == 1:
+            places.pop()
+    else:
+        orders = [row.order for row in rows]
+        places = [i for i, row in enumerate(rows) if row.degree == WHOLE]
+    return [Line(component_name(orders[i]), _test(analysis, orders[i]), i) for i in places]
+
+
+def headline_name(analysis: Analysis) -> str:
+    """The headline test."""
+    if not analysis.signed:
+        return next(
+            line.test for line in component_lines(analysis) if line.row == analysis.headline
+        )
+    return trend_test(analysis, analysis.partition.rows[analysis.headline].degree)
+
+
+def trend_test(analysis: Analysis, degree: int) -> str:
+    """The name of a trend in location; empty if it has none."""
+    family, scores = analysis.study.spec.family, analysis.options.scores
+    if degree != 1:
+        return "umbrella" if degree == 2 else ""
+    if scores == "normal":
+        return "van der Waerden trend"
+    if family == GENERAL or not analysis.options.on_ranks:
+        return "CMH correlation"
+    return "Spearman / Cuzick" if family == ONE_WAY else "Page"
+
+
+def _test(analysis: Analysis, order: int) -> str:
+    if order == TOTAL:
+        return _total(analysis)
+    if order == RESIDUAL:
+        return "higher orders"
+    location = _location(analysis)
+    return location if order == 1 or analysis.one_sample else f"{location} extension"
+
+
+def _location(analysis: Analysis) -> str:
+    study, scores = analysis.study, analysis.options.scores
+    family, binary = study.spec.family, study.layout.n_categories == 2
+    if family == ONE_SAMPLE:
+        return "smooth test of uniformity"
+    if study.scale.kind == "quantiles" and family == ONE_WAY and scores == "integers":
+        return "median test" if binary else "generalised median test"
+    if binary and family == COMPLETE:
+        return "Cochran's Q"
+    if not analysis.options.on_ranks:
+        return "CMH mean score"
+    if scores != "ranks":
+        return "van der Waerden" if scores == "normal" else "Skillings-Mack"
+    if family == GENERAL:
+        return "van Elteren" if len(study.spec.levels) == 2 else "Prentice"
+    return {ONE_WAY: "Kruskal-Wallis", COMPLETE: "Friedman", INCOMPLETE: "Durbin"}[family]
+
+
+def _total(analysis: Analysis) -> str:
+    family, scores = analysis.study.spec.family, analysis.options.scores
+    if family in (ONE_SAMPLE, ONE_WAY):
+        return "Pearson" if family == ONE_SAMPLE else "Pearson x (n-1)/n"
+    if analysis.options.on_ranks:
+        return "Anderson" if family == COMPLETE else "Anderson (Schach)"
+    stuart = scores == "nominal" and family != GENERAL
+    return "extended Stuart" if stuart else "CMH general association"

@@ -1,0 +1,99 @@
+"""The notes that apply to one fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._design.study import rounding_note
+from .._null.tails import BOTH
+from .._partition.partition import WHOLE
+from .._partition.ties import OWN_VARIANCE
+from .adequacy import adequacy_notes
+from .analysis import Analysis
+from .options import RESAMPLES
+from .partitioning import has_total
+
+_VARIANCES = {
+    "daniel": "the variance of untied ranks",
+    "statxact": "the variance of untied ranks, without the wholly tied blocks",
+    "conover": "one variance, pooled over the blocks",
+}
+
+
+def notes(analysis: Analysis) -> tuple[str, ...]:
+    kinds = _rounding, _design, _ties, _inflation, adequacy_notes, _resampling
+    return (*analysis.study.notes, *(note for kind in kinds for note in kind(analysis)))
+
+
+def _rounding(analysis: Analysis) -> Iterator[str]:
+    layout, near = analysis.study.layout, analysis.study.scale.near
+    if near is not None and analysis.options.on_ranks and layout.n_blocks > 1:
+        # Ranks are taken inside blocks, so only a pair that shares one matters.
+        chain = np.ones(layout.n_categories, dtype=np.int64)
+        chain[near + 1] = 0
+        cluster = np.cumsum(chain)[layout.run_category]
+        together = cluster[1:] == cluster[:-1]
+        together[layout.block_runs[1:-1] - 1] = False
+        near = layout.run_category[:-1][together]
+    if near is not None and len(near):
+        yield rounding_note(analysis.study.scale, near.min())
+
+
+def _design(analysis: Analysis) -> Iterator[str]:
+    partition, t = analysis.partition, analysis.study.layout.n_treatments
+    if partition.scores is None:
+        assert partition.total is not None
+        full = (t - 1) * (partition.total.columns.n - 1)
+        if partition.total.df < full:
+            yield (
+                "The blocks do not connect every treatment and category, so the test has "
+                f"{partition.total.df} degrees of freedom, not {full}."
+            )
+        return
+    rank = partition.components[0].metric.rank
+    if rank < t - 1:
+        yield (
+            f"The design is disconnected: the treatments fall into {t - rank} sets that share no "
+            f"block in which the response varies. They are compared within those sets only, on "
+            f"{rank} degrees of freedom, not {t - 1}."
+        )
+    if partition.total is None and has_total(analysis.study, partition.scores):
+        yield "The total and the residual are left out: their covariance is too large to form."
+
+
+def _ties(analysis: Analysis) -> Iterator[str]:
+    ties = analysis.options.ties
+    if ties not in OWN_VARIANCE:
+        effect = "Other rows are unchanged, and the rows need not add up to the total."
+        yield (
+            f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
+            + (effect if analysis.study.spec.has_ties else "With no ties, that changes nothing.")
+        )
+
+
+def _inflation(analysis: Analysis) -> Iterator[str]:
+    if len(analysis.partition.components) < 2:
+        return
+    whole = [
+        i for i, row in enumerate(analysis.partition.rows) if row.degree == WHOLE and row.order > 0
+    ]
+    location, *later = analysis.tails[BOTH, whole]
+    if location < 0.01 or (location < 0.05 and min(later) < 0.05):
+        yield (
+            "A strong location effect can inflate the later components, so read them as "
+            "description, not as separate findings."
+        )
+
+
+def _resampling(analysis: Analysis) -> Iterator[str]:
+    options = analysis.options
+    if "montecarlo" in analysis.methods:
+        which = "Monte Carlo p-values"
+        if options.method == "exact":
+            which = "Rows with no cheap exact law have Monte Carlo p-values, which"
+        seed = "" if analysis.seed is None else f"; rng={analysis.seed} repeats them"
+        yield f"{which} come from {options.n_resamples:,} resamples{seed}."
+    elif options.method == "asymptotic" and options.n_resamples != RESAMPLES:
+        yield "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'."

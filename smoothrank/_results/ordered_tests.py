@@ -1,0 +1,164 @@
+"""Jonckheere's and Mack and Wolfe's tests, with which the papers compare their trends."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr
+
+from .. import _limits
+from .._arrays import Array
+from .._design.layout import Layout
+from .._design.spec import ONE_WAY
+from .._errors import DataError, LimitError, SmoothRankError
+from .._messages import check_count
+from .._null.features import Features
+from .._null.montecarlo.chooser import Resampling, sampled_tails
+from .._null.tails import GREATER, Progress, asymptotic, slack
+from .._partition import concordance
+from .._partition.partition import Row
+from .analysis import Analysis
+from .options import generator
+from .pairwise import find_level
+
+
+@dataclass(frozen=True)
+class Jonckheere:
+    """The count of rising pairs, its z, and its p-value against ``alternative``."""
+
+    statistic: float
+    z: float
+    pvalue: float
+    alternative: str
+
+
+@dataclass(frozen=True)
+class MackWolfe:
+    """The count of pairs that rise towards ``peak``, its z, and its one-sided p-value.
+
+    ``seed`` repeats the permutations, if there were any and it is known.
+    """
+
+    statistic: float
+    z: float
+    pvalue: float
+    peak: Any
+    seed: int | None = None
+
+
+def jonckheere(analysis: Analysis) -> Jonckheere:
+    layout, place = analysis.study.layout, _places(analysis, "jonckheere")
+    if analysis.options.umbrella:
+        raise SmoothRankError(
+            f"Jonckheere's test is of a monotone trend, but the fit has alternative="
+            f"{analysis.options.alternative!r}. Fit with another, or use mack_wolfe()."
+        )
+    if layout.repeats > 1:
+        raise DataError(
+            "Jonckheere's test needs each block's own ranks, which a table of rank counts does "
+            "not hold. Give the blocks to from_formula or from_wide."
+        )
+    by_place = layout.incidence @ _pooling(place)
+    step = max(1, 10**6 // by_place.shape[1])
+    parts = [
+        concordance.chain_sums(by_place[i : i + step].toarray())
+        for i in range(0, layout.n_blocks, step)
+    ]
+    pairs, imbalance = (np.concatenate(part) for part in zip(*parts, strict=True))
+    statistic = concordance.rising_pairs(layout, place)
+    variance = concordance.pair_variance(layout, pairs, imbalance).sum()
+    z = (statistic - pairs.sum() / 2) / np.sqrt(variance)
+    pvalue = asymptotic([Row(1, 1, 1)], np.array([z]))[analysis.tail, 0]
+    return Jonckheere(statistic, float(z), float(pvalue), analysis.options.alternative)
+
+
+def mack_wolfe(
+    analysis: Analysis, peak: Any, n_resamples: Any, rng: Any, progress: Progress
+) -> MackWolfe:
+    study, place = analysis.study, _places(analysis, "mack_wolfe")
+    n_resamples = check_count("n_resamples", n_resamples, _limits.RESAMPLES)
+    if study.spec.family != ONE_WAY:
+        raise SmoothRankError(
+            "mack_wolfe() is for one-way data. In blocks, fit with alternative='peak' or 'valley' "
+            "for the umbrella test."
+        )
+    if analysis.options.alternative == "valley":
+        raise SmoothRankError(
+            "mack_wolfe() tests for a peak, but the fit has alternative='valley'. Reverse the "
+            "response, as in '-y ~ ...', and fit with alternative='peak'."
+        )
+    if peak is None:
+        return _unknown_peak(analysis, place, n_resamples, rng, progress)
+    layout, level = study.layout, find_level(peak, study.spec.levels, "peak")
+    top = int(place[level])
+    up = concordance.rising_pairs(layout, np.where(place <= top, place, -1))
+    down = concordance.rising_pairs(layout, np.where(place >= top, place.max() - place, -1))
+    mean, deviation = _moments(layout, np.bincount(place, layout.counts), [top])
+    z = float((up + down - mean[0]) / deviation[0])
+    return MackWolfe(up + down, z, float(ndtr(-z)), study.spec.levels[level])
+
+
+def _places(analysis: Analysis, name: str) -> Array:
+    """Each treatment's place in the order of the scores."""
+    study = analysis.study
+    if not study.spec.ordered or study.treatment_scores is None or study.scale.kind == "nominal":
+        raise SmoothRankError(
+            f"{name}() needs ordered treatments and an ordered response. "
+            "Write the formula as 'y ~ C(g, ordered)'."
+        )
+    return np.unique(study.treatment_scores, return_inverse=True)[1]
+
+
+def _pooling(place: Array) -> sparse.csr_array:
+    """Treatments x places."""
+    return sparse.csr_array((np.ones(len(place)), (np.arange(len(place)), place)))
+
+
+def _moments(layout: Layout, counts: Array, peaks: Any) -> tuple[Array, Array]:
+    pairs, imbalance = np.array([concordance.umbrella_sums(counts, peak) for peak in peaks]).T
+    return pairs / 2, np.sqrt(concordance.pair_variance(layout, pairs, imbalance))
+
+
+def _unknown_peak(
+    analysis: Analysis, place: Array, n_resamples: int, rng: Any, progress: Progress
+) -> MackWolfe:
+    """The peak is the level that most exceeds all the others; tied levels are averaged over."""
+    layout = analysis.study.layout
+    t, runs = layout.n_treatments, len(layout.run_size)
+    if t * runs > _limits.TABLE_CELLS // 5:
+        raise LimitError(
+            f"An unknown peak permutes a table of {t:,} treatments x {runs:,} distinct responses, "
+            "which is too large. Name the peak, or round the response."
+        )
+    pooling, counts = _pooling(place).T, np.bincount(place, layout.counts)
+    mean, deviation = _moments(layout, counts, range(len(counts)))
+    expected = np.outer(layout.counts, layout.run_size / layout.nobs)
+
+    def at_peak(tables: Array) -> tuple[Array, Array, Array]:
+        pooled = pooling @ tables.transpose(1, 0, 2).reshape(t, -1)
+        statistic, lead = concordance.umbrella_counts(
+            pooled.reshape(len(counts), -1, runs).transpose(1, 0, 2)
+        )
+        lead /= np.sqrt(counts * (layout.nobs - counts))
+        best = lead.max(axis=1, keepdims=True)
+        chosen = lead >= best - slack(best)
+        chosen = chosen / chosen.sum(axis=1, keepdims=True)
+        z = (statistic - mean) / deviation
+        return (statistic * chosen).sum(axis=1), (z * chosen).sum(axis=1), chosen
+
+    table = np.zeros((1, t, runs))
+    table[0, layout.cell_treatment, layout.cell_run] = layout.cell_count
+    statistic, z, chosen = at_peak(table)
+    random, seed = generator(rng)
+    tails = sampled_tails(
+        analysis.patterns(),
+        Features.of(sparse.eye_array(runs, format="csr"), None, t),
+        lambda deviations: at_peak(np.rint(deviations + expected))[1][None, :],
+        z,
+        Resampling(n_resamples, random, progress),
+    )
+    peak = analysis.study.spec.levels[int(np.argmax(chosen[0][place]))]
+    return MackWolfe(float(statistic[0]), float(z[0]), float(tails[GREATER, 0]), peak, seed)

@@ -1,0 +1,126 @@
+"""P-values for the statistics of pairs, and their adjustment for multiplicity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
+
+from .._arrays import Array
+from .._errors import LimitError, SmoothRankError
+from .._messages import check_choice
+from .._null.features import Features
+from .._null.montecarlo.chooser import Resampling, resamples
+from .._null.range_law import range_quantile, range_tail
+from .._null.tails import slack
+from .analysis import Analysis
+from .effects import Effects
+
+ADJUSTMENTS = (
+    "holm",
+    "none",
+    "bonferroni",
+    "sidak",
+    "holm-sidak",
+    "simes-hochberg",
+    "hommel",
+    "fdr_bh",
+    "fdr_by",
+    "fdr_tsbh",
+    "fdr_tsbky",
+    "fdr_gbs",
+)
+# Hommel's method takes time in the square of the number of pairs.
+_HOMMEL_PAIRS = 50_000
+# The largest maxima that are kept, to find maxt's critical value.
+_MOST_KEPT = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Adjusted:
+    """``critical`` is the size of statistic beyond which a pair is rejected, if that is fixed."""
+
+    method: str
+    pvalue: Array
+    pvalue_adjusted: Array
+    critical: float | None
+
+
+def adjustment(test: str, adjust: Any) -> str:
+    """The method's full name, which statsmodels' short names also give."""
+    if isinstance(adjust, str) and adjust not in ADJUSTMENTS:
+        from statsmodels.stats.multitest import multitest_alias
+
+        known = {multitest_alias.get(name): name for name in ADJUSTMENTS if name != "none"}
+        adjust = known.get(multitest_alias.get(adjust.lower(), ""), adjust)
+    check_choice("adjust", adjust, ADJUSTMENTS)
+    if test in ("nemenyi", "maxt") and adjust not in ("holm", "none"):
+        raise SmoothRankError(
+            f"test={test!r} controls the family-wise error itself, so adjust={adjust!r} cannot "
+            "apply. Leave adjust out, or use test='z'."
+        )
+    return str(adjust)
+
+
+def classical(statistic: Array, df: int | None, adjust: str, alpha: float) -> Adjusted:
+    """Normal or t tails, adjusted by statsmodels."""
+    pvalue = 2 * (ndtr(-np.abs(statistic)) if df is None else stdtr(df, -np.abs(statistic)))
+    m, adjusted = len(pvalue), pvalue
+    if adjust == "hommel" and m > _HOMMEL_PAIRS:
+        raise LimitError(f"adjust='hommel' takes at most {_HOMMEL_PAIRS:,} pairs. Use 'holm'.")
+    if adjust != "none" and m > 1:
+        from statsmodels.stats.multitest import multipletests
+
+        with np.errstate(divide="ignore"):
+            adjusted = multipletests(pvalue, alpha, adjust)[1]
+    single_step = {"none": alpha, "bonferroni": alpha / m, "sidak": -np.expm1(np.log1p(-alpha) / m)}
+    level = single_step.get(adjust if m > 1 else "none")
+    if level is None:
+        return Adjusted(adjust, pvalue, adjusted, None)
+    critical = -(ndtri(level / 2) if df is None else stdtrit(df, level / 2))
+    return Adjusted(adjust, pvalue, adjusted, float(critical))
+
+
+def nemenyi(statistic: Array, t: int, alpha: float) -> Adjusted:
+    """A pair's z is the studentised range over the root of 2."""
+    size = np.abs(statistic)
+    critical = range_quantile(alpha, t) / np.sqrt(2)
+    return Adjusted(
+        "studentised range", 2 * ndtr(-size), range_tail(size * np.sqrt(2), t), critical
+    )
+
+
+def maximum(
+    analysis: Analysis,
+    effects: Effects,
+    a: Array,
+    b: Array,
+    spread: Array,
+    statistic: Array,
+    alpha: float,
+    job: Resampling,
+) -> Adjusted:
+    """Hold each |z| against the permutation law of the largest |z| of all the pairs."""
+    scores, component = analysis.partition.scores, effects.component
+    assert scores is not None
+    t = analysis.study.layout.n_treatments
+    features = Features.of(scores.per_run(slice(component.order)).T, None, t)
+    size = np.abs(statistic) - slack(statistic)
+    own, beaten, step = np.zeros(len(a)), np.zeros(len(a)), max(1, 2**19 // len(a))
+    # A pair is rejected when fewer than this many maxima reach it.
+    kept, top = int(alpha * (job.n + 1) + 1e-9), np.zeros(0)
+    for deviations in resamples(analysis.patterns(), features, job):
+        estimates = effects.metric.effects(component.clear(deviations))
+        for i in range(0, len(estimates), step):
+            z = np.abs(estimates[i : i + step, a] - estimates[i : i + step, b]) / spread
+            largest = np.sort(z.max(axis=1))
+            own += (z >= size).sum(axis=0)
+            beaten += len(largest) - np.searchsorted(largest, size)
+            if 0 < kept <= _MOST_KEPT:
+                top = np.sort(np.concatenate([top, largest]), kind="stable")[-kept:]
+    critical = float(top[0] + 2 * slack(top[0])) if len(top) else None
+    return Adjusted(
+        "permutation maximum", (own + 1) / (job.n + 1), (beaten + 1) / (job.n + 1), critical
+    )

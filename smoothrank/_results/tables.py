@@ -1,0 +1,105 @@
+"""The partition as labelled tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._design.medians import medians
+from .._null.tails import BOTH, GREATER, LESS
+from .._partition.partition import WHOLE
+from .analysis import Analysis, standard_errors
+from .names import component_lines, component_name, trend_name
+
+
+def components(analysis: Analysis) -> pd.DataFrame:
+    lines = component_lines(analysis)
+    rows = [line.row for line in lines]
+    columns = {"test": [line.test for line in lines], **_statistics(analysis, rows)}
+    index = pd.Index([line.name for line in lines], name="component")
+    return pd.DataFrame(columns | _methods(analysis, rows), index=index)
+
+
+def trends(analysis: Analysis) -> pd.DataFrame | None:
+    every = analysis.partition.rows
+    rows = [i for i, row in enumerate(every) if row.degree != WHOLE]
+    if analysis.one_sample or not rows:
+        return None
+    signed = np.array([every[i].signed for i in rows])
+
+    def of_z(values: Array) -> Array:
+        return np.where(signed, values[rows], np.nan)
+
+    columns = {
+        "z": of_z(analysis.partition.observed),
+        **_statistics(analysis, rows),
+        "pvalue_greater": of_z(analysis.tails[GREATER]),
+        "pvalue_less": of_z(analysis.tails[LESS]),
+        **_methods(analysis, rows),
+    }
+    labels = [(component_name(every[i].order), trend_name(every[i].degree)) for i in rows]
+    return pd.DataFrame(columns, index=_in_order(labels))
+
+
+def contributions(analysis: Analysis) -> pd.DataFrame:
+    partition, columns = analysis.partition, {}
+    if analysis.one_sample:
+        lines = [line for line in component_lines(analysis) if partition.rows[line.row].signed]
+        columns = {line.name: partition.observed[[line.row]] for line in lines}
+    elif partition.scores is not None:
+        sums = partition.scores.sums[None]
+        for component in partition.components:
+            columns[component_name(component.order)] = component.metric.whiten(
+                component.clear(sums)
+            )[0]
+    return pd.DataFrame(columns, index=treatment_index(analysis))
+
+
+def groups(analysis: Analysis) -> pd.DataFrame:
+    study, layout = analysis.study, analysis.study.layout
+    if analysis.one_sample:
+        n = np.array([float(study.spec.nobs)])
+        rank_sum = n * (n + 1) / 2
+    else:
+        n, rank_sum = layout.counts, layout.by_treatment(layout.midranks())
+    if study.scale.kind == "nominal":
+        rank_sum = np.full(len(n), np.nan)
+    median = study.medians or medians(
+        layout.cell_treatment, layout.run_category[layout.cell_run], layout.cell_count, study.scale
+    )
+    columns = {"n": n.astype(np.int64), "rank_sum": rank_sum, "mean_rank": rank_sum / n}
+    return pd.DataFrame(columns | {"median": median}, index=treatment_index(analysis))
+
+
+def treatment_index(analysis: Analysis) -> pd.Index:
+    spec = analysis.study.spec
+    if analysis.one_sample:
+        return pd.Index(["all"])
+    return pd.Index(list(spec.levels), name=spec.treatment, tupleize_cols=False)
+
+
+def _statistics(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
+    every, values = analysis.partition.rows, analysis.partition.observed
+    return {
+        "statistic": np.array([values[i] ** 2 if every[i].signed else values[i] for i in rows]),
+        "df": np.array([every[i].df for i in rows], dtype=np.int64),
+        "pvalue": analysis.tails[BOTH, rows],
+    }
+
+
+def _methods(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
+    columns: dict[str, Any] = {"method": [analysis.methods[i] for i in rows]}
+    if "montecarlo" in analysis.methods:
+        columns["pvalue_se"] = standard_errors(analysis, analysis.tails[BOTH, rows], rows)
+    return columns
+
+
+def _in_order(labels: list[tuple[str, str]]) -> pd.MultiIndex:
+    """An index whose codes are sorted, so that looking up a row raises no warning."""
+    first = list(dict.fromkeys(label[0] for label in labels))
+    second = sorted(dict.fromkeys(label[1] for label in labels), key=lambda x: x == "remainder")
+    codes = [[first.index(a) for a, _ in labels], [second.index(b) for _, b in labels]]
+    return pd.MultiIndex([first, second], codes, names=["component", "trend"])

@@ -1,0 +1,104 @@
+"""The headline test under each way of treating ties, and Page's L."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from .._design.spec import COMPLETE, INCOMPLETE
+from .._null.exact.chooser import ExactLaws
+from .._null.exact.plan import CHEAP
+from .._null.tails import asymptotic
+from .._partition.components import Component, orthogonalise
+from .._partition.partition import evaluate_component, rows_of
+from .._partition.ties import with_variant
+from .._scores.scores import Scores, rank_scores
+from .analysis import Analysis, silent
+from .partitioning import trend_polynomials
+
+# With more blocks no exact law is cheap, and finding their patterns would not be either.
+_MOST_BLOCKS = 20_000
+
+
+@dataclass(frozen=True)
+class Page:
+    """Page's L, the sum of each treatment's score times its rank sum, and its null moments."""
+
+    L: float
+    mean: float
+    variance: float
+
+
+def tie_variants(analysis: Analysis) -> pd.DataFrame:
+    on_ranks = analysis.options.on_ranks
+    names = ["daniel", "statxact", "pirie", "cmh", "conover"] if on_ranks else ["pirie", "cmh"]
+    lines = {name: found for name in names if (found := _asymptotic(analysis, name))}
+    permutation = _permutation(analysis)
+    if permutation is not None:
+        lines["permutation"] = analysis.statistic, permutation
+    index = pd.Index(list(lines), name="ties")
+    return pd.DataFrame(list(lines.values()), index, ["statistic", "pvalue"])
+
+
+def page(analysis: Analysis) -> Page | None:
+    study, layout, x = analysis.study, analysis.study.layout, analysis.study.treatment_scores
+    if x is None or study.spec.family not in (COMPLETE, INCOMPLETE):
+        return None
+    if study.scale.kind == "nominal":
+        return None
+    scores, own = on_plain_ranks(analysis)
+    metric = with_variant(own, layout, scores, "ranks", analysis.options.ties, None).metric
+    centred = x - x.mean()
+    return Page(
+        L=float(x @ layout.by_treatment(layout.midranks())),
+        mean=float(x @ layout.counts * (layout.block_size[0] + 1) / 2),
+        # To 13 digits, so that a variance of 250 does not come back from its scaling as 249.99...
+        variance=float(f"{centred @ metric.times(centred) * scores.unit**2:.13g}"),
+    )
+
+
+def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:
+    """Location on the midranks, with each block's own variance, whatever the fit's scores."""
+    partition, study = analysis.partition, analysis.study
+    if analysis.options.scores == "ranks" and partition.scores and partition.own_location:
+        return partition.scores, partition.own_location
+    scores = rank_scores(study.layout, "ranks", 1, study.spec.block is not None)
+    return scores, orthogonalise(study.layout, scores, None)[0]
+
+
+def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
+    """None if the trend has no variance under this variant."""
+    partition, options = analysis.partition, analysis.options
+    rows, values = list(partition.rows), partition.observed
+    if options.on_ranks and partition.scores and partition.own_location:
+        trends = trend_polynomials(analysis.study, options)
+        location = with_variant(
+            partition.own_location,
+            analysis.study.layout,
+            partition.scores,
+            options.scores,
+            ties,
+            trends,
+        )
+        rows = rows_of(location)
+        values = evaluate_component(location, partition.scores.sums[None, :, 0])[:, 0]
+    headline = partition.rows[analysis.headline]
+    for i, row in enumerate(rows):
+        if (row.order, row.degree) == (headline.order, headline.degree):
+            value = analysis.reported(float(values[i]))
+            pvalue = float(asymptotic(rows, values)[analysis.tail, i])
+            return value**2 if ties == "cmh" and analysis.signed else value, pvalue
+    return None
+
+
+def _permutation(analysis: Analysis) -> float | None:
+    layout, method = analysis.study.layout, analysis.methods[analysis.headline]
+    blocks_known = layout.repeats == 1 or layout.shared
+    small = layout.n_blocks <= _MOST_BLOCKS and len(layout.run_size) <= 10 * _MOST_BLOCKS
+    if method != "exact" and blocks_known and small:
+        laws = ExactLaws(layout, analysis.patterns(), analysis.partition)
+        found = laws.tails(analysis.headline, CHEAP, False, silent)
+        if found is not None:
+            return float(found[analysis.headline][analysis.tail])
+    return None if method == "asymptotic" else analysis.pvalue
