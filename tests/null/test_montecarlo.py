@@ -1,0 +1,157 @@
+import sys
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import smoothrank as sr
+from smoothrank._null.montecarlo import chooser, lookup, shuffles, tables
+from smoothrank._report import progress
+
+from ..designs import FAMILIES, blocks_frame, example, formula, random_design
+
+N = 20_000
+
+
+def force(monkeypatch, sampler):
+    """Make one sampler the cheapest for every pattern."""
+    if sampler == "lookup":
+        monkeypatch.setattr(lookup, "cost", lambda *arguments: -1e9)
+        monkeypatch.setattr(chooser, "_BATCH_TIME", -1e15)
+    else:
+        monkeypatch.setattr(chooser, "_LOOKUP_PATTERNS", 0)
+        cost = 1.0 if sampler == "tables" else 1e9
+        monkeypatch.setattr(tables, "cost", lambda patterns: np.full(len(patterns), cost))
+
+
+def all_pvalues(result):
+    trends = result.trends[["pvalue", "pvalue_greater", "pvalue_less"]].to_numpy().ravel()
+    return np.r_[result.components["pvalue"], trends[~np.isnan(trends)]]
+
+
+@pytest.mark.parametrize("sampler", ["lookup", "tables", "shuffles"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_each_sampler_against_the_exact_law(sampler, family, monkeypatch):
+    force(monkeypatch, sampler)
+    for seed, scores in enumerate(["ranks", "ranks", "values", "normal"]):
+        data = random_design(family, seed, small=True)
+        exact = all_pvalues(sr.fit(formula(family), data, scores=scores, method="exact"))
+        sampled = sr.fit(
+            formula(family), data, scores=scores, method="montecarlo", n_resamples=N, rng=seed
+        )
+        error = np.sqrt(exact * (1 - exact).clip(0) / N)
+        assert (np.abs(all_pvalues(sampled) - exact) <= 4.5 * error + 2 / N).all()
+
+
+def test_a_common_pattern_is_drawn_by_its_counts():
+    data = blocks_frame(np.random.default_rng(0).integers(0, 3, (3000, 3)))
+    exact = sr.fit("y ~ C(g, ordered) | b", data, method="exact", n_resamples=1)
+    sampled = sr.fit("y ~ C(g, ordered) | b", data, method="montecarlo", n_resamples=N, rng=0)
+    assert sampled.pvalue == pytest.approx(exact.pvalue, abs=0.015)
+
+
+@pytest.mark.parametrize("bits", [24, 56, 63])
+def test_every_order_is_equally_likely_however_few_random_bits_a_key_has(bits):
+    """With 24 bits taken, 32-bit keys often clash; with 56, 64-bit ones; with 63 none can serve."""
+    sampler = object.__new__(shuffles.Shuffles)
+    sampler._tags, sampler._bits = np.arange(4, dtype=np.int32)[None, :], bits
+    orders = sampler._shuffle(1_000_000, np.random.default_rng(0))[:, 0] @ 4 ** np.arange(4)
+    counts = np.bincount(orders)
+    assert np.count_nonzero(counts) == 24
+    assert stats.chisquare(counts[counts > 0]).pvalue > 0.001
+
+
+def test_the_hypergeometric_for_huge_counts_has_the_right_law(monkeypatch):
+    monkeypatch.setattr(tables, "_LARGE", 0)
+    drawn = tables.hypergeometric(
+        np.full(N, 7), np.array(12), np.array(9), np.random.default_rng(0)
+    )
+    expected = stats.hypergeom(19, 7, 9).pmf(np.arange(8)) * N
+    assert stats.chisquare(np.bincount(drawn, minlength=8), expected).pvalue > 0.001
+
+
+def test_weights_in_the_billions_are_not_expanded():
+    table = np.array([[4, 2, 1], [4, 2, 1]]) * 10**10 + [[200_000, 0, 0], [0, 0, 100_000]]
+    model = sr.SmoothRank.from_table(table)
+    sampled = model.fit(method="montecarlo", n_resamples=N, rng=0).components["pvalue"]
+    np.testing.assert_allclose(sampled, model.fit().components["pvalue"], atol=0.015)
+
+
+def test_a_wide_count_table_is_resampled_through_sparse_features():
+    rng = np.random.default_rng(0)
+    data = {"y": rng.integers(0, 60, 900), "g": rng.integers(0, 2, 900)}
+    sampled = sr.fit("y ~ g", data, method="montecarlo", n_resamples=3000, rng=0).components
+    np.testing.assert_allclose(
+        sampled["pvalue"], sr.fit("y ~ g", data).components["pvalue"], atol=0.05
+    )
+
+
+def test_the_p_value_counts_the_observed_data_and_has_a_standard_error():
+    result = example("dried_egg", method="montecarlo", n_resamples=199, rng=0)
+    assert result.pvalue == 1 / 200
+    table = result.components
+    np.testing.assert_allclose(
+        table["pvalue_se"], np.sqrt(table["pvalue"] * (1 - table["pvalue"]) / 199)
+    )
+
+
+def test_a_seed_repeats_it_whatever_the_order_of_the_rows():
+    data = random_design("general", 1)
+    options = {"method": "montecarlo", "n_resamples": 500}
+    first = sr.fit(formula("general"), data, **options)
+    seed = int(first.notes[-1].split("rng=")[1].split()[0])
+    assert f"rng={seed}" in first.summary().as_text()
+    shuffled = data.iloc[::-1].assign(b=lambda d: d.b.astype(str))
+    for rng in (seed, np.random.default_rng(seed)):
+        pd.testing.assert_frame_equal(
+            sr.fit(formula("general"), shuffled, rng=rng, **options).trends, first.trends
+        )
+    assert not sr.fit(formula("general"), data, rng=seed + 1, **options).trends.equals(first.trends)
+
+
+@pytest.mark.parametrize(
+    "rng", [np.random.RandomState(0), np.random.Generator(np.random.MT19937(0))]
+)
+def test_other_generators(rng):
+    assert example("employees", method="montecarlo", rng=rng).pvalue == pytest.approx(
+        0.0106, abs=0.004
+    )
+
+
+def test_memory_does_not_grow_with_the_resamples():
+    def peak(n):
+        tracemalloc.start()
+        example("employees", method="montecarlo", n_resamples=n, rng=0)
+        size = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return size
+
+    assert peak(300_000) < 1.2 * peak(30_000)
+
+
+@pytest.mark.parametrize(
+    ("option", "terminal", "delay", "shown"),
+    [
+        (True, False, 1e9, True),
+        (False, True, 0, False),
+        (None, True, 0, True),
+        (None, True, 1e9, False),
+        (None, False, 0, False),
+    ],
+)
+def test_when_the_bar_shows(option, terminal, delay, shown, capsys, monkeypatch):
+    monkeypatch.setattr(progress, "_DELAY", delay)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    example("employees", method="montecarlo", progress=option)
+    assert ("resampling" in capsys.readouterr().err) == shown
+
+
+def test_an_interrupt_passes_straight_through(monkeypatch):
+    def interrupt(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(chooser.Counter, "add", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        example("employees", method="montecarlo", n_resamples=10**9)
