@@ -38,6 +38,15 @@ def ranges(starts: Array, lengths: Array) -> Array:
     return np.repeat(starts - edges[:-1], lengths) + np.arange(edges[-1])
 
 
+def weighted_counts(codes: Array, weights: Array, n: int) -> Array:
+    """``np.bincount``, a piece at a time, so that its copies of the arguments stay small."""
+    step = max(1 << 16, 8 * n)
+    total = np.zeros(n)
+    for i in range(0, len(codes), step):
+        total += np.bincount(codes[i : i + step], weights[i : i + step], n)
+    return total
+
+
 def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]:
     """The distinct keys in order, and each one's total weight.
 

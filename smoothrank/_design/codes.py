@@ -12,6 +12,7 @@ import pandas as pd
 from .._arrays import Array, firsts, index_type
 from .._errors import DataError
 from .._messages import show
+from .sorting import argsort
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,9 @@ class Coded:
     def used(self) -> Array:
         """The positions of the labels that occur. No code may be missing."""
         seen = np.zeros(len(self.labels), dtype=bool)
-        seen[self.codes] = True
+        seen[self.codes[:5000]] = True
+        if not seen.all():
+            seen[self.codes] = True
         return np.flatnonzero(seen)
 
     def keep(self, positions: Array) -> Coded:
@@ -81,8 +84,7 @@ def sort_values(values: Array) -> Coded:
         # Ratings: hashing is faster than sorting.
         codes, labels = pd.factorize(keys)
         return Coded(codes, labels.view(values.dtype)).keep(np.argsort(labels))
-    order = np.argsort(keys)
-    ordered = values[order]
+    order, ordered = argsort(values)
     new = firsts(ordered)
     index = index_type(len(values))
     codes = np.empty(len(values), dtype=index)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, firsts, index_type, offsets, ones, tally
+from .._arrays import Array, firsts, index_type, offsets, ones, tally, weighted_counts
 from .._errors import DataError, LimitError
+
+_PART = 1 << 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +62,35 @@ class Layout:
     @cached_property
     def counts(self) -> Array:
         """The observations of each treatment, as floats."""
-        return np.bincount(self.cell_treatment, self.cell_count, self.n_treatments)
+        return weighted_counts(self.cell_treatment, self.cell_count, self.n_treatments)
 
     @property
     def has_ties(self) -> bool:
         return len(self.run_size) * self.repeats < self.nobs
+
+    def parts(self) -> Iterator[tuple[slice, Layout]]:
+        """Consecutive blocks and their runs, in pieces that stay in the processor's cache."""
+        if self.n_blocks == 1 or len(self.run_size) <= _PART:
+            yield slice(None), self
+            return
+        marks = np.searchsorted(self.block_runs, np.arange(0, len(self.run_size), _PART))
+        blocks = np.unique(np.append(marks, self.n_blocks))
+        edges = self.block_runs[blocks].astype(self.cell_run.dtype)
+        cell_edges = np.searchsorted(self.cell_run, edges)
+        for i, first in enumerate(edges[:-1]):
+            runs, cells = slice(first, edges[i + 1]), slice(cell_edges[i], cell_edges[i + 1])
+            yield (
+                runs,
+                replace(
+                    self,
+                    cell_treatment=self.cell_treatment[cells],
+                    cell_count=self.cell_count[cells],
+                    cell_run=self.cell_run[cells] - first,
+                    run_category=self.run_category[runs],
+                    run_size=self.run_size[runs],
+                    block_runs=self.block_runs[blocks[i] : blocks[i + 1] + 1] - first,
+                ),
+            )
 
     def by_block(self, per_run: Array) -> Array:
         """Sum over the runs of each block."""
@@ -74,7 +101,7 @@ class Layout:
         values = per_run if len(per_run) == len(self.cell_run) else per_run[self.cell_run]
         if len(values) != self.nobs or self.repeats > 1:
             values = values * self.cell_count
-        return np.bincount(self.cell_treatment, values, self.n_treatments)
+        return weighted_counts(self.cell_treatment, values, self.n_treatments)
 
     def spread(self, per_block: Array) -> Array:
         """A block's value for each of its runs."""
@@ -171,6 +198,14 @@ def build_layout(
 ) -> Layout:
     """Reduce rows to cells. ``shape`` counts the treatments, the categories and the blocks."""
     t, c, b = shape
+    if b == 1 and c == len(category) and weights is None:
+        # Untied: the category is the rank, so nothing is left to sort.
+        runs = np.arange(c, dtype=index_type(c))
+        in_order = np.empty(c, dtype=np.min_scalar_type(-t))
+        in_order[category] = treatment
+        return Layout(
+            t, c, in_order.astype(runs.dtype), ones(c), runs, runs, ones(c), np.array([0, c])
+        )
     t_bits, c_bits = (t - 1).bit_length(), (c - 1).bit_length()
     bound = (((b - 1) << c_bits) + c) << t_bits
     if bound >= 2**63:

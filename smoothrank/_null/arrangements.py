@@ -21,6 +21,9 @@ CHUNK = 1 << 19
 
 def count(pattern: Pattern) -> float:
     """An upper bound on the number of tables; exact without ties or without replicates."""
+    for single, other in ((pattern.counts, pattern.sizes), (pattern.sizes, pattern.counts)):
+        if single.max() == 1:
+            return math.exp(min(_log_orderings(other), 600.0))
     by_treatment = _log_bound(pattern.counts, pattern.sizes)
     by_run = _log_bound(pattern.sizes, pattern.counts)
     return math.exp(min(by_treatment, by_run, 600.0))
@@ -130,12 +133,16 @@ def _splits(size: int, counts: Array) -> Array:
     return ways
 
 
+def _log_orderings(counts: Array) -> float:
+    return float(gammaln(counts.sum() + 1.0) - gammaln(counts + 1.0).sum())
+
+
 def _log_bound(rows: Array, columns: Array) -> float:
     """Tables are no more than the orderings of the rows' labels, nor than each row's splits."""
-    orderings = gammaln(rows.sum() + 1.0) - gammaln(rows + 1.0).sum()
+    orderings = _log_orderings(rows)
     sizes, times = np.unique(np.sort(rows)[:-1], return_counts=True)
     if len(sizes) * len(columns) > 1e6:
-        return float(orderings)
+        return orderings
     free = _log_choose(sizes + len(columns) - 1.0, len(columns) - 1)
     boxed = np.log1p(np.minimum.outer(sizes, np.sort(columns)[:-1])).sum(axis=1)
     return float(min(orderings, np.minimum(free, boxed) @ times))

@@ -24,7 +24,7 @@ class Features:
     def of(cls, matrix: Any, kinds: Array | None, t: int) -> Features:
         """Dense, unless it is wide or large."""
         if not sparse.issparse(matrix):
-            return cls(np.ascontiguousarray(matrix), kinds, t)
+            return cls(np.asarray(matrix, order="F" if matrix.shape[1] <= 4 else "C"), kinds, t)
         small = matrix.shape[1] <= 40 and matrix.shape[0] * matrix.shape[1] < 1e6
         return cls(matrix.toarray() if small else matrix, kinds, t)
 
@@ -42,6 +42,9 @@ class Features:
 
     def add_up(self, counts: sparse.csr_array) -> Array:
         """Counts of each kind, times the matrix."""
+        if self.p <= 4 and not sparse.issparse(self.matrix):
+            # SciPy keeps a single column's sum in a register, which is twice as fast.
+            return np.column_stack([counts @ column for column in self.matrix.T])
         return dense(counts @ self.matrix)
 
     def mean(self, patterns: Patterns) -> Array:
@@ -55,7 +58,7 @@ class Features:
 def row_matrix(columns: Array, values: Array, width: int) -> sparse.csr_array:
     """A sparse matrix with the same number of entries in each row."""
     n, each = columns.shape
-    parts = values.ravel().astype(np.float64, copy=False), columns.ravel()
+    parts = values.ravel(), columns.ravel()
     edges = np.arange(0, n * each + 1, each, dtype=columns.dtype)
     return sparse.csr_array((*parts, edges), shape=(n, width))
 

@@ -48,7 +48,7 @@ class Counter:
         """Count rows x batch values."""
         extreme = np.abs(values) >= self._size, values >= self._low, values <= self._high
         for hits, mask in zip(self.hits, extreme, strict=True):
-            hits += np.count_nonzero(mask, axis=1) if weights is None else mask @ weights
+            hits += [np.count_nonzero(row) for row in mask] if weights is None else mask @ weights
         self.total += values.shape[1] if weights is None else weights.sum()
 
     def exact(self) -> Array:

@@ -11,7 +11,7 @@ from .._arrays import Array
 from .._design.layout import Layout
 from .._errors import LimitError
 from .._scores.scores import Scores
-from .covariance import block_covariance, joint_covariance, kronecker_factor
+from .covariance import block_covariances, joint_covariance, kronecker_factor
 from .metric import NEGLIGIBLE, Metric, Proportional, connected, reduced
 
 
@@ -40,10 +40,9 @@ class Component:
 
     def clear(self, sums: Array) -> Array:
         """From a batch of T (batch x treatments x scores) to batch x treatments."""
-        batch, t, q = sums.shape
-        if self.mix.ndim == 1:
-            return (sums.reshape(-1, q)[:, : len(self.mix)] @ self.mix).reshape(batch, t)
-        return sums[:, :, : self.order].transpose(0, 2, 1).reshape(batch, -1) @ self.mix
+        batch, t, _ = sums.shape
+        needed = sums.T[: self.order].reshape(len(self.mix), -1)
+        return np.dot(self.mix.T, needed).reshape(t, batch).T
 
 
 def component(order: int, mix: Array, metric: Metric, trends: Array | None) -> Component:
@@ -99,8 +98,8 @@ def _general(layout: Layout, scores: Scores, trends: Array | None) -> list[Compo
             f"{_limits.COVARIANCE_SIDE:,}; here it is {t:,} x {q}. "
             f"Use order={_limits.COVARIANCE_SIDE // t} or less."
         )
-    h = scores.per_run()
-    covariance = joint_covariance(layout, q, lambda i, j: block_covariance(layout, h[i], h[j]))
+    entries = block_covariances(layout, scores.per_run())
+    covariance = joint_covariance(layout, q, lambda i, j: entries.pop((i, j)))
     location = connected(covariance[:t, :t].copy(), counts)
     components = [component(1, np.ones(1), location, trends)]
     # Columns that take T to uncorrelated unit normals, spanning the components so far.

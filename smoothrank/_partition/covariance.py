@@ -30,11 +30,17 @@ def kronecker_factor(layout: Layout, same_scores: bool) -> float | None:
     return size / (size - 1) / layout.nobs
 
 
-def block_covariance(layout: Layout, first: Array, second: Array) -> Array:
-    """One entry of V_b for every block, from two centred scores of each run."""
-    products = first * second
-    products *= layout.run_size
-    return layout.by_block(products) / np.maximum(layout.block_size - 1, 1)
+def block_covariances(layout: Layout, scores: Array) -> dict[tuple[int, int], Array]:
+    """The lower triangle of V_b for every block, from rows of centred scores by run."""
+    entries = {(i, j): np.empty(layout.n_blocks) for i in range(len(scores)) for j in range(i + 1)}
+    done = 0
+    for runs, part in layout.parts():
+        blocks, divisor = slice(done, done + part.n_blocks), np.maximum(part.block_size - 1, 1)
+        weighted = scores[:, runs] * part.run_size
+        for (i, j), entry in entries.items():
+            entry[blocks] = part.by_block(weighted[i] * scores[j, runs]) / divisor
+        done = blocks.stop
+    return entries
 
 
 def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:

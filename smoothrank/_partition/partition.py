@@ -109,13 +109,15 @@ class Partition:
 
     def evaluate(self, deviations: Array) -> Array:
         """Rows x batch."""
+        # With the batch as the fastest index, every step below runs along long rows.
+        deviations = np.asfortranarray(deviations)
         if self.total is None:
             return self._evaluate(deviations, None)
         if self.scores is None or self.scores.on_columns is None:
             return self._evaluate(None, deviations)
         batch, t, p = deviations.shape
-        sums = deviations.reshape(-1, p) @ self.scores.on_columns.T
-        return self._evaluate(sums.reshape(batch, t, -1), deviations)
+        sums = self.scores.on_columns @ deviations.T.reshape(p, -1)
+        return self._evaluate(sums.reshape(-1, t, batch).T, deviations)
 
     @cached_property
     def _residual_df(self) -> int:

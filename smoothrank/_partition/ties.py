@@ -8,7 +8,7 @@ from .._arrays import Array
 from .._design.layout import Layout
 from .._scores.scores import Scores, untied_variance
 from .components import Component, component
-from .covariance import block_covariance, kronecker_factor, treatment_covariance
+from .covariance import kronecker_factor, treatment_covariance
 from .metric import Metric, Proportional, connected
 
 TIES = ("pirie", "cmh", "daniel", "statxact", "conover")
@@ -27,12 +27,6 @@ def with_variant(
     elif ties == "conover":
         variance = variance * scores.squares[0, 0] / (variance @ (layout.block_size - 1))
     return component(1, location.mix, location_metric(layout, variance), trends)
-
-
-def own_variance(layout: Layout, scores: Scores) -> Array:
-    """The variance of each block's location scores, given its ties."""
-    location = scores.per_run(0)
-    return block_covariance(layout, location, location)
 
 
 def location_metric(layout: Layout, variance: Array) -> Metric:

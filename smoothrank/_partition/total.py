@@ -35,16 +35,11 @@ class Total:
 
     def statistic(self, deviations: Array) -> Array:
         """From batch x treatments x columns to the statistic of each."""
-        batch, _, p = deviations.shape
-        if self.rows is None:
-            normal = deviations.transpose(0, 2, 1).reshape(batch, -1) @ self.root
-            return np.einsum("ij,ij->i", normal, normal)
-        if self.root.ndim == 1:
-            normal, weights = deviations, np.outer(self.rows, self.root**2).ravel()
-        else:
-            normal = deviations.reshape(-1, p) @ self.root
-            weights = np.repeat(self.rows, self.root.shape[1])
-        return np.square(normal).reshape(batch, -1) @ weights
+        batch, t, _ = deviations.shape
+        cells = deviations.T.reshape(len(self.root), -1)
+        normal = cells * self.root[:, None] if self.root.ndim == 1 else self.root.T @ cells
+        squares = np.einsum("ij,ij->j", normal, normal)
+        return squares if self.rows is None else self.rows @ squares.reshape(t, batch)
 
 
 def expected_table(layout: Layout, columns: Columns, table: Array, by_position: bool) -> Array:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, offsets, ones, ranges, tally
+from .._arrays import Array, firsts, offsets, ones, ranges, tally
 from .._design.layout import Layout
 
 
@@ -47,10 +47,13 @@ class Columns:
         """Treatments x columns."""
         width = self.width[cells.kind]
         first = cells.treatment * self.n + self.start[cells.kind]
-        if width.max() == 1:
-            return np.bincount(first, cells.count, t * self.n).reshape(t, self.n)
-        shares = np.repeat(cells.count / width, width)
-        return np.bincount(ranges(first, width), shares, t * self.n).reshape(t, self.n)
+        table = np.zeros(t * self.n)
+        order = np.argsort(width.astype(np.int16), kind="stable")
+        for alike in np.split(order, np.flatnonzero(firsts(width[order]))[1:]):
+            span = int(width[alike[0]])
+            spanned = first[alike, None] + np.arange(span)
+            np.add.at(table, spanned.ravel(), np.repeat(cells.count[alike] / span, span))
+        return table.reshape(t, self.n)
 
     def cells(self, layout: Layout) -> Cells:
         """The observations of each treatment and kind, over all blocks."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .._arrays import Array
+from .._arrays import Array, weighted_counts
 from .._design.layout import Layout
 from .columns import Cells, Columns, by_category, by_position
 from .polynomials import on_ranks, orthonormal
@@ -55,22 +55,34 @@ def rank_scores(layout: Layout, name: str, order: int, blocked: bool) -> Scores:
     """Polynomials in a function of the within-block midranks."""
     if blocked and layout.balanced and (name == "ranks" or not layout.has_ties):
         return _position_scores(layout, name, order)
-    k = layout.block_size
     if name == "ranks" and layout.n_blocks == 1 and not layout.has_ties:
-        n = int(k[0])
-        return _by_run(layout, on_ranks(n, order), np.sqrt((n * n - 1) / 12))
-    x = rank_function(name, layout.midranks(), layout.spread(k), _same_size(layout))
-    values = orthonormal(x, layout.run_size if layout.has_ties else None, order)
-    columns = None if blocked else by_category(layout)
-    return _centred(layout, x, values, columns, None if blocked else values.copy())
+        n = layout.nobs
+        values = on_ranks(n, order)
+        return Scores(values, np.sqrt((n * n - 1) / 12), _sums(layout, values), n * np.eye(order))
+    same_size, width = _same_size(layout), 2 * int(layout.block_size.max()) + 1
+    if width**2 > len(layout.run_size):
+        k = layout.spread(layout.block_size)
+        x, kind, counts = (
+            rank_function(name, layout.midranks(), k, same_size),
+            None,
+            layout.run_size,
+        )
+    else:
+        # Many small blocks have few distinct pairs of a size and a midrank.
+        kind = np.empty(len(layout.run_size), dtype=np.int64)
+        for runs, part in layout.parts():
+            kind[runs] = part.spread(part.block_size * width) + 2 * part.midranks()
+        counts = weighted_counts(kind, layout.run_size, width**2)
+        seen = np.flatnonzero(counts)
+        kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[kind], counts[seen]
+        x = rank_function(name, seen % width / 2, seen // width, same_size)
+    return _centred(layout, x, kind, counts, order, None if blocked else by_category(layout))
 
 
 def category_scores(layout: Layout, scores: Array, order: int) -> Scores:
     """Polynomials in a score for each response category."""
-    counts = np.bincount(layout.run_category, layout.run_size, layout.n_categories)
-    polynomials = orthonormal(scores, counts, order)
-    values = polynomials[:, layout.run_category]
-    return _centred(layout, scores[layout.run_category], values, by_category(layout), polynomials)
+    counts = weighted_counts(layout.run_category, layout.run_size, layout.n_categories)
+    return _centred(layout, scores, layout.run_category, counts, order, by_category(layout))
 
 
 def rank_function(name: str, rank: Array, k: Array | int, same_size: bool) -> Array:
@@ -117,7 +129,7 @@ def _position_scores(layout: Layout, name: str, order: int) -> Scores:
     columns = by_position(layout)
     k, t = columns.n, layout.n_treatments
     x = rank_function(name, np.arange(1.0, k + 1), k, True)
-    polynomials = orthonormal(x, None, order) if name == "normal" else on_ranks(k, order)
+    polynomials = orthonormal(x, np.ones(k), order) if name == "normal" else on_ranks(k, order)
     unit = float(x.std())
     values = columns.average(polynomials)
     values[0] = columns.average(x[None, :])[0] / unit
@@ -130,33 +142,30 @@ def _position_scores(layout: Layout, name: str, order: int) -> Scores:
 
 
 def _centred(
-    layout: Layout, x: Array, values: Array, columns: Columns | None, on_columns: Array | None
+    layout: Layout, x: Array, kind: Array | None, counts: Array, order: int, columns: Columns | None
 ) -> Scores:
-    """Centre polynomials of x in each block."""
+    """Polynomials in a score for each kind of run (or each run), centred in each block."""
+    polynomials = orthonormal(x, counts, order)
     low, high = np.argmin(x), np.argmax(x)
-    unit = float((x[high] / 2 - x[low] / 2) / (values[0, high] - values[0, low]) * 2)
-    values[0] = x
-    first = layout.block_runs[:-1]
-    for i, row in enumerate(values):
-        # Measured from the block's first score, a tied block is exactly zero and a large block
-        # effect costs no digits.
-        row -= layout.spread(row[first])
-        if i == 0:
-            row /= unit
-        row -= layout.spread(layout.by_block(row * layout.run_size) / layout.block_size)
-    return _by_run(layout, values, unit, columns, on_columns)
-
-
-def _by_run(
-    layout: Layout,
-    values: Array,
-    unit: float,
-    columns: Columns | None = None,
-    on_columns: Array | None = None,
-) -> Scores:
-    sums = np.array([layout.by_treatment(row) for row in values]).T
-    if layout.has_ties:
-        squares = np.array([values @ (row * layout.run_size) for row in values])
-    else:
-        squares = values @ values.T
+    unit = float((x[high] / 2 - x[low] / 2) / (polynomials[0, high] - polynomials[0, low]) * 2)
+    q = len(polynomials)
+    values = np.empty((q, len(layout.run_size)))
+    sums, squares = np.zeros((layout.n_treatments, q)), np.zeros((q, q))
+    for runs, part in layout.parts():
+        own = values[:, runs]
+        for row, source in zip(own, (x, *polynomials[1:]), strict=True):
+            row[:] = source[runs if kind is None else kind[runs]]
+            # Measured from the block's first score, a tied block is exactly zero and a large
+            # block effect costs no digits.
+            row -= part.spread(row[part.block_runs[:-1]])
+            if source is x:
+                row /= unit
+            row -= part.spread(part.by_block(row * part.run_size) / part.block_size)
+        sums += _sums(part, own)
+        squares += [np.einsum("ij,j->i", own, row * part.run_size) for row in own]
+    on_columns = None if columns is None else polynomials
     return Scores(values, unit, sums, squares * layout.repeats, columns, on_columns)
+
+
+def _sums(layout: Layout, values: Array) -> Array:
+    return np.array([layout.by_treatment(row) for row in values]).T

@@ -7,7 +7,9 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._null.montecarlo import chooser, lookup, shuffles, tables
+from smoothrank._null.features import Features
+from smoothrank._null.montecarlo import chooser, hypergeometric, lookup, shuffles, tables
+from smoothrank._null.patterns import Patterns
 from smoothrank._report import progress
 
 from ..designs import FAMILIES, blocks_frame, example, formula, random_design
@@ -52,24 +54,64 @@ def test_a_common_pattern_is_drawn_by_its_counts():
     assert sampled.pvalue == pytest.approx(exact.pvalue, abs=0.015)
 
 
-@pytest.mark.parametrize("bits", [24, 56, 63])
-def test_every_order_is_equally_likely_however_few_random_bits_a_key_has(bits):
-    """With 24 bits taken, 32-bit keys often clash; with 56, 64-bit ones; with 63 none can serve."""
-    sampler = object.__new__(shuffles.Shuffles)
-    sampler._tags, sampler._bits = np.arange(4, dtype=np.int32)[None, :], bits
-    orders = sampler._shuffle(1_000_000, np.random.default_rng(0))[:, 0] @ 4 ** np.arange(4)
-    counts = np.bincount(orders)
-    assert np.count_nonzero(counts) == 24
-    assert stats.chisquare(counts[counts > 0]).pvalue > 0.001
-
-
-def test_the_hypergeometric_for_huge_counts_has_the_right_law(monkeypatch):
-    monkeypatch.setattr(tables, "_LARGE", 0)
-    drawn = tables.hypergeometric(
-        np.full(N, 7), np.array(12), np.array(9), np.random.default_rng(0)
+@pytest.mark.parametrize("setting", [("_TAG_BITS", 16), ("_TAG_BITS", 29), ("_SORTED", 0)])
+def test_every_deal_is_equally_likely_however_often_keys_clash(setting, monkeypatch):
+    """A 29-bit tag leaves three random bits."""
+    monkeypatch.setattr(shuffles, *setting)
+    block = Patterns(*map(np.array, ([[0, 1, 2]], [[2, 1, 2]], [range(5)], [[1] * 5], [1])))
+    sampler = shuffles.Shuffles([block], Features.of(2.0 ** np.arange(5)[:, None], None, 3))
+    _, counts = np.unique(
+        sampler.draw(300_000, np.random.default_rng(0))[:, :, 0] @ [1, 32, 1024], return_counts=True
     )
-    expected = stats.hypergeom(19, 7, 9).pmf(np.arange(8)) * N
-    assert stats.chisquare(np.bincount(drawn, minlength=8), expected).pvalue > 0.001
+    assert len(counts) == 30
+    assert stats.chisquare(counts).pvalue > 0.001
+
+
+def test_a_long_row_is_checked_for_clashes_at_its_borders_only(monkeypatch):
+    monkeypatch.setattr(shuffles, "_TAG_BITS", 26)
+    block = Patterns(*map(np.array, ([[0, 1]], [[1, 39]], [range(40)], [[1] * 40], [1])))
+    sampler = shuffles.Shuffles([block], Features.of(np.arange(40.0)[:, None], None, 2))
+    first = sampler.draw(100_000, np.random.default_rng(0))[:, 0, 0].astype(int)
+    assert stats.chisquare(np.bincount(first, minlength=40)).pvalue > 0.001
+
+
+def test_more_runs_than_a_tag_can_number():
+    rng = np.random.default_rng(0)
+    n = 90_000
+    data = {"y": rng.normal(size=n), "g": rng.integers(0, 4, n), "b": np.arange(n) // 15}
+    sampled = sr.fit("y ~ g | b", data, method="montecarlo", n_resamples=400, rng=0).components
+    np.testing.assert_allclose(
+        sampled["pvalue"], sr.fit("y ~ g | b", data).components["pvalue"], atol=0.1
+    )
+
+
+@pytest.mark.parametrize("route", [hypergeometric._by_ratio, hypergeometric._by_thinning])
+@pytest.mark.parametrize(
+    ("good", "bad", "sample"),
+    [
+        (7, 12, 9),
+        (1250, 3750, 1000),
+        (3, 5000, 400),
+        (5000, 3, 4600),
+        (90, 10, 95),
+        (1, 200, 1),
+        (50, 50, 2),
+    ],
+)
+def test_hypergeometric_draws_have_the_right_law(route, good, bad, sample):
+    n = 200_000
+    drawn = route(*(np.full(n, x) for x in (good, bad, sample)), np.random.default_rng(0))
+    support = np.arange(min(good, sample) + 1)
+    found = np.cumsum(np.bincount(drawn, minlength=len(support))) / n
+    assert np.abs(
+        found - stats.hypergeom(good + bad, good, sample).cdf(support)
+    ).max() < 1.8 / np.sqrt(n)
+
+
+@pytest.mark.parametrize("route", [hypergeometric._by_ratio, hypergeometric._by_thinning])
+def test_hypergeometric_draws_with_no_choice(route):
+    cases = np.array([[0, 0, 0], [0, 9, 4], [9, 0, 4], [5, 6, 0], [5, 6, 11], [1, 0, 1]] * 50).T
+    assert route(*cases, np.random.default_rng(0)).tolist() == [0, 0, 4, 0, 5, 1] * 50
 
 
 def test_weights_in_the_billions_are_not_expanded():

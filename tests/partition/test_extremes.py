@@ -8,9 +8,11 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
+from smoothrank._design import layout, sorting
 from smoothrank._scores.polynomials import on_ranks, orthonormal
 from smoothrank._scores.scores import _normal_squares
 
+from .. import brute_force
 from ..designs import assert_same_numbers, blocks_frame
 
 
@@ -94,3 +96,38 @@ def test_a_large_block_effect_costs_the_mean_score_no_digits():
         sr.fit("y ~ g | b", frame, scores="values").statistic for frame in (data, moved)
     )
     assert second == pytest.approx(first, rel=1e-12)
+
+
+@pytest.mark.parametrize("scores", ["ranks", "normal", "values"])
+def test_the_paths_for_many_blocks_agree_with_the_plain_method(scores, monkeypatch):
+    monkeypatch.setattr(layout, "_PART", 16)
+    data = blocks_frame(np.random.default_rng(0).integers(0, 5, (90, 4))).sample(
+        frac=0.8, random_state=0
+    )
+    expected = brute_force.statistics(data, data["g"].to_numpy()[None], scores)
+    for key, row in brute_force.reported(
+        sr.fit("y ~ C(g, ordered) | b", data, scores=scores)
+    ).items():
+        assert row["z" if key[1] else "statistic"] == pytest.approx(expected[key][1][0]), key
+
+
+@pytest.mark.parametrize(
+    "change",
+    [np.exp, lambda x: x + 1e9, lambda x: x * 1e300, lambda x: x * 1e-300, lambda x: x.round(5)],
+)
+def test_the_sort_for_large_columns_is_exact(change):
+    values = np.append(
+        change(np.random.default_rng(0).normal(size=120_000)), [0.0, -0.0, -np.inf, np.inf, -1e-60]
+    )
+    order, ordered = sorting.argsort(values)
+    np.testing.assert_array_equal(ordered, np.sort(values))
+    np.testing.assert_array_equal(values[order], ordered)
+    assert len(np.unique(order)) == len(values)
+
+
+@pytest.mark.parametrize("digits", [0, 4, 15])
+def test_large_one_way_data(digits):
+    rng = np.random.default_rng(0)
+    y, g = rng.normal(size=150_000).round(digits), rng.integers(0, 200, 150_000)
+    expected = stats.kruskal(*(y[g == level] for level in range(200))).statistic
+    assert sr.fit("y ~ g", {"y": y, "g": g}).statistic == pytest.approx(expected, rel=1e-9)

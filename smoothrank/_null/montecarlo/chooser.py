@@ -28,7 +28,7 @@ _LOOKUP_PATTERNS = 300
 
 class Sampler(Protocol):
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        """Resamples x (treatments x features): the sums over this sampler's blocks."""
+        """The sums over this sampler's blocks: resamples x treatments x features, or flatter."""
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,17 @@ class Resampling:
 def resamples(groups: Sequence[Patterns], features: Features, job: Resampling) -> Iterator[Array]:
     """Batches of resamples x treatments x features: sums less their null mean."""
     samplers, cost = choose(groups, features, job.n)
-    mean = np.sum([features.mean(group) for group in groups], axis=0).ravel()
-    batch = max(1, min(_BATCH_SUMS // len(mean), int(_BATCH_TIME / cost), 8192))
+    mean = np.sum([features.mean(group) for group in groups], axis=0)
+    batch = max(1, min(_BATCH_SUMS // mean.size, int(_BATCH_TIME / cost), 32768))
     with job.progress("resampling", job.n) as tick:
         for done in range(0, job.n, batch):
             size = min(batch, job.n - done)
-            sums = samplers[0].draw(size, job.rng) - mean
-            for sampler in samplers[1:]:
-                sums += sampler.draw(size, job.rng)
-            yield sums.reshape(size, features.t, features.p)
+            drawn = (s.draw(size, job.rng).reshape(size, *mean.shape) for s in samplers)
+            sums = np.asfortranarray(next(drawn))
+            for more in drawn:
+                sums += more
+            sums -= mean
+            yield sums
             tick(size)
 
 
@@ -100,4 +102,4 @@ def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list
         for size in np.unique(k[open_ & ~tabled]):
             by_size.setdefault(int(size), []).append(group.take(open_ & ~tabled & (k == size)))
     samplers += [shuffles.Shuffles(alike, features) for alike in by_size.values()]
-    return samplers + ([lookup.Lookup(listed, features)] if listed else []), total
+    return [*samplers, *lookup.samplers(listed, features)], total

@@ -1,4 +1,8 @@
-"""The sampler for any block: sort random keys that carry the observation in their low bits."""
+"""The sampler for any block: shuffle its observations.
+
+Small blocks are shuffled by sorting random keys that carry the observation in their low bits,
+which vector instructions do several times faster than swapping.
+"""
 
 from __future__ import annotations
 
@@ -9,76 +13,97 @@ from ..._arrays import Array, offsets
 from ..features import Features
 from ..patterns import Patterns
 
-# Keys sorted at a time: they stay in the processor's cache.
-_CHUNK = 1 << 16
+# Observations shuffled at a time: they stay in the processor's cache.
+_CHUNK = 1 << 18
+# A key has 16 random bits above a 16-bit tag. Longer rows sort slowly and clash often.
+_TAG_BITS = 16
+_SORTED = 256
 
 
 def cost(patterns: Patterns, features: Features) -> Array:
     """Nanoseconds a resample, for each pattern."""
-    each = 7 + min(features.p, 40) / 2
-    return patterns.frequency * (40 + each * patterns.sizes.sum(axis=1))
+    k = patterns.sizes.sum(axis=1)
+    each = np.where(k <= _SORTED, 3, 10) + min(features.p, 40) / 2
+    return patterns.frequency * (40 + each * k)
 
 
 class Shuffles:
-    """Draws the sums of some blocks of one size."""
+    """Draws the sums of some blocks of one size. Each position belongs to one treatment."""
 
     def __init__(self, groups: list[Patterns], features: Features) -> None:
         blocks = [group.blocks() for group in groups]
         k = int(blocks[0].sizes[0].sum())
         rows = np.concatenate([np.repeat(features.rows(b.runs), b.sizes.ravel()) for b in blocks])
-        rows = rows.reshape(-1, k).astype(np.int32)
         treatments = np.concatenate([np.repeat(b.treatments, b.counts.ravel()) for b in blocks])
-        self._features, self._n = features, rows.size
-        self._base = rows.min(axis=1, keepdims=True) * (features.kinds is None)
-        self._tags = rows - self._base
-        self._bits = int(self._tags.max()).bit_length()
-        self._order = np.argsort(treatments, kind="stable") if len(rows) > 1 else None
-        self._step = max(1, _CHUNK // self._n)
+        self._features = features
+        self._total = np.bincount(rows, minlength=features.matrix.shape[0]) @ features.matrix
+
+        rows = rows.reshape(-1, k).astype(np.int32)
+        base = rows.min(axis=1, keepdims=True) * (rows.max() >= 1 << _TAG_BITS)
+        tags = rows - base
+        self._sorting = k <= _SORTED and tags.max() < 1 << _TAG_BITS
+        self._borders = np.flatnonzero(np.diff(treatments.reshape(-1, k)).any(axis=0))
+
+        # The last treatment's sums are what the others leave, so its positions are not gathered.
         counts = np.bincount(treatments, minlength=features.t)
-        self._edges = offsets(np.tile(counts, self._step)).astype(np.int32)
-        self._ones = np.ones(self._step * self._n)
+        self._last = int(treatments.max())
+        counts[self._last] = 0
+        n = int(counts.sum())
+        self._taken = np.argsort(treatments, kind="stable")[:n] if len(rows) > 1 else slice(n)
+        self._base = np.repeat(base, k)[self._taken] if base.any() else None
+        self._step = max(1, min(_CHUNK // rows.size, 8 * _CHUNK // self._total.size // features.t))
+        # A row for each resample and treatment. A product with it gathers and adds in one pass.
+        edges = offsets(np.tile(counts, self._step)).astype(np.int32)
+        self._picks = sparse.csr_array(
+            (np.ones(edges[-1]), np.zeros(edges[-1], dtype=np.int32), edges),
+            shape=(len(edges) - 1, features.matrix.shape[0]),
+        )
+        self._tags = np.tile(tags, (self._step, 1))
 
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        t, matrix = self._features.t, self._features.matrix
-        total = np.empty((size, t * self._features.p))
+        t, p = self._features.t, self._features.p
+        sums, picks = np.empty((size, t, p), order="F"), self._picks.indices.reshape(self._step, -1)
         for i in range(0, size, self._step):
             n = min(self._step, size - i)
-            rows = self._shuffle(n, rng)
-            if self._base.any():
-                rows += self._base
-            if self._order is not None:
-                rows = rows.reshape(n, -1).take(self._order, axis=1)
-            # A sparse product gathers each treatment's rows and adds them in one pass.
-            parts = self._ones[: rows.size], rows.ravel(), self._edges[: n * t + 1]
-            counts = sparse.csr_array(parts, shape=(n * t, matrix.shape[0]))
-            total[i : i + n] = self._features.add_up(counts).reshape(n, -1)
-        return total
+            tags = self._tags[: n * len(self._tags) // self._step]
+            if self._sorting:
+                keys = self._sorted_keys(tags, rng).reshape(n, -1)
+                np.bitwise_and(keys[:, self._taken], (1 << _TAG_BITS) - 1, out=picks[:n])
+            else:
+                # numpy swaps eight-byte items fastest.
+                shuffled = tags.astype(np.int64)
+                rng.permuted(shuffled, axis=1, out=shuffled)
+                picks[:n] = shuffled.reshape(n, -1)[:, self._taken]
+            if self._base is not None:
+                picks[:n] += self._base
+            sums[i : i + n] = self._features.add_up(self._picks).reshape(-1, t, p)[:n]
+        sums[:, self._last] = self._total - sums.sum(axis=1)
+        return sums
 
-    def _shuffle(self, n: int, rng: np.random.Generator) -> Array:
-        """Resamples x blocks x k: each block's tags in random order."""
-        tags = np.broadcast_to(self._tags, (n, *self._tags.shape))
-        pairs = tags.shape[2] ** 2 / 2
-        for width, kind in ((32, np.uint32), (64, np.uint64)):
-            if pairs < 0.05 * 2.0 ** (width - self._bits):
-                keys = self._sorted_keys(self._tags.astype(kind), tags.shape, rng)
-                keys &= kind((1 << self._bits) - 1)
-                return keys.view(np.int32) if width == 32 else keys.astype(np.int32)
-        return rng.permuted(tags, axis=2)
-
-    def _sorted_keys(self, tags: Array, shape: tuple[int, ...], rng: np.random.Generator) -> Array:
-        size, k, kind = int(np.prod(shape)), shape[-1], tags.dtype.type
-        words = rng.integers(0, 2**64, -(-size * tags.itemsize // 8), dtype=np.uint64)
-        keys = words.view(kind)[:size].reshape(shape)
-        keys &= ~kind((1 << self._bits) - 1)
+    def _sorted_keys(self, tags: Array, rng: np.random.Generator) -> Array:
+        """Each row's tags in random order, under random high bits."""
+        random = _words(-(-tags.size // 4), rng).view(np.int32)
+        halves = np.empty((2, len(random)), dtype=np.int32)
+        np.left_shift(random, _TAG_BITS, out=halves[0])
+        np.bitwise_and(random, -1 << _TAG_BITS, out=halves[1])
+        flat = halves.ravel()[: tags.size]
+        keys, k = flat.reshape(tags.shape), tags.shape[1]
         keys |= tags
-        keys.sort(axis=-1)
-        # Keys whose random parts are equal would sort by their tags. Those blocks are drawn
-        # again, which leaves every order exactly as likely as any other.
-        flat = keys.ravel()
-        clash = (flat[1:] ^ flat[:-1]) < kind(1 << self._bits)
-        clash[k - 1 :: k] = False
-        if clash.any():
-            again = np.unique(np.flatnonzero(clash) // k)
-            redrawn = self._sorted_keys(tags[again % len(tags)], (len(again), k), rng)
-            keys.reshape(-1, k)[again] = redrawn
+        keys.sort(axis=1)
+        # Equal random parts sort by their tags, which matters where they straddle two treatments.
+        # Those rows are shuffled anew, so every deal is exactly as likely as any other.
+        if 16 * len(self._borders) < k:
+            gaps = keys[:, self._borders] ^ keys[:, self._borders + 1]
+            again = np.flatnonzero(gaps >> _TAG_BITS == 0) // len(self._borders)
+        else:
+            clashes = np.flatnonzero((flat[1:] ^ flat[:-1]).view(np.uint32) < 1 << _TAG_BITS)
+            again = clashes[clashes % k < k - 1] // k
+        keys[again] = rng.permuted(keys[again], axis=1)
         return keys
+
+
+def _words(n: int, rng: np.random.Generator) -> Array:
+    """64 random bits each. The raw output is quicker, but only PCG64's is known to be that wide."""
+    if isinstance(rng.bit_generator, np.random.PCG64):
+        return rng.bit_generator.random_raw(n)
+    return rng.integers(0, 2**64, n, dtype=np.uint64)

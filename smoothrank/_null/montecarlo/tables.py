@@ -11,16 +11,15 @@ from scipy import sparse
 from ..._arrays import Array
 from ..features import Features
 from ..patterns import Patterns
+from .hypergeometric import hypergeometric
 
 _CHUNK = 1 << 21
-# numpy's hypergeometric sampler takes fewer items than this.
-_LARGE = 10**9
 
 
 def cost(patterns: Patterns) -> Array:
     """Nanoseconds a resample, for each pattern."""
     runs, treatments = patterns.sizes.shape[1], patterns.counts.shape[1]
-    return patterns.frequency * (130.0 * (runs - 1) * (treatments - 1) + 10 * runs * treatments)
+    return patterns.frequency * (100.0 * (runs - 1) * (treatments - 1) + 10 * runs * treatments)
 
 
 class Tables:
@@ -59,22 +58,3 @@ class Tables:
             undealt = undealt - run
         table[-1] = room
         return (self._to_sums @ table.reshape(-1, size)).T
-
-
-def hypergeometric(good: Array, bad: Array, sample: Array, rng: np.random.Generator) -> Array:
-    """The good items in a sample without replacement, for any number of items."""
-    if max(good.max(), bad.max()) < _LARGE:
-        return rng.hypergeometric(good, bad, sample)
-    # Keep each item with probability sample / items. That is a random sample of about the right
-    # size; what it has too many or too few of is a far smaller problem of the same kind.
-    good, bad, sample = np.broadcast_arrays(good, bad, sample)
-    result, sign = np.zeros(good.shape, dtype=np.int64), np.ones(good.shape, dtype=np.int64)
-    while sample.any():
-        share = sample / np.maximum(good + bad, 1)
-        kept_good, kept_bad = rng.binomial(good, share), rng.binomial(bad, share)
-        result += sign * kept_good
-        excess = kept_good + kept_bad - sample
-        good = np.where(excess > 0, kept_good, good - kept_good)
-        bad = np.where(excess > 0, kept_bad, bad - kept_bad)
-        sign, sample = np.where(excess > 0, -sign, sign), np.abs(excess)
-    return result

@@ -1,0 +1,96 @@
+"""Timing, memory and Markdown tables for the benchmarks."""
+
+import importlib.metadata
+import json
+import os
+import platform
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+
+def seconds(job):
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def race(*jobs, rounds=9):
+    """The median time of each job, run in turn after one round that warms them up."""
+    times = [[seconds(job) for job in jobs] for _ in range(rounds + 1)]
+    return np.median(times[1:], axis=0)
+
+
+def duration(value):
+    return f"{value:.2f} s" if value >= 1 else f"{value * 1000:.3g} ms"
+
+
+def show(headers, rows):
+    """Print a table, each row as soon as it is measured."""
+    print("\n| " + " | ".join(headers) + " |\n|" + "---|" * len(headers))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+
+
+def machine(*packages):
+    versions = [
+        f"{name} {importlib.metadata.version(name)}"
+        for name in ("numpy", "scipy", "pandas", *packages)
+    ]
+    python = f"Python {platform.python_version()}"
+    print(", ".join([platform.machine(), f"{os.cpu_count()} CPUs", python, *versions]))
+
+
+def memory(field):
+    """Bytes from /proc (Linux): VmRSS is the resident size, and VmHWM its peak."""
+    line = next(
+        x for x in Path("/proc/self/status").read_text().splitlines() if x.startswith(field)
+    )
+    return int(line.split()[1]) * 1024
+
+
+def measured(job):
+    """The job's result, its seconds, and how far it raised the resident memory."""
+    Path("/proc/self/clear_refs").write_text("5")
+    before, start = memory("VmRSS"), time.perf_counter()
+    result = job()
+    return result, time.perf_counter() - start, memory("VmHWM") - before
+
+
+def in_new_process(module, function, *arguments):
+    """Call a benchmark's function where no earlier job has left memory behind."""
+    code = f"import json, {module} as m; print(json.dumps(m.{function}(*{arguments!r})))"
+    return json.loads(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def one_way(sizes, levels=None, seed=0):
+    """Untied values, or ratings from 1 to `levels`, in random order."""
+    rng = np.random.default_rng(seed)
+    g = rng.permutation(np.repeat(np.arange(len(sizes)), sizes))
+    return pd.DataFrame({"y": _responses(rng, len(g), levels), "g": g})
+
+
+def blocks(t, b, levels=None, missing=0.0, seed=0):
+    rng = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {
+            "y": _responses(rng, t * b, levels),
+            "g": np.tile(np.arange(t), b),
+            "b": np.repeat(np.arange(b), t),
+        }
+    )
+    return frame[rng.random(t * b) >= missing].reset_index(drop=True) if missing else frame
+
+
+def cyclic(t, first, repeats=1, levels=None, seed=0):
+    """A balanced incomplete design from a difference set, such as (0, 1, 3) for 7 treatments."""
+    frame = blocks(len(first), t * repeats, levels, seed=seed)
+    return frame.assign(g=(np.array(first)[frame["g"]] + frame["b"]) % t)
+
+
+def _responses(rng, n, levels):
+    return rng.normal(size=n) if levels is None else rng.integers(1, levels + 1, n)

@@ -1,0 +1,141 @@
+"""From a long frame to the whole component table, against a peer's one statistic.
+
+python -m tests.benchmarks.speed
+"""
+
+import importlib.util
+import subprocess
+import sys
+
+import numpy as np
+from scipy import stats
+
+import smoothrank as sr
+
+from .common import blocks, duration, in_new_process, machine, measured, one_way, race, show
+
+KRUSKAL, FRIEDMAN = "y ~ g", "y ~ g | b"
+
+
+def kruskal(data):
+    return stats.kruskal(*(sample.to_numpy() for _, sample in data.groupby("g")["y"])).statistic
+
+
+def friedman(data):
+    table = data.pivot(index="b", columns="g", values="y").to_numpy()
+    return stats.friedmanchisquare(*table.T).statistic
+
+
+def pingouin(data):
+    import pingouin
+
+    return pingouin.friedman(data, dv="y", within="g", subject="b")["Q"].item()
+
+
+def text_labels(data):
+    return data.assign(g=data["g"].map("group {}".format).astype(str))
+
+
+def against(name, formula, data, peer_name, peer, target, loops=1):
+    def ours():
+        return sr.fit(formula, data).components.loc["location", "statistic"]
+
+    def looped(job):
+        return lambda: [job() for _ in range(loops)]
+
+    assert np.isclose(ours(), peer(data))
+    mine, theirs = race(looped(ours), looped(lambda: peer(data)), rounds=15) / loops
+    return name, duration(mine), peer_name, duration(theirs), f"{theirs / mine:.2f}x", target
+
+
+def importing(module):
+    return lambda: subprocess.check_call([sys.executable, "-c", f"import {module}"])
+
+
+def ratios():
+    untied, ratings, panel = (
+        one_way([100_000] * 10),
+        one_way([100_000] * 10, 7),
+        blocks(10, 100_000, 9),
+    )
+    scipy = "groupby + scipy.stats.kruskal"
+    yield against(
+        "one-way, a million untied values, 10 groups", KRUSKAL, untied, scipy, kruskal, "1.2x"
+    )
+    y = untied["y"].to_numpy()
+    yield "its floor: one np.argsort", duration(race(lambda: np.argsort(y))[0]), "", "", "", ""
+    yield against("one-way, a million ratings 1-7", KRUSKAL, ratings, scipy, kruskal, "5x")
+    yield against("the same, with text labels", KRUSKAL, text_labels(ratings), scipy, kruskal, "")
+    scipy = "pivot + scipy.stats.friedmanchisquare"
+    yield against(
+        "100,000 blocks x 10 treatments, ratings 1-9", FRIEDMAN, panel, scipy, friedman, "1.2x"
+    )
+    shuffled = text_labels(panel).sample(frac=1, random_state=0)
+    yield against("the same, shuffled, with text labels", FRIEDMAN, shuffled, scipy, friedman, "")
+    name = "10 blocks x 5 treatments, in a loop"
+    if importlib.util.find_spec("pingouin"):
+        yield against(name, FRIEDMAN, blocks(5, 10, 9), "pingouin.friedman", pingouin, "1.5x", 50)
+    else:
+        yield name, "", "pingouin.friedman", "not installed", "", "1.5x"
+    mine, theirs = race(importing("smoothrank"), importing("formulaic"))
+    yield (
+        "import smoothrank",
+        duration(mine),
+        "import formulaic",
+        duration(theirs),
+        f"{mine / theirs:.2f} of its time",
+        "1.25 at most",
+    )
+
+
+SIZES = {
+    "one-way, untied": (KRUSKAL, lambda m: one_way([100_000 * m] * 10)),
+    "one-way, ratings 1-7": (KRUSKAL, lambda m: one_way([100_000 * m] * 10, 7)),
+    "blocks of 10, ratings 1-9": (FRIEDMAN, lambda m: blocks(10, 100_000 * m, 9)),
+    "blocks of 10, ratings 1-9, 5% of cells missing": (
+        FRIEDMAN,
+        lambda m: blocks(10, 100_000 * m, 9, 0.05),
+    ),
+    "blocks of 10, untied, 5% of cells missing": (
+        FRIEDMAN,
+        lambda m: blocks(10, 100_000 * m, None, 0.05),
+    ),
+    "200 treatments in 50 and 500 blocks, ratings 1-9": (
+        FRIEDMAN,
+        lambda m: blocks(200, 50 * m, 9),
+    ),
+    "the same, 5% of cells missing": (FRIEDMAN, lambda m: blocks(200, 50 * m, 9, 0.05)),
+}
+
+
+def scaled(name, multiple):
+    """Rows, seconds, and the peak of memory above the frame's own."""
+    formula, make = SIZES[name]
+    data = make(multiple)
+    sr.fit(formula, blocks(3, 4, 9, 0.1))
+
+    def job():
+        return sr.fit(formula, data).components
+
+    peak = measured(job)[2]
+    return len(data), race(job, rounds=3)[0], peak
+
+
+def growth(name):
+    (n, first, low), (more, second, high) = (
+        in_new_process(__spec__.name, "scaled", name, m) for m in (1, 10)
+    )
+    bound = more * np.log(more) / (n * np.log(n))
+    return (
+        name,
+        f"{n:,} / {more:,}",
+        f"{duration(first)} / {duration(second)}",
+        f"{second / first:.1f}x ({bound:.1f}x)",
+        f"{low / n:.0f} / {high / more:.0f}",
+    )
+
+
+if __name__ == "__main__":
+    machine()
+    show(["job", "smoothrank", "peer", "its time", "ratio", "target"], ratios())
+    show(["job", "rows", "time", "growth (n log n)", "peak bytes a row"], map(growth, SIZES))
