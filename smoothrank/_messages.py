@@ -33,7 +33,7 @@ def counted(n: int, noun: str) -> str:
 def nearest(name: Any, known: Iterable[Any]) -> str:
     """' Did you mean ...?', or nothing if no known name is close."""
     folded = {str(item).casefold(): item for item in known}
-    close = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    close = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.62)
     return f" Did you mean {show(folded[close[0]])}?" if close else ""
 
 

@@ -205,7 +205,7 @@ class SmoothRankResults(Frozen):
         >>> import smoothrank as sr
         >>> res = sr.fit("rank ~ C(programme, ordered)", sr.datasets.load("employees"))
         >>> res.jonckheere().statistic
-        118.0
+        116.0
         """
         return ordered_tests.jonckheere(self._analysis)
 

@@ -116,14 +116,19 @@ def check_treatments(t: int, name: str, blocked: bool) -> None:
         )
 
 
+def looks_continuous(distinct: Any, nobs: int) -> bool:
+    """Whether the distinct values are numbers, and too many to be groups."""
+    if len(distinct) < 10 or distinct.dtype.kind not in "iuf":
+        return False
+    values = np.asarray(distinct, dtype=np.float64)
+    return len(values) > nobs * (0.9 if (values == np.floor(values)).all() else 0.5)
+
+
 def _check_discrete(factor: Factor, coded: Coded, nobs: int, blocked: bool) -> None:
     used = coded.used()
     t = len(used)
     check_treatments(t, factor.column, blocked)
-    if factor.ordered is not None or coded.declared or coded.labels.dtype.kind not in "iuf":
-        return
-    values = np.asarray(coded.labels[used], dtype=np.float64)
-    if t >= 10 and t > nobs * (0.9 if (values == np.floor(values)).all() else 0.5):
+    if factor.ordered is None and not coded.declared and looks_continuous(coded.labels[used], nobs):
         column = quote(factor.column)
         raise DataError(
             f"The treatment {show(factor.column)} looks continuous: it has {t:,} values in "

@@ -16,7 +16,7 @@ from .._errors import DataError, FormulaError
 from .._formula.terms import Formula
 from .._input.source import Source
 from .._messages import listing, show
-from .factors import check_treatments
+from .factors import check_treatments, looks_continuous
 from .layout import pooled_layout
 from .levels import arrange, label_notes
 from .medians import medians
@@ -35,7 +35,7 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
         )
     if response.coded is None:
         category, scale, notes = categorise(response, rows.kept, source)
-        notes += _gaps(scale.labels, response.name)
+        notes.append(_observed_categories(scale.labels, response.name, rows.nobs))
     else:
         factor = response.factor
         levels = arrange(response.coded.take(rows.kept), factor, bool(factor.ordered), source)
@@ -78,9 +78,14 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
     )
 
 
-def _gaps(values: Array, name: str) -> list[str]:
-    note = (
-        f"The categories are the values of {show(name)} that occur: {listing(values.tolist())}. "
+def _observed_categories(values: Array, name: str, nobs: int) -> str:
+    if looks_continuous(values, nobs):
+        raise DataError(
+            f"{show(name)} looks continuous: it has {len(values):,} values in {nobs:,} "
+            "observations. 'y ~ 1' tests counts in categories: cut it into classes, or name them "
+            "all, as in C(y, ordered, levels=[...])."
+        )
+    return (
+        f"The categories are the values of {show(name)} that occur: {listing(values)}. "
         "If others were possible, name them all, as in C(y, ordered, levels=[...])."
     )
-    return [note]

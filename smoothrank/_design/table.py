@@ -12,7 +12,7 @@ from .._errors import DataError
 from .._formula.terms import Factor, Formula, Response, quote
 from .._input.frames import place_in, whole_frame
 from .._input.source import FILE_FACTS, Source
-from .._input.spelling import as_number, as_values
+from .._input.spelling import as_number
 from .._messages import listing, show
 from .factors import check_treatments
 from .headings import file_notes, is_margin_name, labels_of, margin_error, order_notes, read_column
@@ -36,6 +36,11 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     )
     term = f"C({quote(treatment)}, ordered)" if ordered else quote(treatment)
     if blocks:
+        in_order = known_order(categories)
+        if in_order is not None and (np.diff(in_order) != 1).any():
+            raise DataError(
+                f"The columns must be the ranks in order from 1, but are {listing(categories)}."
+            )
         return _rank_table(counts, levels, treatment, ordered, f"rank ~ {term} | block", notes)
 
     response = frame.columns.name if isinstance(frame.columns.name, str) else "category"
@@ -58,31 +63,55 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
 
 
 def _with_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """Move the treatments' labels to the index, if they are in the first column."""
+    """Move the treatments' labels to the index, if they are in a column."""
     notes = list(file_notes(frame))
     unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
     if not unlabelled or frame.shape[1] < 2 or not len(frame):
         return frame, notes
-    name, *others = frame.columns.tolist()
-    first = frame.iloc[:, 0]
-    if any(as_number(label) is not None for label in first.dropna()):
-        # Numbers may be labels or counts. The column's name has to tell.
-        if not isinstance(name, str) or known_order([name, *others]) is not None:
-            return frame, notes
-        numbers = as_values(first.dropna().tolist())
-        counting = numbers is not None and first.tolist() == list(range(1, len(first) + 1))
-        if len(others) < 2 or (
-            known_order(others) is None and FILE_FACTS not in frame.attrs and numbers is not None
-        ):
-            if counting and len(others) > 1:
-                notes.append(
-                    f"The column {show(name)} is taken as counts. If it labels the treatments, "
-                    "make it the index."
-                )
-            return frame, notes
-        notes.append(f"The column {show(name)} is taken as the treatments' labels, not as counts.")
-    labelled = frame.iloc[:, 1:].set_axis(pd.Index(first.array, name=str(name)))
-    return labelled, notes
+    names, first = frame.columns.tolist(), frame.iloc[:, 0].dropna().tolist()
+    position: int | None = 0
+    if not first or any(as_number(label) is not None for label in first):
+        position = _numeric_labels(frame, names)
+        name = show(names[position or 0])
+        if position is not None:
+            notes.append(f"The column {name} is taken as the treatments' labels, not as counts.")
+        elif isinstance(names[0], str) and known_order(names) is None and _steps(first).all():
+            notes.append(
+                f"The column {name} is taken as counts. If it is labels, make it the index."
+            )
+    if position is None:
+        return frame, notes
+    labels = pd.Index(frame.iloc[:, position].array, name=str(names[position]))
+    return frame.iloc[:, [i for i in range(len(names)) if i != position]].set_axis(labels), notes
+
+
+def _numeric_labels(frame: pd.DataFrame, names: list[Any]) -> int | None:
+    """Which column of numbers is the labels. A file has no index, so there one is expected."""
+    if len(names) < 3 or known_order(names) is not None:
+        return None
+    from_file = FILE_FACTS in frame.attrs
+    for position in (0, len(names) - 1):
+        name, steps = names[position], _steps(frame.iloc[:, position].tolist())
+        if not isinstance(name, str) or is_margin_name(name):
+            continue
+        numbered = len(steps) > 0 and (steps == 1).all()
+        breaks_sequence = known_order(names[:position] + names[position + 1 :]) is not None
+        if breaks_sequence and numbered:
+            return position
+        doubtful = steps.all() and (breaks_sequence or (numbered and len(steps) > 2))
+        if doubtful and position == 0 and not from_file:
+            raise DataError(
+                f"The column {show(name)} could be the treatments' labels or counts. If labels, "
+                f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment')."
+            )
+    return 0 if from_file else None
+
+
+def _steps(values: list[Any]) -> Array:
+    """How far each number is above the one before; zero where it is not."""
+    numbers = np.array([as_number(value) for value in values], dtype=np.float64)
+    with np.errstate(invalid="ignore"):
+        return np.fmax(np.diff(numbers), 0)
 
 
 def _counts(frame: pd.DataFrame) -> Array:

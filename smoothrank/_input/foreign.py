@@ -69,6 +69,8 @@ def _wrap(data: Any) -> Any:
         raise DataError(
             "data must be a data frame (pandas, Polars, PyArrow, DuckDB, Dask), a dict of columns "
             f"or a file's path; got {type(data).__name__}."
+            + ' Dask needs pip install "smoothrank[dask]".'
+            * type(data).__module__.startswith("dask")
         )
     return frame
 
@@ -83,6 +85,10 @@ def _column(series: nw.Series[Any], dtype: Any) -> pd.Series:
     if series.implementation.is_pyarrow():
         if dtype == nw.Categorical:
             return from_dictionary(native)
+        if "interval" in str(native.type):
+            return pd.Series(
+                [span and _duration(span) for span in native.to_pylist()], dtype=object
+            )
         if dtype == nw.String:
             return pd.Series(pd.arrays.ArrowExtensionArray(native))
     if dtype == nw.Categorical or dtype == nw.String:
@@ -95,3 +101,8 @@ def _column(series: nw.Series[Any], dtype: Any) -> pd.Series:
     if dtype.is_float() or dtype == nw.Datetime or dtype == nw.Duration:
         return pd.Series(series.to_numpy())
     return pd.Series(series.to_list(), dtype=object)
+
+
+def _duration(span: Any) -> pd.Timedelta:
+    """A SQL interval, whose month DuckDB compares as 30 days."""
+    return pd.Timedelta(days=30 * span.months + span.days, nanoseconds=span.nanoseconds)

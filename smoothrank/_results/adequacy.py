@@ -1,2 +1,2 @@
-def adequacy_notes(analysis):
+def adequacy_notes(analysis: object) -> tuple[str, ...]:
     return ()

@@ -109,7 +109,7 @@ def compare(
     alpha = float(alpha)
     if control is not None and test == "nemenyi":
         raise SmoothRankError("test='nemenyi' is for all pairs. With a control use test='maxt'.")
-    residual, df = 1.0, None
+    residual, df, efficiency = 1.0, None, 1.0
     if test == "conover":
         table = anova(analysis) if component == "location" else None
         if table is None:
@@ -118,7 +118,9 @@ def compare(
                 "designs. Here use test='z' or 'maxt'."
             )
         effects = treatment_effects(analysis, component, table.metric)
-        residual, df = table.residual, table.df_residual
+        # Conover gives a difference of rank sums the variance that it has in complete blocks.
+        efficiency = _efficiency(analysis)
+        residual, df = table.residual / efficiency, table.df_residual
     levels = analysis.study.spec.levels
     reference = None if control is None else find_level(control, levels, "control")
     a, b, notes = _pairs(effects, levels, reference)
@@ -136,6 +138,11 @@ def compare(
         adjusted = nemenyi(statistic, len(levels), alpha)
     else:
         adjusted = classical(statistic, df, adjust, alpha)
+    if efficiency < 1:
+        notes.append(
+            "In incomplete blocks Conover's formula is conservative: its standard errors are "
+            f"{efficiency**-0.5:.2f} times those of the analysis of variance of the ranks."
+        )
     if test != "maxt" and analysis.options.method != "asymptotic":
         notes.append("These p-values are asymptotic, unlike the fit's. test='maxt' permutes.")
     se = spread * effects.scale
@@ -153,6 +160,13 @@ def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
         f"{option}={show(wanted)} is not a level.{nearest(wanted, levels)} "
         f"The levels are {listing(levels, 20)}."
     )
+
+
+def _efficiency(analysis: Analysis) -> float:
+    """The efficiency factor of a balanced incomplete design; 1 for any other."""
+    layout = analysis.study.layout
+    t, k = layout.n_treatments, int(layout.block_size[0])
+    return 1.0 if layout.shared else t * (k - 1) / (k * (t - 1))
 
 
 def _pairs(

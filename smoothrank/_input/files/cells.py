@@ -59,6 +59,7 @@ class _Reader:
         decimal = self._decimal(name, [cell for cell in given if isinstance(cell, str)], place)
         numbers = {cell: _number(cell, decimal) for cell in given}
         odd = [cell for cell in given if numbers[cell] is None]
+        _refuse_two_marks(name, numbers, odd, decimal, place)
         coded = {as_number(text) for text in absent}
         numbers = {cell: number for cell, number in numbers.items() if number not in coded}
 
@@ -127,6 +128,19 @@ def _number(cell: Any, decimal: str) -> Any:
     if "inf" in cell.casefold():
         return as_number(cell)
     return as_number(with_point(cell, decimal))
+
+
+def _refuse_two_marks(
+    name: str, numbers: dict[Any, Any], odd: list[Any], decimal: str, place: Any
+) -> None:
+    """Where commas are decimal, 8.25 is a slip that would pass later as a number in text."""
+    if decimal == "," and odd and all(as_number(cell) is not None for cell in odd):
+        for cell, number in numbers.items():
+            if number is not None and isinstance(cell, str) and re.search("[.,]", cell):
+                raise DataError(
+                    f"In the column {show(name)}, {show(odd[0])} ({place(odd[0])}) has a decimal "
+                    f"point, but {cell!r} was read with decimal=','. Use one mark throughout."
+                )
 
 
 def _numeric(numbers: list[Any]) -> Any:

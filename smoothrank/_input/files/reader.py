@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import pandas as pd
 
-from ..._errors import DataError
+from ..._errors import DataError, FormulaError
 from ..._messages import nearest, require
 from .. import foreign
 from ..source import FILE_FACTS, find_column
@@ -42,7 +42,7 @@ def read(
     path
         A path, or an open file.
     sheet
-        A workbook's sheet: its name, or its position from 0. By default the first with data.
+        A workbook's sheet: its name, or its position from 0. By default the first with a table.
     header
         The line or row of the column names, counted from 1 as an editor or a spreadsheet does.
     sep
@@ -88,7 +88,12 @@ def read_columns(
             options.refuse("a text file", "sheet")
             grid = text_grid(file.read(), options)
     table = find_table(grid, options.header)
-    return typed_frame(table, _positions(names, table.headers), options)
+    try:
+        wanted = _positions(names, table.headers)
+    except FormulaError as error:
+        # How the file was read may be why a column is not there.
+        raise FormulaError(" ".join([str(error), *table.notes])) from None
+    return typed_frame(table, wanted, options)
 
 
 def _open(path: Any) -> IO[bytes]:

@@ -6,7 +6,9 @@ import codecs
 import csv
 import io
 import re
+from collections.abc import Iterable
 from itertools import groupby
+from typing import Any
 
 from ..._errors import DataError, SmoothRankError
 from .grid import Grid
@@ -22,6 +24,7 @@ _MARKS = (
 # The first wins a draw: a comma is also a decimal mark, and a space is in labels.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.I)
+_COMMA_BETWEEN_CELLS = re.compile(r",(?!\d)|(?<!\d),")
 _SAMPLE = 100_000
 
 
@@ -45,7 +48,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         try:
             text = content.decode(chosen or "utf-8")
         except UnicodeDecodeError:
-            if chosen:
+            # Valid UTF-8 beside the fault means two encodings, in which one label would be two.
+            if chosen or not content.decode("utf-8", "ignore").isascii():
                 raise
             text = content.decode("cp1252")
             notes.append(
@@ -55,8 +59,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise DataError(
-            f"Line {line} of the file is not {chosen or 'UTF-8 or Windows-1252'} text. Name its "
-            "code page with encoding= (--encoding), as in encoding='cp1250', or save it as UTF-8."
+            f"Line {line} of the file is not {chosen or 'UTF-8'} text. Retype it, save the file as "
+            "UTF-8, or name its code page with encoding= (--encoding), as in encoding='cp1250'."
         ) from None
     except (LookupError, ValueError):
         raise SmoothRankError(
@@ -64,55 +68,49 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise DataError(
-            "The file is not text, a workbook or Parquet. Unpack it, or save it as CSV."
+            f"Line {line} has a NUL character, so the file is damaged, or is not text, a workbook "
+            "or Parquet. Unpack it, or save it again as CSV."
         )
     return text, notes
 
 
-def _reader(text: str, sep: str, strict: bool = False):  # type: ignore[no-untyped-def]
-    lines = io.StringIO(text, newline="")
+def _reader(text: str, sep: str, strict: bool) -> Any:
+    lines: Iterable[str] = io.StringIO(text, newline="")
     if sep == " ":
-        stripped = (line.replace("\t", " ").strip() for line in lines)
-        return csv.reader(stripped, delimiter=" ", skipinitialspace=True, strict=strict)
+        lines = (line.replace("\t", " ").strip() for line in lines)
     return csv.reader(lines, delimiter=sep, skipinitialspace=True, strict=strict)
 
 
 def _separator(sample: str, header: int | None) -> str:
     """The one that splits the longest unbroken stretch of lines, a header included."""
     lines = re.split(r"\r\n|\r|\n", sample)[(header or 1) - 1 :]
-    lines = [line for line in lines if line.strip()][:300]
-    # Quoted cells may hold any separator; "1,5" may be one number.
-    bare = [re.sub(r'"[^"]*"', "x", line) for line in lines]
-
-    def reach(sep: str) -> int:
-        if sep == " ":
-            widths = [0 if re.search(r"[;|]|,(?!\d)|(?<!\d),", x) else len(x.split()) for x in bare]
-            even = [(len(list(same)), width) for width, same in groupby(widths)]
-            return even[-1][0] if even and even[-1][1] > 1 else 0
-        split = [
-            sep
-            in (
-                line.strip()
-                if sep == "\t" and re.search("[;,|]", line) and "\t" not in line.strip()
-                else line
-            )
-            for line in bare
-        ]
-        return max((len(list(same)) for found, same in groupby(split) if found), default=0)
-
-    reaches = {sep: reach(sep) for sep in _SEPARATORS}
+    # A quoted cell may hold any separator.
+    lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()][:300]
+    reaches = {sep: _reach(lines, sep) for sep in _SEPARATORS}
     best = max(reaches, key=reaches.__getitem__)
     if best == ",":
-        # Decimal commas in the rows, and a comma in the title and in a column's name.
+        # Decimal commas in the rows, and a comma in a title and in a column's name.
         for sep in _SEPARATORS[:3]:
-            rows = [line for line in bare if sep in line][1:]
-            if 2 * reaches[sep] > reaches[","] and not re.search(
-                r",(?!\d)|(?<!\d),", "\n".join(rows)
-            ):
+            rows = "\n".join([line for line in lines if sep in line][1:])
+            if 2 * reaches[sep] > reaches[","] and not _COMMA_BETWEEN_CELLS.search(rows):
                 return sep
-    # A single column: only a title has the separator.
+    # Otherwise there is one column, and only a title has the separator.
     return best if reaches[best] > 1 or len(lines) < 3 else ","
+
+
+def _reach(lines: list[str], sep: str) -> int:
+    if sep == " ":
+        # Labels hold spaces too, so these count only if they make even columns to the end.
+        other = [re.search("[;|]", line) or _COMMA_BETWEEN_CELLS.search(line) for line in lines]
+        widths = [0 if found else len(x.split()) for x, found in zip(lines, other, strict=True)]
+        width, last = next(groupby(reversed(widths)), (0, ()))
+        return len(list(last)) if width > 1 else 0
+    if sep == "\t" and not any("\t" in re.sub(r"\s*[;,|]\s*", "", x).strip() for x in lines):
+        return 0  # These tabs are only padding.
+    stretches = groupby(sep in line for line in lines)
+    return max((len(list(stretch)) for found, stretch in stretches if found), default=0)
 
 
 def _split(text: str, sep: str) -> tuple[list[list[str]], list[int]]:

@@ -40,14 +40,21 @@ def _grid(book: Any, sheet: str | int | None) -> Grid:
     shown = [
         about.name for about in book.sheets_metadata if str(about.visible).endswith(".Visible")
     ]
+    found = None
     for name in (shown or names) if sheet is None else [_find(sheet, names)]:
-        found = book.get_sheet_by_name(name)
-        if found.height:
-            rows = found.to_python(skip_empty_area=False)
-            note = f"Read the sheet {name!r}, of {listing(names)}. sheet= (--sheet) picks another."
-            notes = [note] * (sheet is None and len(names) > 1)
-            return Grid(rows, list(range(1, len(rows) + 1)), notes, sheet=name)
-    raise DataError(f"The sheet has no data. The workbook's sheets are {listing(names)}.")
+        opened = book.get_sheet_by_name(name)
+        # A cover sheet has a line or two of text, and no table.
+        is_table = opened.height > 1 and opened.width > 1
+        if is_table or (found is None and opened.height):
+            found = opened
+        if is_table:
+            break
+    if found is None:
+        raise DataError(f"The sheet has no data. The workbook's sheets are {listing(names)}.")
+    rows = found.to_python(skip_empty_area=False)
+    note = f"Read the sheet {found.name!r}, of {listing(names)}; sheet= (--sheet) picks another."
+    notes = [note] if sheet is None and len(names) > 1 else []
+    return Grid(rows, list(range(1, len(rows) + 1)), notes, sheet=found.name)
 
 
 def _find(sheet: str | int, names: list[str]) -> str:

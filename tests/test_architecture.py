@@ -1,0 +1,85 @@
+"""Imports run one way, and little is public."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import smoothrank as sr
+
+ROOT = Path(sr.__file__).parent
+LAYERS = [
+    "_formula",
+    "_input",
+    "_design",
+    "_scores",
+    "_partition",
+    "_null",
+    "_results",
+    "_report",
+    "_api",
+    "_cli",
+]
+MODULES = [
+    path.relative_to(ROOT) for layer in LAYERS for path in sorted((ROOT / layer).rglob("*.py"))
+]
+
+
+def imports(module):
+    """The dotted names that a module imports; the package's own without 'smoothrank.'."""
+    for node in ast.walk(ast.parse((ROOT / module).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = [*(module.parts[: -node.level] if node.level else ()), node.module]
+            yield from (".".join(filter(None, [*base, alias.name])) for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_layer_imports_no_later_one(layer):
+    used = {
+        name.split(".")[0]
+        for module in MODULES
+        if module.parts[0] == layer
+        for name in imports(module)
+    }
+    assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_the_engine_sees_only_arrays():
+    engine = [module for module in MODULES if module.parts[0] in ("_scores", "_partition", "_null")]
+    used = {name for module in engine for name in imports(module)}
+    assert {
+        name for name in used if name.startswith(("pandas", "_formula", "_input", "_design"))
+    } == {"_design.layout.Layout"}
+
+
+def test_one_module_talks_to_formulaic():
+    assert [
+        m.name for m in MODULES if any(name.startswith("formulaic") for name in imports(m))
+    ] == ["syntax.py"]
+
+
+def test_heavy_libraries_are_imported_on_use():
+    code = """if True:
+        import sys, formulaic
+        before = set(sys.modules)
+        import smoothrank as sr
+        sr.fit("rank ~ programme", sr.datasets.load("employees")).components
+        heavy = {"statsmodels", "scipy.stats", "matplotlib", "tqdm", "polars", "python_calamine"}
+        print(sorted(heavy & set(sys.modules) - before))"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_the_public_names():
+    def public(thing):
+        return {name for name in dir(thing) if not name.startswith("_")}
+
+    assert public(sr) == set(sr.__all__) - {"__version__"} == {
+        "fit", "read", "datasets", "SmoothRank", "SmoothRankResults", "DesignSpec",
+        "SmoothRankError", "FormulaError", "DataError", "LimitError",
+    }  # fmt: skip
+    assert public(sr.datasets) == {"load", "names"}
+    assert public(sr.SmoothRank) == {"from_formula", "from_wide", "from_table", "design", "fit"}
