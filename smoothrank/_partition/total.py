@@ -33,6 +33,12 @@ class Total:
     root: Array
     rows: Array | None
 
+    @property
+    def thinnest(self) -> float:
+        """About the least variance of any contrast of the cells that varies at all."""
+        lengths = self.root**2 if self.root.ndim == 1 else (self.root**2).sum(axis=0)
+        return float(1 / lengths.max() / (1.0 if self.rows is None else self.rows.max()))
+
     def statistic(self, deviations: Array) -> Array:
         """From batch x treatments x columns to the statistic of each."""
         batch, t, _ = deviations.shape

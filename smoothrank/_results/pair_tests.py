@@ -70,7 +70,11 @@ def classical(statistic: Array, df: int | None, adjust: str, alpha: float) -> Ad
     m, adjusted = len(pvalue), pvalue
     if adjust == "hommel" and m > _HOMMEL_PAIRS:
         raise LimitError(f"adjust='hommel' takes at most {_HOMMEL_PAIRS:,} pairs. Use 'holm'.")
-    if adjust != "none" and m > 1:
+    if adjust == "holm":
+        # The default is done here: statsmodels' runs the garbage collector, which takes 0.1 s.
+        order, adjusted = np.argsort(pvalue), np.empty(m)
+        adjusted[order] = np.minimum(np.maximum.accumulate(pvalue[order] * np.arange(m, 0, -1)), 1)
+    elif adjust != "none" and m > 1:
         from statsmodels.stats.multitest import multipletests
 
         with np.errstate(divide="ignore"):

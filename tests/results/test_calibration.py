@@ -1,0 +1,54 @@
+"""Quick versions of the simulations in tests/benchmarks."""
+
+import numpy as np
+import pytest
+
+import smoothrank as sr
+
+from ..benchmarks import calibration, familywise
+from ..benchmarks.common import blocks, one_way
+from ..designs import example
+
+
+def warnings(result):
+    return " ".join(note for note in result.notes if "inaccurate" in note or "conservative" in note)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        ("one-way", 5, True, "pirie"),
+        ("complete", 5, True, "pirie"),
+        ("complete", 50, True, "daniel"),
+    ],
+)
+def test_a_note_appears_where_the_true_size_is_off(cell):
+    rows = calibration.asymptotic(*cell, np.random.default_rng(0))
+    noted = [row[-1] for row in rows if not 0.025 <= row[2] <= 0.065]
+    assert set(noted) == {1}
+
+
+def test_the_notes_on_small_samples_and_sparse_tables():
+    assert "small" in warnings(example("employees"))
+    assert "method='exact'" in warnings(example("milk"))
+    assert "few values" in warnings(sr.fit("y ~ g | b", blocks(2, 30)))
+    assert "table is sparse" in warnings(sr.fit("y ~ g | b", blocks(12, 15)))
+    rare = sr.SmoothRank.from_table([[500, 497, 3], [480, 519, 1]]).fit()
+    assert "components after location" in warnings(rare)
+    assert "conservative" in warnings(example("daniel", ties="daniel"))
+
+
+def test_no_such_note_where_none_applies():
+    assert not warnings(example("employees", method="exact"))
+    assert not sr.fit("y ~ g", one_way([100] * 4, 5)).notes
+    assert not sr.fit("y ~ g | b", blocks(5, 60, 9)).notes
+
+
+@pytest.mark.parametrize(
+    "design", ["5 treatments x 20 blocks", "one-way, groups of 8, 10, 12, 15, 20"]
+)
+def test_the_family_wise_error_is_held(design):
+    n = 150
+    assert familywise.error_rates(design, "ratings 1-3", n).max() <= 0.05 + 2.5 * np.sqrt(
+        0.05 * 0.95 / n
+    )
