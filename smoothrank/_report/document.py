@@ -61,15 +61,14 @@ class Table(SimpleTable):
         return str(self._escaped(for_html).as_html(**fmt_dict))
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        if not self.headers and self.aligns == "ll":
-            # Sentences: a paragraph column wraps them.
-            table = self._escaped(for_latex).as_latex_tabular(center, **fmt_dict)
-            return str(table).replace("{tabular}{ll}", r"{tabular}{lp{0.75\linewidth}}")
-        table = self._escaped(for_latex)
-        if self.headers:
-            for cell, side in zip(table[0], self.aligns, strict=True):
-                cell._fmt["header_align"] = side
-        return str(table.as_latex_tabular(center, **fmt_dict))
+        # SimpleTable starts a new tabular wherever the alignment changes, as it would below the
+        # centred headers. So all is centred, and the columns are aligned afterwards.
+        latex = self._escaped(for_latex).as_latex_tabular(center, **fmt_dict)
+        sentences = self.aligns == "ll"
+        columns = r"lp{0.75\linewidth}" if sentences else self.aligns
+        return str(latex).replace(
+            f"{{tabular}}{{{'c' * len(self.aligns)}}}", f"{{tabular}}{{{columns}}}", 1
+        )
 
     def as_csv(self, **fmt_dict: Any) -> str:
         rows = [[self.title]] * bool(self.title) + [self.headers] * bool(self.headers) + self.cells
@@ -80,7 +79,6 @@ class Table(SimpleTable):
             [[escape(cell) for cell in row] for row in self.cells],
             [escape(header) for header in self.headers],
             title=self.title,
-            data_aligns=self.aligns,
             colwidths=0,
             ltx_fmt={"replacements": {}},
         )
@@ -90,6 +88,10 @@ class Table(SimpleTable):
         rows = self.cells + [self.headers] * bool(self.headers)
         widths = [max(1, *map(len, column)) for column in zip(*rows, strict=True)]
         room = WIDTH - _GAP * (len(widths) - 1)
+        if sum(widths) > room and self.headers:
+            # Headers break between their words before any cell does.
+            words = [max(header.split() or [""], key=len) for header in self.headers]
+            widths = [max(1, *map(len, column)) for column in zip(words, *self.cells, strict=True)]
         widths = [min(width, room) for width in widths]
         while sum(widths) > room:
             widths[widths.index(max(widths))] -= 1

@@ -7,6 +7,7 @@ from itertools import zip_longest
 import pandas as pd
 
 from .._input.spelling import label_text
+from .._null.tails import BOTH
 from .._partition.partition import WHOLE
 from .._results import tables
 from .._results.analysis import Analysis
@@ -65,6 +66,9 @@ def _header(analysis: Analysis) -> Table:
     classical = page(analysis) if options.scores == "ranks" and not options.umbrella else None
     if classical is not None:
         right.append(("Page's L:", plain(classical.L)))
+    if analysis.one_sample and analysis.headline:
+        right.append(("Pearson's X^2:", fixed(analysis.partition.observed[0])))
+        right.append(("Pearson's P-value:", probability(analysis.tails[BOTH, 0])))
     right += [(_SIZES[name], fixed(size)) for name, size in effect_size(analysis).items()]
     return two_columns("Smooth Rank Test Results", left, right)
 
@@ -145,14 +149,16 @@ def _groups(analysis: Analysis) -> list[Table]:
         columns["rank sum"] = [fixed(total, 1) for total in groups["rank_sum"]]
         columns["mean rank"] = [fixed(mean, 2) for mean in groups["mean_rank"]]
         columns["median"] = [plain(median) for median in groups["median"]]
-    columns |= {name: [fixed(v) for v in values] for name, values in contributions.items()}
+    columns |= {
+        f"{name} contrib.": [fixed(v) for v in values] for name, values in contributions.items()
+    }
     name = str(analysis.study.spec.treatment)
     labels = [label_text(level) for level in analysis.study.spec.levels]
     # As many columns to a table as leave room for the labels.
     pages: list[list[str]] = [[]]
     room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
     for header, cells in columns.items():
-        width = max(map(len, [header, *cells])) + 2
+        width = max(map(len, [*header.split(), *cells])) + 2
         if width > room and pages[-1]:
             pages.append([])
             room = free

@@ -23,7 +23,7 @@ SPARSE = 2.4
 # The true size, under a tie variant, of a test at 5%.
 CONSERVATIVE = 0.04
 
-_CURE = "Use method='exact' or 'montecarlo'."
+_CURE = 'Use method="exact" or "montecarlo".'
 
 
 def adequacy_notes(analysis: Analysis) -> Iterator[str]:
@@ -45,8 +45,8 @@ def adequacy_notes(analysis: Analysis) -> Iterator[str]:
             f"may be inaccurate. {_CURE}"
         )
     elif sparse:
-        rows = "the total and the residual" if partition.components else "the test"
-        yield f"The table is sparse, so asymptotic p-values of {rows} may be inaccurate. {_CURE}"
+        rows = " of the total and the residual" if partition.components else ""
+        yield f"The table is sparse, so asymptotic p-values{rows} may be inaccurate. {_CURE}"
     yield from _conservative(analysis)
 
 

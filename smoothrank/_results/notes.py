@@ -94,6 +94,7 @@ def _resampling(analysis: Analysis) -> Iterator[str]:
         if options.method == "exact":
             which = "Rows with no cheap exact law have Monte Carlo p-values, which"
         seed = "" if analysis.seed is None else f"; rng={analysis.seed} repeats them"
-        yield f"{which} come from {options.n_resamples:,} resamples{seed}."
+        n = options.n_resamples
+        yield f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}."
     elif options.method == "asymptotic" and options.n_resamples != RESAMPLES:
         yield "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'."

@@ -30,7 +30,7 @@ def test_a_note_appears_where_the_true_size_is_off(cell):
 
 def test_the_notes_on_small_samples_and_sparse_tables():
     assert "small" in warnings(example("employees"))
-    assert "method='exact'" in warnings(example("milk"))
+    assert 'method="exact"' in warnings(example("milk"))
     assert "few values" in warnings(sr.fit("y ~ g | b", blocks(2, 30)))
     assert "table is sparse" in warnings(sr.fit("y ~ g | b", blocks(12, 15)))
     rare = sr.SmoothRank.from_table([[500, 497, 3], [480, 519, 1]]).fit()

@@ -40,6 +40,7 @@ def plan(
 
     top, mean, states, grain = np.zeros(t), np.zeros(t), 1.0, 0
     costs: list[float] = []
+    spent = 0.0
     for pattern, s in zip(patterns, numbers, strict=True):
         ways, grain = arrangements.count(pattern), math.gcd(grain, *s.tolist())
         for i in range(pattern.frequency):
@@ -50,7 +51,8 @@ def plan(
             listing = arrangements.cost(pattern, 1) if i == 0 or len(costs) == 1 else 0.0
             costs.append(1e5 + listing + states * ways * (35 + t * t * symmetric))
             states = min(states * ways, _lattice_points(top / max(grain, 1), symmetric))
-            if sum(costs) > budget or 8 * (states * 10 + ways * t * 3) > MEMORY:
+            spent += costs[-1]
+            if spent > budget or 8 * (states * 10 + ways * t * 3) > MEMORY:
                 return None
         mean[pattern.treatments] += (
             pattern.frequency * pattern.counts * (s @ pattern.sizes / pattern.sizes.sum())
@@ -76,7 +78,7 @@ def plan(
             part = slice(i, i + _CHUNK // t)
             yield (np.array(coder.decode(keys[part], total)).T - mean) * step, probability[part]
 
-    return Law(sum(costs) + states * 25 * t, chunks)
+    return Law(spent + states * 25 * t, chunks)
 
 
 class _Coder:

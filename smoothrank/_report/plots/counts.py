@@ -38,10 +38,10 @@ def counts_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     reach = max(3.0, float(np.abs(residuals).max()))
     image = ax.imshow(residuals, cmap="PuOr_r", vmin=-reach, vmax=reach, aspect="auto")
     bar = ax.figure.colorbar(image, ax=ax)
-    bar.set_label("(observed − expected) / √expected", fontsize=FONT)
+    bar.set_label("Pearson residual", fontsize=FONT)
     bar.ax.tick_params(labelsize=FONT)
     ax.set_yticks(range(t), rows, fontsize=FONT)
-    label_x_axis(ax, np.arange(c), columns, c * (1 + longest(rows) / width))
+    label_x_axis(ax, np.arange(c), columns, c)
     ax.set_xlabel(text(frame.columns.name))
     ax.set_ylabel(text(frame.index.name or ""))
     cells = [

@@ -25,7 +25,9 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
     ax = canvas(4.6 + 2 * side, 1.1 + 0.22 * depth)
 
     low, high = means.min(), max(means.max(), means.min() + (critical or 0))
-    ticks = MaxNLocator(6).tick_values(*((low, high) if high - low > 1e-9 else (low - 1, high + 1)))
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(
+        *((low, high) if high - low > 1e-9 else (low - 1, high + 1))
+    )
     low, high = ticks[0], ticks[-1]
     share = min(side / inches(ax)[0], 0.35)
     overhang = 0.03 * (high - low)

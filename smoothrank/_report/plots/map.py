@@ -24,6 +24,8 @@ from .style import (
     text,
 )
 
+_KEY_LINES = 25
+
 
 def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     table = contributions(analysis)
@@ -36,17 +38,31 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     points, counts = table[["location", "dispersion"]].to_numpy(), analysis.study.layout.counts
     # A contribution's null variance is 1 - n_i / n. The circle takes the largest.
     radius = np.sqrt(chdtri(2, 0.05) * (1 - counts.min() / counts.sum()))
-    labels = [text(level, 24) for level in table.index]
-    side = 5.2 if len(points) * longest(labels) < 8 else 8.0
-    ax = canvas(side, side)
+    labels, key = [text(level, 24) for level in table.index], []
+    if len(points) * longest(labels) > 9:
+        # Too much text to stand among the points: number them, and give a key.
+        key = [f"{i}  {text(level)}" for i, level in enumerate(table.index, start=1)]
+        labels = [str(i) for i in range(1, len(key) + 1)]
+    columns = -(-len(key) // _KEY_LINES)
+    ax = canvas(5.6 + columns * longest(["", *key]), 5.6)
+    for i, line in enumerate(key):
+        column, row = divmod(i, _KEY_LINES)
+        offset = 10 + 72 * column * longest(key), -1.4 * FONT * row
+        ax.annotate(
+            line,
+            (1, 1),
+            offset,
+            xycoords="axes fraction",
+            textcoords="offset points",
+            va="top",
+            fontsize=FONT - 1,
+        )
     open_frame(ax)
     reach = 1.25 * max(radius, np.abs(points).max())
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     ax.axhline(0, color=GREY, linewidth=0.5, zorder=0)
     ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
-    ax.add_patch(
-        Circle((0, 0), radius, fill=False, color=GREY, linestyle="--", label="95% null circle")
-    )
+    ax.add_patch(Circle((0, 0), radius, fill=False, color=GREY, linestyle="--"))
     outside = np.hypot(*points.T) > radius
     ax.plot(*points[~outside].T, "o", color=BLUE, markersize=5)
     ax.plot(*points[outside].T, "D", color=VERMILION, markersize=6)
@@ -54,7 +70,7 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
         f"Location contribution: lower ← {text(analysis.study.spec.response, 30)} → higher"
     )
     ax.set_ylabel("Dispersion contribution: middling ← ranks → extreme")
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=FONT - 1)
+    ax.set_title("Dashed: the 95% null circle", loc="left", fontsize=FONT - 1)
     _label(ax, points, labels, reach)
     return ax
 
@@ -90,5 +106,5 @@ def _label(ax: Axes, points: Array, labels: list[str], reach: float) -> None:
             ha="center",
             va="center",
             fontsize=FONT,
-            arrowprops=leader if best >= len(angles) or len(points) > 8 else None,
+            arrowprops=leader if best >= len(angles) else None,
         )

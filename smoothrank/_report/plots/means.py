@@ -47,7 +47,8 @@ def means_plot(analysis: Analysis, pairs: Comparisons | None, canvas: Canvas) ->
         _means(ax, x, effects, pairs)
         if scores is not None:
             _trends(ax, x, scores, effects)
-        ax.set_ylabel(f"{headed(effects.label)} of {text(spec.response, 40)}")
+        of = "" if spec.response.casefold() == "rank" else f" of {text(spec.response, 40)}"
+        ax.set_ylabel(headed(effects.label) + of)
     ax.set_xlim(x.min() - margin, x.max() + margin)
     ax.set_xlabel(text(spec.treatment or spec.response))
     label_x_axis(ax, x, spec.levels, np.ptp(x) + 2 * margin)
@@ -71,10 +72,10 @@ def _means(ax: Axes, x: Array, effects: Effects, pairs: Comparisons) -> None:
     ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about)
     letters = pairs.letters()
     assert letters is not None
-    for place, top, group in zip(x, means + half, letters, strict=True):
-        shown = text(group, 4 if len(x) > 8 else 10)
+    shown = [text(group, 4 if len(x) > 8 else 10) for group in letters]
+    for place, top, group in zip(x, means + half, shown, strict=True):
         ax.annotate(
-            shown,
+            group,
             (place, top),
             (0, 3),
             textcoords="offset points",
@@ -82,9 +83,9 @@ def _means(ax: Axes, x: Array, effects: Effects, pairs: Comparisons) -> None:
             va="bottom",
             fontsize=FONT,
         )
-    lines = max(text(group, 4 if len(x) > 8 else 10).count("\n") for group in letters) + 1
+    lines = max(group.count("\n") for group in shown) + 1
     low, high = (means - half).min(), (means + half).max()
-    ax.set_ylim(low - 0.05 * (high - low), high + (0.04 + 0.07 * lines) * (high - low))
+    ax.update_datalim([(x[0], high + 0.07 * lines * (high - low))])
 
 
 def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
@@ -101,7 +102,15 @@ def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
             along = np.linspace(x.min(), x.max(), 100)
             fitted = np.polynomial.Polynomial.fit(x, fitted, degree)(along)
         name, colour, dashes = styles[degree]
-        ax.plot(along, fitted, color=colour, linestyle=dashes, linewidth=1.3, label=name, zorder=2)
+        ax.plot(
+            along,
+            fitted,
+            color=colour,
+            linestyle=dashes,
+            linewidth=1.3,
+            label=name,
+            zorder=2.5 - degree / 10,
+        )
 
 
 def _frequencies(ax: Axes, analysis: Analysis, x: Array) -> None:

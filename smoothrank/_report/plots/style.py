@@ -39,13 +39,16 @@ def check_size(t: int) -> None:
 
 def inches(ax: Axes) -> tuple[float, float]:
     """The width and height of the axes."""
+    figure = ax.figure.figure
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
     box = ax.get_window_extent()
     return box.width / ax.figure.dpi, box.height / ax.figure.dpi
 
 
 def longest(labels: Sequence[str]) -> float:
     """About how many inches the widest line of any label takes."""
-    return max(len(line) for label in labels for line in label.split("\n")) * FONT / 110
+    return max(len(line) for label in labels for line in label.split("\n")) * FONT / 118
 
 
 def label_x_axis(ax: Axes, places: Array, labels: Sequence[Any], span: float) -> None:
