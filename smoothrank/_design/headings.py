@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -17,8 +16,6 @@ from .._input.spelling import label_text
 from .._messages import listing, show
 from .order import known_order, merely_sorted
 from .values import Values, column_values
-
-_MARGIN = re.compile(r"((row|column|col|grand|rank)[ _]?)?(totals?|sums?|all|means?|average)", re.I)
 
 
 def labels_of(index: pd.Index, what: str) -> list[Any]:
@@ -51,11 +48,6 @@ def read_column(frame: pd.DataFrame, position: int) -> Values:
 def file_notes(frame: pd.DataFrame) -> tuple[str, ...]:
     """What reading the frame's file had to say."""
     return tuple(frame.attrs.get(FILE_FACTS, {}).get("notes", ()))
-
-
-def is_margin_name(label: Any) -> bool:
-    """Whether a label reads like 'Total' or 'Mean'."""
-    return bool(_MARGIN.fullmatch(str(label).strip()))
 
 
 def margin_error(label: Any, what: str) -> DataError:

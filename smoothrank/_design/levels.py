@@ -79,6 +79,12 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[str]
             f"Labels of {show(column)} that differ only in case or spaces are kept apart: "
             f"{listing(text for _, text in alike)}. If they are the same, spell them alike."
         )
+    totals = sorted({"total", "totals", "sum", "grand total"}.intersection(folded))
+    if totals:
+        notes.append(
+            f"In {show(column)}, {listing(totals)} is taken as a label. If those rows are totals, "
+            "remove them."
+        )
     marks = sorted(text for text in texts if len(text) < 5 and is_missing_mark(text))
     if marks:
         notes.append(

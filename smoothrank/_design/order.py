@@ -13,7 +13,7 @@ from .._input.spelling import DAY_AND_MONTH, as_values
 
 # A hyphen is a minus sign only at the start or after a space or bracket: "T-1" is not negative.
 _NUMBER = re.compile(r"((?:(?<![^\s(\[=])[-−+])?(?:[0-9]+(?:[.,][0-9]+)*|(?<!\w)\.[0-9]+))")
-_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 
 def label_values(labels: Sequence[Any]) -> Array | None:
@@ -83,8 +83,9 @@ def _embedded_numbers(labels: Sequence[str]) -> Array | None:
     if len(varying) != 1 or varying[0] % 2 == 0:
         return None
     texts = [part[varying[0]] for part in parts]
-    # "1,000 mg" has two readings, and so has "v1.10" beside "v1.9".
-    if any(_THOUSANDS.fullmatch(text) for text in texts):
+    # "1,000 mg" has two readings. So has "1.000 mg" beside "500 mg", and "v1.10" beside "v1.9".
+    marks = ",." if any(re.fullmatch("[-+]?[0-9]{2,}", text) for text in texts) else ","
+    if any((found := _THOUSANDS.fullmatch(text)) and found[1] in marks for text in texts):
         return None
     decimals = [text.replace(",", ".").partition(".")[2] for text in texts]
     if len({len(d) for d in decimals if d}) > 1 and any(d[1:].endswith("0") for d in decimals):

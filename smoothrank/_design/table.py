@@ -12,10 +12,10 @@ from .._errors import DataError
 from .._formula.terms import Factor, Formula, Response, quote
 from .._input.frames import place_in, whole_frame
 from .._input.source import FILE_FACTS, Source
-from .._input.spelling import as_number
+from .._input.spelling import as_number, is_margin_name
 from .._messages import listing, show
 from .factors import check_treatments
-from .headings import file_notes, is_margin_name, labels_of, margin_error, order_notes, read_column
+from .headings import file_notes, labels_of, margin_error, order_notes, read_column
 from .layout import pooled_layout
 from .order import known_order
 from .response import Scale

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from .._input.spelling import as_number, as_time, as_values, is_missing_mark, la
 from .._messages import show
 from .codes import encode
 from .levels import date_advice
-from .order import display_order
+from .order import display_order, label_values
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -34,6 +35,8 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "log10": np.log10,
     "log1p": np.log1p,
 }
+# As a spreadsheet saves percentages and money.
+_WITH_UNIT = re.compile(r"[-+]?[0-9.,]+\s?[%$€£]|[$€£]\s?[0-9.,]+")
 _EXACT_ON_INTEGERS = ("+", "-", "*", "**", "negative", "abs")
 
 
@@ -57,11 +60,12 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
     if dtype.kind in "iu" and hasattr(dtype, "numpy_dtype"):
         return Values(column.fillna(0).to_numpy(dtype.numpy_dtype), column.isna().to_numpy())
     coded = encode(column, name)
-    labels = coded.labels.tolist()
-    used = np.unique(coded.codes[coded.codes >= 0]) if coded.declared else range(len(labels))
-    coded = coded.keep(np.array([i for i in used if not is_missing_mark(labels[i])], dtype=int))
+    used = coded.take(np.flatnonzero(coded.codes >= 0)).used()
+    coded = coded.keep(used[[not is_missing_mark(label) for label in coded.labels[used]]])
     labels = coded.labels.tolist()
     converted = as_values(labels or [0])
+    if converted is None and all(_WITH_UNIT.fullmatch(str(label)) for label in labels):
+        converted = label_values(labels)
     if converted is None:
         raise DataError(_text_found(labels, name, source))
     return Values(converted[coded.codes], coded.codes < 0)

@@ -13,9 +13,11 @@ from .._errors import DataError
 from .._formula.terms import Factor, Formula, Response, quote
 from .._input.frames import place_in, plain, whole_frame
 from .._input.source import FILE_FACTS, Source, find_column
+from .._input.spelling import is_margin_name
 from .._messages import show
 from .factors import check_treatments
-from .headings import file_notes, is_margin_name, labels_of, margin_error, order_notes, read_column
+from .headings import file_notes, labels_of, margin_error, order_notes, read_column
+from .order import known_order
 from .spec import Study
 from .study import build_study
 from .values import Values
@@ -34,7 +36,7 @@ def wide_study(data: Any, block: Hashable | None, ordered: bool, missing: str) -
     b, t = frame.shape
     check_treatments(t, "The frame", blocked=True)
     if block is None:
-        _refuse_id(frame, [label for label in labels if _ID_NAME.fullmatch(str(label))])
+        _refuse_id([label for label in labels if _ID_NAME.fullmatch(str(label))])
     response, notes = _response(frame, block is None)
     if ordered:
         notes += order_notes(labels, "treatments")
@@ -69,7 +71,7 @@ def _blocks(frame: pd.DataFrame, block: Hashable | None) -> tuple[str, pd.Series
         named = (
             index.is_unique and index.inferred_type in ("integer", "string") and not index.hasnans
         )
-        if named and all(str(label).strip() for label in index[index == ""]):
+        if named and (index.inferred_type == "integer" or all(map(str.strip, index))):
             return str(index.name or "row"), pd.Series(index), frame
         return "row", pd.Series(np.arange(len(frame))), frame
     position = find_column(block, frame.columns.tolist(), FILE_FACTS in frame.attrs)
@@ -87,7 +89,7 @@ def _blocks(frame: pd.DataFrame, block: Hashable | None) -> tuple[str, pd.Series
     return name, labels, frame.iloc[:, [i for i in range(frame.shape[1]) if i != position]]
 
 
-def _refuse_id(frame: pd.DataFrame, suspects: list[Any]) -> None:
+def _refuse_id(suspects: list[Any]) -> None:
     for name in suspects:
         raise DataError(
             f"The column {show(name)} looks like an ID, not a treatment. Name it as the block: "
@@ -111,7 +113,7 @@ def _response(frame: pd.DataFrame, unnamed_blocks: bool) -> tuple[pd.Series, lis
             if pd.to_numeric(column.astype(str), errors="coerce").notna().any():
                 raise
             if unnamed_blocks and column.astype(str).is_unique:
-                _refuse_id(frame, [frame.columns[i]])
+                _refuse_id([frame.columns[i]])
             raise DataError(
                 f"The column {show(frame.columns[i])} holds text. If it names the blocks, pass it "
                 "as block= (--block), and drop any other such column. If it holds ratings, make "
@@ -170,22 +172,16 @@ def _suspects(frame: pd.DataFrame, read: list[Values], unnamed_blocks: bool) -> 
     counting = whole & (steps == 1).all(axis=1)
     rising = np.diff(values, axis=1).min(axis=1) > 0
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    notes = []
+    notes, b, in_sequence = [], len(frame), known_order(names) is not None
     for i, name in enumerate(names):
-        plainly = counting[i] and counting.sum() == 1 and len(frame) > max(5, len(names))
-        if unnamed_blocks and plainly and isinstance(name, str):
-            _refuse_id(frame, [name])
-        apart = whole[i] and (low[i] > np.delete(high, i)).all()
-        if (
-            _ID_NAME.fullmatch(str(name))
-            or plainly
-            or (
-                unnamed_blocks
-                and whole[i]
-                and (i == 0 or i == len(names) - 1)
-                and (rising[i] or apart or counting[i])
-            )
-        ):
+        first = i == 0 and rising[i] and b > 3 and not in_sequence
+        numbered = counting[i] and counting.sum() == 1 and (first or b > max(5, len(names)))
+        if unnamed_blocks and numbered and isinstance(name, str):
+            _refuse_id([name])
+        others = np.fmax.reduce(np.delete(high, i))
+        unlike = low[i] > others or ((rising[i] or counting[i]) and high[i] > others)
+        maybe = whole[i] and (unlike or (i == 0 and rising[i] and b > 3))
+        if _ID_NAME.fullmatch(str(name)) or numbered or (unnamed_blocks and maybe):
             notes.append(
                 f"The column {show(name)} is analysed as a treatment, but looks like an ID. "
                 f"If it is one, drop it, or pass block={show(name)}."

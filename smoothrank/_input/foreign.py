@@ -24,8 +24,8 @@ def select(data: Any, names: Sequence[str]) -> Source:
     if isinstance(frame, nw.DataFrame):
         return Source({name: _column(frame[name], schema[name]) for name in names}, others=others)
     # Plain aliases: some engines read dots, quotes and case in a name as syntax.
-    aliases = {name: f"key{i}" for i, name in enumerate(names)}
-    keys = frame.select(*names).rename(aliases)
+    aliases = {name: f"smoothrank_key_{i}" for i, name in enumerate(names)}
+    keys = frame.rename(aliases).select(*aliases.values())
     counts = keys.group_by(*aliases.values()).agg(nw.len().alias("n")).collect()
     return Source(
         {name: _column(counts[alias], schema[name]) for name, alias in aliases.items()},

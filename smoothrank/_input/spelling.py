@@ -15,21 +15,28 @@ import pandas as pd
 from .._arrays import Array
 
 # Missing among numbers. Among labels these are labels.
-MISSING_MARKS = frozenset(
+_MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", ".", "-", "--", "–", "—"}
 )
 DAY_AND_MONTH = re.compile(
     r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?: (\d{1,2}:\d\d(?::\d\d)?))?"
 )
 
+_MARGIN = re.compile(r"((row|column|col|grand|rank)[ _]?)?(totals?|sums?|all|means?|average)", re.I)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _REAL = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?)", re.I)
+_CLOCK = re.compile(r"[0-9]{1,4}:[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,6})?")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
 
 
 def is_missing_mark(value: Any) -> bool:
     """Whether a text stands for a missing number."""
-    return isinstance(value, str) and value.strip().casefold() in MISSING_MARKS
+    return isinstance(value, str) and value.strip().casefold() in _MISSING_MARKS
+
+
+def is_margin_name(label: Any) -> bool:
+    """Whether a label reads like 'Total' or 'Mean'."""
+    return bool(_MARGIN.fullmatch(str(label).strip()))
 
 
 def as_number(value: Any) -> Any:
@@ -70,7 +77,9 @@ def as_time(value: Any) -> pd.Timestamp | pd.Timedelta | None:
             return value.start_time
         if isinstance(value, dt.time):
             return pd.Timedelta(value.replace(tzinfo=None).isoformat())
-        if isinstance(value, dt.timedelta | np.timedelta64):
+        if isinstance(value, dt.timedelta | np.timedelta64) or (
+            isinstance(value, str) and _CLOCK.fullmatch(value)
+        ):
             return pd.Timedelta(value)
         if isinstance(value, dt.date | np.datetime64) or (
             isinstance(value, str) and _ISO_DATE.fullmatch(value.strip())
@@ -82,8 +91,22 @@ def as_time(value: Any) -> pd.Timestamp | pd.Timedelta | None:
     return None
 
 
+def plain_floats(texts: Sequence[Any]) -> Array | None:
+    """The quick way for many decimal numbers in text; None where it could lose anything."""
+    try:
+        joined = "\n".join(texts)
+        if "." not in joined or re.search(r"[^-+.0-9eE\n]", joined):
+            return None
+        values = np.array([float(text) for text in texts])
+    except (TypeError, ValueError):
+        return None
+    return values if np.abs(values).max() < 2**53 else None
+
+
 def as_values(labels: Sequence[Any]) -> Array | None:
     """Labels as an array of numbers, of dates or of durations, if they all are one of those."""
+    if (floats := plain_floats(labels)) is not None:
+        return floats
     converted = []
     for label in labels:
         number = as_number(label)

@@ -38,7 +38,7 @@ def cost(pattern: Pattern, p: int) -> float:
     """About how many nanoseconds `arrangements` takes with p features; infinite past its memory."""
     n, t, k = count(pattern), len(pattern.counts), int(pattern.sizes.sum())
     second = float(np.sort(pattern.sizes)[-2])
-    splits = min(n, math.exp(min(_log_choose(second + t - 1, t - 1), 600.0)))
+    splits = min(n, math.exp(min(float(_log_choose(second + t - 1, t - 1)), 600.0)))
     if splits * t * (p + 4) > 4e7:
         return math.inf
     # Where one treatment has nearly all of the block, the partial tables multiply only slowly.

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from .._design.layout import Layout

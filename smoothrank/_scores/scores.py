@@ -69,12 +69,13 @@ def rank_scores(layout: Layout, name: str, order: int, blocked: bool) -> Scores:
         )
     else:
         # Many small blocks have few distinct pairs of a size and a midrank.
-        kind = np.empty(len(layout.run_size), dtype=np.int64)
+        pair = np.empty(len(layout.run_size), dtype=np.int64)
         for runs, part in layout.parts():
-            kind[runs] = part.spread(part.block_size * width) + 2 * part.midranks()
-        counts = weighted_counts(kind, layout.run_size, width**2)
+            pair[runs] = part.spread(part.block_size * width) + 2 * part.midranks()
+        counts = weighted_counts(pair, layout.run_size, width**2)
         seen = np.flatnonzero(counts)
-        kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[kind], counts[seen]
+        kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[pair], counts[seen]
+        del pair
         x = rank_function(name, seen % width / 2, seen // width, same_size)
     return _centred(layout, x, kind, counts, order, None if blocked else by_category(layout))
 

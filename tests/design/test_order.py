@@ -60,6 +60,7 @@ def test_labels_that_carry_an_order(labels):
         ["T1", "T01"],
         ["v1.9", "v1.10"],
         ["500 mg", "1,000 mg"],
+        ["500 mg", "1.000 mg"],
         ["Jan", "Feb", "Mar"],
     ],
     ids=str,

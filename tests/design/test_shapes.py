@@ -184,3 +184,13 @@ def test_what_a_table_of_rank_counts_can_and_cannot_give():
 def test_bad_tables(counts, blocks, message):
     with pytest.raises(sr.DataError, match=message):
         table(counts, blocks=blocks)
+
+
+def test_ids_in_a_small_panel():
+    ranks = {"A": [1, 2, 3], "B": [2, 3, 1], "C": [3, 1, 2]}
+    assert not wide(ranks).fit(method="exact").notes
+    assert (
+        "'code'" in wide({"A": [1, 2, 3], "code": [105, 101, 110], "B": [2, 3, 1]}).fit().notes[0]
+    )
+    with pytest.raises(sr.DataError, match="'no' looks like an ID"):
+        wide({"no": [1, 2, 3, 4], "x": [5, 2, 7, 1], "z": [2, 9, 1, 2]})

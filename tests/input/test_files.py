@@ -383,3 +383,42 @@ def test_a_damaged_binary_file_gives_a_frame_or_our_error(position, noise, write
     content[position : position + len(noise)] = noise
     with contextlib.suppress(sr.SmoothRankError):
         assert isinstance(read(bytes(content)), pd.DataFrame)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("y\n1,5\n2\n3,25\n", [1.5, 2, 3.25]),
+        ("y\nvery good\nnot good\n", ["very good", "not good"]),
+        ("Title\n\ny\n1\n2\n", [1, 2]),
+    ],
+)
+def test_one_column(text, expected):
+    assert read(text).to_dict("list") == {"y": expected}
+
+
+def test_the_formulas_names_find_a_header_below_a_title_that_looks_like_one(tmp_path):
+    (tmp_path / "a.csv").write_text("Trial 3, spring\n" + CLEAN, encoding="utf-8")
+    assert sr.fit("y ~ g", tmp_path / "a.csv").nobs == 6
+
+
+def test_a_missing_header_and_a_row_of_totals_are_noted():
+    assert (
+        "taken as the header"
+        in sr.SmoothRank.from_wide(read("1,2,3\n2,1,3\n3,2,1\n")).fit().notes[0]
+    )
+    assert "totals, remove" in sr.fit("y ~ g", read(CLEAN + "Total,1226.95\n")).notes[0]
+
+
+@pytest.mark.parametrize(
+    "cells", [["5%", "12.5%", "7%"], ["5 €", "12,5 €", "7 €"], ["0:12:30", "25:00:00", "1:05:00"]]
+)
+def test_percentages_money_and_times(cells):
+    text = "g;y\n" + "".join(f"{g};{y}\n" for g, y in zip("abc", cells, strict=True))
+    assert sr.fit("y ~ g", read(text)).groups["rank_sum"].tolist() == [1, 3, 2]
+
+
+def test_a_long_column_of_decimals_is_read_exactly():
+    values = [i / 7 for i in range(1500)]
+    frame = read("g,y\n" + "".join(f"a,{y}\n" for y in [*values, "", "NA"]))
+    assert frame["y"].dropna().tolist() == values

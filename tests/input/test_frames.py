@@ -268,3 +268,9 @@ def test_the_callers_data_is_never_changed():
     groups = sr.fit("-y ~ c | b", before, freq_weights="w").groups
     data.loc[:, ["y", "w", "b"]] = 0
     pd.testing.assert_frame_equal(result.groups, groups)
+
+
+def test_names_that_polars_reads_as_patterns():
+    frame = pl.LazyFrame({"^y$": [1, 2, 3], "*": [1, 2, 2], "y": [3, 1, 2]})
+    for data in (frame, frame.collect()):
+        assert sr.fit("`^y$` ~ `*`", data).groups["rank_sum"].tolist() == [1, 5]

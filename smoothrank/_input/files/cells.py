@@ -16,10 +16,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..._arrays import Array
 from ..._errors import DataError
 from ..._messages import show
 from ..source import FILE_FACTS
-from ..spelling import as_number, is_missing_mark, label_text, number_array
+from ..spelling import as_number, is_missing_mark, label_text, number_array, plain_floats
 from .dates import as_dates
 from .decimals import evident_mark, two_readings, with_point
 from .grid import Table, tidy
@@ -47,6 +48,9 @@ class _Reader:
     def column(self, i: int, facts: dict[str, Any]) -> Any:
         name, raw = self.table.headers[i], self.table.columns[i]
         codes, distinct = pd.factorize(np.fromiter(raw, dtype=object, count=len(raw)))
+        quick = self._plain(distinct)
+        if quick is not None:
+            return quick[codes]
         cells = [tidy(cell) for cell in distinct]
 
         def place(cell: Any) -> str:
@@ -83,6 +87,18 @@ class _Reader:
                 if isinstance(cell, str)
             }
         return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
+
+    def _plain(self, distinct: Array) -> Array | None:
+        """The usual large column, of distinct decimals and blanks, with no step for each cell."""
+        if len(distinct) < 1000 or self.options.na_values or self.options.decimal == ",":
+            return None
+        filled = (distinct != "") & (distinct != "NA")
+        numbers = plain_floats(distinct[filled])
+        if numbers is None or evident_mark(distinct[filled][:1000]) != ".":
+            return None
+        values = np.full(len(distinct), np.nan)
+        values[filled] = numbers
+        return values if len(np.unique(numbers)) == len(numbers) else None
 
     def _decimal(self, name: str, texts: list[str], place: Any) -> str:
         """The option, or the column's evidence, or the file's; 1,234 alone settles nothing."""

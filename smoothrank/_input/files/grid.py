@@ -6,6 +6,7 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,14 +61,18 @@ def tidy(cell: Any) -> Any:
     return cell.strip()
 
 
-def find_table(grid: Grid, header: int | None) -> Table:
-    """``header`` is the header's line number, if it is known."""
+def find_table(grid: Grid, header: int | None, wanted: Sequence[str]) -> Table:
+    """``header`` is the header's line number, and ``wanted`` names that it holds, if known."""
     if grid.sheet is None:
         filled = [i for i, row in enumerate(grid.rows) if "".join(row).strip()]
     else:
         filled = [i for i, row in enumerate(grid.rows) if any(tidy(cell) != "" for cell in row)]
     rows, lines = [grid.rows[i] for i in filled], [grid.lines[i] for i in filled]
-    top = _header_row(rows, lines) if header is None else bisect_left(lines, header)
+    if header is not None:
+        top = bisect_left(lines, header)
+    else:
+        top = _header_row(rows, lines)
+        top = next((i for i in (top, *range(20)) if _holds(rows[i : i + 1], wanted)), top)
     if top >= len(rows):
         raise DataError(f"The file has no data{f' from line {header} on' if header else ''}.")
     notes = list(grid.notes)
@@ -77,6 +82,11 @@ def find_table(grid: Grid, header: int | None) -> Table:
             "If it is elsewhere, give header= (--header)."
         )
     names = [" ".join(label_text(tidy(cell)).splitlines()) for cell in rows[top]]
+    if header is None and all(_NUMBER_LIKE.fullmatch(name) for name in names if name):
+        notes.append(
+            f"Line {lines[top]} holds only numbers, and is taken as the header. If it is data, "
+            "add a header above it."
+        )
     body, width = rows[top + 1 :], len(names)
     for i in (i for i, row in enumerate(body) if len(row) != width):
         body[i] = _fit(body[i], width, lines[top + 1 + i], grid.sep)
@@ -84,6 +94,11 @@ def find_table(grid: Grid, header: int | None) -> Table:
     fields = [i for i in range(width) if names[i] or any(tidy(cell) != "" for cell in columns[i])]
     headers = [names[i] or f"Unnamed: {i}" for i in fields]
     return Table(grid, headers, [columns[i] for i in fields], fields, lines[top + 1 :], notes)
+
+
+def _holds(rows: list[list[Any]], names: Sequence[str]) -> bool:
+    cells = {label_text(tidy(cell)).casefold() for row in rows for cell in row}
+    return cells.issuperset(name.casefold() for name in names)
 
 
 def _fit(row: list[Any], width: int, line: int, sep: str | None) -> list[Any]:

@@ -87,7 +87,7 @@ def read_columns(
         else:
             options.refuse("a text file", "sheet")
             grid = text_grid(file.read(), options)
-    table = find_table(grid, options.header)
+    table = find_table(grid, options.header, names or ())
     try:
         wanted = _positions(names, table.headers)
     except FormulaError as error:

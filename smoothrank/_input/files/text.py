@@ -25,6 +25,7 @@ _MARKS = (
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.I)
 _COMMA_BETWEEN_CELLS = re.compile(r",(?!\d)|(?<!\d),")
+_ONE_NUMBER = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?\s*")
 _SAMPLE = 100_000
 
 
@@ -88,6 +89,12 @@ def _separator(sample: str, header: int | None) -> str:
     lines = re.split(r"\r\n|\r|\n", sample)[(header or 1) - 1 :]
     # A quoted cell may hold any separator.
     lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()][:300]
+    if (
+        len(lines) > 1
+        and not re.search("[,;|\t]", lines[0])
+        and all(map(_ONE_NUMBER.fullmatch, lines[1:]))
+    ):
+        return ";"  # One column, perhaps with decimal commas.
     reaches = {sep: _reach(lines, sep) for sep in _SEPARATORS}
     best = max(reaches, key=reaches.__getitem__)
     if best == ",":
@@ -106,7 +113,9 @@ def _reach(lines: list[str], sep: str) -> int:
         other = [re.search("[;|]", line) or _COMMA_BETWEEN_CELLS.search(line) for line in lines]
         widths = [0 if found else len(x.split()) for x, found in zip(lines, other, strict=True)]
         width, last = next(groupby(reversed(widths)), (0, ()))
-        return len(list(last)) if width > 1 else 0
+        reach = len(list(last))
+        has_numbers = re.search("[0-9]", "".join(lines[-reach:]))
+        return reach if width > 1 and (has_numbers or reach == len(lines)) else 0
     if sep == "\t" and not any("\t" in re.sub(r"\s*[;,|]\s*", "", x).strip() for x in lines):
         return 0  # These tabs are only padding.
     stretches = groupby(sep in line for line in lines)
