@@ -25,7 +25,14 @@ def select(data: Any, names: Sequence[str]) -> Source:
         return Source({name: _column(frame[name], schema[name]) for name in names}, others=others)
     # Plain aliases: some engines read dots, quotes and case in a name as syntax.
     aliases = {name: f"smoothrank_key_{i}" for i, name in enumerate(names)}
-    keys = frame.rename(aliases).select(*aliases.values())
+    if frame.implementation.is_duckdb():
+        quoted = (name.replace('"', '""') for name in aliases)
+        terms = (
+            f'"{name}" as {alias}' for name, alias in zip(quoted, aliases.values(), strict=True)
+        )
+        keys = nw.from_native(frame.to_native().project(", ".join(terms)))
+    else:
+        keys = frame.rename(aliases).select(*aliases.values())
     counts = keys.group_by(*aliases.values()).agg(nw.len().alias("n")).collect()
     return Source(
         {name: _column(counts[alias], schema[name]) for name, alias in aliases.items()},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Callable, Sequence
 from itertools import zip_longest
@@ -63,7 +64,12 @@ class Table(SimpleTable):
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
         # SimpleTable starts a new tabular wherever the alignment changes, as it would below the
         # centred headers. So all is centred, and the columns are aligned afterwards.
-        latex = self._escaped(for_latex).as_latex_tabular(center, **fmt_dict)
+        table = self._escaped(for_latex)
+        if len(self.headers) > 6:
+            # So many columns fit a page only with their headers' words stacked.
+            for cell in table[0][1:]:
+                cell.data = re.sub(r"(.+) (\S+)", r"\\shortstack[r]{\1\\\\\2}", cell.data)
+        latex = table.as_latex_tabular(center, **fmt_dict)
         sentences = self.aligns == "ll"
         columns = r"lp{0.75\linewidth}" if sentences else self.aligns
         return str(latex).replace(

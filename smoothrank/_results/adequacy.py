@@ -30,15 +30,12 @@ def adequacy_notes(analysis: Analysis) -> Iterator[str]:
         return
     layout, partition = analysis.study.layout, analysis.partition
     sizes, least = _effective_sizes(layout, partition), SMALL * layout.nobs / layout.counts.min()
-    few_values = (
-        layout.distinct.max() <= 2 or layout.n_categories <= 3 or layout.block_size.max() <= 4
-    )
     sparse = partition.total is not None and partition.total.thinnest < SPARSE
     if min(sizes) < least:
         which = "" if sizes[0] < least else " for the components after location"
         also = " and the table is sparse" * sparse
         yield f"The sample is small{which}{also}, so asymptotic p-values may be inaccurate. {_CURE}"
-    elif few_values and layout.n_treatments <= 4 and min(sizes) < COARSE:
+    elif min(sizes) < COARSE and _takes_few_values(layout, analysis.options.on_ranks):
         yield (
             "The sample is small for statistics that take so few values, so asymptotic p-values "
             f"may be inaccurate. {_CURE}"
@@ -47,6 +44,15 @@ def adequacy_notes(analysis: Analysis) -> Iterator[str]:
         rows = " of the total and the residual" if partition.components else ""
         yield f"The table is sparse, so asymptotic p-values{rows} may be inaccurate. {_CURE}"
     yield from _conservative(analysis)
+
+
+def _takes_few_values(layout: Layout, on_ranks: bool) -> bool:
+    """Few treatments and few, evenly spaced scores. Ties among ranks fill in the gaps."""
+    few_ranks = (
+        layout.block_size.max() <= 4 and len(layout.run_size) > 0.9 * layout.block_size.sum()
+    )
+    few_scores = layout.distinct.max() <= 2 or (layout.n_categories <= 3 and not on_ranks)
+    return layout.n_treatments <= 4 and bool(few_ranks or few_scores)
 
 
 def _effective_sizes(layout: Layout, partition: Partition) -> list[float]:

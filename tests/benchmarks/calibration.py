@@ -39,7 +39,7 @@ BLOCKED = "y ~ C(g, ordered) | b"
 FAMILIES = {
     "one-way": ("y ~ C(g, ordered)", lambda n: one_way([n] * 3).assign(b=0), {}),
     "complete": (BLOCKED, lambda n: blocks(4, n), {}),
-    "incomplete": (BLOCKED, lambda n: cyclic(7, (0, 1, 2, 4), round(n / 7)), {}),
+    "incomplete": (BLOCKED, lambda n: cyclic(7, (0, 1, 2, 4), (n + 4) // 7), {}),
     "general": (BLOCKED, lambda n: blocks(4, n, missing=0.2), {}),
     "general, CMH scores": (BLOCKED, lambda n: blocks(4, n, missing=0.2), {"scores": "integers"}),
     "one-sample": ("C(y, ordered, levels=[0, 1, 2, 3, 4]) ~ 1", lambda n: one_way([5 * n]), {}),
@@ -157,9 +157,8 @@ def report(table):
         for size, cell in part.groupby("size"):
             sizes = cell.set_index("row")["size_5"]
             shown = [f"{100 * sizes[row]:.1f}" if row in sizes else "" for row in ROWS]
-            rows.append(
-                [family, "heavy" if tied else "none", size, *shown, f"{cell['noted'].min():.0%}"]
-            )
+            ties = "" if family == "one-sample" else "heavy" if tied else "none"
+            rows.append([family, ties, size, *shown, f"{cell['noted'].min():.0%}"])
     show(["family", "ties", "size", *ROWS, "noted"], rows)
 
     variants = table.query(
