@@ -90,6 +90,7 @@ def ratios():
 
 SIZES = {
     "one-way, untied": (KRUSKAL, lambda m: one_way([100_000 * m] * 10)),
+    "its floor: one np.argsort": (None, lambda m: one_way([100_000 * m] * 10)),
     "one-way, ratings 1-7": (KRUSKAL, lambda m: one_way([100_000 * m] * 10, 7)),
     "blocks of 10, ratings 1-9": (FRIEDMAN, lambda m: blocks(10, 100_000 * m, 9)),
     "blocks of 10, ratings 1-9, 5% of cells missing": (
@@ -109,33 +110,36 @@ SIZES = {
 
 
 def scaled(name, multiple):
-    """Rows, seconds, and the peak of memory above the frame's own."""
+    """Rows, the first fit's seconds, a later one's, and the peak of memory above the frame's."""
     formula, make = SIZES[name]
     data = make(multiple)
-    sr.fit(formula, blocks(3, 4, 9, 0.1))
+    sr.fit("y ~ g | b", blocks(3, 4, 9, 0.1))
 
     def job():
-        return sr.fit(formula, data).components
+        return sr.fit(formula, data).components if formula else np.argsort(data["y"].to_numpy())
 
-    peak = measured(job)[2]
-    return len(data), race(job, rounds=3)[0], peak
+    _, first, peak = measured(job)
+    return len(data), first, race(job, rounds=2)[0], peak
 
 
 def growth(name):
-    (n, first, low), (more, second, high) = (
-        in_new_process(__spec__.name, "scaled", name, m) for m in (1, 10)
+    """Each figure is the median of three new processes."""
+    small, large = (
+        np.median([in_new_process(__spec__.name, "scaled", name, m) for _ in range(3)], axis=0)
+        for m in (1, 10)
     )
-    bound = more * np.log(more) / (n * np.log(n))
-    return (
-        name,
-        f"{n:,} / {more:,}",
-        f"{duration(first)} / {duration(second)}",
-        f"{second / first:.1f}x ({bound:.1f}x)",
-        f"{low / n:.0f} / {high / more:.0f}",
-    )
+    bound = large[0] * np.log(large[0]) / (small[0] * np.log(small[0]))
+    times = [
+        f"{duration(small[i])} / {duration(large[i])}: {large[i] / small[i]:.1f}x" for i in (1, 2)
+    ]
+    peaks = f"{small[3] / small[0]:.0f} / {large[3] / large[0]:.0f}"
+    return name, f"{small[0]:,.0f} / {large[0]:,.0f}", *times, f"{bound:.1f}x", peaks
 
 
 if __name__ == "__main__":
     machine()
     show(["job", "smoothrank", "peer", "its time", "ratio", "target"], ratios())
-    show(["job", "rows", "time", "growth (n log n)", "peak bytes a row"], map(growth, SIZES))
+    show(
+        ["job", "rows", "first fit", "later fits", "n log n", "peak bytes a row"],
+        map(growth, SIZES),
+    )

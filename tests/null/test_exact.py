@@ -150,10 +150,11 @@ def test_many_tied_blocks_against_whole_number_arithmetic():
     assert result.pvalue == pytest.approx(float(expected), rel=1e-10, abs=0)
 
 
-def test_blocks_of_many_sizes_agree_with_resampling():
+@pytest.mark.parametrize(("t", "kinds"), [(7, ["ranks", "skillings-mack"]), (12, ["ranks"])])
+def test_blocks_of_many_sizes_agree_with_resampling(t, kinds):
     rng = np.random.default_rng(3)
-    data = blocks_frame(rng.integers(0, 6, (30, 7))).sample(frac=0.7, random_state=1)
-    for scores in ("ranks", "skillings-mack"):
+    data = blocks_frame(rng.integers(0, 6, (30, t))).sample(frac=0.7, random_state=1)
+    for scores in kinds:
         exact = sr.fit("y ~ C(g, ordered) | b", data, scores=scores, order=1, **EXACT).pvalue
         sampled = sr.fit(
             "y ~ C(g, ordered) | b",

@@ -38,6 +38,14 @@ def plan(
     # One block of exchangeable treatments with no replicates has one sorted arrangement.
     free = symmetric and patterns[0].counts.max() == 1
 
+    whole = np.zeros(t)
+    for pattern, s in zip(patterns, numbers, strict=True):
+        whole[pattern.treatments] += pattern.counts * float(s.max()) * pattern.frequency
+    if np.log2(whole[:-1] + 1).sum() > 62:
+        return None
+    radix = whole[:-1].astype(np.int64) + 1
+    bound = math.prod(radix.tolist())
+
     top, mean, states, grain = np.zeros(t), np.zeros(t), 1.0, 0
     costs: list[float] = []
     spent = 0.0
@@ -49,7 +57,9 @@ def plan(
                 costs.append(0.0)
                 continue
             listing = arrangements.cost(pattern, 1) if i == 0 or len(costs) == 1 else 0.0
-            costs.append(1e5 + listing + states * ways * (35 + t * t * symmetric))
+            moves = states * ways
+            merging = 15 * moves + 3 * bound if _fits(bound, moves) else 110 * moves
+            costs.append(1e5 + listing + merging + moves * t * t / 2 * symmetric)
             states = min(states * ways, _lattice_points(top / max(grain, 1), symmetric))
             spent += costs[-1]
             if spent > budget or 8 * (states * 10 + ways * t * 3) > MEMORY:
@@ -57,9 +67,6 @@ def plan(
         mean[pattern.treatments] += (
             pattern.frequency * pattern.counts * (s @ pattern.sizes / pattern.sizes.sum())
         )
-    if np.log2(top[:-1] + 1).sum() > 62:
-        return None
-    radix = top[:-1].astype(np.int64) + 1
 
     def chunks(tick: Tick) -> Iterator[tuple[Array, Array]]:
         coder, work = _Coder(radix), iter(costs)
@@ -117,6 +124,7 @@ def _step(
     size = max(1, _CHUNK // len(chance))
     small = np.min_scalar_type(max(coder.radix))
     found: list[tuple[Array, Array]] = []
+    dense = np.zeros(coder.bound) if _fits(coder.bound, len(keys) * len(chance)) else None
     for i in range(0, len(keys), size):
         if symmetric:
             pairs = zip(coder.decode(keys[i : i + size], total), moves, strict=True)
@@ -126,10 +134,21 @@ def _step(
         else:
             reached = np.add.outer(coder.encode(moves), keys[i : i + size])
         weights = np.outer(chance, probability[i : i + size])
+        if dense is not None:
+            np.add.at(dense, reached.ravel(), weights.ravel())
+            continue
         found.append(tally(reached.ravel(), weights.ravel(), coder.bound))
         if len(found) > 1 and sum(len(part[0]) for part in found[1:]) > len(found[0][0]):
             found = [_merge(found, coder.bound)]
+    if dense is not None:
+        seen = np.flatnonzero(dense != 0)
+        return seen, dense[seen]
     return _merge(found, coder.bound) if len(found) > 1 else found[0]
+
+
+def _fits(bound: float, moves: float) -> bool:
+    """Whether an array with a place for every key merges the moves faster than a sort."""
+    return bound <= min(30 * moves, 6e7)
 
 
 def _merge(parts: list[tuple[Array, Array]], bound: int) -> tuple[Array, Array]:

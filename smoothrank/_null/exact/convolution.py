@@ -57,8 +57,12 @@ def repeated(term: Term, times: int) -> Term:
     return add(twice, term, again=True) if times % 2 else twice
 
 
-def add(first: Term, second: Term, again: bool = False) -> Term:
-    """The sum of two independent laws. With ``again``, the second is already paid for."""
+def add(first: Term, second: Term, *, again: bool = False, loose: bool = False) -> Term:
+    """The sum of two independent laws, on a lattice if they share one.
+
+    With ``again``, the second is already paid for. With ``loose``, the sum leaves the lattice if
+    that is cheaper, though no later sum can return to one.
+    """
     variance = first.variance + second.variance
     length, step, strides = first.length * second.length, None, (0, 0)
     work = 130 * length
@@ -66,7 +70,7 @@ def add(first: Term, second: Term, again: bool = False) -> Term:
     if common is not None:
         span = common[0][0] * (first.length - 1) + common[0][1] * (second.length - 1) + 1
         direct = 0.25 * length * min(common[0]) + 30 * span + 3e3 * max(common[0])
-        if direct < work or (first.step == second.step):
+        if direct < work or not loose:
             (strides, step), work = common, direct
             # Beyond 40 standard deviations the probabilities underflow.
             length = min(span, 80 * math.sqrt(variance) / step + 50 * max(strides))
@@ -83,16 +87,31 @@ def add(first: Term, second: Term, again: bool = False) -> Term:
     return Term(step, length, variance, parts + work, compute)
 
 
-def two_terms(terms: Iterable[Term]) -> list[Term]:
-    """Add terms until at most two are left: the last sum is never formed, only its tails."""
-    alike: dict[str, list[Term]] = {}
-    for term in terms:
-        alike.setdefault(f"{term.step:.11e}", []).append(term)
-    left = [_add_all(group) for group in alike.values()]
+def two_terms(families: Iterable[list[Term]]) -> list[Term]:
+    """Add terms until at most two are left: the last sum is never formed, only its tails.
+
+    The terms of a family have steps in simple ratios. Between families, the pair with the
+    coarsest common lattice goes first, or else the pair with the shortest sum.
+    """
+    totals = []
+    for family in families:
+        alike: dict[str, list[Term]] = {}
+        for term in family:
+            alike.setdefault(f"{term.step:.11e}", []).append(term)
+        totals.append(_add_all([_add_all(group) for group in alike.values()]))
+    return min((_reduce(totals, loose) for loose in (False, True)), key=cost)
+
+
+def cost(terms: list[Term]) -> float:
+    """Of computing the terms and the tails of their sum."""
+    return sum(term.cost + 100 * term.length for term in terms)
+
+
+def _reduce(left: list[Term], loose: bool) -> list[Term]:
     while len(left) > 2:
-        left.sort(key=lambda term: term.length)
-        sums = {pair: add(*pair) for pair in combinations(left[:8], 2)}
-        pair = min(sums, key=lambda pair: sums[pair].length)
+        shortest = sorted(left, key=lambda term: term.length)[:12]
+        sums = {pair: add(*pair, loose=loose) for pair in combinations(shortest, 2)}
+        pair = min(sums, key=lambda p: (0 if loose else -(sums[p].step or 0), sums[p].length))
         left = [term for term in left if term not in pair] + [sums[pair]]
     return left
 

@@ -38,7 +38,8 @@ def plan(pattern: Pattern, scores: Array, t: int) -> Law | None:
     dealt = held.sum(axis=0)
     widths = least[dealt] - least[dealt - held[:-1]] - least[held[:-1]] + 1
     cells = np.bincount(dealt, widths.prod(axis=0, dtype=np.float64))
-    if 8 * (cells[1:] + cells[:-1]).max() > MEMORY:
+    # A layer is freed while the next one grows.
+    if 6 * (cells[1:] + cells[:-1]).max() > MEMORY:
         return None
     costs = (cells[1:] * 1.1 + np.bincount(dealt)[1:] * 3e3) * groups
 

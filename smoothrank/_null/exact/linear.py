@@ -11,8 +11,11 @@ from ..._arrays import Array
 from ..patterns import Pattern
 from ..tails import Tick
 from .block_law import BlockLaw, side
-from .convolution import Discrete, Term, repeated, tails, two_terms
+from .convolution import Discrete, Term, cost, repeated, tails, two_terms
 from .plan import lattice
+
+# Planning takes long with blocks of more sizes than this.
+_MOST_SIZES = 40
 
 
 def plan(
@@ -34,14 +37,14 @@ def plan(
             if spent > budget:
                 return None
             blocks[laws.setdefault(law, law), float(f"{a[1] * s[1]:.14e}")] += pattern.frequency
-    if not blocks or len({step for _, step in blocks}) > 200:
+    if not 0 < len({law.size for law in laws}) <= _MOST_SIZES:
         return None
     probabilities = functools.cache(BlockLaw.probabilities)
-    terms = two_terms(
-        repeated(_term(law, step, probabilities), times) for (law, step), times in blocks.items()
-    )
-    cost = sum(term.cost + 100 * term.length for term in terms)
-    return cost, lambda tick: tails([term.compute(tick) for term in terms], observed)
+    by_size: dict[int, list[Term]] = {}
+    for (law, step), times in blocks.items():
+        by_size.setdefault(law.size, []).append(repeated(_term(law, step, probabilities), times))
+    terms = two_terms(by_size.values())
+    return cost(terms), lambda tick: tails([term.compute(tick) for term in terms], observed)
 
 
 def _term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:

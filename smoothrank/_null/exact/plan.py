@@ -16,7 +16,7 @@ from ..tails import Tick
 REACH = 1.2e10
 CHEAP = 2.5e8
 # Bytes that a route may plan to hold.
-MEMORY = 1.2e9
+MEMORY = 1.4e9
 
 _FINEST = 10**6
 
