@@ -18,6 +18,11 @@ def index_type(n: int) -> Any:
     return np.int32 if n < 2**31 else np.int64
 
 
+def code_type(n: int) -> Any:
+    """The narrowest integer type that holds -1 to n."""
+    return np.min_scalar_type(-n - 1)
+
+
 def firsts(ordered: Array) -> Array:
     """A mask of the elements that differ from the one before."""
     mask = np.ones(len(ordered), dtype=bool)
@@ -38,12 +43,13 @@ def ranges(starts: Array, lengths: Array) -> Array:
     return np.repeat(starts - edges[:-1], lengths) + np.arange(edges[-1])
 
 
-def weighted_counts(codes: Array, weights: Array, n: int) -> Array:
+def weighted_counts(codes: Array, weights: Array | None, n: int) -> Array:
     """``np.bincount``, a piece at a time, so that its copies of the arguments stay small."""
     step = max(1 << 16, 8 * n)
     total = np.zeros(n)
     for i in range(0, len(codes), step):
-        total += np.bincount(codes[i : i + step], weights[i : i + step], n)
+        part = slice(i, i + step)
+        total += np.bincount(codes[part], None if weights is None else weights[part], n)
     return total
 
 
@@ -53,7 +59,7 @@ def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]
     Keys lie in ``range(bound)``, weights are positive, and ``keys`` may be reordered.
     """
     if bound <= 2 * len(keys):
-        totals = np.bincount(keys, weights)
+        totals = weighted_counts(keys, weights, bound)
         seen = np.flatnonzero(totals)
         return seen, totals[seen].astype(np.int64 if weights is None else weights.dtype)
     if weights is None:

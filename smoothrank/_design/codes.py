@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array, firsts, index_type
+from .._arrays import Array, code_type, firsts, index_type
 from .._errors import DataError
 from .._messages import show
 from .sorting import argsort
@@ -43,7 +43,7 @@ class Coded:
         """Recoded to these labels, in this order. Any other label becomes missing."""
         if np.array_equal(positions, np.arange(len(self.labels))):
             return self
-        recode = np.full(len(self.labels) + 1, -1)
+        recode = np.full(len(self.labels) + 1, -1, dtype=code_type(len(positions)))
         recode[positions] = np.arange(len(positions))
         return replace(self, codes=recode[self.codes], labels=self.labels[positions])
 
@@ -52,7 +52,7 @@ def encode(column: pd.Series, name: str) -> Coded:
     """Code a column of labels. NaN, None, NA, NaT and blank text are missing."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
-        coded = Coded(column.array.codes.astype(np.intp), dtype.categories, True, dtype.ordered)
+        coded = Coded(column.array.codes, dtype.categories, True, dtype.ordered)
     elif isinstance(dtype, np.dtype) and (offset := _by_offset(column.to_numpy())) is not None:
         return offset
     else:
@@ -81,7 +81,13 @@ def sort_values(values: Array) -> Coded:
     keys = values.view(np.int64) if values.dtype.kind in "mM" else values
     sample = keys[:: max(1, len(keys) // 2000)]
     if len(keys) > 4000 and 4 * len(np.unique(sample)) < len(sample):
-        # Ratings: hashing is faster than sorting.
+        # Ratings need no sort. As floats they are often whole, which is quicker than hashing.
+        if keys.dtype.kind == "f" and (np.abs(sample) < 100).all():
+            with np.errstate(invalid="ignore"):
+                whole = values.astype(np.int8)
+            if (whole == values).all():
+                coded = sort_values(whole)
+                return Coded(coded.codes, coded.labels.astype(values.dtype))
         codes, labels = pd.factorize(keys)
         return Coded(codes, labels.view(values.dtype)).keep(np.argsort(labels))
     order, ordered = argsort(values)
@@ -99,12 +105,14 @@ def _by_offset(values: Array) -> Coded | None:
     """Integers in a narrow range are their own codes."""
     if values.dtype.kind not in "iu" or not len(values):
         return None
-    low, high = int(values.min()), int(values.max())
+    least = values.min()
+    low, high = int(least), int(values.max())
     if high - low > len(values) + 100 or high >= 2**62:
         return None
-    return Coded(
-        np.subtract(values, low, dtype=np.int64, casting="unsafe"), np.arange(low, high + 1)
-    )
+    # Narrow integers wrap on both sides alike, so the difference is still right.
+    codes = values.astype(code_type(high - low + 1))
+    codes -= least.astype(codes.dtype)
+    return Coded(codes, np.arange(low, high + 1))
 
 
 def _is_nan(label: Any) -> bool:

@@ -49,8 +49,8 @@ def combine(columns: Sequence[Coded]) -> tuple[Array, Array]:
     codes, parts = columns[0].keep(first).codes, first[:, None]
     for column in columns[1:]:
         width = len(column.labels)
-        pairs = sort_values(codes * width + column.codes)
-        codes = pairs.codes.astype(np.int64)
+        pairs = sort_values(codes.astype(np.int64) * width + column.codes)
+        codes = pairs.codes
         parts = np.column_stack([parts[pairs.labels // width], pairs.labels % width])
     return codes, parts
 

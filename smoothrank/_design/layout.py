@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, firsts, index_type, offsets, ones, tally, weighted_counts
+from .._arrays import Array, code_type, firsts, index_type, offsets, ones, tally, weighted_counts
 from .._errors import DataError, LimitError
 
 _PART = 1 << 15
@@ -201,7 +201,7 @@ def build_layout(
     if b == 1 and c == len(category) and weights is None:
         # Untied: the category is the rank, so nothing is left to sort.
         runs = np.arange(c, dtype=index_type(c))
-        in_order = np.empty(c, dtype=np.min_scalar_type(-t))
+        in_order = np.empty(c, dtype=code_type(t))
         in_order[category] = treatment
         return Layout(
             t, c, in_order.astype(runs.dtype), ones(c), runs, runs, ones(c), np.array([0, c])
@@ -214,7 +214,7 @@ def build_layout(
             "Round the response, as in round(y, 3)."
         )
     # One integer a row, so that one sort (or, for ratings, one count) orders everything.
-    keys: Array = category.astype(np.int32 if 2 * len(category) < bound < 2**31 else np.int64)
+    keys: Array = category.astype(code_type(max(bound, 2**8)))
     if block is not None:
         keys += np.left_shift(block, c_bits, dtype=keys.dtype, casting="unsafe")
     keys <<= t_bits

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array
+from .._arrays import Array, code_type
 from .._errors import DataError
 from .._formula.terms import Factor, Response, columns_in
 from .._input.source import Source
@@ -156,7 +156,7 @@ def cut(scale: Scale, counts: Array, classes: int, text: str) -> tuple[Array, Sc
 def reverse(codes: Array, scale: Scale) -> tuple[Array, Scale]:
     """Give the highest category the first code."""
     last = len(scale.labels) - 1
-    return last - codes, replace(
+    return np.subtract(last, codes, dtype=code_type(last), casting="unsafe"), replace(
         scale,
         labels=scale.labels[::-1],
         reverse=True,

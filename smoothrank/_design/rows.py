@@ -137,7 +137,7 @@ def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array
     groups, levels = combine([coded.take(rows) for coded in treatment])
     blocks, labels = combine([coded.take(rows) for coded in block])
     t, b = len(levels), len(labels)
-    pairs, _ = tally(blocks * t + groups, None, b * t)
+    pairs, _ = tally(blocks.astype(np.int64) * t + groups, None, b * t)
     whole = np.bincount(pairs // t) == t
     if not whole.any():
         raise DataError(

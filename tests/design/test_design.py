@@ -206,3 +206,18 @@ def test_labels_that_differ_in_case_or_read_as_missing_are_noted():
     assert len(result.design.levels) == 4
     assert has_note(result, "differ only in case or spaces are kept apart: 'A', 'a'")
     assert has_note(result, "'NA' is taken as a label")
+
+
+@pytest.mark.parametrize("n", [127, 128, 129, 256, 257])
+def test_codes_do_not_wrap_at_the_edge_of_a_narrow_type(n):
+    rng = np.random.default_rng(n)
+    data = blocks_frame(rng.integers(-100, n - 100, (n, n))).assign(h=lambda d: d.b % 2)
+    assert sr.fit("-y ~ g | h:b", data.iloc[1:], missing="drop-blocks").statistic == pytest.approx(
+        stats.friedmanchisquare(*data["y"].to_numpy().reshape(n, n)[1:].T).statistic
+    )
+    expected = stats.kruskal(*data["y"].to_numpy().reshape(n, n)).statistic
+    for frame in (data, data.astype("category")):
+        assert sr.fit("-y ~ b", frame).statistic == pytest.approx(expected)
+        assert sr.fit(
+            "quantiles(y, 1000000) ~ b", frame, scores="ranks"
+        ).statistic == pytest.approx(expected)

@@ -125,7 +125,7 @@ def test_the_sort_for_large_columns_is_exact(change):
     assert len(np.unique(order)) == len(values)
 
 
-@pytest.mark.parametrize("digits", [0, 4, 15])
+@pytest.mark.parametrize("digits", [0, 1, 4, 15])
 def test_large_one_way_data(digits):
     rng = np.random.default_rng(0)
     y, g = rng.normal(size=150_000).round(digits), rng.integers(0, 200, 150_000)
