@@ -101,6 +101,10 @@ def test_standard_input_and_strict_json(run, monkeypatch):
     }
 
 
+def test_an_example_with_another_formula_keeps_its_counts(run):
+    assert as_json(run, "--example", "corn_quartiles", "C(quartile) ~ method")["nobs"] == 34
+
+
 def test_pairwise(run):
     arguments = "--example", "employees", "--pairwise", "--adjust", "none"
     assert "Pairwise Comparisons" in run(*arguments)[1]

@@ -80,7 +80,9 @@ def _model(flags: dict[str, Any]) -> SmoothRank:
         frame = datasets.load(flags["example"])
         formula = _inputs(inputs, "FORMULA")[0] if inputs else frame.attrs["formula"]
         for option, value in frame.attrs["options"].items():
-            flags.setdefault(option, value)
+            # The counts belong to the data, but the other options to the example's own formula.
+            if option == "freq_weights" or not inputs:
+                flags.setdefault(option, value)
     else:
         formula, path = _inputs(inputs, "FORMULA", "FILE")
         frame = _read(

@@ -7,8 +7,6 @@ is Pearson's statistic, and its trends are the components of the smooth test.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from .._arrays import Array
@@ -39,10 +37,8 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
     else:
         factor = response.factor
         levels = arrange(response.coded.take(rows.kept), factor, bool(factor.ordered), source)
-        category, notes = (
-            levels.slots[levels.codes],
-            label_notes(levels.labels, factor.column, source),
-        )
+        category = levels.slots[levels.codes]
+        notes = label_notes(levels.labels, factor.column, source)
         labels = np.fromiter(levels.declared, dtype=object)
         scale = Scale("labels" if factor.ordered else "nominal", labels)
     if formula.response.reverse:
@@ -73,9 +69,7 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
     median = medians(np.zeros(len(seen), dtype=np.int64), seen, counts[seen], scale)
     scores = np.arange(1.0, c + 1) if ordered else None
     notes = [*source.notes, *rows.notes, *notes]
-    return Study(
-        formula.text, spec, layout, replace(scale, near=None), scores, tuple(notes), median
-    )
+    return Study(formula.text, spec, layout, scale, scores, tuple(notes), median)
 
 
 def _observed_categories(values: Array, name: str, nobs: int) -> str:

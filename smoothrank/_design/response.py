@@ -149,7 +149,9 @@ def cut(scale: Scale, counts: Array, classes: int, text: str) -> tuple[Array, Sc
     tops = [label_text(top) for top in scale.index(len(counts) - 1 - last[::-1])]
     labels = [f"({low}, {high}]" for low, high in pairwise(tops)]
     labels = [f"<= {tops[0]}", *labels[:-1], f"> {tops[-2]}"] if c > 1 else tops
-    notes = [f"{text} has {c} classes, not {classes}: ties make cuts coincide."] * (c < classes)
+    notes = (
+        [f"{text} has {c} classes, not {classes}: ties make cuts coincide."] if c < classes else []
+    )
     return c - 1 - recode[::-1], Scale("quantiles", np.array(labels, dtype=object)), notes
 
 

@@ -73,11 +73,11 @@ def _wrap(data: Any) -> Any:
     except ValueError as error:
         raise DataError(f"Cannot use this frame: {error}") from error
     if not isinstance(frame, nw.DataFrame | nw.LazyFrame):
+        is_dask = type(data).__module__.startswith("dask")
         raise DataError(
             "data must be a data frame (pandas, Polars, PyArrow, DuckDB, Dask), a dict of columns "
             f"or a file's path; got {type(data).__name__}."
-            + ' Dask needs pip install "smoothrank[dask]".'
-            * type(data).__module__.startswith("dask")
+            + (' Dask needs its extra: pip install "smoothrank[dask]".' if is_dask else "")
         )
     return frame
 

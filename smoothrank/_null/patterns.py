@@ -72,7 +72,9 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         runs = layout.block_runs[blocks, None] + np.arange(n_runs[blocks[0]])
         treatments, counts = incidence.indices[slots], incidence.data[slots].astype(np.int64)
         sizes = layout.run_size[runs]
-        content = [treatments, counts, sizes] + [layout.run_category[runs]] * by_category
+        content = [treatments, counts, sizes]
+        if by_category:
+            content.append(layout.run_category[runs])
         first, frequency = _distinct_rows(np.hstack(content))
         parts = treatments[first], counts[first], runs[first], sizes[first]
         found.append(Patterns(*parts, frequency * layout.repeats))

@@ -39,7 +39,9 @@ def rows_of(component: Component) -> list[Row]:
     """A component's own row, then its trends, then what they leave."""
     order, rank, n_trends = component.order, component.metric.rank, len(component.degrees)
     rows = [Row(order, WHOLE, rank), *(Row(order, degree, 1) for degree in component.degrees)]
-    return rows + [Row(order, REMAINDER, rank - n_trends)] * (0 < n_trends < rank)
+    if 0 < n_trends < rank:
+        rows.append(Row(order, REMAINDER, rank - n_trends))
+    return rows
 
 
 def evaluate_component(component: Component, cleared: Array) -> Array:

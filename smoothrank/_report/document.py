@@ -77,7 +77,7 @@ class Table(SimpleTable):
         )
 
     def as_csv(self, **fmt_dict: Any) -> str:
-        rows = [[self.title]] * bool(self.title) + [self.headers] * bool(self.headers) + self.cells
+        rows = [[self.title], *self.data] if self.title else self.data
         return "\n".join(",".join(map(for_csv, row)) for row in rows)
 
     def _escaped(self, escape: Callable[[str], str]) -> SimpleTable:
@@ -91,8 +91,7 @@ class Table(SimpleTable):
 
     def _widths(self) -> list[int]:
         """Column widths that fill the page. If it is too narrow, the widest columns wrap."""
-        rows = self.cells + [self.headers] * bool(self.headers)
-        widths = [max(1, *map(len, column)) for column in zip(*rows, strict=True)]
+        widths = [max(1, *map(len, column)) for column in zip(*self.data, strict=True)]
         room = WIDTH - _GAP * (len(widths) - 1)
         if sum(widths) > room and self.headers:
             # Headers break between their words before any cell does.
@@ -119,10 +118,7 @@ class Document(Summary):
             self.add_extra_txt(["Notes:", *indented])
 
     def __repr__(self) -> str:
-        return self.as_text()
-
-    def as_text(self) -> str:
-        return str(super().as_text())
+        return str(self.as_text())
 
     def as_html(self) -> str:
         parts = [table.as_html() for table in self.tables]

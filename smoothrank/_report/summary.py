@@ -51,10 +51,10 @@ def _header(analysis: Analysis) -> Table:
         ("Design:", spec.family),
         ("No. Observations:", str(spec.nobs)),
         ("No. Categories:" if analysis.one_sample else "No. Treatments:", str(len(spec.levels))),
-        *[("No. Blocks:", str(spec.n_blocks))] * (spec.block is not None),
+        *([("No. Blocks:", str(spec.n_blocks))] if spec.block is not None else []),
         ("Rows Dropped:", str(spec.n_dropped)),
         ("Scores:", options.scores),
-        *[("Ties:", options.ties if spec.has_ties else "none")] * options.on_ranks,
+        *([("Ties:", options.ties if spec.has_ties else "none")] if options.on_ranks else []),
     ]
     right = [
         ("Test:", headline_name(analysis)),
@@ -91,7 +91,7 @@ def _sentences(analysis: Analysis) -> Table:
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
         categories = [label_text(label) for label in study.scale.labels[:_MOST_LEVELS]]
-        more = ["..."] * (len(study.scale.labels) > _MOST_LEVELS)
+        more = ["..."] if len(study.scale.labels) > _MOST_LEVELS else []
         rows.append(
             ["Response:", (" < " if study.scale.kind == "labels" else ", ").join(categories + more)]
         )

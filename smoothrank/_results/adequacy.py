@@ -33,7 +33,7 @@ def adequacy_notes(analysis: Analysis) -> Iterator[str]:
     sparse = partition.total is not None and partition.total.thinnest < SPARSE
     if min(sizes) < least:
         which = "" if sizes[0] < least else " for the components after location"
-        also = " and the table is sparse" * sparse
+        also = " and the table is sparse" if sparse else ""
         yield f"The sample is small{which}{also}, so asymptotic p-values may be inaccurate. {_CURE}"
     elif min(sizes) < COARSE and _takes_few_values(layout, analysis.options.on_ranks):
         yield (

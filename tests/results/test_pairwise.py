@@ -61,6 +61,15 @@ def test_conovers_test_for_durbin():
     assert row["pvalue"] == pytest.approx(2 * stats.t.sf(abs(row["statistic"]), df))
 
 
+def test_conovers_test_for_durbin_with_ties():
+    """The figures are scikit-posthocs 0.19's, from posthoc_durbin."""
+    data = sr.datasets.load("dried_egg").assign(score=lambda d: d.score // 2)
+    table = sr.fit("score ~ sample | sitting", data).pairwise(test="conover").table
+    assert table["pvalue"][:3].tolist() == pytest.approx(
+        [1.0, 0.332663190890385, 0.012837082124061]
+    )
+
+
 def test_effects_are_adjusted_for_blocks():
     data = sr.datasets.load("dried_egg")
     design = pd.get_dummies(data[["sample", "sitting"]].astype(str), dtype=float)

@@ -71,12 +71,8 @@ class _Reader:
             if len(set(numbers.values())) < len(numbers):
                 facts["label_notes"][name] = _merged_note(name, numbers)
             return _numeric([numbers.get(cell) for cell in cells]).take(codes)
-        if given and all(str(cell).casefold() in _TRUTH for cell in given):
-            truth = {cell: _TRUTH[str(cell).casefold()] for cell in given}
-            return pd.array([truth.get(cell) for cell in cells], dtype="boolean").take(codes)
-        if given and (dates := as_dates(given, self.options.dayfirst)):
-            times = dict(zip(given, dates, strict=True))
-            return pd.Series([times.get(cell, pd.NaT) for cell in cells]).array.take(codes)
+        if given and (typed := self._truths_or_dates(given, cells)) is not None:
+            return typed.take(codes)
         facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(odd, 20)}
         texts = {cell: label_text(cell) for cell in labels}
         if len(numbers) >= len(odd):
@@ -87,6 +83,17 @@ class _Reader:
                 if isinstance(cell, str)
             }
         return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
+
+    def _truths_or_dates(self, given: list[Any], cells: list[Any]) -> Any:
+        """The cells as one of those types, if all that are not missing fit it."""
+        if all(str(cell).casefold() in _TRUTH for cell in given):
+            truth = {cell: _TRUTH[str(cell).casefold()] for cell in given}
+            return pd.array([truth.get(cell) for cell in cells], dtype="boolean")
+        dates = as_dates(given, self.options.dayfirst)
+        if dates is None:
+            return None
+        times = dict(zip(given, dates, strict=True))
+        return pd.Series([times.get(cell, pd.NaT) for cell in cells]).array
 
     def _plain(self, distinct: Array) -> Array | None:
         """The usual large column, of distinct decimals and blanks, with no step for each cell."""
@@ -150,12 +157,13 @@ def _refuse_two_marks(
     name: str, numbers: dict[Any, Any], odd: list[Any], decimal: str, place: Any
 ) -> None:
     """Where commas are decimal, 8.25 is a slip that would pass later as a number in text."""
-    if decimal == "," and odd and all(as_number(cell) is not None for cell in odd):
+    slips = [cell for cell in odd if as_number(cell) is not None] if decimal == "," else []
+    if slips:
         for cell, number in numbers.items():
             if number is not None and isinstance(cell, str) and re.search("[.,]", cell):
                 raise DataError(
-                    f"In the column {show(name)}, {show(odd[0])} ({place(odd[0])}) has a decimal "
-                    f"point, but {cell!r} was read with decimal=','. Use one mark throughout."
+                    f"In the column {show(name)}, {show(slips[0])} ({place(slips[0])}) has a "
+                    f"decimal point, but {cell!r} is read with a comma. Use one mark throughout."
                 )
 
 
