@@ -144,8 +144,8 @@ def _unknown_peak(
         )
         lead /= np.sqrt(counts * (layout.nobs - counts))
         best = lead.max(axis=1, keepdims=True)
-        chosen = lead >= best - slack(best)
-        chosen = chosen / chosen.sum(axis=1, keepdims=True)
+        tied = lead >= best - slack(best)
+        chosen = tied / tied.sum(axis=1, keepdims=True)
         z = (statistic - mean) / deviation
         return (statistic * chosen).sum(axis=1), (z * chosen).sum(axis=1), chosen
 
