@@ -68,6 +68,16 @@ class Layout:
     def has_ties(self) -> bool:
         return len(self.run_size) * self.repeats < self.nobs
 
+    @property
+    def blocks_known(self) -> bool:
+        """False for a table of rank counts in incomplete blocks, which hides who met whom."""
+        return self.repeats == 1 or self.shared
+
+    @property
+    def within_df(self) -> int:
+        """The observations less the blocks."""
+        return self.nobs - self.n_blocks * self.repeats
+
     def parts(self) -> Iterator[tuple[slice, Layout]]:
         """Consecutive blocks and their runs, in pieces that stay in the processor's cache."""
         if self.n_blocks == 1 or len(self.run_size) <= _PART:
@@ -130,7 +140,7 @@ class Layout:
     def incidence(self) -> sparse.csr_array:
         """Blocks x treatments: how many observations each block has of each treatment."""
         t = self.n_treatments
-        if self.repeats > 1 and not self.shared:
+        if not self.blocks_known:
             raise DataError(
                 "A table of rank counts does not say which treatments shared a block, and this "
                 "result depends on that. Give the blocks themselves to from_formula or from_wide."

@@ -122,7 +122,9 @@ def _apply(name: str, arguments: list[Array]) -> Array:
     if name == "round":
         digits = int(arguments[1][0]) if len(arguments) > 1 else 0
         if whole:
-            return arguments[0] if digits >= 0 else _each(round, arguments[0], digits)
+            if digits >= 0:
+                return arguments[0]
+            return np.array([round(value, digits) for value in arguments[0].tolist()], dtype=object)
         return np.round(arguments[0].astype(np.float64), digits)
     floats = [argument.astype(np.float64) for argument in arguments]
     result = _UFUNCS[name](*floats)
@@ -137,10 +139,6 @@ def _is_whole(values: Array) -> bool:
     if values.dtype == object:
         return all(type(value) is int for value in values)
     return values.dtype.kind in "iu"
-
-
-def _each(function: Callable[..., Any], values: Array, argument: int) -> Array:
-    return np.array([function(value, argument) for value in values.tolist()], dtype=object)
 
 
 def _text_found(labels: list[Any], name: str, source: Source) -> str:

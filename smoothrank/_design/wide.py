@@ -35,8 +35,9 @@ def wide_study(data: Any, block: Hashable | None, ordered: bool, missing: str) -
     labels = labels_of(frame.columns, "treatment columns")
     b, t = frame.shape
     check_treatments(t, "The frame", blocked=True)
-    if block is None:
-        _refuse_id([label for label in labels if _ID_NAME.fullmatch(str(label))])
+    for label in labels:
+        if block is None and _ID_NAME.fullmatch(str(label)):
+            raise _id_error(label)
     response, notes = _response(frame, block is None)
     if ordered:
         notes += order_notes(labels, "treatments")
@@ -89,12 +90,11 @@ def _blocks(frame: pd.DataFrame, block: Hashable | None) -> tuple[str, pd.Series
     return name, labels, frame.iloc[:, [i for i in range(frame.shape[1]) if i != position]]
 
 
-def _refuse_id(suspects: list[Any]) -> None:
-    for name in suspects:
-        raise DataError(
-            f"The column {show(name)} looks like an ID, not a treatment. Name it as the block: "
-            f"block={show(name)} (--block). If it is a treatment, add an ID column and name that."
-        )
+def _id_error(name: Any) -> DataError:
+    return DataError(
+        f"The column {show(name)} looks like an ID, not a treatment. Name it as the block: "
+        f"block={show(name)} (--block). If it is a treatment, add an ID column and name that."
+    )
 
 
 def _response(frame: pd.DataFrame, unnamed_blocks: bool) -> tuple[pd.Series, list[str]]:
@@ -113,7 +113,7 @@ def _response(frame: pd.DataFrame, unnamed_blocks: bool) -> tuple[pd.Series, lis
             if pd.to_numeric(column.astype(str), errors="coerce").notna().any():
                 raise
             if unnamed_blocks and column.astype(str).is_unique:
-                _refuse_id([frame.columns[i]])
+                raise _id_error(frame.columns[i]) from error
             raise DataError(
                 f"The column {show(frame.columns[i])} holds text. If it names the blocks, pass it "
                 "as block= (--block), and drop any other such column. If it holds ratings, make "
@@ -177,7 +177,7 @@ def _suspects(frame: pd.DataFrame, read: list[Values], unnamed_blocks: bool) -> 
         first = i == 0 and rising[i] and b > 3 and not in_sequence
         numbered = counting[i] and counting.sum() == 1 and (first or b > max(5, len(names)))
         if unnamed_blocks and numbered and isinstance(name, str):
-            _refuse_id([name])
+            raise _id_error(name)
         others = np.fmax.reduce(np.delete(high, i))
         unlike = low[i] > others or ((rising[i] or counting[i]) and high[i] > others)
         maybe = whole[i] and (unlike or (i == 0 and rising[i] and b > 3))

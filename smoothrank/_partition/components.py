@@ -11,7 +11,7 @@ from .._arrays import Array
 from .._design.layout import Layout
 from .._errors import LimitError
 from .._scores.scores import Scores
-from .covariance import block_covariances, joint_covariance, kronecker_factor
+from .covariance import block_covariances, joint_covariance, kronecker_factor, shares_scores
 from .metric import NEGLIGIBLE, Metric, Proportional, connected, reduced
 
 
@@ -69,8 +69,7 @@ def component(order: int, mix: Array, metric: Metric, trends: Array | None) -> C
 
 def orthogonalise(layout: Layout, scores: Scores, trends: Array | None) -> list[Component]:
     """Every component that has degrees of freedom, location first."""
-    same_scores = layout.n_blocks == 1 or (scores.cells is not None and not layout.has_ties)
-    factor = kronecker_factor(layout, same_scores)
+    factor = kronecker_factor(layout, shares_scores(layout, scores.cells is not None))
     if factor is None:
         return _general(layout, scores, trends)
     covariance = scores.squares * factor

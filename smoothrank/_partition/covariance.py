@@ -16,6 +16,20 @@ from .._arrays import Array
 from .._design.layout import Layout
 
 
+def shares_scores(layout: Layout, by_position: bool) -> bool:
+    """Whether all blocks have the same scores: there is one, or they are untied rank positions."""
+    return layout.n_blocks == 1 or (by_position and not layout.has_ties)
+
+
+def from_links(links: Array) -> Array:
+    """The matrix with minus these off-diagonal entries whose rows sum to zero.
+
+    That gives the diagonal without a subtraction. The diagonal of ``links`` is overwritten.
+    """
+    np.fill_diagonal(links, 0.0)
+    return np.diag(links.sum(axis=1)) - links
+
+
 def kronecker_factor(layout: Layout, same_scores: bool) -> float | None:
     """The f for which cov(T) = f (sum of h h') (x) (D - d d' / n), with d the treatment counts.
 
@@ -58,9 +72,7 @@ def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:
             step = max(t, 100_000 // t)
             for i in range(0, b, step):
                 meetings += (dense[i : i + step].T * weight[i : i + step]) @ dense[i : i + step]
-        # Each M_b's rows sum to zero, which gives the diagonal without a subtraction.
-        np.fill_diagonal(meetings, 0.0)
-        return np.diag(meetings.sum(axis=1)) - meetings
+        return from_links(meetings)
 
     return total
 

@@ -12,7 +12,7 @@ from .. import _limits
 from .._arrays import Array
 from .._design.layout import Layout
 from .._scores.columns import Cells, Columns
-from .covariance import joint_covariance, kronecker_factor
+from .covariance import from_links, joint_covariance, kronecker_factor, shares_scores
 from .metric import NEGLIGIBLE
 
 # Arithmetic steps that the covariance of a table may take: some seconds.
@@ -59,7 +59,7 @@ def expected_table(layout: Layout, columns: Columns, table: Array, by_position: 
 def table_total(layout: Layout, columns: Columns, cells: Cells | None) -> Total | None:
     """The total, or None if its covariance is too large. ``cells`` come with rank positions."""
     t, p, by_position = layout.n_treatments, columns.n, cells is not None
-    same_scores = layout.n_blocks == 1 or (by_position and not layout.has_ties)
+    same_scores = shares_scores(layout, by_position)
     factor = kronecker_factor(layout, same_scores)
     if factor is None:
         work = p * p * (len(layout.run_size) + layout.n_blocks * t * (1 + t / 50) + 2e4)
@@ -101,8 +101,7 @@ def _pooled_squares(layout: Layout, columns: Columns, cells: Cells | None) -> Ar
         ties[columns.start, columns.start + columns.width - 1] = counts / columns.width**2
         joined = np.triu(ties.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, ::-1], 1)
         together = layout.nobs / p**2 - joined - joined.T
-    np.fill_diagonal(together, 0.0)
-    return np.diag(together.sum(axis=1)) - together
+    return from_links(together)
 
 
 def _block_entries(layout: Layout, columns: Columns) -> Callable[[int, int], Array]:

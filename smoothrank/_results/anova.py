@@ -39,7 +39,7 @@ def anova(analysis: Analysis) -> Anova | None:
     scores, layout = analysis.partition.scores, analysis.study.layout
     if scores is None or analysis.study.spec.family not in (ONE_WAY, COMPLETE, INCOMPLETE):
         return None
-    within = layout.nobs - layout.n_blocks * layout.repeats
+    within = layout.within_df
     metric = location_metric(layout, np.full(layout.n_blocks, scores.squares[0, 0] / within))
     chi_squared = float(np.square(metric.whiten(scores.sums[:, 0])).sum())
     df = within - metric.rank

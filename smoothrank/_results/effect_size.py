@@ -24,7 +24,7 @@ def effect_size(analysis: Analysis) -> pd.Series:
         elif family == COMPLETE or (family == INCOMPLETE and not layout.has_ties):
             # The statistic over its value when all blocks agree: b (t - 1) if they are complete.
             sizes["kendall_w"] = statistic / (n / t * (k - 1) * (t + 1) / (k + 1))
-        if study.treatment_scores is not None and (layout.repeats == 1 or layout.shared):
+        if study.treatment_scores is not None and layout.blocks_known:
             sizes["spearman_rho"] = _spearman(layout, study.treatment_scores)
     return pd.Series(sizes, dtype=np.float64, name="effect_size").dropna()
 

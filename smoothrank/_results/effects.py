@@ -55,7 +55,7 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
 
 def _design_trace(layout: Layout) -> float:
     if layout.balanced:
-        return float(layout.nobs - layout.n_blocks * layout.repeats)
+        return float(layout.within_df)
     incidence, k = layout.incidence, layout.block_size
     sizes = np.repeat(k, np.diff(incidence.indptr))
     return float((incidence.data * (sizes - incidence.data) / sizes).sum())

@@ -94,9 +94,8 @@ def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
 
 def _permutation(analysis: Analysis) -> float | None:
     layout, method = analysis.study.layout, analysis.methods[analysis.headline]
-    blocks_known = layout.repeats == 1 or layout.shared
     small = layout.n_blocks <= _MOST_BLOCKS and len(layout.run_size) <= 10 * _MOST_BLOCKS
-    if method != "exact" and blocks_known and small:
+    if method != "exact" and layout.blocks_known and small:
         laws = ExactLaws(layout, analysis.patterns(), analysis.partition)
         found = laws.tails(analysis.headline, CHEAP, False, silent)
         if found is not None:

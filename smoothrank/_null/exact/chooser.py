@@ -45,13 +45,14 @@ class ExactLaws:
         """
         found: dict[int, Array] = {}
         rest = [row for row in range(len(self._partition.rows)) if row != headline and others]
-        whole = self._enumeration
+        # A cheap enumeration serves every row at once, so no other route is planned.
+        whole = self._enumeration if others else None
+        if whole is not None and whole.cost > CHEAP:
+            whole = None
         for row in (headline, *rest):
             if row in found:
                 continue
-            offer = self._cheapest(row, budget if row == headline else CHEAP)
-            if others and whole is not None and whole.cost <= CHEAP:
-                offer = whole
+            offer = whole or self._cheapest(row, budget if row == headline else CHEAP)
             if offer is not None:
                 with progress("exact", offer.cost) as tick:
                     found = dict(zip(offer.rows, offer.run(tick).T, strict=True)) | found
