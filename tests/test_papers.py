@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._scores.polynomials import on_ranks, orthonormal
+from smoothrank._engine.scores.polynomials import on_ranks, orthonormal
 
 from .designs import example
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Array
+from .._engine.layout import Layout
 from .._input.spelling import label_text
 from .._messages import counted
 from .factors import Blocks, Treatment
-from .layout import Layout
 from .order import natural_key
 from .spec import COMPLETE, GENERAL, INCOMPLETE
 

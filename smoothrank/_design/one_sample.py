@@ -10,12 +10,12 @@ from __future__ import annotations
 import numpy as np
 
 from .._arrays import Array
+from .._engine.layout import pooled_layout
 from .._errors import DataError, FormulaError
 from .._formula.terms import Formula
 from .._input.source import Source
 from .._messages import listing, show
 from .factors import check_treatments, looks_continuous
-from .layout import pooled_layout
 from .levels import arrange, label_notes
 from .medians import medians
 from .response import Scale, categorise, reverse

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._arrays import Array
-from .layout import Layout
+from .._engine.layout import Layout
 from .response import Scale
 
 ONE_WAY = "one-way"

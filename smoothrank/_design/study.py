@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._engine.layout import Layout, build_layout
 from .._errors import DataError
 from .._formula.terms import Formula
 from .._input.source import Source
 from .._messages import check_choice, show
 from .factors import read_blocks, read_treatment
 from .family import block_family, block_notes
-from .layout import Layout, build_layout
 from .medians import medians
 from .one_sample import one_sample
 from .response import Scale, categorise, cut, reverse

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._engine.layout import pooled_layout
 from .._errors import DataError
 from .._formula.terms import Factor, Formula, Response, quote
 from .._input.frames import place_in, whole_frame
@@ -16,7 +17,6 @@ from .._input.spelling import as_number, is_margin_name
 from .._messages import listing, show
 from .factors import check_treatments
 from .headings import file_notes, labels_of, margin_error, order_notes, read_column
-from .layout import pooled_layout
 from .order import known_order
 from .response import Scale
 from .rows import whole_counts

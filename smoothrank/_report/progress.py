@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from .._engine.null.tails import Progress, Tick
 from .._messages import check_flag
-from .._null.tails import Progress, Tick
 
 # Seconds of work before a bar appears unasked.
 _DELAY = 2.0

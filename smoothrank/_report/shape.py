@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._engine.null.tails import BOTH
 from .._input.spelling import label_text
-from .._null.tails import BOTH
 from .._results.analysis import Analysis
 from .._results.effects import treatment_effects
 from .numbers import probability

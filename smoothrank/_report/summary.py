@@ -6,9 +6,9 @@ from itertools import zip_longest
 
 import pandas as pd
 
+from .._engine.null.tails import BOTH
+from .._engine.partition.partition import WHOLE
 from .._input.spelling import label_text
-from .._null.tails import BOTH
-from .._partition.partition import WHOLE
 from .._results import tables
 from .._results.analysis import Analysis
 from .._results.counts import count_table

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 from scipy.special import chdtrc, chdtri
 
-from .._design.layout import Layout
-from .._partition.partition import Partition
+from .._engine.layout import Layout
+from .._engine.partition.partition import Partition
 from .analysis import Analysis
 
 # Effective observations of the smallest treatment.

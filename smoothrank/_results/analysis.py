@@ -11,14 +11,14 @@ import numpy as np
 
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
+from .._engine.null.exact.chooser import ExactLaws
+from .._engine.null.exact.plan import REACH
+from .._engine.null.features import Features
+from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
+from .._engine.null.patterns import Patterns, find_patterns
+from .._engine.null.tails import BOTH, GREATER, LESS, Progress, Tick, asymptotic
+from .._engine.partition.partition import TOTAL, WHOLE, Partition
 from .._errors import DataError, LimitError
-from .._null.exact.chooser import ExactLaws
-from .._null.exact.plan import REACH
-from .._null.features import Features
-from .._null.montecarlo.chooser import Resampling, sampled_tails
-from .._null.patterns import Patterns, find_patterns
-from .._null.tails import BOTH, GREATER, LESS, Progress, Tick, asymptotic
-from .._partition.partition import TOTAL, WHOLE, Partition
 from .options import Options, generator
 from .partitioning import build_partition
 

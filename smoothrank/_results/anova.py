@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import fdtrc
 
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
+from .._engine.partition.metric import Metric
+from .._engine.partition.ties import location_metric
 from .._errors import DataError
-from .._partition.metric import Metric
-from .._partition.ties import location_metric
 from .analysis import Analysis
 
 

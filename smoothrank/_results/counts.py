@@ -10,9 +10,9 @@ import pandas as pd
 from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_WAY
+from .._engine.partition.total import expected_table
+from .._engine.scores.columns import by_category, by_position
 from .._errors import LimitError
-from .._partition.total import expected_table
-from .._scores.columns import by_category, by_position
 from .analysis import Analysis
 from .tables import treatment_index
 

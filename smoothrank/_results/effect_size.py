@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array, firsts, offsets, tally
-from .._design.layout import Layout
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
+from .._engine.layout import Layout
 from .analysis import Analysis
 from .variants import on_plain_ranks
 

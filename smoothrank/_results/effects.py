@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Array
-from .._design.layout import Layout
+from .._engine.layout import Layout
+from .._engine.partition.components import Component
+from .._engine.partition.metric import Metric
 from .._errors import SmoothRankError
 from .._messages import check_choice
-from .._partition.components import Component
-from .._partition.metric import Metric
 from .analysis import Analysis
 from .names import component_name
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY
-from .._partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
+from .._engine.partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
 from .analysis import Analysis
 
 _COMPONENTS = {

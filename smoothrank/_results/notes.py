@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._design.study import rounding_note
-from .._null.tails import BOTH
-from .._partition.partition import WHOLE
-from .._partition.ties import OWN_VARIANCE
+from .._engine.null.tails import BOTH
+from .._engine.partition.partition import WHOLE
+from .._engine.partition.ties import OWN_VARIANCE
 from .adequacy import adequacy_notes
 from .analysis import Analysis
 from .options import RESAMPLES

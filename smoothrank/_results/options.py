@@ -12,11 +12,11 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
+from .._engine.partition.ties import OWN_VARIANCE, TIES
+from .._engine.scores.scores import RANK_SCORES
 from .._errors import DataError, SmoothRankError
 from .._formula.terms import quote
 from .._messages import check_choice, check_count, listing, show
-from .._partition.ties import OWN_VARIANCE, TIES
-from .._scores.scores import RANK_SCORES
 
 SCORES = (*RANK_SCORES, "integers", "values")
 ALTERNATIVES = ("two-sided", "increasing", "decreasing", "peak", "valley")

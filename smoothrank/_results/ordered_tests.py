@@ -11,15 +11,15 @@ from scipy.special import ndtr
 
 from .. import _limits
 from .._arrays import Array
-from .._design.layout import Layout
 from .._design.spec import ONE_WAY
+from .._engine.layout import Layout
+from .._engine.null.features import Features
+from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
+from .._engine.null.tails import GREATER, Progress, asymptotic, slack
+from .._engine.partition import concordance
+from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
 from .._messages import check_count
-from .._null.features import Features
-from .._null.montecarlo.chooser import Resampling, sampled_tails
-from .._null.tails import GREATER, Progress, asymptotic, slack
-from .._partition import concordance
-from .._partition.partition import Row
 from .analysis import Analysis
 from .options import generator
 from .pairwise import find_level

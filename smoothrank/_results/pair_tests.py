@@ -9,12 +9,12 @@ import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from .._arrays import Array
+from .._engine.null.features import Features
+from .._engine.null.montecarlo.chooser import Resampling, resamples
+from .._engine.null.range_law import range_quantile, range_tail
+from .._engine.null.tails import slack
 from .._errors import LimitError, SmoothRankError
 from .._messages import check_choice
-from .._null.features import Features
-from .._null.montecarlo.chooser import Resampling, resamples
-from .._null.range_law import range_quantile, range_tail
-from .._null.tails import slack
 from .analysis import Analysis
 from .effects import Effects
 

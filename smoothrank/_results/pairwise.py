@@ -12,11 +12,11 @@ import pandas as pd
 
 from .. import _limits
 from .._arrays import Array
+from .._engine.null.montecarlo.chooser import Resampling
+from .._engine.null.tails import Progress
 from .._errors import DataError, LimitError, SmoothRankError
 from .._input.spelling import label_text
 from .._messages import check_choice, check_count, counted, listing, nearest, show
-from .._null.montecarlo.chooser import Resampling
-from .._null.tails import Progress
 from .analysis import Analysis
 from .anova import anova
 from .effects import Effects, treatment_effects

@@ -5,14 +5,14 @@ from __future__ import annotations
 from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
+from .._engine.partition.components import orthogonalise
+from .._engine.partition.partition import Partition
+from .._engine.partition.ties import with_variant
+from .._engine.partition.total import table_total
+from .._engine.scores.columns import by_category
+from .._engine.scores.polynomials import orthonormal
+from .._engine.scores.scores import Scores, category_scores, rank_scores
 from .._errors import DataError, LimitError
-from .._partition.components import orthogonalise
-from .._partition.partition import Partition
-from .._partition.ties import with_variant
-from .._partition.total import table_total
-from .._scores.columns import by_category
-from .._scores.polynomials import orthonormal
-from .._scores.scores import Scores, category_scores, rank_scores
 from .options import Options
 
 

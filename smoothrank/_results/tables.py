@@ -9,8 +9,8 @@ import pandas as pd
 
 from .._arrays import Array
 from .._design.medians import medians
-from .._null.tails import BOTH, GREATER, LESS
-from .._partition.partition import WHOLE
+from .._engine.null.tails import BOTH, GREATER, LESS
+from .._engine.partition.partition import WHOLE
 from .analysis import Analysis, standard_errors
 from .names import component_lines, component_name, trend_name
 

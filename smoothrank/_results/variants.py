@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from .._design.spec import COMPLETE, INCOMPLETE
-from .._null.exact.chooser import ExactLaws
-from .._null.exact.plan import CHEAP
-from .._null.tails import asymptotic
-from .._partition.components import Component, orthogonalise
-from .._partition.partition import evaluate_component, rows_of
-from .._partition.ties import with_variant
-from .._scores.scores import Scores, rank_scores
+from .._engine.null.exact.chooser import ExactLaws
+from .._engine.null.exact.plan import CHEAP
+from .._engine.null.tails import asymptotic
+from .._engine.partition.components import Component, orthogonalise
+from .._engine.partition.partition import evaluate_component, rows_of
+from .._engine.partition.ties import with_variant
+from .._engine.scores.scores import Scores, rank_scores
 from .analysis import Analysis, silent
 from .partitioning import trend_polynomials
 

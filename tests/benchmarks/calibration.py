@@ -24,8 +24,8 @@ import pandas as pd
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._null.features import Features
-from smoothrank._null.montecarlo.chooser import Resampling, resamples
+from smoothrank._engine.null.features import Features
+from smoothrank._engine.null.montecarlo.chooser import Resampling, resamples
 from smoothrank._results.analysis import silent
 from smoothrank._results.names import component_lines
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._null.exact import block_sums, chooser, enumeration, group_sums, linear
+from smoothrank._engine.null.exact import block_sums, chooser, enumeration, group_sums, linear
 
 from .. import brute_force
 from ..designs import FAMILIES, blocks_frame, families, formula, random_design, seeds

@@ -7,9 +7,14 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._null.features import Features
-from smoothrank._null.montecarlo import chooser, hypergeometric, lookup, shuffles, tables
-from smoothrank._null.patterns import Patterns
+from smoothrank._engine.null.features import Features
+from smoothrank._engine.null.montecarlo import (
+    chooser,
+    hypergeometric,
+    lookup,
+    shuffles,
+)
+from smoothrank._engine.null.patterns import Patterns
 from smoothrank._report import progress
 
 from ..designs import FAMILIES, blocks_frame, example, formula, random_design

@@ -8,9 +8,10 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._design import layout, sorting
-from smoothrank._scores.polynomials import on_ranks, orthonormal
-from smoothrank._scores.scores import _normal_squares
+from smoothrank._design import sorting
+from smoothrank._engine import layout
+from smoothrank._engine.scores.polynomials import on_ranks, orthonormal
+from smoothrank._engine.scores.scores import _normal_squares
 
 from .. import brute_force
 from ..designs import assert_same_numbers, blocks_frame

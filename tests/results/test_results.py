@@ -183,7 +183,7 @@ def test_a_strong_location_effect_is_noted():
 
 
 def test_a_total_that_is_too_large_is_left_out_with_a_note(monkeypatch):
-    monkeypatch.setattr("smoothrank._partition.total._WORK", 0)
+    monkeypatch.setattr("smoothrank._engine.partition.total._WORK", 0)
     data = blocks_frame(np.random.default_rng(0).integers(0, 4, (20, 3))).iloc[1:]
     result = sr.fit("y ~ g | b", data, scores="values")
     assert "total" not in result.components.index

@@ -1,0 +1,1 @@
+"""The engine: arrays and integer codes only. It imports no other layer."""

@@ -1,0 +1,66 @@
+"""The route for any row and any scores: every arrangement of every block."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...._arrays import Array
+from ...partition.partition import Partition
+from .. import arrangements
+from ..features import Features
+from ..patterns import Pattern
+from ..tails import Tick
+from .plan import Law
+
+
+def plan(patterns: Sequence[Pattern], partition: Partition, t: int) -> Law | None:
+    """The law of the partition's deviations."""
+    if sum(pattern.frequency for pattern in patterns) > 40:
+        return None
+    patterns = sorted(patterns, key=arrangements.count, reverse=True)
+    log_count = sum(math.log(arrangements.count(p)) * p.frequency for p in patterns)
+    if log_count > 25:
+        return None
+    features = Features.of(*partition.features(), t)
+    p = features.p
+    each = 20 + 8 * t * p + 10 * len(partition.rows)
+    listing = sum(arrangements.cost(pattern, p) for pattern in patterns)
+
+    def centred(pattern: Pattern) -> Array:
+        rows = features.dense(pattern.runs)
+        return rows - pattern.sizes @ rows / pattern.sizes.sum()
+
+    def chunks(tick: Tick) -> Iterator[tuple[Array, Array]]:
+        # The largest block streams; no other can have more than the root of the total.
+        first = patterns[0]
+        stream: Iterator[tuple[Array, Array]] = (
+            (arrangements.widen(sums, first, t), weights)
+            for sums, weights in arrangements.arrangements(first, centred(first))
+        )
+        for pattern in patterns:
+            times = pattern.frequency - (pattern is first)
+            if times:
+                law = arrangements.law(pattern, centred(pattern), t)
+                for _ in range(times):
+                    stream = _crossed(stream, *law)
+        for sums, weights in stream:
+            yield sums, weights
+            tick(len(weights) * (each + listing / math.exp(log_count)))
+
+    return Law(listing + math.exp(log_count) * each, chunks)
+
+
+def _crossed(
+    stream: Iterator[tuple[Array, Array]], block: Array, chance: Array
+) -> Iterator[tuple[Array, Array]]:
+    size = max(1, arrangements.CHUNK // block.size)
+    for sums, weights in stream:
+        for i in range(0, len(sums), size):
+            crossed = sums[i : i + size, None] + block
+            yield (
+                crossed.reshape(-1, *block.shape[1:]),
+                np.outer(weights[i : i + size], chance).ravel(),
+            )

@@ -1,0 +1,68 @@
+"""What each run adds to its treatment's sums, in the form that the null laws need."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..._arrays import Array
+from .patterns import Patterns
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A dense or sparse matrix with a row for each kind of run, or for each run."""
+
+    matrix: Any
+    kinds: Array | None
+    t: int
+
+    @classmethod
+    def of(cls, matrix: Any, kinds: Array | None, t: int) -> Features:
+        """Dense, unless it is wide or large."""
+        if not sparse.issparse(matrix):
+            return cls(np.asarray(matrix, order="F" if matrix.shape[1] <= 4 else "C"), kinds, t)
+        small = matrix.shape[1] <= 40 and matrix.shape[0] * matrix.shape[1] < 1e6
+        return cls(matrix.toarray() if small else matrix, kinds, t)
+
+    @property
+    def p(self) -> int:
+        return int(self.matrix.shape[1])
+
+    def rows(self, runs: Array) -> Array:
+        """The matrix's rows for some runs."""
+        return runs if self.kinds is None else self.kinds[runs]
+
+    def dense(self, runs: Array) -> Array:
+        """The features of some runs."""
+        return dense(self.matrix[self.rows(runs)])
+
+    def add_up(self, counts: sparse.csr_array) -> Array:
+        """Counts of each kind, times the matrix."""
+        if self.p <= 4 and not sparse.issparse(self.matrix):
+            # SciPy keeps a single column's sum in a register, which is twice as fast.
+            return np.column_stack([counts @ column for column in self.matrix.T])
+        return dense(counts @ self.matrix)
+
+    def mean(self, patterns: Patterns) -> Array:
+        """Treatments x features: the mean of the sums that these blocks give."""
+        share = patterns.sizes * (patterns.frequency / patterns.sizes.sum(axis=1))[:, None]
+        kinds = row_matrix(self.rows(patterns.runs), share, self.matrix.shape[0])
+        incidence = row_matrix(patterns.treatments, patterns.counts, self.t)
+        return dense(incidence.T @ (kinds @ self.matrix))
+
+
+def row_matrix(columns: Array, values: Array, width: int) -> sparse.csr_array:
+    """A sparse matrix with the same number of entries in each row."""
+    n, each = columns.shape
+    parts = values.ravel(), columns.ravel()
+    edges = np.arange(0, n * each + 1, each, dtype=columns.dtype)
+    return sparse.csr_array((*parts, edges), shape=(n, width))
+
+
+def dense(matrix: Any) -> Array:
+    """An array, whichever kind of matrix it was."""
+    return matrix.toarray() if sparse.issparse(matrix) else matrix

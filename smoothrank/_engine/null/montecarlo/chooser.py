@@ -1,0 +1,105 @@
+"""Shares the block patterns among the samplers, and draws resamples in batches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .... import _limits
+from ...._arrays import Array
+from ...._errors import LimitError
+from .. import arrangements
+from ..features import Features
+from ..patterns import Pattern, Patterns
+from ..tails import Counter, Progress
+from . import contingency, lookup, shuffles
+
+# A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
+# bounded and Ctrl-C is heard.
+_BATCH_SUMS = 1 << 18
+_BATCH_TIME = 1e8
+# Numbers that the tables of arrangements may hold, and the patterns tried for them.
+_LOOKUP_SIZE = 4e6
+_LOOKUP_PATTERNS = 300
+
+
+class Sampler(Protocol):
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        """The sums over this sampler's blocks: resamples x treatments x features, or flatter."""
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """How many resamples to draw, from what, and whom to tell."""
+
+    n: int
+    rng: np.random.Generator
+    progress: Progress
+
+
+def resamples(groups: Sequence[Patterns], features: Features, job: Resampling) -> Iterator[Array]:
+    """Batches of resamples x treatments x features: sums less their null mean."""
+    samplers, cost = choose(groups, features, job.n)
+    mean = np.sum([features.mean(group) for group in groups], axis=0)
+    batch = max(1, min(_BATCH_SUMS // mean.size, int(_BATCH_TIME / cost), 32768))
+    with job.progress("resampling", job.n) as tick:
+        for done in range(0, job.n, batch):
+            size = min(batch, job.n - done)
+            drawn = (s.draw(size, job.rng).reshape(size, *mean.shape) for s in samplers)
+            sums = np.asfortranarray(next(drawn))
+            for more in drawn:
+                sums += more
+            sums -= mean
+            yield sums
+            tick(size)
+
+
+def sampled_tails(
+    groups: Sequence[Patterns],
+    features: Features,
+    evaluate: Callable[[Array], Array],
+    observed: Array,
+    job: Resampling,
+) -> Array:
+    """The tails (3 x rows) of statistics, from one set of resamples."""
+    counter = Counter(observed)
+    for deviations in resamples(groups, features, job):
+        counter.add(evaluate(deviations))
+    return counter.sampled()
+
+
+def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list[Sampler], float]:
+    """The samplers for n resamples, and the nanoseconds that a resample takes."""
+    samplers: list[Sampler] = []
+    listed: list[Pattern] = []
+    by_size: dict[int, list[Patterns]] = {}
+    total, room, expanded = 0.0, _LOOKUP_SIZE, 0.0
+    for group in groups:
+        by_table, by_shuffle = contingency.cost(group), shuffles.cost(group, features)
+        costs, open_ = np.minimum(by_table, by_shuffle), np.ones(len(group), dtype=bool)
+        for i in np.argsort(-group.frequency, kind="stable")[:_LOOKUP_PATTERNS]:
+            pattern = group.one(i)
+            size = arrangements.count(pattern) * features.t * features.p
+            if size <= room:
+                cost = lookup.cost(pattern, features)
+                if cost + (arrangements.cost(pattern, features.p) + 3e5) / n < costs[i]:
+                    listed.append(pattern)
+                    costs[i], open_[i], room = cost, False, room - size
+        total += costs.sum()
+        tabled, k = open_ & (by_table < by_shuffle), group.sizes.sum(axis=1)
+        cells = group.sizes.shape[1] * group.counts.shape[1]
+        expanded += (open_ * np.where(tabled, cells, k).astype(np.float64)) @ group.frequency
+        if expanded > _limits.SHUFFLED_OBSERVATIONS:
+            raise LimitError(
+                f"Each resample would move more than {_limits.SHUFFLED_OBSERVATIONS:,} "
+                "observations or cells. With so many, use method='asymptotic'."
+            )
+        if tabled.any():
+            samplers.append(contingency.Tables(group.take(tabled), features))
+        for size in np.unique(k[open_ & ~tabled]):
+            by_size.setdefault(int(size), []).append(group.take(open_ & ~tabled & (k == size)))
+    samplers += [shuffles.Shuffles(alike, features) for alike in by_size.values()]
+    return [*samplers, *lookup.samplers(listed, features)], total

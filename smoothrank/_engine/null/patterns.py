@@ -1,0 +1,90 @@
+"""The distinct block patterns and how often each occurs: all that a null law depends on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Array
+from ..layout import Layout
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """A block's treatments and their counts, and its runs and their sizes."""
+
+    treatments: Array
+    counts: Array
+    runs: Array
+    sizes: Array
+    frequency: int
+
+
+@dataclass(frozen=True, eq=False)
+class Patterns:
+    """Patterns with the same numbers of treatments and of runs, a row each."""
+
+    treatments: Array
+    counts: Array
+    runs: Array
+    sizes: Array
+    frequency: Array
+
+    def __len__(self) -> int:
+        return len(self.frequency)
+
+    def __iter__(self) -> Iterator[Pattern]:
+        return map(self.one, range(len(self)))
+
+    def one(self, i: int) -> Pattern:
+        """The pattern in a row."""
+        parts = self.treatments[i], self.counts[i], self.runs[i], self.sizes[i]
+        return Pattern(*parts, int(self.frequency[i]))
+
+    def take(self, rows: Any) -> Patterns:
+        """Some of the patterns."""
+        parts = self.treatments, self.counts, self.runs, self.sizes, self.frequency
+        return Patterns(*(part[rows] for part in parts))
+
+    def blocks(self) -> Patterns:
+        """A row for each block."""
+        each = self.take(np.repeat(np.arange(len(self)), self.frequency))
+        return Patterns(
+            each.treatments, each.counts, each.runs, each.sizes, np.ones(len(each), int)
+        )
+
+
+def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
+    """The patterns of the blocks that can vary, in an order that the rows' order does not affect.
+
+    Rank scores depend on the sizes of the runs alone; others also on their categories.
+    """
+    incidence = layout.incidence
+    n_treatments, n_runs = np.diff(incidence.indptr), layout.distinct
+    shapes = n_runs * (layout.n_treatments + 1) + n_treatments
+    found = []
+    for shape in np.unique(shapes[layout.informative]):
+        blocks = np.flatnonzero(shapes == shape)
+        slots = incidence.indptr[blocks, None] + np.arange(n_treatments[blocks[0]])
+        runs = layout.block_runs[blocks, None] + np.arange(n_runs[blocks[0]])
+        treatments, counts = incidence.indices[slots], incidence.data[slots].astype(np.int64)
+        sizes = layout.run_size[runs]
+        content = [treatments, counts, sizes]
+        if by_category:
+            content.append(layout.run_category[runs])
+        first, frequency = _distinct_rows(np.hstack(content))
+        parts = treatments[first], counts[first], runs[first], sizes[first]
+        found.append(Patterns(*parts, frequency * layout.repeats))
+    return found
+
+
+def _distinct_rows(rows: Array) -> tuple[Array, Array]:
+    if len(rows) == 1:
+        return np.zeros(1, dtype=np.int64), np.ones(1, dtype=np.int64)
+    small = np.ascontiguousarray(rows, dtype=np.min_scalar_type(rows.max()).newbyteorder(">"))
+    whole = small.view(f"V{small.itemsize * small.shape[1]}").ravel()
+    _, first, frequency = np.unique(whole, return_index=True, return_counts=True)
+    return first, frequency

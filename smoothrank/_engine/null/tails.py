@@ -1,0 +1,60 @@
+"""Tail probabilities: asymptotic ones, and counts over a permutation law."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import chdtrc, ndtr
+
+from ..._arrays import Array
+from ..partition.partition import Row
+
+# The three lines of an array of tails. For a chi-squared, BOTH is its p-value.
+BOTH, GREATER, LESS = 0, 1, 2
+
+# Told how much more of a job is done.
+Tick: TypeAlias = Callable[[float], object]
+# Opens a job, given its name and its size.
+Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Tick]]
+
+
+def slack(observed: Array | float) -> Array:
+    """How far from the observed statistic a value may be and still equal it."""
+    return 1e-9 * np.maximum(1.0, np.abs(observed))
+
+
+def asymptotic(rows: Sequence[Row], values: Array) -> Array:
+    """Normal and chi-squared tails, 3 x rows."""
+    signed = np.array([row.signed for row in rows])
+    upper = chdtrc([row.df for row in rows], np.abs(values))
+    both = np.where(signed, 2 * ndtr(-np.abs(values)), upper)
+    return np.array([both, np.where(signed, ndtr(-values), upper), ndtr(values)])
+
+
+class Counter:
+    """Adds up the weight of the values that are at least as extreme as the observed ones."""
+
+    def __init__(self, observed: Array) -> None:
+        self._low = (observed - slack(observed))[:, None]
+        self._high = (observed + slack(observed))[:, None]
+        self._size = (np.abs(observed) - slack(observed))[:, None]
+        self.hits = np.zeros((3, len(observed)))
+        self.total = 0.0
+
+    def add(self, values: Array, weights: Array | None = None) -> None:
+        """Count rows x batch values."""
+        extreme = np.abs(values) >= self._size, values >= self._low, values <= self._high
+        for hits, mask in zip(self.hits, extreme, strict=True):
+            hits += [np.count_nonzero(row) for row in mask] if weights is None else mask @ weights
+        self.total += values.shape[1] if weights is None else weights.sum()
+
+    def exact(self) -> Array:
+        """The tails, once the whole law has been counted."""
+        return np.minimum(self.hits / self.total, 1.0)
+
+    def sampled(self) -> Array:
+        """The tails of a sample, with the observed data as one more draw."""
+        return (self.hits + 1) / (self.total + 1)

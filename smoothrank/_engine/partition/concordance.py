@@ -1,0 +1,79 @@
+"""Counts of pairs of observations that agree with an order of the treatments.
+
+These are the Mann-Whitney counts behind Jonckheere's and Mack and Wolfe's tests. A tie counts
+one half.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._arrays import Array, firsts
+from ..layout import Layout
+
+
+def rising_pairs(layout: Layout, place: Array) -> float:
+    """Pairs in one block in which the treatment with the later place has the higher response.
+
+    A negative place leaves a treatment out. Each binary digit of the places splits every range
+    of them in two, and one pass in response order counts across all the splits: O(n log t).
+    """
+    places = place[layout.cell_treatment]
+    taken = places >= 0
+    places = places[taken].astype(np.int16)
+    run, block = layout.cell_run[taken], layout.cell_blocks()[taken]
+    count = layout.cell_count[taken].astype(np.float64)
+    total = 0.0
+    for digit in range(int(place.max()).bit_length()):
+        order = np.argsort(places >> (digit + 1), kind="stable")
+        new_range = firsts(places[order] >> (digit + 1))
+        ties = np.flatnonzero(new_range | firsts(run[order]))
+        later = count[order] * ((places[order] >> digit) & 1)
+        earlier = np.add.reduceat(count[order] - later, ties)
+        passed = np.cumsum(earlier) - earlier
+        restart = (new_range | firsts(block[order]))[ties]
+        passed -= np.maximum.accumulate(passed * restart)
+        total += np.add.reduceat(later, ties) @ (passed + earlier / 2)
+    return float(total)
+
+
+def pair_variance(layout: Layout, pairs: Array, imbalance: Array) -> Array:
+    """The permutation variance of such a count in each block, with ties (Daniels, 1944).
+
+    ``pairs`` is the number of pairs counted. ``imbalance`` sums, over the observations, the
+    square of how many more they should exceed than fall short of.
+    """
+    k, size = layout.block_size.astype(np.float64), layout.run_size
+    unequal = layout.by_block(size * (layout.spread(k) - size))
+    lead = layout.by_block(size * (2 * layout.midranks() - layout.spread(k + 1)) ** 2)
+    triples = (imbalance - 2 * pairs) * (lead - unequal) / np.maximum(k - 2, 1) * (k > 2)
+    return (triples + pairs * unequal) / np.maximum(4 * k * (k - 1), 1)
+
+
+def chain_sums(counts: Array) -> tuple[Array, Array]:
+    """``pairs`` and ``imbalance`` of a rising order; a row of counts by place for each block."""
+    after = counts.sum(axis=-1, keepdims=True) - np.cumsum(counts, axis=-1)
+    before = np.cumsum(counts, axis=-1) - counts
+    return (counts * before).sum(axis=-1), (counts * (before - after) ** 2).sum(axis=-1)
+
+
+def umbrella_sums(counts: Array, peak: int) -> tuple[float, float]:
+    """The same for one block and an order that rises to a peak, then falls."""
+    up, down = chain_sums(counts[: peak + 1]), chain_sums(counts[peak:])
+    # The peak is in both chains, so its two leads add before they are squared.
+    both = 2 * counts[peak] * counts[:peak].sum() * counts[peak + 1 :].sum()
+    return float(up[0] + down[0]), float(up[1] + down[1] + both)
+
+
+def umbrella_counts(tables: Array) -> tuple[Array, Array]:
+    """From batch x places x runs: the umbrella count for each peak, and each place's rank sum.
+
+    The rank sums are measured from their null mean.
+    """
+    below = np.cumsum(tables, axis=2) - tables / 2
+    passed = np.cumsum(below, axis=1)
+    over_earlier = np.einsum("bij,bij->bi", tables, passed - below)
+    over_later = np.einsum("bij,bij->bi", tables, passed[:, -1:] - passed)
+    counts = tables[0].sum(axis=1)
+    lead = over_earlier + over_later - counts * (counts.sum() - counts) / 2
+    return np.cumsum(over_earlier, axis=1) + np.cumsum(over_later[:, ::-1], axis=1)[:, ::-1], lead

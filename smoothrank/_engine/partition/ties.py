@@ -1,0 +1,38 @@
+"""The tie variants: what each block's location scores are taken to vary by."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._arrays import Array
+from ..layout import Layout
+from ..scores.scores import Scores, untied_variance
+from .components import Component, component
+from .covariance import kronecker_factor, treatment_covariance
+from .metric import Metric, Proportional, connected
+
+TIES = ("pirie", "cmh", "daniel", "statxact", "conover")
+OWN_VARIANCE = ("pirie", "cmh")
+
+
+def with_variant(
+    location: Component, layout: Layout, scores: Scores, name: str, ties: str, trends: Array | None
+) -> Component:
+    """The location component of the rank scores ``name`` under a tie variant."""
+    if ties in OWN_VARIANCE or not layout.has_ties:
+        return location
+    variance = untied_variance(layout, name) / scores.unit**2
+    if ties == "statxact":
+        variance = variance * (layout.distinct > 1)
+    elif ties == "conover":
+        variance = variance * scores.squares[0, 0] / (variance @ (layout.block_size - 1))
+    return component(1, location.mix, location_metric(layout, variance), trends)
+
+
+def location_metric(layout: Layout, variance: Array) -> Metric:
+    """The covariance of the location sums if each block's scores have this variance."""
+    factor = kronecker_factor(layout, same_scores=not np.ptp(variance))
+    if factor is None:
+        return connected(treatment_covariance(layout)(variance), layout.counts)
+    squares = variance @ (layout.block_size - 1) * layout.repeats
+    return Proportional(factor * squares, layout.counts)
