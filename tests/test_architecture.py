@@ -11,13 +11,12 @@ import smoothrank as sr
 
 ROOT = Path(sr.__file__).parent
 LAYERS = [
+    "_engine",
     "_formula",
     "_input",
     "_design",
-    "_scores",
-    "_partition",
-    "_null",
-    "_results",
+    "_fit",
+    "_followup",
     "_report",
     "_api",
     "_cli",
@@ -48,12 +47,13 @@ def test_a_layer_imports_no_later_one(layer):
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
 
 
+def test_every_package_is_a_layer():
+    assert {path.parent.name for path in ROOT.glob("_*/__init__.py")} == set(LAYERS)
+
+
 def test_the_engine_sees_only_arrays():
-    engine = [module for module in MODULES if module.parts[0] in ("_scores", "_partition", "_null")]
-    used = {name for module in engine for name in imports(module)}
-    assert {
-        name for name in used if name.startswith(("pandas", "_formula", "_input", "_design"))
-    } == {"_design.layout.Layout"}
+    used = {name for module in MODULES if module.parts[0] == "_engine" for name in imports(module)}
+    assert not any(name.startswith("pandas") for name in used)
 
 
 def test_one_module_talks_to_formulaic():

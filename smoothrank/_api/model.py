@@ -6,16 +6,16 @@ import inspect
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from .._design.shapes.table import table_study
+from .._design.shapes.wide import wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
-from .._design.table import table_study
-from .._design.wide import wide_study
+from .._fit.analysis import analyse
+from .._fit.options import DEGREE, ORDER, RESAMPLES, check_options
 from .._formula.parse import parse
 from .._input.frames import select
 from .._messages import check_flag, refuse_unknown
 from .._report.progress import progress_bar
-from .._results.analysis import analyse
-from .._results.options import DEGREE, ORDER, RESAMPLES, check_options
 from .frozen import Frozen
 from .results import SmoothRankResults
 

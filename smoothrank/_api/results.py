@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._design.spec import DesignSpec
+from .._fit import count_table, result_tables
+from .._fit.analysis import Analysis
+from .._fit.names import headline_name
+from .._fit.notes import notes
+from .._fit.options import RESAMPLES
+from .._fit.tie_variants import Page, page, tie_variants
+from .._followup import f_form, ordered_tests
+from .._followup.effect_size import effect_size
+from .._followup.pairs.comparisons import compare
 from .._report.numbers import probability
 from .._report.progress import progress_bar
-from .._results import anova, counts, ordered_tests, tables, variants
-from .._results.analysis import Analysis
-from .._results.effect_size import effect_size
-from .._results.names import headline_name
-from .._results.notes import notes
-from .._results.options import RESAMPLES
-from .._results.pairwise import compare
 from .frozen import Frozen
-from .pairwise import PairwiseResults
+from .pairwise_results import PairwiseResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,17 +93,17 @@ class SmoothRankResults(Frozen):
     @property
     def components(self) -> pd.DataFrame:
         """Location, dispersion, ..., residual and total: test, statistic, df, pvalue, method."""
-        return tables.components(self._analysis)
+        return result_tables.components(self._analysis)
 
     @property
     def trends(self) -> pd.DataFrame | None:
         """Each component's linear, quadratic, ... trends; None if the treatments are unordered."""
-        return tables.trends(self._analysis)
+        return result_tables.trends(self._analysis)
 
     @property
     def contributions(self) -> pd.DataFrame:
         """Treatments x components: signed, with squares that add up to the component."""
-        return tables.contributions(self._analysis)
+        return result_tables.contributions(self._analysis)
 
     @property
     def groups(self) -> pd.DataFrame:
@@ -119,14 +121,14 @@ class SmoothRankResults(Frozen):
         return self._tie_variants.copy()
 
     @property
-    def page(self) -> variants.Page | None:
+    def page(self) -> Page | None:
         """Page's ``L``, ``mean`` and ``variance``, for ordered treatments in balanced blocks."""
-        return variants.page(self._analysis)
+        return page(self._analysis)
 
     @property
     def pearson(self) -> float | None:
         """The unscaled X^2 of a one-way table; None in blocks."""
-        return counts.pearson(self._analysis)
+        return count_table.pearson(self._analysis)
 
     @property
     def effect_size(self) -> pd.Series:
@@ -134,13 +136,13 @@ class SmoothRankResults(Frozen):
         return effect_size(self._analysis)
 
     @property
-    def f_approximation(self) -> anova.FApproximation | None:
+    def f_approximation(self) -> f_form.FApproximation | None:
         """The F form of Kruskal-Wallis, Friedman or Durbin; None for other designs.
 
         It has ``statistic``, ``df_num``, ``df_denom`` and ``pvalue``. With no residual variance
         it raises `DataError`.
         """
-        return anova.f_approximation(self._analysis)
+        return f_form.f_approximation(self._analysis)
 
     def summary(self) -> Document:
         """A statsmodels Summary: print it, or use as_text, as_html, as_latex or as_csv.
@@ -258,12 +260,12 @@ class SmoothRankResults(Frozen):
 
     @cached_property
     def _groups(self) -> pd.DataFrame:
-        return tables.groups(self._analysis)
+        return result_tables.groups(self._analysis)
 
     @cached_property
     def _table(self) -> pd.DataFrame:
-        return counts.count_table(self._analysis).observed
+        return count_table.count_table(self._analysis).observed
 
     @cached_property
     def _tie_variants(self) -> pd.DataFrame:
-        return variants.tie_variants(self._analysis)
+        return tie_variants(self._analysis)

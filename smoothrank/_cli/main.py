@@ -10,7 +10,7 @@ from typing import Any, TextIO
 
 from .. import datasets
 from .._api.model import FIT_OPTIONS, SmoothRank
-from .._api.pairwise import PairwiseResults
+from .._api.pairwise_results import PairwiseResults
 from .._api.results import SmoothRankResults
 from .._errors import SmoothRankError
 from .._formula.parse import parse

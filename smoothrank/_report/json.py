@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._fit import result_tables
+from .._fit.analysis import Analysis
+from .._fit.count_table import pearson
+from .._fit.names import component_name, headline_name
+from .._fit.notes import notes
+from .._fit.tie_variants import page, tie_variants
+from .._followup.effect_size import effect_size
+from .._followup.pairs.comparisons import Comparisons
 from .._input.spelling import label_text
-from .._results import tables
-from .._results.analysis import Analysis
-from .._results.counts import pearson
-from .._results.effect_size import effect_size
-from .._results.names import component_name, headline_name
-from .._results.notes import notes
-from .._results.pairwise import Comparisons
-from .._results.variants import page, tie_variants
 from .._version import __version__
 
 
 def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
     """The keys are the result's attributes; a table is a list of rows."""
-    options, classical, trends = analysis.options, page(analysis), tables.trends(analysis)
+    options, classical, trends = analysis.options, page(analysis), result_tables.trends(analysis)
     content = {
         "version": __version__,
         "formula": analysis.study.formula,
@@ -39,10 +39,10 @@ def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
         "ties": options.ties,
         "seed": analysis.seed,
         "nobs": analysis.study.spec.nobs,
-        "components": _rows(tables.components(analysis), "component"),
+        "components": _rows(result_tables.components(analysis), "component"),
         "trends": None if trends is None else _rows(trends, "component", "trend"),
-        "groups": _rows(tables.groups(analysis), "level"),
-        "contributions": _rows(tables.contributions(analysis), "level"),
+        "groups": _rows(result_tables.groups(analysis), "level"),
+        "contributions": _rows(result_tables.contributions(analysis), "level"),
         "tie_variants": _rows(tie_variants(analysis), "ties"),
         "page": classical and asdict(classical),
         "pearson": pearson(analysis),

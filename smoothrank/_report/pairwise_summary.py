@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from .._fit.names import component_name
+from .._followup.pairs.comparisons import Comparisons
 from .._input.spelling import label_text
-from .._results.names import component_name
-from .._results.pairwise import Comparisons
 from .document import Document, Table
 from .numbers import fixed, probability, significant
 from .summary import two_columns

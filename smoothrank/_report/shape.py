@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from .._engine.null.tails import BOTH
+from .._fit.analysis import Analysis
+from .._followup.adjusted_means import treatment_effects
 from .._input.spelling import label_text
-from .._results.analysis import Analysis
-from .._results.effects import treatment_effects
 from .numbers import probability
 
 

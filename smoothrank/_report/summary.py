@@ -8,14 +8,14 @@ import pandas as pd
 
 from .._engine.null.tails import BOTH
 from .._engine.partition.partition import WHOLE
+from .._fit import result_tables
+from .._fit.analysis import Analysis
+from .._fit.count_table import count_table
+from .._fit.names import headline_name, trend_test
+from .._fit.notes import notes
+from .._fit.tie_variants import page, tie_variants
+from .._followup.effect_size import effect_size
 from .._input.spelling import label_text
-from .._results import tables
-from .._results.analysis import Analysis
-from .._results.counts import count_table
-from .._results.effect_size import effect_size
-from .._results.names import headline_name, trend_test
-from .._results.notes import notes
-from .._results.variants import page, tie_variants
 from .document import WIDTH, Document, Table
 from .numbers import fixed, plain, probability
 from .shape import shape_in_words
@@ -101,7 +101,7 @@ def _sentences(analysis: Analysis) -> Table:
 
 
 def _components(analysis: Analysis) -> Table:
-    frame = tables.components(analysis)
+    frame = result_tables.components(analysis)
     rows = [
         [str(line.Index), line.test, fixed(line.statistic), str(line.df), probability(line.pvalue)]
         for line in frame.itertuples()
@@ -110,7 +110,7 @@ def _components(analysis: Analysis) -> Table:
 
 
 def _trends(analysis: Analysis) -> list[Table]:
-    frame = tables.trends(analysis)
+    frame = result_tables.trends(analysis)
     if frame is None:
         return []
     rows = []
@@ -143,7 +143,7 @@ def _with_methods(
 
 
 def _groups(analysis: Analysis) -> list[Table]:
-    groups, contributions = tables.groups(analysis), tables.contributions(analysis)
+    groups, contributions = result_tables.groups(analysis), result_tables.contributions(analysis)
     columns = {"n": [str(n) for n in groups["n"]]}
     if analysis.partition.scores is not None:
         columns["rank sum"] = [fixed(total, 1) for total in groups["rank_sum"]]

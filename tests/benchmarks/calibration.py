@@ -26,8 +26,8 @@ from scipy import stats
 import smoothrank as sr
 from smoothrank._engine.null.features import Features
 from smoothrank._engine.null.montecarlo.chooser import Resampling, resamples
-from smoothrank._results.analysis import silent
-from smoothrank._results.names import component_lines
+from smoothrank._fit.analysis import silent
+from smoothrank._fit.names import component_lines
 
 from .common import blocks, cyclic, machine, one_way, show
 

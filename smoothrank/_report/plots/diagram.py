@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..._arrays import Array
-from ..._results.pairwise import Comparisons
+from ..._followup.pairs.comparisons import Comparisons
 from ..numbers import headed, significant
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 

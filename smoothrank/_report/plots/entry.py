@@ -8,13 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._errors import SmoothRankError
+from ..._fit.analysis import Analysis
+from ..._followup.pairs.comparisons import Comparisons
 from ..._messages import check_choice
-from ..._results.analysis import Analysis
-from ..._results.pairwise import Comparisons
-from .counts import counts_plot
 from .diagram import difference_diagram
 from .map import map_plot
 from .means import means_plot
+from .residual_grid import counts_plot
 from .style import Canvas
 
 KINDS = ("means", "map", "counts")

@@ -9,8 +9,8 @@ from scipy.special import chdtri
 
 from ..._arrays import Array
 from ..._errors import SmoothRankError
-from ..._results.analysis import Analysis
-from ..._results.tables import contributions
+from ..._fit.analysis import Analysis
+from ..._fit.result_tables import contributions
 from .style import (
     BLUE,
     FONT,

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from ..._arrays import Array
-from ..._results.analysis import Analysis, silent
-from ..._results.counts import count_table
-from ..._results.effects import Effects, treatment_effects
-from ..._results.pairwise import Comparisons, compare
+from ..._fit.analysis import Analysis, silent
+from ..._fit.count_table import count_table
+from ..._followup.adjusted_means import Effects, treatment_effects
+from ..._followup.pairs.comparisons import Comparisons, compare
 from ..numbers import headed
 from .style import (
     BLUE,

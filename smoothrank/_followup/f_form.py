@@ -11,7 +11,7 @@ from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
 from .._engine.partition.metric import Metric
 from .._engine.partition.ties import location_metric
 from .._errors import DataError
-from .analysis import Analysis
+from .._fit.analysis import Analysis
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import pandas as pd
 from .._arrays import Array, firsts, offsets, tally
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
 from .._engine.layout import Layout
-from .analysis import Analysis
-from .variants import on_plain_ranks
+from .._fit.analysis import Analysis
+from .._fit.tie_variants import on_plain_ranks
 
 
 def effect_size(analysis: Analysis) -> pd.Series:

@@ -14,7 +14,7 @@ from .._engine.partition.total import expected_table
 from .._engine.scores.columns import by_category, by_position
 from .._errors import LimitError
 from .analysis import Analysis
-from .tables import treatment_index
+from .result_tables import treatment_index
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _limits
-from .._arrays import Array
-from .._engine.null.montecarlo.chooser import Resampling
-from .._engine.null.tails import Progress
-from .._errors import DataError, LimitError, SmoothRankError
-from .._input.spelling import label_text
-from .._messages import check_choice, check_count, counted, listing, nearest, show
-from .analysis import Analysis
-from .anova import anova
-from .effects import Effects, treatment_effects
+from ... import _limits
+from ..._arrays import Array
+from ..._engine.null.montecarlo.chooser import Resampling
+from ..._engine.null.tails import Progress
+from ..._errors import DataError, LimitError, SmoothRankError
+from ..._fit.analysis import Analysis
+from ..._fit.options import generator
+from ..._fit.result_tables import treatment_index
+from ..._input.spelling import label_text
+from ..._messages import check_choice, check_count, counted, listing, nearest, show
+from ..adjusted_means import Effects, treatment_effects
+from ..f_form import anova
 from .letters import letter_groups, spell
-from .options import generator
-from .pair_tests import Adjusted, adjustment, classical, maximum, nemenyi
-from .tables import treatment_index
+from .multiplicity import Adjusted, adjustment, classical, maximum, nemenyi
 
 TESTS = ("z", "conover", "nemenyi", "maxt")
 

@@ -11,9 +11,9 @@ from .._engine.layout import Layout
 from .._engine.partition.components import Component
 from .._engine.partition.metric import Metric
 from .._errors import SmoothRankError
+from .._fit.analysis import Analysis
+from .._fit.names import component_name
 from .._messages import check_choice
-from .analysis import Analysis
-from .names import component_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import DataError
-from .._formula.terms import Factor, Formula, Response, quote
-from .._input.frames import place_in, plain, whole_frame
-from .._input.source import FILE_FACTS, Source, find_column
-from .._input.spelling import is_margin_name
-from .._messages import show
-from .factors import check_treatments
+from ..._errors import DataError
+from ..._formula.terms import Factor, Formula, Response, quote
+from ..._input.frames import place_in, plain, whole_frame
+from ..._input.source import FILE_FACTS, Source, find_column
+from ..._input.spelling import is_margin_name
+from ..._messages import show
+from ..factors import check_treatments
+from ..order import known_order
+from ..spec import Study
+from ..study import build_study
+from ..values import Values
 from .headings import file_notes, labels_of, margin_error, order_notes, read_column
-from .order import known_order
-from .spec import Study
-from .study import build_study
-from .values import Values
 
 _ID_NAME = re.compile(
     r"(.*[ _.])?id|unnamed: 0|#|(block|subject|subj|taster|judge|panell?ist|assessor|rater|patient"

@@ -19,8 +19,8 @@ from .._engine.null.patterns import Patterns, find_patterns
 from .._engine.null.tails import BOTH, GREATER, LESS, Progress, Tick, asymptotic
 from .._engine.partition.partition import TOTAL, WHOLE, Partition
 from .._errors import DataError, LimitError
+from .engine_setup import build_partition
 from .options import Options, generator
-from .partitioning import build_partition
 
 _TAIL = {
     "two-sided": BOTH,

@@ -10,6 +10,7 @@ import smoothrank as sr
 from smoothrank._engine.null.features import Features
 from smoothrank._engine.null.montecarlo import (
     chooser,
+    contingency,
     hypergeometric,
     lookup,
     shuffles,
@@ -30,7 +31,7 @@ def force(monkeypatch, sampler):
     else:
         monkeypatch.setattr(chooser, "_LOOKUP_PATTERNS", 0)
         cost = 1.0 if sampler == "tables" else 1e9
-        monkeypatch.setattr(tables, "cost", lambda patterns: np.full(len(patterns), cost))
+        monkeypatch.setattr(contingency, "cost", lambda patterns: np.full(len(patterns), cost))
 
 
 def all_pvalues(result):

@@ -10,10 +10,10 @@ from .._design.study import rounding_note
 from .._engine.null.tails import BOTH
 from .._engine.partition.partition import WHOLE
 from .._engine.partition.ties import OWN_VARIANCE
-from .adequacy import adequacy_notes
 from .analysis import Analysis
+from .engine_setup import has_total
 from .options import RESAMPLES
-from .partitioning import has_total
+from .small_samples import adequacy_notes
 
 _VARIANCES = {
     "daniel": "the variance of untied ranks",

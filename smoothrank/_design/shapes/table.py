@@ -7,21 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array
-from .._engine.layout import pooled_layout
-from .._errors import DataError
-from .._formula.terms import Factor, Formula, Response, quote
-from .._input.frames import place_in, whole_frame
-from .._input.source import FILE_FACTS, Source
-from .._input.spelling import as_number, is_margin_name
-from .._messages import listing, show
-from .factors import check_treatments
+from ..._arrays import Array
+from ..._engine.layout import pooled_layout
+from ..._errors import DataError
+from ..._formula.terms import Factor, Formula, Response, quote
+from ..._input.frames import place_in, whole_frame
+from ..._input.source import FILE_FACTS, Source
+from ..._input.spelling import as_number, is_margin_name
+from ..._messages import listing, show
+from ..factors import check_treatments
+from ..order import known_order
+from ..response import Scale
+from ..rows import whole_counts
+from ..spec import COMPLETE, INCOMPLETE, DesignSpec, Study
+from ..study import build_study
 from .headings import file_notes, labels_of, margin_error, order_notes, read_column
-from .order import known_order
-from .response import Scale
-from .rows import whole_counts
-from .spec import COMPLETE, INCOMPLETE, DesignSpec, Study
-from .study import build_study
 
 
 def table_study(data: Any, ordered: bool, blocks: bool) -> Study:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from .._results.pairwise import Comparisons
+from .._followup.pairs.comparisons import Comparisons
 from .frozen import Frozen
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._arrays import Array, firsts
-from ..._results.analysis import Analysis
-from ..._results.counts import count_table
+from ..._fit.analysis import Analysis
+from ..._fit.count_table import count_table
 from ..numbers import plain
 from .style import FONT, Canvas, check_size, inches, label_x_axis, longest, text
 

@@ -10,8 +10,8 @@ from statsmodels.stats.multitest import multipletests
 
 import smoothrank as sr
 from smoothrank._engine.null.range_law import range_tail
-from smoothrank._results.letters import letter_groups, spell
-from smoothrank._results.pair_tests import ADJUSTMENTS
+from smoothrank._followup.pairs.letters import letter_groups, spell
+from smoothrank._followup.pairs.multiplicity import ADJUSTMENTS
 
 from .. import brute_force
 from ..designs import blocks_frame, example, families, formula, random_design, seeds

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
-from .._arrays import Array
-from .._engine.null.features import Features
-from .._engine.null.montecarlo.chooser import Resampling, resamples
-from .._engine.null.range_law import range_quantile, range_tail
-from .._engine.null.tails import slack
-from .._errors import LimitError, SmoothRankError
-from .._messages import check_choice
-from .analysis import Analysis
-from .effects import Effects
+from ..._arrays import Array
+from ..._engine.null.features import Features
+from ..._engine.null.montecarlo.chooser import Resampling, resamples
+from ..._engine.null.range_law import range_quantile, range_tail
+from ..._engine.null.tails import slack
+from ..._errors import LimitError, SmoothRankError
+from ..._fit.analysis import Analysis
+from ..._messages import check_choice
+from ..adjusted_means import Effects
 
 ADJUSTMENTS = (
     "holm",

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import DataError
-from .._input.frames import place_in, plain
-from .._input.source import FILE_FACTS, Source
-from .._input.spelling import label_text
-from .._messages import listing, show
-from .order import known_order, merely_sorted
-from .values import Values, column_values
+from ..._errors import DataError
+from ..._input.frames import place_in, plain
+from ..._input.source import FILE_FACTS, Source
+from ..._input.spelling import label_text
+from ..._messages import listing, show
+from ..order import known_order, merely_sorted
+from ..values import Values, column_values
 
 
 def labels_of(index: pd.Index, what: str) -> list[Any]:

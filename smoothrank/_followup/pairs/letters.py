@@ -6,7 +6,7 @@ import string
 
 import numpy as np
 
-from .._arrays import Array
+from ..._arrays import Array
 
 _ALPHABET = string.ascii_lowercase + string.ascii_uppercase
 

@@ -19,10 +19,10 @@ from .._engine.null.tails import GREATER, Progress, asymptotic, slack
 from .._engine.partition import concordance
 from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
+from .._fit.analysis import Analysis
+from .._fit.options import generator
 from .._messages import check_count
-from .analysis import Analysis
-from .options import generator
-from .pairwise import find_level
+from .pairs.comparisons import find_level
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from .._engine.partition.partition import evaluate_component, rows_of
 from .._engine.partition.ties import with_variant
 from .._engine.scores.scores import Scores, rank_scores
 from .analysis import Analysis, silent
-from .partitioning import trend_polynomials
+from .engine_setup import trend_polynomials
 
 # With more blocks no exact law is cheap, and finding their patterns would not be either.
 _MOST_BLOCKS = 20_000

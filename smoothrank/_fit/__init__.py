@@ -1,0 +1,1 @@
+"""One fit: a study and options to an analysis, its labelled tables and its notes."""

@@ -1,0 +1,1 @@
+"""Which treatments differ: tests of pairs, their adjustment, and letters."""

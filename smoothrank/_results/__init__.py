@@ -1,1 +1,0 @@
-"""A study and options to an analysis, and the labelled tables that come from it."""
