@@ -47,7 +47,13 @@ class SmoothRank(Frozen):
 
     @classmethod
     def from_formula(
-        cls, formula: str, data: Any, *, freq_weights: Any = None, missing: str = "drop"
+        cls,
+        formula: str,
+        data: Any,
+        *,
+        freq_weights: Any = None,
+        missing: str = "drop",
+        replicates: str = "keep",
     ) -> SmoothRank:
         """A model of long data: a row for each observation.
 
@@ -62,6 +68,10 @@ class SmoothRank(Frozen):
             The name of a column, or a vector, that says how many observations each row is.
         missing
             "drop" rows with a missing value, "drop-blocks" that lack a treatment, or "raise".
+        replicates
+            What the repeats of a treatment in a block are. "keep" counts them as independent, as
+            the patients of a stratum are. "mean", "median" and "mean-rank" make them one unit,
+            as a taster's repeated scores are.
 
         Examples
         --------
@@ -71,7 +81,8 @@ class SmoothRank(Frozen):
         1
         """
         parsed = parse(formula)
-        return cls._of(build_study(parsed, select(data, parsed.columns, freq_weights), missing))
+        source = select(data, parsed.columns, freq_weights)
+        return cls._of(build_study(parsed, source, missing, replicates))
 
     @classmethod
     def from_wide(
@@ -155,7 +166,7 @@ class SmoothRank(Frozen):
         scores
             "ranks", "normal", "skillings-mack", "integers", "values", or a score for each
             category of the response from the lowest up. The default is "ranks", or "integers"
-            for ``quantiles(...)`` and for one sample.
+            for ``quantiles(...)`` and for one sample. ``spread(y)`` takes "values" or "fligner".
         order
             How many components: location, dispersion, skewness, ...
         degree
@@ -198,12 +209,18 @@ FIT_OPTIONS = list(inspect.signature(SmoothRank.fit).parameters)[1:-1]
 
 
 def fit(
-    formula: str, data: Any, *, freq_weights: Any = None, missing: str = "drop", **options: Any
+    formula: str,
+    data: Any,
+    *,
+    freq_weights: Any = None,
+    missing: str = "drop",
+    replicates: str = "keep",
+    **options: Any,
 ) -> SmoothRankResults:
     """Run the rank test that a formula describes.
 
-    This is ``SmoothRank.from_formula(formula, data, freq_weights=..., missing=...)`` followed by
-    ``.fit(**options)``; see those for the arguments.
+    This is ``SmoothRank.from_formula(formula, data, ...)`` followed by ``.fit(**options)``;
+    see those for the arguments.
 
     Examples
     --------
@@ -213,6 +230,8 @@ def fit(
     ('Page', -0.316)
     """
     unknown = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
-    refuse_unknown(unknown, ["freq_weights", "missing", *FIT_OPTIONS])
-    model = SmoothRank.from_formula(formula, data, freq_weights=freq_weights, missing=missing)
+    refuse_unknown(unknown, ["freq_weights", "missing", "replicates", *FIT_OPTIONS])
+    model = SmoothRank.from_formula(
+        formula, data, freq_weights=freq_weights, missing=missing, replicates=replicates
+    )
     return model.fit(**options)

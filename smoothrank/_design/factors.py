@@ -84,6 +84,8 @@ def read_treatment(
         )
     if not ordered and factor.scores is not None:
         raise FormulaError(f"Scores need an order: write C({quote(name)}, ordered, scores=...).")
+    if ordered and factor.scores is None:
+        notes += _spacing_notes(levels, name)
     return Treatment(name, codes, labels, _scores(factor, levels) if ordered else None, notes)
 
 
@@ -145,6 +147,34 @@ def _interaction(factors: Sequence[Levels]) -> tuple[Array, list[str]]:
     if len(set(labels)) < len(labels):
         labels = [":".join(map(repr, row)) for row in rows]
     return codes, labels
+
+
+def unevenly_spaced(labels: Sequence[Any]) -> bool:
+    """Whether labels are numbers or dates at unequal steps. Calendar months count as equal."""
+    values = label_values(labels) if len(labels) > 2 else None
+    if values is None or not np.isfinite(numbers := as_floats(values)).all():
+        return False
+    steps = np.diff(numbers)
+    return bool(np.ptp(steps) > 0.11 * np.abs(steps).max())
+
+
+def _spacing_notes(levels: Levels, name: str) -> list[str]:
+    """Where the default scores, 1 to t, may not be the spacing that the user has in mind."""
+    t, notes = len(levels.labels), []
+    if unevenly_spaced(levels.labels):
+        notes.append(
+            f"The levels of {show(name)} are unevenly spaced, but the trends take them as equal "
+            f"steps, with the scores 1 to {t}. For a trend in the numbers themselves, write "
+            f"C({quote(name)}, ordered, scores='values')."
+        )
+    if t > 2 and np.ptp(levels.slots) >= t:
+        empty = np.setdiff1d(np.arange(levels.slots[0], levels.slots[-1]), levels.slots)
+        notes.append(
+            f"{show(name)} has no data at {listing(levels.declared[i] for i in empty)}, and the "
+            f"gap is closed: the other levels are scored 1 to {t}. To keep the gap, write "
+            f"C({quote(name)}, ordered, scores={(levels.slots + 1).tolist()})."
+        )
+    return notes
 
 
 def _scores(factor: Factor, levels: Levels) -> Array:

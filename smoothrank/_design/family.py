@@ -21,8 +21,8 @@ def block_family(layout: Layout) -> str:
 
 
 def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[str]:
-    """Why the blocks are general, and which of them tell nothing."""
-    notes = [] if layout.balanced else [_why_general(layout, treatment, blocks)]
+    """Why the blocks are general, what repeats risk, and which blocks tell nothing."""
+    notes = [] if layout.balanced else _general_notes(layout, treatment, blocks)
     single = int((layout.block_size == 1).sum())
     tied = int((layout.distinct == 1).sum()) - single
     if single:
@@ -32,24 +32,41 @@ def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[st
     return notes
 
 
-def _why_general(layout: Layout, treatment: Treatment, blocks: Blocks) -> str:
-    incidence, t = layout.incidence, layout.n_treatments
+def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[str]:
+    incidence = layout.incidence
     present = np.diff(incidence.indptr)
-    reasons = []
-    for offending, repeated in ((present < t, False), (layout.block_size > present, True)):
-        if offending.any():
-            block = _first(np.flatnonzero(offending), blocks)
-            row = incidence[[block], :].toarray()[0]
-            level = int(np.argmax(row > 1 if repeated else row == 0))
-            found = f"{int(row[level]):,} observations" if repeated else "no observation"
-            reasons.append(
-                f"{blocks.name} {label_text(blocks.label(block))} has {found} of "
-                f"{treatment.name} {label_text(treatment.labels[level])}"
-            )
-    return (
-        f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
-        "If that is not the design, check the data."
+    lacking, repeating = present < layout.n_treatments, layout.block_size > present
+
+    def example(offending: Array, repeated: bool) -> str:
+        block = _first(np.flatnonzero(offending), blocks)
+        row = incidence[[block], :].toarray()[0]
+        level = int(np.argmax(row > 1 if repeated else row == 0))
+        found = f"{int(row[level]):,} observations" if repeated else "no observation"
+        return (
+            f"{blocks.name} {label_text(blocks.label(block))} has {found} of "
+            f"{treatment.name} {label_text(treatment.labels[level])}"
+        )
+
+    # Repeats are the design if most cells have them, or if they keep each block's arms equal.
+    unequal = (
+        np.maximum.reduceat(incidence.data, incidence.indptr[:-1]) * present > layout.block_size
     )
+    stray = unequal & (np.mean(incidence.data > 1) < 0.5)
+    reasons = [example(mask, mask is stray) for mask in (lacking, stray) if mask.any()]
+    notes = []
+    if reasons:
+        notes.append(
+            f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
+            "If that is not the design, check the data."
+        )
+    if repeating.any():
+        notes.append(
+            f"Some cells are replicated: {example(repeating, True)}. They are counted as "
+            "independent, which is right for different subjects in a stratum. If they are repeats "
+            "by one taster or subject, personal differences are counted several times, and the "
+            "p-values can be far too small: use replicates='mean', 'median' or 'mean-rank'."
+        )
+    return notes
 
 
 def _first(candidates: Array, blocks: Blocks) -> int:

@@ -1,4 +1,4 @@
-"""Each treatment's median, in the response's own units."""
+"""Medians of groups of observations."""
 
 from __future__ import annotations
 
@@ -10,19 +10,27 @@ from .._arrays import Array, offsets, tally
 from .response import Scale
 
 
-def medians(treatment: Array, category: Array, counts: Array | None, scale: Scale) -> list[Any]:
-    """Midway between the two middle values; for labels, the lower one; None if nominal."""
-    t, c = int(treatment.max()) + 1, len(scale.labels)
-    if scale.kind == "nominal":
-        return [None] * t
-    keys, totals = tally(treatment.astype(np.int64) * c + category, counts, t * c)
+def middle_categories(
+    group: Array, category: Array, counts: Array | None, c: int
+) -> tuple[Array, Array]:
+    """Each group's lower and upper middle category, of c. They differ only if its size is even."""
+    t = int(group.max()) + 1
+    keys, totals = tally(group.astype(np.int64) * c + category, counts, t * c)
     passed = offsets(totals)
     edges = passed[np.searchsorted(keys, np.arange(t + 1) * c)]
     n = np.diff(edges)
     low, high = (
-        scale.index(keys[np.searchsorted(passed, edges[:-1] + middle, "right") - 1] % c)
+        keys[np.searchsorted(passed, edges[:-1] + middle, "right") - 1] % c
         for middle in ((n - 1) // 2, n // 2)
     )
+    return low, high
+
+
+def medians(treatment: Array, category: Array, counts: Array | None, scale: Scale) -> list[Any]:
+    """In the response's own units: midway between the middle values; for labels, the lower one."""
+    if scale.kind == "nominal":
+        return [None] * (int(treatment.max()) + 1)
+    low, high = map(scale.index, middle_categories(treatment, category, counts, len(scale.labels)))
     if scale.reverse:
         low, high = high, low
     numeric = all(isinstance(x, int | float) for x in (*low, *high))

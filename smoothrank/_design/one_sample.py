@@ -31,6 +31,10 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
             f"{formula.response.text} makes classes of equal size, so it cannot be tested for "
             "uniformity. Write the response itself."
         )
+    if formula.response.spread:
+        raise FormulaError(
+            f"{formula.response.text} compares the spread of groups. Name them after the '~'."
+        )
     if response.coded is None:
         category, scale, notes = categorise(response, rows.kept, source)
         notes.append(_observed_categories(scale.labels, response.name, rows.nobs))

@@ -14,10 +14,11 @@ from .._errors import DataError
 from .._formula.terms import Factor, Response, columns_in
 from .._input.source import Source
 from .._input.spelling import label_text
+from .._messages import listing
 from .codes import Coded, encode, sort_values
 from .levels import arrange, label_notes, unused_note
 from .order import label_values
-from .rounding import near_ties
+from .rounding import near_ties, rounding_error
 from .values import Values, as_floats, column_values, evaluate
 
 
@@ -52,6 +53,18 @@ class Scale:
         values = self.labels if self.kind == "values" else label_values(self.labels.tolist())
         return None if values is None else as_floats(values)
 
+    def measurements(self, purpose: str, cure: str) -> tuple[Array, Array]:
+        """The categories as finite numbers, not reversed, and the rounding error of each."""
+        numbers = self.numbers() if self.kind in ("values", "labels") else None
+        if numbers is None:
+            raise DataError(
+                f"{purpose} needs a response of numbers, but its categories are "
+                f"{listing(self.labels)}. {cure}"
+            )
+        if not (np.abs(numbers) < 1e300).all():
+            raise DataError(f"{purpose} needs finite numbers, and the response is infinite. {cure}")
+        return numbers, rounding_error(self.labels if self.labels.dtype.kind == "f" else numbers)
+
     def index(self, categories: Any = slice(None)) -> pd.Index:
         """Some categories' labels as pandas holds them."""
         return pd.Index(self.labels[categories], tupleize_cols=False)
@@ -70,7 +83,7 @@ class ResponseColumns:
     def name(self) -> str:
         """The response for a table's heading."""
         value = self.term.value
-        if self.term.classes or not isinstance(value, str | Factor):
+        if self.term.classes or self.term.spread or not isinstance(value, str | Factor):
             return self.term.text
         return "-" * self.term.reverse + columns_in(value)[0]
 

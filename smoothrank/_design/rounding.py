@@ -1,10 +1,42 @@
-"""Finds values that differ only by floating-point error. They are noted, never merged."""
+"""Values that differ only by floating-point error.
+
+In the user's own response they are noted, never merged. In values that we compute from it, such
+as means and differences, the error is ours, so there they tie.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, index_type
+from .codes import Coded, sort_values
+from .sorting import argsort
+
+
+def rounding_error(values: Array) -> Array:
+    """How far each number may be from the decimal that it stands for. Whole numbers are exact."""
+    if values.dtype.kind in "iu" or (
+        values.dtype.kind == "f" and (values == np.floor(values)).all()
+    ):
+        return np.zeros(len(values))
+    # Single precision has no digits to spare for earlier arithmetic, such as a change of units.
+    relative = np.finfo(np.float32).eps if values.dtype == np.float32 else 8 * np.finfo(float).eps
+    return float(relative) * np.abs(values.astype(np.float64, copy=False))
+
+
+def tie_within(values: Array, error: Array) -> Coded:
+    """Code finite numbers by their order. Neighbours tie if their errors span the gap."""
+    if not error.any():
+        return sort_values(values)
+    order, ordered = argsort(np.where(np.abs(values) <= error, 0.0, values))
+    error = error[order]
+    new = np.ones(len(values), dtype=bool)
+    new[1:] = np.diff(ordered) > error[1:] + error[:-1]
+    # Nothing but zero is zero: a sign depends on it.
+    new[1:] |= np.sign(ordered[1:]) != np.sign(ordered[:-1])
+    codes = np.empty(len(values), dtype=index_type(len(values)))
+    codes[order] = np.cumsum(new, dtype=codes.dtype) - 1
+    return Coded(codes, ordered[new])
 
 
 def near_ties(values: Array) -> Array | None:

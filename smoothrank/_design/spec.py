@@ -69,6 +69,8 @@ class Study:
         The x of the trends; None if the treatments have no order.
     medians
         Given only where the layout no longer holds the response's own values.
+    spread, replicates
+        Whether the response is ``spread(y)``, and what became of repeats in a block.
     """
 
     formula: str
@@ -78,3 +80,11 @@ class Study:
     treatment_scores: Array | None
     notes: tuple[str, ...]
     medians: list[Any] | None = None
+    spread: bool = False
+    replicates: str = "keep"
+
+    @property
+    def has_repeats(self) -> bool:
+        """Whether some block holds a treatment more than once."""
+        layout = self.layout
+        return self.spec.family == GENERAL and layout.incidence.nnz < layout.nobs

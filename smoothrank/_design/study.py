@@ -2,60 +2,72 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
-from .._engine.layout import Layout, build_layout
-from .._errors import DataError
-from .._formula.terms import Formula
+from .._engine.layout import Layout
+from .._errors import DataError, SmoothRankError
+from .._formula.terms import Formula, Response
 from .._input.source import Source
 from .._messages import check_choice, show
-from .factors import read_blocks, read_treatment
+from .factors import Blocks, Treatment, read_blocks, read_treatment
 from .family import block_family, block_notes
 from .medians import medians
+from .observations import Observations
 from .one_sample import one_sample
+from .replicates import REPLICATES, collapse
 from .response import Scale, categorise, cut, reverse
 from .rows import MISSING, Rows, select_rows
 from .spec import ONE_WAY, DesignSpec, Study
+from .spread import distances
 
 _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
 
 
-def build_study(formula: Formula, source: Source, missing: str) -> Study:
+def build_study(formula: Formula, source: Source, missing: str, replicates: str = "keep") -> Study:
     """Drop what is missing, code what is left, and find the family."""
+    if check_choice("replicates", replicates, REPLICATES) != "keep" and not formula.block:
+        raise SmoothRankError(
+            f"replicates={replicates!r} needs the column that says whose repeats they are. Put it "
+            "after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
+        )
     rows = select_rows(formula, source, check_choice("missing", missing, MISSING))
     if not formula.treatment:
         return one_sample(formula, rows, source)
     blocked = bool(formula.block)
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked)
     blocks = read_blocks(formula.block, rows.block, source) if blocked else None
-    category, scale, notes = categorise(rows.response, rows.kept, source)
-
-    raw_medians = None
-    if formula.response.classes:
-        raw_medians = medians(treatment.codes, category, rows.weights, scale)
-        notes += [rounding_note(scale, scale.near[0])] if scale.near is not None else []
-        counts = np.bincount(category, rows.weights).astype(np.int64)
-        classes, scale, remarks = cut(
-            scale, counts, formula.response.classes, formula.response.text
-        )
-        category, notes = classes[category], notes + remarks
-    if formula.response.reverse:
-        category, scale = reverse(category, scale)
-
-    shape = len(treatment.labels), len(scale.labels), blocks.n if blocks else 1
-    layout = build_layout(
-        treatment.codes, category, blocks.codes if blocks else None, rows.weights, shape
+    category, scale, remarks = categorise(rows.response, rows.kept, source)
+    data = Observations(
+        treatment.codes, category, scale, blocks.codes if blocks else None, rows.weights
     )
-    if not layout.informative.any():
-        raise DataError(
-            f"The response {show(rows.response.name)} "
-            + (
-                f"varies in no block of {show(blocks.name)} that has two treatments"
-                if blocks
-                else "has one value"
-            )
-            + ", so there is nothing to rank. Check that the formula names the right columns."
-        )
+    notes = [
+        *source.notes,
+        *rows.notes,
+        *treatment.notes,
+        *remarks,
+        *(blocks.notes if blocks else ()),
+    ]
+
+    # Where the layout will not hold the response's own values, their medians are kept.
+    own_medians = _medians(data) if replicates == "mean-rank" else None
+    if blocks and replicates != "keep":
+        data, remarks = collapse(data, replicates, treatment, blocks)
+        blocks, notes = None if data.block is None else blocks, notes + remarks
+    if formula.response.spread:
+        data = distances(data, treatment, formula.response.text)
+    if formula.response.classes:
+        own_medians = own_medians or _medians(data)
+        data, remarks = _classes(data, formula.response)
+        notes += remarks
+    if formula.response.reverse:
+        category, scale = reverse(data.category, data.scale)
+        data = replace(data, category=category, scale=scale)
+
+    layout = data.layout(len(treatment.labels), blocks.n if blocks else 1)
+    _check_variation(layout, rows.response.name, treatment, blocks)
     spec = DesignSpec(
         family=block_family(layout) if blocks else ONE_WAY,
         response=rows.response.name,
@@ -68,11 +80,50 @@ def build_study(formula: Formula, source: Source, missing: str) -> Study:
         n_dropped=rows.n_dropped,
         has_ties=layout.has_ties,
     )
-    notes = [*source.notes, *rows.notes, *treatment.notes, *notes]
     if blocks:
-        notes += blocks.notes + block_notes(layout, treatment, blocks)
-    notes += _unused_counts(source, rows, layout)
-    return Study(formula.text, spec, layout, scale, treatment.scores, tuple(notes), raw_medians)
+        notes += block_notes(layout, treatment, blocks)
+    if replicates == "keep":
+        notes += _unused_counts(source, rows, layout)
+    return Study(
+        formula.text,
+        spec,
+        layout,
+        data.scale,
+        treatment.scores,
+        tuple(notes),
+        own_medians,
+        formula.response.spread,
+        replicates,
+    )
+
+
+def _medians(data: Observations) -> list[Any]:
+    return medians(data.treatment, data.category, data.weights, data.scale)
+
+
+def _classes(data: Observations, response: Response) -> tuple[Observations, list[str]]:
+    assert response.classes
+    near = data.scale.near
+    notes = [] if near is None else [rounding_note(data.scale, near[0])]
+    counts = np.bincount(data.category, data.weights).astype(np.int64)
+    classes, scale, remarks = cut(data.scale, counts, response.classes, response.text)
+    return replace(data, category=classes[data.category], scale=scale), notes + remarks
+
+
+def _check_variation(
+    layout: Layout, response: str, treatment: Treatment, blocks: Blocks | None
+) -> None:
+    if layout.informative.any():
+        return
+    found, cure = "has one value", "Check that the formula names the right columns."
+    if blocks:
+        found = f"varies in no block of {show(blocks.name)} that has two treatments"
+        if layout.incidence.nnz == layout.n_blocks:
+            cure += (
+                f" If the rows are repeated readings of a {blocks.name} that has one "
+                f"{treatment.name}, use replicates='mean' or 'median'."
+            )
+    raise DataError(f"The response {show(response)} {found}, so there is nothing to rank. {cure}")
 
 
 def rounding_note(scale: Scale, category: int) -> str:

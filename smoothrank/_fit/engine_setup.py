@@ -21,7 +21,7 @@ def build_partition(study: Study, options: Options) -> Partition:
     layout, one_sample = study.layout, study.spec.family == ONE_SAMPLE
     if options.scores == "nominal" and not one_sample:
         return _general_association(study)
-    order = min(options.order, int(layout.distinct.max()) - 1)
+    order = 1 if study.spread else min(options.order, int(layout.distinct.max()) - 1)
     if one_sample:
         scores = rank_scores(layout, "ranks", 1, blocked=True)
     elif options.numbers is None:
@@ -42,7 +42,7 @@ def build_partition(study: Study, options: Options) -> Partition:
 def has_total(study: Study, scores: Scores) -> bool:
     """A binary response has none, and a table with more cells than observations tells nothing."""
     layout = study.layout
-    if scores.columns is None:
+    if scores.columns is None or study.spread:
         return False
     if scores.cells is not None:
         return bool(layout.distinct.max() > 2)

@@ -17,6 +17,13 @@ _COMPONENTS = {
     TOTAL: "total",
 }
 _TRENDS = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic", REMAINDER: "remainder"}
+# Tests that their scores name. "values" is Brown and Forsythe's only for spread(y).
+_SCORED = {
+    "normal": "van der Waerden",
+    "skillings-mack": "Skillings-Mack",
+    "values": "Brown-Forsythe",
+    "fligner": "Fligner-Killeen",
+}
 
 
 @dataclass(frozen=True)
@@ -65,8 +72,8 @@ def trend_test(analysis: Analysis, degree: int) -> str:
     family, scores = analysis.study.spec.family, analysis.options.scores
     if degree != 1:
         return "umbrella" if degree == 2 else ""
-    if scores == "normal":
-        return "van der Waerden trend"
+    if scores == "normal" or analysis.study.spread:
+        return f"{_SCORED[scores]} trend"
     if family == GENERAL or not analysis.options.on_ranks:
         return "CMH correlation"
     return "Spearman / Cuzick" if family == ONE_WAY else "Page"
@@ -86,6 +93,8 @@ def _location(analysis: Analysis) -> str:
     family, binary = study.spec.family, study.layout.n_categories == 2
     if family == ONE_SAMPLE:
         return "smooth test of uniformity"
+    if study.spread:
+        return _SCORED[scores]
     if study.scale.kind == "quantiles" and family == ONE_WAY and scores == "integers":
         return "median test" if binary else "generalised median test"
     if binary and family == COMPLETE:
@@ -93,7 +102,7 @@ def _location(analysis: Analysis) -> str:
     if not analysis.options.on_ranks:
         return "CMH mean score"
     if scores != "ranks":
-        return "van der Waerden" if scores == "normal" else "Skillings-Mack"
+        return _SCORED[scores]
     if family == GENERAL:
         return "van Elteren" if len(study.spec.levels) == 2 else "Prentice"
     return {ONE_WAY: "Kruskal-Wallis", COMPLETE: "Friedman", INCOMPLETE: "Durbin"}[family]

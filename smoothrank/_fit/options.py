@@ -13,12 +13,12 @@ from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
 from .._engine.partition.ties import OWN_VARIANCE, TIES
-from .._engine.scores.scores import RANK_SCORES
+from .._engine.scores.scores import RANK_SCORES, half_normal_scores
 from .._errors import DataError, SmoothRankError
 from .._formula.terms import quote
 from .._messages import check_choice, check_count, listing, show
 
-SCORES = (*RANK_SCORES, "integers", "values")
+SCORES = (*RANK_SCORES, "integers", "values", "fligner")
 ALTERNATIVES = ("two-sided", "increasing", "decreasing", "peak", "valley")
 METHODS = ("asymptotic", "exact", "montecarlo")
 ORDER, DEGREE, RESAMPLES = 3, 2, 9999
@@ -69,6 +69,8 @@ def check_options(
     spec = study.spec
     if options.scores == "nominal" and options.order != ORDER:
         raise _nominal("order")
+    if study.spread and options.order not in (1, ORDER):
+        raise SmoothRankError(f"{spec.response} has the location row only. Leave order out.")
     if options.ties not in OWN_VARIANCE and not options.on_ranks:
         raise SmoothRankError(
             f"ties={ties!r} takes the variance of untied ranks, so it needs treatments compared on "
@@ -123,8 +125,18 @@ def _scores(study: Study, scores: Any) -> tuple[str, Array | None]:
             raise _nominal("scores")
         return "nominal", None
     if scores is None:
-        scores = "integers" if one_sample or scale.kind == "quantiles" else "ranks"
+        counted = one_sample or scale.kind == "quantiles"
+        scores = "values" if study.spread else "integers" if counted else "ranks"
     name = check_choice("scores", scores, SCORES) if isinstance(scores, str) else "given"
+    if study.spread and name not in ("values", "fligner"):
+        raise SmoothRankError(
+            f"{study.spec.response} takes scores='values' (Brown-Forsythe) or 'fligner' "
+            f"(Fligner-Killeen); got {show(scores)}."
+        )
+    if name == "fligner":
+        if not study.spread:
+            raise SmoothRankError("scores='fligner' compares spread. Write 'spread(y) ~ g'.")
+        return name, half_normal_scores(study.layout)
     if name in RANK_SCORES:
         if one_sample:
             raise SmoothRankError(

@@ -10,9 +10,15 @@ from typing import Any
 from .._errors import FormulaError
 from .._messages import nearest, show
 from .syntax import Node, Tree
-from .terms import Expression, Factor, Operation
+from .terms import Expression, Factor, Operation, Response
 
 FUNCTIONS = ("I", "log", "log2", "log10", "log1p", "sqrt", "exp", "abs", "round")
+# The calls that can only stand outermost in the response, and how each is written.
+_OUTERMOST = {
+    "median": "median(y)",
+    "quantiles": "quantiles(y, 4) with a whole number of classes, 2 or more",
+    "spread": "spread(y)",
+}
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
 _C_USAGE = "Write C(name), C(name, ordered) or C(name, ordered, levels=[...], scores=[...])."
@@ -24,23 +30,23 @@ class CallReader:
 
     tree: Tree
 
-    def response(self, node: ast.expr) -> tuple[Expression | Factor, int | None]:
-        """The response's value, and its number of quantile classes if it has them."""
-        function = self._function(node)
+    def response(self, node: ast.expr) -> Response:
+        """The response, without any sign before it."""
+        text, function = self.tree.text(node), self._function(node)
         if function == "C":
-            return self.factor(node, "response"), None
-        if not isinstance(node, ast.Call) or function not in ("quantiles", "median"):
-            return self._expression(node), None
-        if not node.keywords and function == "median" and len(node.args) == 1:
-            return self._expression(node.args[0]), 2
-        if not node.keywords and function == "quantiles" and len(node.args) == 2:
-            classes = self._number(node.args[1])
+            return Response(text, self.factor(node, "response"))
+        if not isinstance(node, ast.Call) or function not in _OUTERMOST:
+            return Response(text, self._expression(node))
+        arguments = [] if node.keywords else node.args
+        if function == "spread" and len(arguments) == 1:
+            return Response(text, self._expression(arguments[0]), spread=True)
+        if function == "median" and len(arguments) == 1:
+            return Response(text, self._expression(arguments[0]), classes=2)
+        if function == "quantiles" and len(arguments) == 2:
+            classes = self._number(arguments[1])
             if isinstance(classes, int) and classes >= 2:
-                return self._expression(node.args[0]), classes
-        raise FormulaError(
-            f"Cannot read {self.tree.text(node)!r}. Write median(y), or quantiles(y, 4) with a "
-            "whole number of classes, 2 or more."
-        )
+                return Response(text, self._expression(arguments[0]), classes=classes)
+        raise FormulaError(f"Cannot read {text!r}. Write {_OUTERMOST[str(function)]}.")
 
     def factor(self, node: Node | ast.expr, role: str) -> Factor:
         """``g`` or ``C(g, ...)``."""
@@ -106,12 +112,13 @@ class CallReader:
             digits = self._number(node.args[1]) if len(node.args) == 2 else None
             if function == "round" and isinstance(digits, int) and abs(digits) <= 300:
                 return Operation("round", (self._expression(node.args[0]), digits))
-        known = (*FUNCTIONS, "C", "median", "quantiles")
+        known = (*FUNCTIONS, "C", *_OUTERMOST)
         raise FormulaError(
             f"Cannot use {self.tree.text(node)!r} in the response."
             f"{nearest(function, known) if function and function not in known else ''} "
             "A formula runs no code: it has + - * / ** inside I(...), log(y), sqrt(y), exp(y), "
-            "abs(y) and round(y, 3), and outermost C(y, ...), median(y) or quantiles(y, 4)."
+            "abs(y) and round(y, 3), and outermost C(y, ...), median(y), quantiles(y, 4) or "
+            "spread(y)."
         )
 
     def _ordered(self, node: ast.expr) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import functools
+from dataclasses import replace
 from typing import Any
 
 from .._errors import FormulaError
@@ -66,7 +67,12 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
             f"The response must be one term, not {text!r}. For arithmetic write 'I({text})'; "
             f"if that is one column's name, write `{text.replace(' ', '')}` in backticks."
         )
-    value, classes = CallReader(tree).response(node)
+    response = CallReader(tree).response(node)
+    value = response.value
+    if reverse and response.spread:
+        raise FormulaError(
+            f"Reversing a response leaves its spread as it is. Drop the '-' of {text!r}."
+        )
     if not columns_in(value):
         raise FormulaError(
             f"The response {text!r} names no column. If a column has that name, write `{text}`."
@@ -78,7 +84,7 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
             raise FormulaError(
                 f"{text!r} reverses categories that have no order. Drop the '-', or add 'ordered'."
             )
-    return Response(text, value, reverse, classes)
+    return replace(response, text=text, reverse=reverse)
 
 
 def _refuse_sums(tree: Tree, response: str, sides: list[Node | ast.expr]) -> None:

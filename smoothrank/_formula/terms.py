@@ -31,12 +31,13 @@ class Factor:
 
 @dataclass(frozen=True)
 class Response:
-    """The left side. ``classes`` is the k of ``quantiles(y, k)``."""
+    """The left side. ``classes`` is the k of ``quantiles(y, k)``; ``spread`` is ``spread(y)``."""
 
     text: str
     value: Expression | Factor
     reverse: bool = False
     classes: int | None = None
+    spread: bool = False
 
 
 @dataclass(frozen=True)

@@ -98,6 +98,12 @@ def rank_function(name: str, rank: Array, k: Array | int, same_size: bool) -> Ar
     return centred if same_size else centred / (k + 1)
 
 
+def half_normal_scores(layout: Layout) -> Array:
+    """Fligner and Killeen's score of each run of one block: a quantile of |z| at its midrank."""
+    n = layout.nobs
+    return -ndtri((n + 1 - layout.midranks()) / (n + 1) / 2)
+
+
 def untied_variance(layout: Layout, name: str) -> Array:
     """The variance that each block's location scores would have without ties (divisor k - 1)."""
     k = layout.block_size.astype(np.float64)

@@ -1,0 +1,98 @@
+"""``replicates=``: the repeats of a treatment in a block, reduced to one unit."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Array, tally
+from .._errors import DataError, SmoothRankError
+from .._messages import counted
+from .codes import Coded, sort_values
+from .factors import Blocks, Treatment
+from .medians import middle_categories
+from .observations import Observations
+from .response import Scale
+from .rounding import tie_within
+
+REPLICATES = ("keep", "mean", "median", "mean-rank")
+_WORDS = {"mean": "mean", "median": "median", "mean-rank": "mean rank"}
+
+
+def collapse(
+    data: Observations, how: str, treatment: Treatment, blocks: Blocks
+) -> tuple[Observations, list[str]]:
+    """One row for each block and treatment. If no block has two treatments, it has no blocks."""
+    if data.scale.kind == "nominal":
+        raise SmoothRankError(
+            f"replicates={how!r} needs an ordered response: unordered categories have no "
+            f"{_WORDS[how]}. Write C(y, ordered) if they have an order."
+        )
+    t = len(treatment.labels)
+    cells = sort_values(blocks.codes.astype(np.int64) * t + treatment.codes)
+    cell_block, cell_treatment = np.divmod(cells.labels, t)
+    sizes = np.bincount(cells.codes, data.weights)
+    nested = len(sizes) == blocks.n
+    if nested and how == "mean-rank":
+        raise DataError(
+            f"Each {blocks.name} has one {treatment.name} only, so ranks inside it say nothing. "
+            "Use replicates='mean' or 'median'."
+        )
+    if how == "median":
+        category, scale = _medians(data, cells.codes)
+    else:
+        values, error = _ranks(data, blocks) if how == "mean-rank" else _numbers(data)
+        weights = 1 if data.weights is None else data.weights
+        coded = tie_within(
+            *(np.bincount(cells.codes, x * weights) / sizes for x in (values, error))
+        )
+        category, scale = coded.codes, Scale("values", coded.labels)
+
+    unit = blocks.name if nested else f"{blocks.name} and {treatment.name}"
+    notes = [
+        f"The repeats of each {unit} count as one unit, their {_WORDS[how]}: "
+        f"{counted(int(sizes.sum()), 'observation')} make {counted(len(sizes), 'unit')}."
+        + (f" Each has one {treatment.name}, so the design is one-way." if nested else "")
+    ]
+    per_treatment = np.bincount(cell_treatment, 1 / sizes) / np.bincount(cell_treatment)
+    if per_treatment.max() > 1.25 * per_treatment.min():
+        notes.append(
+            f"Some treatments have fewer repeats than others. A {_WORDS[how]} of fewer varies "
+            "more, so do not read a difference in spread from these units."
+        )
+    return Observations(
+        cell_treatment, category, scale, None if nested else cell_block, None
+    ), notes
+
+
+def _numbers(data: Observations) -> tuple[Array, Array]:
+    numbers, error = data.scale.measurements(
+        "replicates='mean'", "Use replicates='mean-rank' or 'median', which need only an order."
+    )
+    return numbers[data.category], error[data.category]
+
+
+def _ranks(data: Observations, blocks: Blocks) -> tuple[Array, Array]:
+    """Each row's midrank in its block. Halves are exact, so there is no rounding error."""
+    c = len(data.scale.labels)
+    layout = replace(data, treatment=np.zeros_like(data.treatment)).layout(1, blocks.n)
+    keys = blocks.codes.astype(np.int64) * c + data.category
+    runs = tally(keys.copy(), None, blocks.n * c)[0]
+    return layout.midranks()[np.searchsorted(runs, keys)], np.zeros(len(keys))
+
+
+def _medians(data: Observations, cells: Array) -> tuple[Array, Scale]:
+    """Of numbers, midway between the middle two. Of text ratings, the lower one."""
+    scale = data.scale
+    low, high = middle_categories(cells, data.category, data.weights, len(scale.labels))
+    numbers = scale.numbers()
+    if numbers is None or (np.diff(numbers) <= 0).any() or not np.isfinite(numbers).all():
+        middle = Coded(low, scale.labels)
+        used = middle.used()
+        slots = None if scale.slots is None else scale.slots[used]
+        kept = middle.keep(used)
+        return kept.codes, replace(scale, labels=kept.labels, slots=slots, near=None)
+    numbers, error = scale.measurements("replicates='median'", "Use replicates='mean-rank'.")
+    coded = tie_within(numbers[low] / 2 + numbers[high] / 2, error[low] / 2 + error[high] / 2)
+    return coded.codes, Scale("values", coded.labels)
