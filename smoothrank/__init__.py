@@ -7,6 +7,8 @@
 
 from . import datasets
 from ._api.model import SmoothRank, fit
+from ._api.pairwise_results import PairwiseResults
+from ._api.peak_results import PeakResults
 from ._api.results import SmoothRankResults
 from ._design.spec import DesignSpec
 from ._errors import DataError, FormulaError, LimitError, SmoothRankError
@@ -18,6 +20,8 @@ __all__ = [
     "DesignSpec",
     "FormulaError",
     "LimitError",
+    "PairwiseResults",
+    "PeakResults",
     "SmoothRank",
     "SmoothRankError",
     "SmoothRankResults",

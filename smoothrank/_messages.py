@@ -25,6 +25,13 @@ def listing(values: Iterable[Any], most: int = 8) -> str:
     return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
 
 
+def in_words(items: Sequence[str], most: int = 6) -> str:
+    """'a', 'a and b', 'a, b and c'; past the first few, a count of the rest."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
 def counted(n: int, noun: str) -> str:
     """'1 row', '2 rows'."""
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
@@ -54,6 +61,13 @@ def check_count(option: str, value: Any, limit: int) -> int:
     if int(value) > limit:
         raise LimitError(f"{option}={value} is past the limit. Use {limit:,} or less.")
     return int(value)
+
+
+def check_share(option: str, value: Any) -> float:
+    """The value of an option that takes a number between 0 and 1."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not 0 < float(value) < 1:
+        raise SmoothRankError(f"{option} must be a number between 0 and 1; got {show(value)}.")
+    return float(value)
 
 
 def check_flag(option: str, value: Any) -> bool:

@@ -23,6 +23,7 @@ responses = st.sampled_from(
         "median(y)",
         "-quantiles(y, 3)",
         "log(y)",
+        "spread(y)",
         "C(y, ordered, levels=[4, 3, 2, 1, 0])",
     ]
 )
@@ -39,6 +40,7 @@ options = st.fixed_dictionaries(
         "ties": st.sampled_from(["daniel", "statxact", "conover"]),
         "alternative": st.sampled_from(["peak", "increasing"]),
         "method": st.sampled_from(["exact", "montecarlo"]),
+        "replicates": st.sampled_from(["mean", "median", "mean-rank"]),
         "freq_weights": st.just("w"),
     },
 )

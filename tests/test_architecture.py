@@ -80,6 +80,7 @@ def test_the_public_names():
     assert public(sr) == set(sr.__all__) - {"__version__"} == {
         "fit", "read", "datasets", "SmoothRank", "SmoothRankResults", "DesignSpec",
         "SmoothRankError", "FormulaError", "DataError", "LimitError",
+        "PairwiseResults", "PeakResults",
     }  # fmt: skip
     assert public(sr.datasets) == {"load", "names"}
     assert public(sr.SmoothRank) == {"from_formula", "from_wide", "from_table", "design", "fit"}

@@ -163,3 +163,17 @@ def test_a_console_that_cannot_show_a_label():
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert rb"\u03b1" in done.stdout
+
+
+def test_findings_replicates_and_best(run):
+    found = as_json(
+        run, "--example", "lemonade", "--replicates", "mean", "--pairwise", "--best", "low"
+    )
+    assert found["findings"] == list(example("lemonade").findings)
+    assert (found["valley"]["level"], found["peak"]["pvalue"], found["replicates"]) == (
+        "C",
+        1,
+        "mean",
+    )
+    assert [row["splits"] for row in found["splits"]] == [False] * 5
+    assert found["pairwise"]["best"] == "low"

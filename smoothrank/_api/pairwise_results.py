@@ -38,7 +38,7 @@ class PairwiseResults(Frozen):
 
     @property
     def letters(self) -> pd.Series | None:
-        """Levels share a letter exactly when they do not differ. None against a control."""
+        """Levels share a letter if they were compared and do not differ. None against a control."""
         return self._pairs.letters()
 
     @property

@@ -11,16 +11,20 @@ from .._design.spec import DesignSpec
 from .._fit import count_table, result_tables
 from .._fit.analysis import Analysis
 from .._fit.names import headline_name
-from .._fit.notes import notes
 from .._fit.options import RESAMPLES
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form, ordered_tests
 from .._followup.effect_size import effect_size
-from .._followup.pairs.comparisons import compare
+from .._followup.notes import notes
+from .._followup.pairs.comparisons import Request, compare
+from .._followup.peaks import find_peak
+from .._followup.splits import splits
+from .._report.findings import findings
 from .._report.numbers import probability
 from .._report.progress import progress_bar
 from .frozen import Frozen
 from .pairwise_results import PairwiseResults
+from .peak_results import PeakResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,6 +93,20 @@ class SmoothRankResults(Frozen):
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about these data and these p-values."""
         return notes(self._analysis)
+
+    @cached_property
+    def findings(self) -> tuple[str, ...]:
+        """What the data show at the 5% level, as plain sentences. Each has a test of its own."""
+        return findings(self._analysis)
+
+    @property
+    def splits(self) -> pd.DataFrame | None:
+        """Which treatments divide opinion: they get more of both the low and the high ranks.
+
+        The columns are z_low, z_high, z_dispersion and splits. Unlike the dispersion row, this
+        is not fooled by a difference in location. It is None if there is no dispersion row.
+        """
+        return splits(self._analysis)
 
     @property
     def components(self) -> pd.DataFrame:
@@ -168,6 +186,7 @@ class SmoothRankResults(Frozen):
         alpha: float = 0.05,
         n_resamples: int = RESAMPLES,
         rng: Any = None,
+        best: str | None = None,
     ) -> PairwiseResults:
         """Test which treatments differ, under the fit's design, scores and ties.
 
@@ -186,6 +205,9 @@ class SmoothRankResults(Frozen):
             The level for ``reject``, the letters and the critical difference.
         n_resamples, rng
             For "maxt", as in `SmoothRank.fit`.
+        best
+            "high" or "low": which end gets the letter "a", and is marked in the diagram. By
+            default the highest mean has "a", and no end is called best.
 
         Examples
         --------
@@ -194,13 +216,33 @@ class SmoothRankResults(Frozen):
         >>> list(res.pairwise(adjust="none").letters)
         ['b', 'b', 'a', 'a']
         """
-        options = component, test, adjust, control, alpha, n_resamples, rng
-        return PairwiseResults(compare(self._analysis, *options, progress_bar(self._progress)))
+        asked = Request(component, test, adjust, control, alpha, n_resamples, rng, best)
+        return PairwiseResults(compare(self._analysis, asked, progress_bar(self._progress)))
+
+    def peak(self) -> PeakResults:
+        """Test whether some inner level is higher than both the first and the last.
+
+        The umbrella test also rejects for a rise that only levels off. This one needs the rise
+        and the fall. It is for three or more ordered treatments.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("-rank ~ C(product, ordered) | taster", sr.datasets.load("lemonade"))
+        >>> res.peak().level, round(res.peak().pvalue, 4)
+        ('C', 0.0243)
+        """
+        return PeakResults(find_peak(self._analysis, "peak"))
+
+    def valley(self) -> PeakResults:
+        """Test whether some inner level is lower than both the first and the last; see `peak`."""
+        return PeakResults(find_peak(self._analysis, "valley"))
 
     def jonckheere(self) -> ordered_tests.Jonckheere:
         """Jonckheere's test against the fit's alternative, summed over any blocks.
 
-        It has ``statistic``, ``z`` and an asymptotic ``pvalue``; the variance allows for ties.
+        It has ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
+        method and allows for ties; where an exact one is out of reach, it is Monte Carlo.
 
         Examples
         --------
@@ -209,15 +251,17 @@ class SmoothRankResults(Frozen):
         >>> res.jonckheere().statistic
         116.0
         """
-        return ordered_tests.jonckheere(self._analysis)
+        return ordered_tests.jonckheere(self._analysis, progress_bar(self._progress))
 
     def mack_wolfe(
         self, peak: Any = None, *, n_resamples: int = RESAMPLES, rng: Any = None
     ) -> ordered_tests.MackWolfe:
         """Mack and Wolfe's test for a peak, in ordered one-way data.
 
-        It has ``statistic``, ``z``, a one-sided ``pvalue`` and the ``peak``. With ``peak=None``
-        the peak is estimated, and the p-value comes from ``n_resamples`` permutations.
+        It has ``statistic``, ``z``, a one-sided ``pvalue``, the ``peak`` and the ``method``,
+        which follows the fit's as in `jonckheere`. With ``peak=None`` the peak is estimated, and
+        the p-value always comes from ``n_resamples`` permutations. A rise to a plateau can make
+        this test significant too: to claim a peak, use `peak`.
 
         Examples
         --------

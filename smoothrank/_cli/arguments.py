@@ -72,6 +72,11 @@ def _parser() -> _Parser:
     add("--ordered", **switch, help="with --wide or --table: the treatments are in order")
     add("--freq-weights", metavar="COLUMN", help="the column that counts each row")
     add("--missing", metavar="HOW", help="drop (default), drop-blocks or raise")
+    add(
+        "--replicates",
+        metavar="HOW",
+        help="repeats in a block: keep (default), mean, median or mean-rank",
+    )
 
     add = parser.add_argument_group(
         "reading the file (found from its content by default)"
@@ -90,7 +95,7 @@ def _parser() -> _Parser:
     add(
         "--scores",
         type=_scores,
-        help="ranks, normal, skillings-mack, integers, values, or as 1,3,4",
+        help="ranks, normal, skillings-mack, integers, values, fligner, or as 1,3,4",
     )
     add("--order", metavar="N", type=int, help="components: location, dispersion, ... (default 3)")
     add("--degree", metavar="N", type=int, help="trends: linear, quadratic, ... (default 2)")
@@ -111,6 +116,7 @@ def _parser() -> _Parser:
     add("--adjust", metavar="METHOD", help="holm (default), none, bonferroni, fdr_bh, ...")
     add("--control", metavar="LEVEL", help="compare each level with this one")
     add("--component", metavar="NAME", help="location (default), dispersion, ...")
+    add("--best", metavar="END", help="high or low: the end that gets the letter a")
     add("--alpha", type=float, help="default 0.05")
 
     add = parser.add_argument_group("output").add_argument

@@ -20,7 +20,7 @@ from .._report.json import as_json
 from .arguments import parse_arguments
 
 _READING = ReadOptions().names()
-_PAIRWISE = ("component", "test", "adjust", "control", "alpha")
+_PAIRWISE = ("component", "test", "adjust", "control", "alpha", "best")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -65,11 +65,19 @@ def _run(flags: dict[str, Any]) -> str:
 def _model(flags: dict[str, Any]) -> SmoothRank:
     inputs = flags["inputs"]
     if "wide" in flags:
-        _refuse(flags, ["table", "example", "blocks", "freq_weights"], "does not go with --wide")
+        _refuse(
+            flags,
+            ["table", "example", "blocks", "freq_weights", "replicates"],
+            "does not go with --wide",
+        )
         frame = _read(_inputs(inputs, "FILE")[0], None, flags)
         return SmoothRank.from_wide(frame, **_pick(flags, ["block", "ordered", "missing"]))
     if "table" in flags:
-        _refuse(flags, ["example", "block", "freq_weights", "missing"], "does not go with --table")
+        _refuse(
+            flags,
+            ["example", "block", "freq_weights", "missing", "replicates"],
+            "does not go with --table",
+        )
         frame = _read(_inputs(inputs, "FILE")[0], None, flags)
         return SmoothRank.from_table(frame, **_pick(flags, ["ordered", "blocks"]))
     _refuse(
@@ -88,7 +96,9 @@ def _model(flags: dict[str, Any]) -> SmoothRank:
         frame = _read(
             path, [*parse(formula).columns, *_pick(flags, ["freq_weights"]).values()], flags
         )
-    return SmoothRank.from_formula(formula, frame, **_pick(flags, ["freq_weights", "missing"]))
+    return SmoothRank.from_formula(
+        formula, frame, **_pick(flags, ["freq_weights", "missing", "replicates"])
+    )
 
 
 def _inputs(given: list[str], *wanted: str) -> list[str]:

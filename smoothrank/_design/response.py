@@ -61,6 +61,11 @@ class Scale:
                 f"{purpose} needs a response of numbers, but its categories are "
                 f"{listing(self.labels)}. {cure}"
             )
+        if self.kind == "labels" and (np.diff(numbers) * (-1 if self.reverse else 1) < 0).any():
+            raise DataError(
+                f"{purpose} uses the response's numbers, but its levels put them in another order. "
+                "Write the column without C(...)."
+            )
         if not (np.abs(numbers) < 1e300).all():
             raise DataError(f"{purpose} needs finite numbers, and the response is infinite. {cure}")
         return numbers, rounding_error(self.labels if self.labels.dtype.kind == "f" else numbers)

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import copy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,11 +15,14 @@ from .._engine.null.exact.plan import REACH
 from .._engine.null.features import Features
 from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
 from .._engine.null.patterns import Patterns, find_patterns
-from .._engine.null.tails import BOTH, GREATER, LESS, Progress, Tick, asymptotic
+from .._engine.null.tails import BOTH, GREATER, LESS, Progress, asymptotic
 from .._engine.partition.partition import TOTAL, WHOLE, Partition
 from .._errors import DataError, LimitError
 from .engine_setup import build_partition
-from .options import Options, generator
+from .options import RESAMPLES, Options, generator
+
+# The level at which findings and notes speak of a difference.
+ALPHA = 0.05
 
 _TAIL = {
     "two-sided": BOTH,
@@ -43,6 +45,8 @@ class Analysis:
         For each row its three tail probabilities, and how they were found.
     seed
         Repeats the resamples, if there are any and a seed is known.
+    random
+        The generator as it was before them. Follow-ups draw from copies, and so repeat too.
     """
 
     study: Study
@@ -52,6 +56,7 @@ class Analysis:
     tails: Array
     methods: tuple[str, ...]
     seed: int | None = None
+    random: np.random.Generator | None = None
 
     @property
     def one_sample(self) -> bool:
@@ -84,15 +89,17 @@ class Analysis:
         squared = self.partition.rows[self.headline].signed and self.one_sample
         return value**2 if squared else value
 
+    def resampling(self, n: int, rng: Any, progress: Progress) -> tuple[Resampling, int | None]:
+        """A follow-up's resamples and their seed. What the caller leaves open is the fit's."""
+        if self.random is None:
+            random, seed = generator(rng)
+            return Resampling(n, random, progress), seed
+        random, seed = (copy.deepcopy(self.random), self.seed) if rng is None else generator(rng)
+        return Resampling(self.options.n_resamples if n == RESAMPLES else n, random, progress), seed
+
     def patterns(self) -> list[Patterns]:
         by_category = not self.options.on_ranks and not self.one_sample
         return find_patterns(self.study.layout, by_category)
-
-
-@contextmanager
-def silent(name: str, size: float) -> Iterator[Tick]:
-    """Progress that nobody is told of."""
-    yield lambda done: None
 
 
 def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Analysis:
@@ -107,6 +114,7 @@ def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Ana
             generator(rng)
         return analysis
     random, seed = generator(rng)
+    analysis = replace(analysis, seed=seed, random=copy.deepcopy(random))
     patterns, exact = analysis.patterns(), None
     if options.method == "exact":
         exact = ExactLaws(study.layout, patterns, partition).tails(headline, REACH, True, progress)
@@ -124,7 +132,7 @@ def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Ana
     for row, known in exact.items():
         tails[:, row] = known
     methods = tuple("exact" if row in exact else "montecarlo" for row in range(len(rows)))
-    return replace(analysis, tails=tails, methods=methods, seed=seed)
+    return replace(analysis, tails=tails, methods=methods)
 
 
 def standard_errors(analysis: Analysis, pvalues: Array, rows: list[int]) -> Array:

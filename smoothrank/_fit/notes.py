@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._design.study import rounding_note
-from .._engine.null.tails import BOTH
-from .._engine.partition.partition import WHOLE
 from .._engine.partition.ties import OWN_VARIANCE
+from .._messages import in_words
 from .analysis import Analysis
+from .confounding import confounded, instead
 from .engine_setup import has_total
 from .options import RESAMPLES
-from .small_samples import adequacy_notes
+from .small_samples import small_sample_notes
 
 _VARIANCES = {
     "daniel": "the variance of untied ranks",
@@ -22,9 +22,18 @@ _VARIANCES = {
 }
 
 
-def notes(analysis: Analysis) -> tuple[str, ...]:
-    kinds = _rounding, _design, _ties, _inflation, adequacy_notes, _resampling
-    return (*analysis.study.notes, *(note for kind in kinds for note in kind(analysis)))
+def fit_notes(analysis: Analysis) -> tuple[str, ...]:
+    kinds = (
+        _rounding,
+        _design,
+        _closed_gap,
+        _ties,
+        _confounding,
+        _spread,
+        small_sample_notes,
+        _resampling,
+    )
+    return tuple(note for kind in kinds for note in kind(analysis))
 
 
 def _rounding(analysis: Analysis) -> Iterator[str]:
@@ -73,17 +82,46 @@ def _ties(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _inflation(analysis: Analysis) -> Iterator[str]:
-    if len(analysis.partition.components) < 2:
-        return
-    whole = [
-        i for i, row in enumerate(analysis.partition.rows) if row.degree == WHOLE and row.order > 0
-    ]
-    location, *later = analysis.tails[BOTH, whole]
-    if location < 0.01 or (location < 0.05 and min(later) < 0.05):
+def _closed_gap(analysis: Analysis) -> Iterator[str]:
+    slots = analysis.study.scale.slots
+    if (
+        analysis.options.scores == "integers"
+        and slots is not None
+        and np.ptp(slots) >= len(slots) > 2
+    ):
         yield (
-            "A strong location effect can inflate the later components, so read them as "
-            "description, not as separate findings."
+            "A category of the response is empty, and its gap is closed: the others are scored 1 "
+            f"to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}."
+        )
+
+
+def _confounding(analysis: Analysis) -> Iterator[str]:
+    if rows := confounded(analysis):
+        yield (
+            f"Location differs, so the later rows ({in_words(rows)}) are confounded with it: a "
+            "shift alone can make them significant, and they do not show a difference in spread "
+            f"or shape. {instead(analysis)}"
+        )
+
+
+def _spread(analysis: Analysis) -> Iterator[str]:
+    study = analysis.study
+    if not study.spread:
+        return
+    if analysis.options.method != "asymptotic":
+        yield (
+            "For spread, permutation p-values are approximate, even those called exact: the "
+            "distances are from medians that were estimated from the same data."
+        )
+    if study.layout.counts.min() < 10:
+        yield (
+            "A group has under 10 observations, so its median fits it too closely, and p-values "
+            "for spread may be inaccurate by any method."
+        )
+    if analysis.options.scores == "fligner":
+        yield (
+            "With skewed responses or ratings, the Fligner-Killeen test finds false differences "
+            "too often. For those use the default, scores='values'."
         )
 
 

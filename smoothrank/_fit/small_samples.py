@@ -7,52 +7,80 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
 from scipy.special import chdtrc, chdtri
 
 from .._engine.layout import Layout
+from .._engine.null.exact.plan import lattice
+from .._engine.partition.components import Component
 from .._engine.partition.partition import Partition
+from .._messages import in_words
 from .analysis import Analysis
+from .names import component_lines, component_name
 
 # Effective observations of the smallest treatment.
 SMALL = 5
-# Effective observations in all, where the statistic moves in large steps.
-COARSE = 170
+# The least step of a z, for each degree of freedom. A z that moves by quarters can run at 6.6%.
+COARSE = 0.25
 # The variance, in counts, of the table's thinnest contrast: about its least expected count.
 SPARSE = 2.4
 # The true size, under a tie variant, of a test at 5%.
 CONSERVATIVE = 0.04
 
-_CURE = 'Use method="exact" or "montecarlo".'
+_SMALL = "the sample is small"
+_COARSE = "the sample is small for statistics that take so few values"
+_SPARSE = "the table is sparse"
 
 
-def adequacy_notes(analysis: Analysis) -> Iterator[str]:
-    if analysis.options.method != "asymptotic":
+def small_sample_notes(analysis: Analysis) -> Iterator[str]:
+    # For spread(y) permutation is no cure, and it has its own note.
+    if analysis.options.method != "asymptotic" or analysis.study.spread:
         return
-    layout, partition = analysis.study.layout, analysis.partition
-    sizes, least = _effective_sizes(layout, partition), SMALL * layout.nobs / layout.counts.min()
-    sparse = partition.total is not None and partition.total.thinnest < SPARSE
-    if min(sizes) < least:
-        which = "" if sizes[0] < least else " for the components after location"
-        also = " and the table is sparse" if sparse else ""
-        yield f"The sample is small{which}{also}, so asymptotic p-values may be inaccurate. {_CURE}"
-    elif min(sizes) < COARSE and _takes_few_values(layout, analysis.options.on_ranks):
+    if doubts := doubtful_rows(analysis):
+        clauses = [
+            f"{in_words([row for row in doubts if doubts[row] == reason], 60)}, as {reason}"
+            for reason in dict.fromkeys(doubts.values())
+        ]
         yield (
-            "The sample is small for statistics that take so few values, so asymptotic p-values "
-            f"may be inaccurate. {_CURE}"
+            f"Asymptotic p-values may be inaccurate for {'; and for '.join(clauses)}. "
+            'Use method="exact" or "montecarlo".'
         )
-    elif sparse:
-        rows = " of the total and the residual" if partition.components else ""
-        yield f"The table is sparse, so asymptotic p-values{rows} may be inaccurate. {_CURE}"
     yield from _conservative(analysis)
 
 
-def _takes_few_values(layout: Layout, on_ranks: bool) -> bool:
-    """Few treatments and few, evenly spaced scores. Ties among ranks fill in the gaps."""
-    few_ranks = (
-        layout.block_size.max() <= 4 and len(layout.run_size) > 0.9 * layout.block_size.sum()
-    )
-    few_scores = layout.distinct.max() <= 2 or (layout.n_categories <= 3 and not on_ranks)
-    return layout.n_treatments <= 4 and bool(few_ranks or few_scores)
+def doubtful_rows(analysis: Analysis) -> dict[str, str]:
+    """The rows whose asymptotic p-values are in doubt, and why. A row's trends go with it."""
+    layout, partition = analysis.study.layout, analysis.partition
+    sizes, least = _effective_sizes(layout, partition), SMALL * layout.nobs / layout.counts.min()
+    reasons = {}
+    for component, size in zip(partition.components, sizes, strict=False):
+        if size < least:
+            reasons[component_name(component.order)] = _SMALL
+        elif size < 1000 and _is_coarse(analysis, component):
+            reasons[component_name(component.order)] = _COARSE
+    names = [line.name for line in component_lines(analysis)]
+    if analysis.one_sample:
+        # The engine has one component there, and the rows are its trends.
+        return dict.fromkeys(names, reasons["location"]) if reasons else {}
+    if partition.total is not None and (min(sizes) < least or partition.total.thinnest < SPARSE):
+        reason = _SPARSE if partition.total.thinnest < SPARSE else _SMALL
+        reasons |= {name: reason for name in names if name in ("residual", "total")}
+    return reasons
+
+
+def _is_coarse(analysis: Analysis, component: Component) -> bool:
+    """Whether swapping two observations always moves the component, or a trend, by a large step."""
+    layout, scores = analysis.study.layout, analysis.partition.scores
+    assert scores is not None
+    if layout.n_treatments > 4 or len(layout.run_size) > 5000:
+        return False
+    values = scores.per_run(component.order - 1)
+    step = lattice(np.append((values - layout.spread(values[layout.block_runs[:-1]])), 0.0))
+    if step is None:
+        return False
+    whole = 1 / np.sqrt(component.metric.diagonal.max()) / component.metric.rank
+    trends = [lattice(contrast) for contrast in component.contrasts.T]
+    return step[1] * max([whole, *(found[1] for found in trends if found)]) > COARSE
 
 
 def _effective_sizes(layout: Layout, partition: Partition) -> list[float]:

@@ -9,12 +9,12 @@ import pandas as pd
 from .._design.spec import COMPLETE, INCOMPLETE
 from .._engine.null.exact.chooser import ExactLaws
 from .._engine.null.exact.plan import CHEAP
-from .._engine.null.tails import asymptotic
+from .._engine.null.tails import asymptotic, silent
 from .._engine.partition.components import Component, orthogonalise
 from .._engine.partition.partition import evaluate_component, rows_of
 from .._engine.partition.ties import with_variant
 from .._engine.scores.scores import Scores, rank_scores
-from .analysis import Analysis, silent
+from .analysis import Analysis
 from .engine_setup import trend_polynomials
 
 # With more blocks no exact law is cheap, and finding their patterns would not be either.

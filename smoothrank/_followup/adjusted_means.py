@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Array
-from .._engine.layout import Layout
 from .._engine.partition.components import Component
+from .._engine.partition.covariance import own_variances
 from .._engine.partition.metric import Metric
 from .._errors import SmoothRankError
 from .._fit.analysis import Analysis
@@ -31,6 +31,12 @@ class Effects:
     def means(self) -> Array:
         return self.centre + self.scale * self.metric.effects(self.sums)
 
+    def z(self, a: Array, b: Array) -> Array:
+        """Effect a minus effect b, over its null standard error; zero if they never met."""
+        estimates, known = self.metric.effects(self.sums), self.metric.comparable(a, b)
+        variance = np.where(known, self.metric.difference_variance(a, b), np.inf)
+        return (estimates[a] - estimates[b]) / np.sqrt(variance)
+
 
 def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = None) -> Effects:
     """The effects on a named component, under its own covariance or another."""
@@ -44,7 +50,7 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
     component = by_name[check_choice("component", name, list(by_name))]
     metric = metric or component.metric
     # S is about (the scores' variance) x (the sum of M_b), and a mean is T over the latter.
-    variance = metric.diagonal.sum() / _design_trace(layout)
+    variance = metric.diagonal.sum() / own_variances(layout, np.ones(layout.n_blocks)).sum()
     sums = component.clear(scores.sums[None])[0]
     centre, label, unit = 0.0, f"mean {name} score", 1.0
     if component.order == 1:
@@ -53,20 +59,12 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
     return Effects(component, metric, sums, variance * unit, centre, label)
 
 
-def _design_trace(layout: Layout) -> float:
-    if layout.balanced:
-        return float(layout.within_df)
-    incidence, k = layout.incidence, layout.block_size
-    sizes = np.repeat(k, np.diff(incidence.indptr))
-    return float((incidence.data * (sizes - incidence.data) / sizes).sum())
-
-
 def _location_scale(analysis: Analysis) -> tuple[float, str]:
     layout, options = analysis.study.layout, analysis.options
     if options.numbers is not None:
-        return float(
-            options.numbers[layout.run_category] @ layout.run_size / layout.block_size.sum()
-        ), "mean score"
+        mean = options.numbers[layout.run_category] @ layout.run_size / layout.block_size.sum()
+        distances = analysis.study.spread and options.scores == "values"
+        return float(mean), "mean distance from the median" if distances else "mean score"
     if options.scores != "ranks":
         return 0.0, "mean score"
     if np.ptp(layout.block_size):

@@ -7,39 +7,45 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.special import ndtr
 
 from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_WAY
 from .._engine.layout import Layout
+from .._engine.null import pair_counts
 from .._engine.null.features import Features
-from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
+from .._engine.null.montecarlo.chooser import sampled_tails
+from .._engine.null.patterns import find_patterns
 from .._engine.null.tails import GREATER, Progress, asymptotic, slack
 from .._engine.partition import concordance
 from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
-from .._fit.options import generator
+from .._fit.options import RESAMPLES
 from .._messages import check_count
 from .pairs.comparisons import find_level
 
 
 @dataclass(frozen=True)
 class Jonckheere:
-    """The count of rising pairs, its z, and its p-value against ``alternative``."""
+    """The count of rising pairs, its z, and its p-value against ``alternative``.
+
+    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
+    """
 
     statistic: float
     z: float
     pvalue: float
     alternative: str
+    method: str = "asymptotic"
+    seed: int | None = None
 
 
 @dataclass(frozen=True)
 class MackWolfe:
     """The count of pairs that rise towards ``peak``, its z, and its one-sided p-value.
 
-    ``seed`` repeats the permutations, if there were any and it is known.
+    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
     """
 
     statistic: float
@@ -47,9 +53,10 @@ class MackWolfe:
     pvalue: float
     peak: Any
     seed: int | None = None
+    method: str = "asymptotic"
 
 
-def jonckheere(analysis: Analysis) -> Jonckheere:
+def jonckheere(analysis: Analysis, progress: Progress) -> Jonckheere:
     layout, place = analysis.study.layout, _places(analysis, "jonckheere")
     if analysis.options.umbrella:
         raise SmoothRankError(
@@ -71,8 +78,10 @@ def jonckheere(analysis: Analysis) -> Jonckheere:
     statistic = concordance.rising_pairs(layout, place)
     variance = concordance.pair_variance(layout, pairs, imbalance).sum()
     z = (statistic - pairs.sum() / 2) / np.sqrt(variance)
-    pvalue = asymptotic([Row(1, 1, 1)], np.array([z]))[analysis.tail, 0]
-    return Jonckheere(statistic, float(z), float(pvalue), analysis.options.alternative)
+    observed = statistic - pairs.sum() / 2, z
+    tails, method, seed = _tails(analysis, place, place.max(), observed, RESAMPLES, None, progress)
+    pvalue = float(tails[analysis.tail])
+    return Jonckheere(statistic, float(z), pvalue, analysis.options.alternative, method, seed)
 
 
 def mack_wolfe(
@@ -98,7 +107,34 @@ def mack_wolfe(
     down = concordance.rising_pairs(layout, np.where(place >= top, place.max() - place, -1))
     mean, deviation = _moments(layout, np.bincount(place, layout.counts), [top])
     z = float((up + down - mean[0]) / deviation[0])
-    return MackWolfe(up + down, z, float(ndtr(-z)), study.spec.levels[level])
+    observed = up + down - mean[0], z
+    tails, method, seed = _tails(analysis, place, top, observed, n_resamples, rng, progress)
+    return MackWolfe(up + down, z, float(tails[GREATER]), study.spec.levels[level], seed, method)
+
+
+def _tails(
+    analysis: Analysis,
+    place: Array,
+    top: int,
+    observed: tuple[float, float],
+    n_resamples: int,
+    rng: Any,
+    progress: Progress,
+) -> tuple[Array, str, int | None]:
+    """The tails, the method and the seed, from the count less its mean, and its z."""
+    excess, z = observed
+    method = analysis.options.method
+    if method == "asymptotic":
+        return asymptotic([Row(1, 1, 1)], np.array([z]))[:, 0], method, None
+    patterns = find_patterns(analysis.study.layout, by_category=False)
+    blocks = pair_counts.find_blocks(patterns, place, int(top))
+    if (
+        method == "exact"
+        and (tails := pair_counts.exact_tails(blocks, excess, progress)) is not None
+    ):
+        return tails, method, None
+    job, seed = analysis.resampling(n_resamples, rng, progress)
+    return pair_counts.sampled_tails(blocks, excess, job), "montecarlo", seed
 
 
 def _places(analysis: Analysis, name: str) -> Array:
@@ -152,13 +188,15 @@ def _unknown_peak(
     table = np.zeros((1, t, runs))
     table[0, layout.cell_treatment, layout.cell_run] = layout.cell_count
     statistic, z, chosen = at_peak(table)
-    random, seed = generator(rng)
+    job, seed = analysis.resampling(n_resamples, rng, progress)
     tails = sampled_tails(
         analysis.patterns(),
         Features.of(sparse.eye_array(runs, format="csr"), None, t),
         lambda deviations: at_peak(np.rint(deviations + expected))[1][None, :],
         z,
-        Resampling(n_resamples, random, progress),
+        job,
     )
     peak = analysis.study.spec.levels[int(np.argmax(chosen[0][place]))]
-    return MackWolfe(float(statistic[0]), float(z[0]), float(tails[GREATER, 0]), peak, seed)
+    return MackWolfe(
+        float(statistic[0]), float(z[0]), float(tails[GREATER, 0]), peak, seed, "montecarlo"
+    )

@@ -14,17 +14,21 @@ from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.count_table import pearson
 from .._fit.names import component_name, headline_name
-from .._fit.notes import notes
 from .._fit.tie_variants import page, tie_variants
 from .._followup.effect_size import effect_size
+from .._followup.notes import notes
 from .._followup.pairs.comparisons import Comparisons
+from .._followup.peaks import can_turn, find_peak
+from .._followup.splits import splits
 from .._input.spelling import label_text
 from .._version import __version__
+from .findings import findings
 
 
 def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
     """The keys are the result's attributes; a table is a list of rows."""
     options, classical, trends = analysis.options, page(analysis), result_tables.trends(analysis)
+    split = splits(analysis)
     content = {
         "version": __version__,
         "formula": analysis.study.formula,
@@ -37,6 +41,7 @@ def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
         "method": options.method,
         "scores": options.scores,
         "ties": options.ties,
+        "replicates": analysis.study.replicates,
         "seed": analysis.seed,
         "nobs": analysis.study.spec.nobs,
         "components": _rows(result_tables.components(analysis), "component"),
@@ -47,10 +52,22 @@ def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
         "page": classical and asdict(classical),
         "pearson": pearson(analysis),
         "effect_size": effect_size(analysis).to_dict(),
+        "splits": None if split is None else _rows(split, "level"),
+        "peak": _peak(analysis, "peak"),
+        "valley": _peak(analysis, "valley"),
+        "findings": findings(analysis),
         "pairwise": pairs and _pairs(pairs),
         "notes": notes(analysis),
     }
     return json.dumps(_strict(content), indent=2, allow_nan=False)
+
+
+def _peak(analysis: Analysis, shape: str) -> dict[str, Any] | None:
+    if not can_turn(analysis):
+        return None
+    peak = find_peak(analysis, shape)
+    level = analysis.study.spec.levels[peak.level]
+    return {"level": level, "pvalue": peak.pvalue, "notes": peak.notes}
 
 
 def _pairs(pairs: Comparisons) -> dict[str, Any]:
@@ -60,6 +77,7 @@ def _pairs(pairs: Comparisons) -> dict[str, Any]:
         "test": pairs.test,
         "adjust": pairs.adjusted.method,
         "alpha": pairs.alpha,
+        "best": pairs.best,
         "table": pairs.table().to_dict("records"),
         "letters": None if letters is None else _rows(letters.to_frame(), "level"),
         "critical_difference": pairs.critical_difference,

@@ -29,6 +29,12 @@ def probability(p: float) -> str:
     return f"{p:.1e}" if p < 0.001 else f"{p:.4f}" if p < 0.1 else f"{p:.3f}"
 
 
+def p_equals(p: float) -> str:
+    """A p-value in a sentence."""
+    shown = probability(p)
+    return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+
+
 def plain(value: Any) -> str:
     """A label or a median."""
     if isinstance(value, float):

@@ -53,5 +53,6 @@ def pairwise_summary(pairs: Comparisons) -> Document:
         lines = zip(study.spec.levels, pairs.effects.means, letters, strict=True)
         rows = [[label_text(level), significant(mean), group] for level, mean, group in lines]
         tables.append(Table(rows, [str(study.spec.treatment), pairs.effects.label, "letters"]))
-        notes.append("Levels that share a letter do not differ significantly.")
+        first = f" The letter a marks the {pairs.best} end, which is best." if pairs.best else ""
+        notes.append(f"Levels that share a letter do not differ significantly.{first}")
     return Document(tables, notes)

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import zip_longest
 
 import pandas as pd
 
+from .._design.factors import unevenly_spaced
 from .._engine.null.tails import BOTH
 from .._engine.partition.partition import WHOLE
 from .._fit import result_tables
 from .._fit.analysis import Analysis
+from .._fit.confounding import confounded
 from .._fit.count_table import count_table
 from .._fit.names import headline_name, trend_test
-from .._fit.notes import notes
 from .._fit.tie_variants import page, tie_variants
+from .._followup.adjusted_means import treatment_effects
 from .._followup.effect_size import effect_size
+from .._followup.notes import needs_adjusted_means, notes
 from .._input.spelling import label_text
 from .document import WIDTH, Document, Table
-from .numbers import fixed, plain, probability
-from .shape import shape_in_words
+from .findings import findings
+from .numbers import fixed, plain, probability, significant
 
 _SIZES = {
     "kendall_w": "Kendall's W:",
@@ -36,7 +40,12 @@ def summary(analysis: Analysis) -> Document:
         parts += _groups(analysis)
         if analysis.study.spec.has_ties and analysis.options.on_ranks:
             parts.append(_variants(analysis))
-    return Document(parts, notes(analysis))
+    remarks = list(notes(analysis))
+    if needs_adjusted_means(analysis):
+        remarks.append(
+            f"The column adjusted mean is the {treatment_effects(analysis, 'location').label}."
+        )
+    return Document(parts, remarks)
 
 
 def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
@@ -77,7 +86,11 @@ def _sentences(analysis: Analysis) -> Table:
     study = analysis.study
     levels = [label_text(level) for level in study.spec.levels]
     x = study.treatment_scores
-    if x is not None and not analysis.one_sample and x.tolist() != list(range(1, len(x) + 1)):
+    if (
+        x is not None
+        and study.spec.ordered
+        and (x.tolist() != list(range(1, len(x) + 1)) or unevenly_spaced(study.spec.levels))
+    ):
         levels = [
             f"{level} (score {plain(score)})"
             for level, score in zip(levels, x.tolist(), strict=True)
@@ -95,13 +108,24 @@ def _sentences(analysis: Analysis) -> Table:
         rows.append(
             ["Response:", (" < " if study.scale.kind == "labels" else ", ").join(categories + more)]
         )
-    if analysis.signed:
-        rows.append(["Shape:", shape_in_words(analysis)])
-    return Table(rows, aligns="ll")
+    if study.spread:
+        rows.append(
+            [
+                "Response:",
+                "the distance from the treatment's median, so the row location compares spread",
+            ]
+        )
+    return Table([*rows, *finding_rows(findings(analysis))], aligns="ll")
+
+
+def finding_rows(sentences: Sequence[str]) -> list[list[str]]:
+    """Rows for a table of sentences."""
+    return [["" if i else "Findings:", sentence] for i, sentence in enumerate(sentences)]
 
 
 def _components(analysis: Analysis) -> Table:
-    frame = result_tables.components(analysis)
+    frame, marked = result_tables.components(analysis), confounded(analysis)
+    frame.loc[marked, "test"] += " (confounded)"
     rows = [
         [str(line.Index), line.test, fixed(line.statistic), str(line.df), probability(line.pvalue)]
         for line in frame.itertuples()
@@ -113,11 +137,11 @@ def _trends(analysis: Analysis) -> list[Table]:
     frame = result_tables.trends(analysis)
     if frame is None:
         return []
-    rows = []
+    rows, marked = [], confounded(analysis)
     about = [row for row in analysis.partition.rows if row.degree != WHOLE]
     for row, line in zip(about, frame.itertuples(), strict=True):
         component, trend = line.Index
-        test = trend_test(analysis, row.degree) if row.order == 1 else ""
+        test = trend_test(analysis, row.degree) if row.order == 1 else "confounded" * bool(marked)
         name = f"{trend} ({test})" if test else trend
         numbers = fixed(line.z), fixed(line.statistic), str(line.df), probability(line.pvalue)
         rows.append([component, name, *numbers])
@@ -148,6 +172,9 @@ def _groups(analysis: Analysis) -> list[Table]:
     if analysis.partition.scores is not None:
         columns["rank sum"] = [fixed(total, 1) for total in groups["rank_sum"]]
         columns["mean rank"] = [fixed(mean, 2) for mean in groups["mean_rank"]]
+        if needs_adjusted_means(analysis):
+            effects = treatment_effects(analysis, "location")
+            columns["adjusted mean"] = [significant(mean) for mean in effects.means]
         columns["median"] = [plain(median) for median in groups["median"]]
     columns |= {
         f"{name} contrib.": [fixed(v) for v in values] for name, values in contributions.items()

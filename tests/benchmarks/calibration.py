@@ -26,7 +26,7 @@ from scipy import stats
 import smoothrank as sr
 from smoothrank._engine.null.features import Features
 from smoothrank._engine.null.montecarlo.chooser import Resampling, resamples
-from smoothrank._fit.analysis import silent
+from smoothrank._engine.null.tails import silent
 from smoothrank._fit.names import component_lines
 
 from .common import blocks, cyclic, machine, one_way, show
@@ -71,8 +71,12 @@ def positions(result):
     return {name: row for name, row in found.items() if row is not None}
 
 
-def warned(result):
-    return any("inaccurate" in note or "conservative" in note for note in result.notes)
+def warned(result, name):
+    """Whether a note names this row. Trends go with location, as does a tie variant."""
+    row = "location" if name in ("linear", "umbrella") else name
+    return any(
+        row in note and ("inaccurate" in note or "conservative" in note) for note in result.notes
+    )
 
 
 def asymptotic(family, size, tied, ties, rng):
@@ -82,12 +86,12 @@ def asymptotic(family, size, tied, ties, rng):
         partition = result._analysis.partition
         features = Features.of(*partition.features(), len(result.design.levels))
         drawn = resamples(result._analysis.patterns(), features, Resampling(2500, rng, silent))
-        values, noted = np.hstack([partition.evaluate(batch) for batch in drawn]), warned(result)
+        values = np.hstack([partition.evaluate(batch) for batch in drawn])
         for name, i in positions(result).items():
             row = partition.rows[i]
             chi2 = values[i] ** 2 if row.signed else values[i]
             rates = [np.mean(chi2 > stats.chi2.isf(level, row.df)) for level in LEVELS]
-            found.append((name, *rates, 2500, noted))
+            found.append((name, *rates, 2500, warned(result, name)))
     by_row = (
         pd.DataFrame(found).groupby(0, sort=False).agg({1: "mean", 2: "mean", 3: "sum", 4: "mean"})
     )
@@ -156,10 +160,11 @@ def report(table):
     for (family, tied), part in usual.groupby(["family", "tied"], sort=False):
         for size, cell in part.groupby("size"):
             sizes = cell.set_index("row")["size_5"]
-            shown = [f"{100 * sizes[row]:.1f}" if row in sizes else "" for row in ROWS]
+            marks = cell.set_index("row")["noted"].map(lambda share: " †" * (share > 0.5))
+            shown = [f"{100 * sizes[row]:.1f}{marks[row]}" if row in sizes else "" for row in ROWS]
             ties = "" if family == "one-sample" else "heavy" if tied else "none"
-            rows.append([family, ties, size, *shown, f"{cell['noted'].min():.0%}"])
-    show(["family", "ties", "size", *ROWS, "noted"], rows)
+            rows.append([family, ties, size, *shown])
+    show(["family", "ties", "size", *ROWS], rows)
 
     variants = table.query(
         "method == 'asymptotic' and tied and family == 'complete' and row == 'linear'"
@@ -172,7 +177,10 @@ def report(table):
 
     off = table.query("method == 'asymptotic' and (size_5 > 0.065 or size_5 < 0.025)")
     print(f"\n{len(off)} asymptotic sizes are outside 2.5% to 6.5%; of their data sets, at least")
-    print(f"{off['noted'].min():.0%} and on average {off['noted'].mean():.1%} carry a note.")
+    print(
+        f"{off['noted'].min():.0%} and on average {off['noted'].mean():.1%} carry a note that "
+        "names the row."
+    )
     rows = []
     for method, level in itertools.product(("exact", "montecarlo"), LEVELS):
         sizes = table.loc[table["method"] == method, f"size_{100 * level:.0f}"]

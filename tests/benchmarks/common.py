@@ -92,5 +92,22 @@ def cyclic(t, first, repeats=1, levels=None, seed=0):
     return frame.assign(g=(np.array(first)[frame["g"]] + frame["b"]) % t)
 
 
+# Errors with about unit spread. "rated" is cut to five points after any shift.
+LAWS = {
+    "normal": lambda rng, n: rng.normal(size=n),
+    "exponential": lambda rng, n: rng.exponential(size=n),
+    "lognormal": lambda rng, n: rng.lognormal(size=n),
+    "heavy-tailed": lambda rng, n: rng.standard_t(2, n),
+    "rated": lambda rng, n: rng.normal(size=n),
+}
+SYMMETRIC = ("normal", "heavy-tailed", "rated")
+
+
+def responses(law, rng, shift, scale=1.0):
+    """One for each element of `shift`."""
+    y = shift + scale * LAWS[law](rng, len(shift))
+    return np.clip(np.rint(y), -2, 2) if law == "rated" else y
+
+
 def _responses(rng, n, levels):
     return rng.normal(size=n) if levels is None else rng.integers(1, levels + 1, n)

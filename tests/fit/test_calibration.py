@@ -34,7 +34,7 @@ def test_the_notes_on_small_samples_and_sparse_tables():
     assert "few values" in warnings(sr.fit("y ~ g | b", blocks(2, 30)))
     assert "table is sparse" in warnings(sr.fit("y ~ g | b", blocks(12, 15)))
     rare = sr.SmoothRank.from_table([[500, 497, 3], [480, 519, 1]]).fit()
-    assert "components after location" in warnings(rare)
+    assert "for dispersion" in warnings(rare) and "location" not in warnings(rare)
     assert "conservative" in warnings(example("daniel", ties="daniel"))
 
 
@@ -42,6 +42,8 @@ def test_no_such_note_where_none_applies():
     assert not warnings(example("employees", method="exact"))
     assert not sr.fit("y ~ g", one_way([100] * 4, 5)).notes
     assert not sr.fit("y ~ g | b", blocks(5, 60, 9)).notes
+    assert not warnings(sr.fit("y ~ g | b", blocks(4, 50)))
+    assert not warnings(sr.fit("y ~ C(g, ordered) | b", blocks(4, 50)))
 
 
 @pytest.mark.parametrize(

@@ -178,7 +178,7 @@ def test_pearson_of_a_table_that_is_too_sparse_for_a_total():
 
 
 def test_a_strong_location_effect_is_noted():
-    assert any("inflate" in note for note in example("dried_egg").notes)
+    assert any("confounded" in note for note in example("dried_egg").notes)
     assert not any("inflate" in note for note in example("lemonade").notes)
 
 

@@ -103,3 +103,44 @@ def test_jonckheere_follows_the_alternative():
 def test_what_cannot_apply_raises(call, message):
     with pytest.raises(sr.SmoothRankError, match=message):
         call()
+
+
+@given(families, seeds, st.sampled_from(["two-sided", "increasing", "decreasing"]))
+def test_jonckheere_follows_the_method(family, seed, alternative):
+    data = random_design(family, seed, small=True)
+    observed, *null = pair_count(data, with_observed(data), np.less)
+    tails = brute_force.tails(np.array(null) - np.mean(null), observed - np.mean(null))
+    expected = tails[["two-sided", "increasing", "decreasing"].index(alternative)]
+    for method, room in (("exact", 1e-10), ("montecarlo", 0.02)):
+        result = sr.fit(
+            formula(family), data, method=method, alternative=alternative, order=1, rng=0
+        )
+        test = result.jonckheere()
+        assert (test.pvalue, test.method) == (pytest.approx(expected, abs=room), method)
+
+
+@given(seeds, st.integers(0, 3))
+def test_mack_wolfe_follows_the_method(seed, peak):
+    data = random_design("one-way", seed, small=True)
+    peak %= data["g"].nunique()
+    observed, *null = pair_count(data, with_observed(data), towards(peak))
+    for method, room in (("exact", 1e-10), ("montecarlo", 0.02)):
+        test = sr.fit("y ~ C(g, ordered)", data, method=method, order=1, rng=0).mack_wolfe(peak)
+        assert test.pvalue == pytest.approx(np.mean(np.array(null) >= observed), abs=room)
+        assert test.method == method
+
+
+def test_an_exact_jonckheere_is_not_the_normal_one():
+    data = {"y": [1, 2, 6, 3, 5, 8, 4, 7, 9], "g": list("aaabbbccc")}
+    test = sr.fit("y ~ C(g, ordered)", data, method="exact", alternative="increasing").jonckheere()
+    assert test.pvalue == pytest.approx(103 / 1680)
+
+
+def test_out_of_reach_it_resamples_repeatably_and_says_so():
+    rng = np.random.default_rng(0)
+    data = {"y": rng.integers(0, 3, 120), "g": np.arange(120) % 6}
+    result = sr.fit("y ~ C(g, ordered)", data, method="exact", order=1, rng=rng)
+    test, normal = result.jonckheere(), sr.fit("y ~ C(g, ordered)", data).jonckheere()
+    assert (test.method, normal.method) == ("montecarlo", "asymptotic")
+    assert test == result.jonckheere()
+    assert test.pvalue == pytest.approx(normal.pvalue, abs=0.02)

@@ -241,3 +241,28 @@ def test_zero_residual_variance_is_explained():
 def test_bad_options(options, message):
     with pytest.raises(sr.SmoothRankError, match=message):
         example("lemonade").pairwise(**options)
+
+
+def test_levels_that_were_never_compared_share_no_letter():
+    rng = np.random.default_rng(0)
+    subject = np.repeat(range(12), 2)
+    data = {"y": rng.normal(size=24), "group": subject % 2, "time": [0, 1] * 12, "id": subject}
+    letters = sr.fit("y ~ group:time | id", data).pairwise().letters
+    assert letters["0:0"] == letters["0:1"] != letters["1:0"] == letters["1:1"]
+    assert letters.str.len().max() == 1
+
+
+def test_best_says_which_end_gets_the_letter_a():
+    result = example("employees")
+    assert "".join(result.pairwise(adjust="none", best="high").letters) == "bbaa"
+    assert "".join(result.pairwise(adjust="none", best="low").letters) == "aabb"
+    with pytest.raises(sr.SmoothRankError, match="'high', 'low'"):
+        result.pairwise(best="first")
+
+
+def test_the_notes_on_conover_and_on_a_test_with_no_pair():
+    result = example("employees")
+    assert any("too often" in note for note in result.pairwise(test="conover").notes)
+    assert result.pvalue < 0.05 and not result.pairwise().table["reject"].any()
+    assert any("no pair" in note for note in result.pairwise().notes)
+    assert not any("no pair" in note for note in result.pairwise(adjust="none").notes)

@@ -98,3 +98,43 @@ def test_without_matplotlib_the_error_names_the_extra(monkeypatch):
     monkeypatch.delitem(sys.modules, "smoothrank._report.plots", raising=False)
     with pytest.raises(sr.SmoothRankError, match=r"smoothrank\[plot\]"):
         example("milk").plot()
+
+
+def bars(ax):
+    return [line.get_xdata().tolist() for line in ax.lines if line.get_marker() == "o"]
+
+
+def test_a_bar_never_crosses_a_level_that_differs_from_one_of_its_ends():
+    data = {"y": [9.5, *range(1, 21), *range(12, 32)], "g": ["a"] + ["b"] * 20 + ["c"] * 20}
+    result = sr.fit("y ~ g", data)
+    assert result.pairwise().table["reject"].tolist() == [False, False, True]
+    ax = result.pairwise().plot()
+    np.testing.assert_allclose(bars(ax), [result.groups["mean_rank"][:2]])
+    assert {"a (ab)", "b (b)", "c (a)"} <= {text.get_text() for text in ax.texts}
+    ax = result.pairwise(control="c").plot()
+    assert not bars(ax) and "a (n.s.)" in [text.get_text() for text in ax.texts]
+
+
+def test_levels_that_were_never_compared_share_no_bar():
+    data = blocks_frame([[1, 2, np.nan, np.nan], [np.nan, np.nan, 1, 2]] * 2)
+    assert not bars(sr.fit("y ~ g | b", data).pairwise().plot())
+
+
+def test_the_diagram_marks_the_best_end_only_when_told():
+    labels = [
+        example("employees").pairwise(best=best).plot().get_xlabel()
+        for best in ("low", "high", None)
+    ]
+    assert [label.split() for label in labels] == [
+        ["←", "best", "Mean", "rank"],
+        ["Mean", "rank", "best", "→"],
+        ["Mean", "rank"],
+    ]
+
+
+def test_the_map_rings_who_splits():
+    result = example("instructors")
+    ax = draw(result, "map")
+    ring = next(line for line in ax.lines if line.get_label().startswith("splits"))
+    np.testing.assert_allclose(ring.get_xydata(), result.contributions.iloc[[1], :2])
+    assert "extreme mean" in ax.get_title("left")

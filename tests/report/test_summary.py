@@ -37,30 +37,13 @@ def test_the_lemonade_summary_tells_the_test_the_design_and_the_shape():
         "Test: Page",
         "complete blocks",
         "A < B < C < D < E",
-        "dips in the middle",
-        "lowest at C",
+        "a valley: rank is lower at C than at both A and E (p = 0.0243)",
         "2.298",
         "Anderson 32.800 16",
     ):
         assert words in text
     assert "tie variant" not in text
     assert (summary._repr_html_(), repr(summary)) == (summary.as_html(), summary.as_text())
-
-
-@pytest.mark.parametrize(
-    ("row", "words"),
-    [
-        ([1, 2, 3, 4], "y rises from 0 to 3"),
-        ([4, 3, 2, 1], "y falls from 0 to 3"),
-        ([1, 4, 3, 1], "a peak at 1"),
-        ([1, 1, 1, 4], "curves upward, with no turn"),
-        ([2, 4, 1, 3], "no linear or quadratic trend"),
-    ],
-)
-def test_shapes_in_words(row, words):
-    assert words in " ".join(
-        str(sr.fit("y ~ C(g, ordered) | b", blocks_frame([row] * 12)).summary()).split()
-    )
 
 
 def test_ties_bring_the_variants():

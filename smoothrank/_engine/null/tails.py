@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import TypeAlias
 
 import numpy as np
@@ -19,6 +19,12 @@ BOTH, GREATER, LESS = 0, 1, 2
 Tick: TypeAlias = Callable[[float], object]
 # Opens a job, given its name and its size.
 Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Tick]]
+
+
+@contextmanager
+def silent(name: str, size: float) -> Iterator[Tick]:
+    """Progress that nobody is told of."""
+    yield lambda done: None
 
 
 def slack(observed: Array | float) -> Array:

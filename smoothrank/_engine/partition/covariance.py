@@ -77,6 +77,21 @@ def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:
     return total
 
 
+def own_variances(layout: Layout, variance: Array) -> Array:
+    """The diagonal of the sum of v_b M_b, in time linear in the data."""
+    k = layout.block_size
+    if layout.shared:
+        held = layout.counts / (layout.n_blocks * layout.repeats)
+        return variance.sum() * layout.repeats * held * (k[0] - held) / k[0]
+    if layout.balanced and not np.ptp(variance):
+        return variance[0] * layout.counts * (k[0] - 1) / k[0]
+    incidence = layout.incidence
+    present = np.diff(incidence.indptr)
+    held, sizes = incidence.data, np.repeat(k, present)
+    terms = np.repeat(variance, present) * held * (sizes - held) / sizes
+    return np.bincount(incidence.indices, terms, layout.n_treatments)
+
+
 def joint_covariance(layout: Layout, p: int, entry: Callable[[int, int], Array]) -> Array:
     """cov(T) for p scores, with the treatment as the faster index, from the entries of V_b."""
     t, total = layout.n_treatments, treatment_covariance(layout)

@@ -98,6 +98,22 @@ def rank_function(name: str, rank: Array, k: Array | int, same_size: bool) -> Ar
     return centred if same_size else centred / (k + 1)
 
 
+def tail_scores(layout: Layout) -> Array:
+    """How deep each run lies in the lowest quarter of its block, and in the highest; centred.
+
+    A run that spans the fractions u0 to u1 scores the mean of max(1/4 - u, 0) over that span, and
+    the mean of max(u - 3/4, 0). Over a whole block, each has the mean 1/32.
+    """
+    k, below = layout.spread(layout.block_size), layout.below()
+    width = layout.run_size / k
+    rows = []
+    for outside in (below, k - below - layout.run_size):
+        depth = np.maximum(0.25 - outside / k, 0.0)
+        inside = np.minimum(depth, width)
+        rows.append(inside / width * (depth - inside / 2) - 1 / 32)
+    return np.array(rows)
+
+
 def half_normal_scores(layout: Layout) -> Array:
     """Fligner and Killeen's score of each run of one block: a quantile of |z| at its midrank."""
     n = layout.nobs

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import numbers
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -13,19 +13,35 @@ import pandas as pd
 from ... import _limits
 from ..._arrays import Array
 from ..._engine.null.montecarlo.chooser import Resampling
-from ..._engine.null.tails import Progress
+from ..._engine.null.tails import BOTH, Progress
 from ..._errors import DataError, LimitError, SmoothRankError
-from ..._fit.analysis import Analysis
-from ..._fit.options import generator
+from ..._fit.analysis import ALPHA, Analysis
+from ..._fit.confounding import confounded, instead
+from ..._fit.names import component_lines
+from ..._fit.options import RESAMPLES, generator
 from ..._fit.result_tables import treatment_index
 from ..._input.spelling import label_text
-from ..._messages import check_choice, check_count, counted, listing, nearest, show
+from ..._messages import check_choice, check_count, check_share, counted, listing, nearest, show
 from ..adjusted_means import Effects, treatment_effects
 from ..f_form import anova
 from .letters import letter_groups, spell
 from .multiplicity import Adjusted, adjustment, classical, maximum, nemenyi
 
 TESTS = ("z", "conover", "nemenyi", "maxt")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `SmoothRankResults.pairwise`, not yet checked."""
+
+    component: Any = "location"
+    test: Any = "z"
+    adjust: Any = "holm"
+    control: Any = None
+    alpha: Any = ALPHA
+    n_resamples: Any = RESAMPLES
+    rng: Any = None
+    best: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +58,7 @@ class Comparisons:
     se: Array
     adjusted: Adjusted
     notes: tuple[str, ...]
+    best: str | None
 
     @property
     def reject(self) -> Array:
@@ -54,16 +71,24 @@ class Comparisons:
             return None
         return float(self.adjusted.critical * self.se[0])
 
+    @property
+    def alike(self) -> Array:
+        """Levels x levels: the pairs that were compared, and do not differ significantly."""
+        alike = np.eye(len(self.effects.sums), dtype=bool)
+        alike[self.a, self.b] = alike[self.b, self.a] = ~self.reject
+        return alike
+
+    @property
+    def places(self) -> Array:
+        """The means, rounded so that round-off does not decide between equal ones."""
+        return np.round((self.effects.means - self.effects.centre) / self.se.max(), 9)
+
     @cached_property
     def groups(self) -> list[Array] | None:
         """Letter groups need every pair, so there are none against a control."""
         if self.control is not None:
             return None
-        means = self.effects.means
-        differ = np.zeros((len(means), len(means)), dtype=bool)
-        differ[self.a, self.b] = differ[self.b, self.a] = self.reject
-        # Rounded, so that round-off does not decide between equal means.
-        return letter_groups(differ, np.round((means - self.effects.centre) / self.se.max(), 9))
+        return letter_groups(~self.alike, -self.places if self.best == "low" else self.places)
 
     def letters(self) -> pd.Series | None:
         if self.groups is None:
@@ -89,24 +114,14 @@ class Comparisons:
         )
 
 
-def compare(
-    analysis: Analysis,
-    component: Any,
-    test: Any,
-    adjust: Any,
-    control: Any,
-    alpha: Any,
-    n_resamples: Any,
-    rng: Any,
-    progress: Progress,
-) -> Comparisons:
+def compare(analysis: Analysis, asked: Request, progress: Progress) -> Comparisons:
     """Test each pair, or each level against a control."""
+    component, control, rng = asked.component, asked.control, asked.rng
     effects = treatment_effects(analysis, component)
-    adjust = adjustment(check_choice("test", test, TESTS), adjust)
-    n_resamples = check_count("n_resamples", n_resamples, _limits.RESAMPLES)
-    if isinstance(alpha, bool) or not isinstance(alpha, numbers.Real) or not 0 < float(alpha) < 1:
-        raise SmoothRankError(f"alpha must be a number between 0 and 1; got {show(alpha)}.")
-    alpha = float(alpha)
+    test = check_choice("test", asked.test, TESTS)
+    adjust, alpha = adjustment(test, asked.adjust), check_share("alpha", asked.alpha)
+    n_resamples = check_count("n_resamples", asked.n_resamples, _limits.RESAMPLES)
+    best = None if asked.best is None else check_choice("best", asked.best, ("high", "low"))
     if control is not None and test == "nemenyi":
         raise SmoothRankError("test='nemenyi' is for all pairs. With a control use test='maxt'.")
     residual, df, efficiency = 1.0, None, 1.0
@@ -146,7 +161,40 @@ def compare(
     if test != "maxt" and analysis.options.method != "asymptotic":
         notes.append("These p-values are asymptotic, unlike the fit's. test='maxt' permutes.")
     se = spread * effects.scale
-    return Comparisons(analysis, effects, test, alpha, reference, a, b, se, adjusted, tuple(notes))
+    notes += _cautions(analysis, component, test, adjusted.pvalue_adjusted.min() <= alpha, alpha)
+    return Comparisons(
+        analysis, effects, test, alpha, reference, a, b, se, adjusted, tuple(notes), best
+    )
+
+
+def _cautions(
+    analysis: Analysis, component: str, test: str, found: bool, alpha: float
+) -> Iterator[str]:
+    """What the verdicts may not mean. ``found`` says whether any pair differs."""
+    study = analysis.study
+    if component in confounded(analysis):
+        yield (
+            f"Location differs, so {component} is confounded with it: a treatment with an extreme "
+            f"mean stands apart here, whatever its spread or shape. {instead(analysis)}"
+        )
+    if study.has_repeats:
+        yield (
+            "The repeats in a block are counted as independent. If they are one taster's or "
+            "subject's, these p-values can be far too small: fit with replicates='mean'."
+        )
+    if test == "conover" and len(study.spec.levels) > 2:
+        yield (
+            "Conover's t pools one variance over all treatments. If some stand far apart, it is "
+            "too small for the rest, and equal treatments are called different too often, even "
+            "after adjustment. Confirm a difference with test='z'."
+        )
+    row = next(line.row for line in component_lines(analysis) if line.name == component)
+    overall = min(analysis.tails[BOTH, row], analysis.pvalue if component == "location" else 1.0)
+    if overall <= alpha and not found:
+        yield (
+            "The overall test is significant but no pair is, which is no contradiction: it pools "
+            "the evidence of all treatments, and that can be too thin to single out one pair."
+        )
 
 
 def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
@@ -194,4 +242,11 @@ def _pairs(
     )
     if not known.any():
         raise DataError(f"{reason} Choose another control or component.")
-    return a[known], b[known], [f"{reason} They are left out, and letters do not separate them."]
+    return (
+        a[known],
+        b[known],
+        [
+            f"{reason} They are left out. They share no letter, which here does not mean that "
+            "they differ."
+        ],
+    )

@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..._arrays import Array
 from ..._followup.pairs.comparisons import Comparisons
+from ..._input.spelling import label_text
 from ..numbers import headed, significant
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 
@@ -17,7 +18,8 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
     t, critical = len(levels), pairs.critical_difference
     check_size(t)
     order, bars = np.argsort(means, kind="stable"), _bars(pairs)
-    labels = [text(level, 30) for level in levels]
+    marks, key = _beyond_bars(pairs, bars)
+    labels = [text(label_text(level) + mark, 30) for level, mark in zip(levels, marks, strict=True)]
     half, pitch = (t + 1) // 2, 1.0 + 0.7 * max(label.count("\n") for label in labels)
     first_row = 1.2 + 0.55 * len(bars)
     depth = first_row + pitch * (half - 0.4)
@@ -39,7 +41,8 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
     ax.xaxis.set_label_position("top")
     ax.set_xticks(ticks)
     ax.tick_params(labelsize=FONT)
-    ax.set_xlabel(headed(pairs.effects.label))
+    ends = {"low": "← best    {}", "high": "{}    best →", None: "{}"}
+    ax.set_xlabel(ends[pairs.best].format(headed(pairs.effects.label)))
 
     for position, level in enumerate(order):
         left = position < half
@@ -58,7 +61,6 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
             weight=weight,
         )
     for row, members in enumerate(bars):
-        # The dots mark the members: with unequal errors a bar can pass over a level that differs.
         along = np.sort(means[members])
         ax.plot(
             along,
@@ -69,8 +71,13 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
             markersize=4.5,
         )
 
-    about = "levels that do not differ" + (" from the control" if pairs.control is not None else "")
-    caption = f"Bars join {about} ({pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g})"
+    about = "" if pairs.control is None else " from the control"
+    caption = (
+        f"Bars join levels that do not differ significantly{about} "
+        f"({pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g}){key}"
+    )
+    if pairs.control is None and len(pairs.a) < t * (t - 1) // 2:
+        caption += "\nLevels that were never compared are not joined"
     if critical is not None:
         ax.set_ylim(depth + 1.4, 0)
         y = depth + 0.9
@@ -97,7 +104,38 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
 
 
 def _bars(pairs: Comparisons) -> list[Array]:
-    groups = pairs.groups
-    if groups is None:
-        groups = [np.append(pairs.a[~pairs.reject], pairs.b[0])]
-    return [members for members in groups[::-1] if len(members) > 1]
+    """The longest stretches of the line on which all levels are alike, or all like the control."""
+    alike = pairs.alike
+    if pairs.control is not None:
+        alike = np.outer(alike[pairs.control], alike[pairs.control])
+    # Levels with one mean stand on one spot, so a bar takes all of them or none.
+    spot = np.unique(pairs.places, return_inverse=True)[1]
+    bars, reached, last = [], -1, -1
+    for first in range(spot.max() + 1):
+        last = max(last, first - 1)
+        while last < spot.max():
+            longer = (spot >= first) & (spot <= last + 1)
+            if not alike[np.ix_(longer, longer)].all():
+                break
+            last += 1
+        members = np.flatnonzero((spot >= first) & (spot <= last))
+        if last > reached and len(members) > 1 and pairs.control in (None, *members):
+            bars.append(members)
+        reached = last
+    return bars
+
+
+def _beyond_bars(pairs: Comparisons, bars: list[Array]) -> tuple[list[str], str]:
+    """Marks for the labels, and their key, if some levels are alike but no bar can join them."""
+    left, letters = pairs.alike, pairs.letters()
+    np.fill_diagonal(left, False)
+    for members in bars:
+        left[np.ix_(members, members)] = False
+    if not left.any():
+        return [""] * len(left), ""
+    if letters is not None:
+        marks = [f" ({group})" for group in letters]
+        return marks, "\nNor do levels that share a letter; a bar would cross another level"
+    if pairs.control is not None:
+        return [" (n.s.)" * bool(x) for x in left[pairs.control]], "\nNor do those marked n.s."
+    return [""] * len(left), "\nSome such pairs have no bar, as it would cross another level"

@@ -11,9 +11,11 @@ from ..._arrays import Array
 from ..._errors import SmoothRankError
 from ..._fit.analysis import Analysis
 from ..._fit.result_tables import contributions
+from ..._followup.splits import splits
 from .style import (
     BLUE,
     FONT,
+    GREEN,
     GREY,
     VERMILION,
     Canvas,
@@ -28,13 +30,14 @@ _KEY_LINES = 25
 
 
 def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
-    table = contributions(analysis)
-    if analysis.one_sample or "dispersion" not in table:
+    table, verdicts = contributions(analysis), splits(analysis)
+    if verdicts is None:
         raise SmoothRankError(
             "The map needs treatments and a dispersion component: order=2 or more, and an ordered "
             "response with three or more values in a block. Use kind='counts'."
         )
     check_size(len(table))
+    split = verdicts["splits"].to_numpy()
     points, counts = table[["location", "dispersion"]].to_numpy(), analysis.study.layout.counts
     # A contribution's null variance is 1 - n_i / n. The circle takes the largest.
     radius = np.sqrt(chdtri(2, 0.05) * (1 - counts.min() / counts.sum()))
@@ -63,6 +66,10 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     ax.axhline(0, color=GREY, linewidth=0.5, zorder=0)
     ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
     ax.add_patch(Circle((0, 0), radius, fill=False, color=GREY, linestyle="--"))
+    if split.any():
+        about = "splits: more of both the lowest and the highest ranks"
+        ax.plot(*points[split].T, "o", color=GREEN, markersize=13, fillstyle="none", label=about)
+        ax.legend(loc="lower center", frameon=False, fontsize=FONT - 1)
     outside = np.hypot(*points.T) > radius
     ax.plot(*points[~outside].T, "o", color=BLUE, markersize=5)
     ax.plot(*points[outside].T, "D", color=VERMILION, markersize=6)
@@ -70,7 +77,12 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
         f"Location contribution: lower ← {text(analysis.study.spec.response, 30)} → higher"
     )
     ax.set_ylabel("Dispersion contribution: middling ← ranks → extreme")
-    ax.set_title("Dashed: the 95% null circle", loc="left", fontsize=FONT - 1)
+    caption = (
+        "Dashed: the 95% circle if nothing differs. An extreme mean also lifts a point,\n"
+        "so height alone does not show spread. "
+        + ("A ring marks who splits." if split.any() else "None here is shown to split.")
+    )
+    ax.set_title(caption, loc="left", fontsize=FONT - 1)
     _label(ax, points, labels, reach)
     return ax
 
@@ -82,7 +94,7 @@ def _label(ax: Axes, points: Array, labels: list[str], reach: float) -> None:
     taken = [np.array([*point, dot, dot]) for point in points]
     angles = np.radians([0, 180, 90, 270, 45, 135, 315, 225, 20, 160, 340, 200, 70, 110, 290, 250])
     directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    gaps = np.repeat(0.07 + 0.11 * np.arange(24), len(angles))[:, None] * per_inch
+    gaps = np.repeat(0.1 + 0.11 * np.arange(24), len(angles))[:, None] * per_inch
     directions = np.tile(directions, (24, 1))
     for i in np.argsort(np.hypot(*(points - np.median(points, axis=0)).T)):
         size = longest([labels[i]]) / 2, (labels[i].count("\n") + 1) * FONT / 115

@@ -7,10 +7,11 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from ..._arrays import Array
-from ..._fit.analysis import Analysis, silent
+from ..._engine.null.tails import silent
+from ..._fit.analysis import Analysis
 from ..._fit.count_table import count_table
 from ..._followup.adjusted_means import Effects, treatment_effects
-from ..._followup.pairs.comparisons import Comparisons, compare
+from ..._followup.pairs.comparisons import Comparisons, Request, compare
 from ..numbers import headed
 from .style import (
     BLUE,
@@ -43,7 +44,7 @@ def means_plot(analysis: Analysis, pairs: Comparisons | None, canvas: Canvas) ->
         _frequencies(ax, analysis, x)
     else:
         if pairs is None or pairs.control is not None or pairs.effects.component.order != 1:
-            pairs = compare(analysis, "location", "z", "holm", None, 0.05, 1, None, silent)
+            pairs = compare(analysis, Request(best=pairs and pairs.best), silent)
         _means(ax, x, effects, pairs)
         if scores is not None:
             _trends(ax, x, scores, effects)
@@ -69,6 +70,8 @@ def _means(ax: Axes, x: Array, effects: Effects, pairs: Comparisons) -> None:
     means, half = effects.means, _Z * effects.scale * np.sqrt(effects.metric.effect_variance())
     ax.axhline(effects.centre, color=GREY, linewidth=0.7, zorder=1)
     about = f"mean ± 1.96 null SE; letters: {pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g}"
+    if len(pairs.a) < len(x) * (len(x) - 1) // 2:
+        about += "\nsome levels were never compared, and so share no letter"
     ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about)
     letters = pairs.letters()
     assert letters is not None

@@ -42,12 +42,16 @@ def plan(
     probabilities = functools.cache(BlockLaw.probabilities)
     by_size: dict[int, list[Term]] = {}
     for (law, step), times in blocks.items():
-        by_size.setdefault(law.size, []).append(repeated(_term(law, step, probabilities), times))
+        by_size.setdefault(law.size, []).append(
+            repeated(block_term(law, step, probabilities), times)
+        )
     terms = two_terms(by_size.values())
     return cost(terms), lambda tick: tails([term.compute(tick) for term in terms], observed)
 
 
-def _term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:
+def block_term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:
+    """One block's law, less its mean, as a term of a sum."""
+
     def compute(tick: Tick) -> Discrete:
         result = Discrete.on_lattice(-law.mean * step, step, probabilities(law))
         tick(law.cost)

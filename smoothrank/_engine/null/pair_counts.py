@@ -1,0 +1,191 @@
+"""The permutation law of a count of pairs that agree with an order: Jonckheere's, Mack-Wolfe's.
+
+``rises[i, j]`` says whether a pair counts when place j has the higher response than place i. A tie
+counts one half. The count is no sum over treatments, so the routes for those sums cannot serve.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections import Counter as Tally
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammaln
+
+from ... import _limits
+from ..._arrays import Array, ranges
+from ..._errors import LimitError
+from .exact import convolution
+from .exact.block_law import BlockLaw
+from .exact.convolution import Discrete, Term
+from .exact.linear import block_term
+from .exact.plan import MEMORY, REACH
+from .features import Features
+from .montecarlo.chooser import Resampling, resamples
+from .patterns import Patterns
+from .tails import Counter, Progress, Tick, silent
+
+_BATCH = 1 << 16
+
+
+@dataclass(frozen=True)
+class Block:
+    """All that one block's law depends on: its places, their counts, and the sizes of its ties.
+
+    The places rise to ``top`` and fall after it. In a monotone order it is the last.
+    """
+
+    top: int
+    places: tuple[int, ...]
+    counts: tuple[int, ...]
+    sizes: tuple[int, ...]
+
+    @functools.cached_property
+    def rises(self) -> Array:
+        low, high = np.meshgrid(self.places, self.places, indexing="ij")
+        return ((low < high) & (high <= self.top) | (low > high) & (high >= self.top)).astype(int)
+
+    @functools.cached_property
+    def pairs(self) -> float:
+        counts = np.array(self.counts, dtype=np.float64)
+        return float(counts @ self.rises @ counts)
+
+
+def find_blocks(groups: Sequence[Patterns], place: Array, top: int) -> Tally[Block]:
+    """The distinct blocks in which some pair counts, and how often each occurs."""
+    blocks: Tally[Block] = Tally()
+    for pattern in (pattern for group in groups for pattern in group):
+        counts = np.bincount(place[pattern.treatments], pattern.counts).astype(np.int64)
+        held = np.flatnonzero(counts)
+        block = Block(top, *(tuple(x.tolist()) for x in (held, counts[held], pattern.sizes)))
+        if block.pairs:
+            blocks[block] += pattern.frequency
+    return blocks
+
+
+def exact_tails(blocks: Tally[Block], observed: float, progress: Progress) -> Array | None:
+    """The three tails of the count less its mean; None if they are out of reach."""
+    terms, spent = [], 0.0
+    for block, times in blocks.items():
+        term = _term(block)
+        if term is None or (spent := spent + term.cost) > REACH:
+            return None
+        terms.append(convolution.repeated(term, times))
+    terms = convolution.two_terms([terms])
+    if (cost := convolution.cost(terms)) > REACH:
+        return None
+    with progress("exact", cost) as tick:
+        return convolution.tails([term.compute(tick) for term in terms], observed)
+
+
+def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Array:
+    """The same from resamples. Many alike blocks are drawn at once from one block's own law."""
+    laws = {}
+    for block, times in blocks.items():
+        cells, term = len(block.places) * len(block.sizes), _term(block)
+        if cells > _limits.TABLE_CELLS // 5:
+            raise LimitError(
+                f"Each resample would permute a table of {cells:,} cells, which is too large. "
+                "Round the response, or fit with method='asymptotic'."
+            )
+        if term and term.cost + 30 * job.n * term.length < min(30 * job.n * times * cells, REACH):
+            laws[block] = term.compute(lambda _: None)
+    counter = Counter(np.array([observed]))
+    with job.progress("resampling", job.n * len(blocks)) as tick:
+        for done in range(0, job.n, _BATCH):
+            total = np.zeros(min(_BATCH, job.n - done))
+            for block, times in blocks.items():
+                if block in laws:
+                    total += _from_law(laws[block], times, len(total), job.rng)
+                else:
+                    total += _from_tables(block, times, replace(job, n=len(total), progress=silent))
+                tick(len(total))
+            counter.add(total[None])
+    return counter.sampled()[:, 0]
+
+
+def _from_law(law: Discrete, times: int, n: int, rng: np.random.Generator) -> Array:
+    chance, step = law.probability / law.probability.sum(), max(1, 2**20 // len(law.values))
+    parts = (rng.multinomial(times, chance, min(step, n - i)) for i in range(0, n, step))
+    return np.concatenate([part @ law.values for part in parts])
+
+
+def _from_tables(block: Block, times: int, job: Resampling) -> Array:
+    counts, sizes = np.array(block.counts), np.array(block.sizes)
+    t, runs = len(counts), len(sizes)
+    parts = np.arange(t), counts, np.arange(runs), sizes, np.array(1)
+    one = Patterns(*(part[None] for part in parts))
+    features = Features.of(sparse.eye_array(runs, format="csr"), None, t)
+    expected, total, done = np.outer(counts, sizes / sizes.sum()), np.zeros(job.n), 0
+    for deviations in resamples([one], features, replace(job, n=job.n * times)):
+        tables = np.rint(deviations + expected)
+        below = np.cumsum(tables, axis=2) - tables / 2
+        counted = np.einsum("bjr,bjr->b", block.rises.T @ below, tables) - block.pairs / 2
+        total += np.bincount((done + np.arange(len(tables))) // times, counted, job.n)
+        done += len(tables)
+    return total
+
+
+def _term(block: Block) -> Term | None:
+    """One block's law, less its mean."""
+    if block.pairs > 1e6:
+        return None
+    return _tied(block) if max(block.sizes) > 1 else _untied(block)
+
+
+def _untied(block: Block) -> Term:
+    """Each place against all those that it should exceed: independent Mann-Whitney counts."""
+    terms = []
+    for own, others in zip(block.counts, np.array(block.counts) @ block.rises, strict=True):
+        if others:
+            n = own + int(others)
+            law = BlockLaw(((0, 1), (int(others), own)), (tuple(range(n)), (1,) * n))
+            terms.append(block_term(law, 1.0, BlockLaw.probabilities))
+    return functools.reduce(convolution.add, terms)
+
+
+def _tied(block: Block) -> Term | None:
+    """Deal the ties out from the lowest. A state says how many each place has so far."""
+    counts, width = np.array(block.counts), int(2 * block.pairs) + 1
+    if np.log1p(counts).sum() > 13:
+        return None
+    used = np.indices(tuple(counts + 1)).reshape(len(counts), -1).T
+    depth = used.sum(axis=1)
+    layer = np.bincount(depth)
+    sizes, dealt = np.array(block.sizes), np.cumsum(block.sizes)
+    if 40 * layer.max() * width > MEMORY:
+        return None
+    cost = float(layer[sizes] @ (3e4 + 4.0 * layer[dealt - sizes] * width))
+
+    def compute(tick: Tick) -> Discrete:
+        place = np.empty(len(used), dtype=np.int64)
+        place[np.argsort(depth, kind="stable")] = ranges(0 * layer, layer)
+        states, law = used[:1], np.ones((1, 1))
+        for size, total in zip(sizes, dealt, strict=True):
+            grown = np.zeros((layer[total], width + law.shape[1]))
+            for way in used[depth == size]:
+                fits = np.flatnonzero((states + way <= counts).all(axis=1))
+                before = states[fits]
+                target = place[np.ravel_multi_index((before + way).T, counts + 1)]
+                doubled = (2 * before + way) @ block.rises @ way
+                log_ways = _log_choose(counts - before, way).sum(axis=1)
+                chance = np.exp(log_ways - _log_choose(dealt[-1] - total + size, size))
+                columns = doubled[:, None] + np.arange(law.shape[1])
+                grown[target[:, None], columns] += law[fits] * chance[:, None]
+            states, law = (
+                used[depth == total],
+                grown[:, : np.flatnonzero(grown.any(axis=0))[-1] + 1],
+            )
+        tick(cost)
+        return Discrete.on_lattice(-block.pairs / 2, 0.5, law[0])
+
+    # The variance only bounds the length of sums, so a bound on it serves.
+    return Term(0.5, width, block.pairs * math.fsum(block.counts) / 6, cost, compute)
+
+
+def _log_choose(n: Array, r: Array) -> Array:
+    return gammaln(n + 1) - gammaln(r + 1) - gammaln(n - r + 1)

@@ -1,0 +1,153 @@
+"""What a fit shows, in plain sentences.
+
+Each sentence is a claim with a test of its own, and none accepts a null. How often each appears
+when it is false is measured by tests/benchmarks/findings.py.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .._engine.null.tails import BOTH
+from .._fit.analysis import ALPHA, Analysis
+from .._fit.confounding import confounded
+from .._fit.names import component_lines
+from .._followup.adjusted_means import treatment_effects
+from .._followup.peaks import can_turn, find_peak
+from .._followup.splits import splits
+from .._input.spelling import label_text
+from .._messages import in_words
+from .numbers import p_equals
+
+
+def findings(analysis: Analysis) -> tuple[str, ...]:
+    if analysis.one_sample:
+        return tuple(_uniformity(analysis))
+    if analysis.partition.scores is None:
+        return tuple(_association(analysis))
+    return (*_location(analysis), *_trend(analysis), *_turns(analysis), *_dispersion(analysis))
+
+
+def extremes(levels: Sequence[Any], values: Array, what: str) -> str:
+    """Who is highest and lowest. It describes the sample, and claims no more."""
+    room = 1e-9 * np.ptp(values)
+    high, low = (
+        in_words([label_text(levels[i]) for i in np.flatnonzero(mask).tolist()])
+        for mask in (values >= values.max() - room, values <= values.min() + room)
+    )
+    return f"In this sample, the {what} is highest for {high} and lowest for {low}."
+
+
+def _uniformity(analysis: Analysis) -> Iterator[str]:
+    """Pearson's test, whatever the headline: location alone is blind to a U or a hump."""
+    study, pvalue = analysis.study, analysis.tails[BOTH, 0]
+    evidence = f"(Pearson's test, {p_equals(pvalue)})"
+    if pvalue > ALPHA:
+        yield (
+            "Taken as a whole, the counts show no significant departure from equal shares "
+            f"{evidence}."
+        )
+        return
+    yield f"The counts of {study.spec.response} are not uniform {evidence}."
+    yield extremes(study.spec.levels, study.layout.by_treatment(np.arange(2.0)), "count")
+
+
+def _association(analysis: Analysis) -> Iterator[str]:
+    spec, line = analysis.study.spec, component_lines(analysis)[0]
+    evidence = f"({line.test}, {p_equals(analysis.pvalue)})"
+    if analysis.pvalue > ALPHA:
+        yield f"The data do not show that {spec.response} depends on {spec.treatment} {evidence}."
+    else:
+        yield (
+            f"The shares of the categories of {spec.response} differ by {spec.treatment} "
+            f"{evidence}{_proviso(analysis)}."
+        )
+
+
+def _location(analysis: Analysis) -> Iterator[str]:
+    spec, line = analysis.study.spec, component_lines(analysis)[0]
+    pvalue, what = analysis.tails[BOTH, line.row], "spread" if analysis.study.spread else "location"
+    evidence = f"({line.test}, {p_equals(pvalue)})"
+    if pvalue > ALPHA:
+        yield f"The overall test of {what} is not significant {evidence}."
+        return
+    yield f"{what.capitalize()} differs by {spec.treatment} {evidence}{_proviso(analysis)}."
+    effects = treatment_effects(analysis, "location")
+    if effects.metric.rank == len(spec.levels) - 1:
+        of = f" of {spec.response}" if analysis.study.scale.reverse else ""
+        # Blocks of unequal size have a long label, which the summary's table spells out.
+        label = effects.label.replace("mean of rank / (block size + 1)", "mean rank")
+        yield extremes(spec.levels, effects.means, label + of)
+
+
+def _proviso(analysis: Analysis) -> str:
+    return ", if the repeats in a block are independent" if analysis.study.has_repeats else ""
+
+
+def _significant(analysis: Analysis, degree: int) -> tuple[float, str] | None:
+    """A significant trend's z and its evidence: one-sided only if the fit asked for that side."""
+    row = analysis.partition.find(1, degree)
+    if row is None:
+        return None
+    for tail in (analysis.tail if row == analysis.headline else BOTH, BOTH):
+        if (pvalue := analysis.tails[tail, row]) <= ALPHA:
+            name, sides = "linear" if degree == 1 else "quadratic", "two" if tail == BOTH else "one"
+            return analysis.partition.observed[row], f"({name}, {sides}-sided {p_equals(pvalue)})"
+    return None
+
+
+def _trend(analysis: Analysis) -> Iterator[str]:
+    spec = analysis.study.spec
+    if found := _significant(analysis, 1):
+        z, evidence = found
+        steps = "; it need not hold at every step" if len(spec.levels) > 2 else ""
+        yield (
+            f"Over the levels as a whole, {spec.response} has a {'rising' if z > 0 else 'falling'} "
+            f"trend {evidence}{_proviso(analysis)}{steps}."
+        )
+
+
+def _turns(analysis: Analysis) -> Iterator[str]:
+    if not can_turn(analysis):
+        return
+    spec = analysis.study.spec
+    peaks = [find_peak(analysis, shape) for shape in ("peak", "valley")]
+    shown = [peak for peak in peaks if peak.pvalue <= ALPHA]
+    for peak in shown:
+        level, first, last = (
+            label_text(spec.levels[i]) for i in (peak.level, peak.first, peak.last)
+        )
+        yield (
+            f"There is a {peak.shape}: {spec.response} is "
+            f"{'higher' if peak.shape == 'peak' else 'lower'} at {level} than at both {first} and "
+            f"{last} ({p_equals(peak.pvalue)}){_proviso(analysis)}."
+        )
+    if not shown and (found := _significant(analysis, 2)):
+        z, evidence = found
+        ranks = "the ranks of " if analysis.options.on_ranks else ""
+        yield (
+            f"The trend in {ranks}{spec.response} curves {'upward' if z > 0 else 'downward'} "
+            f"{evidence}{_proviso(analysis)}, but the data do not show that it turns back."
+        )
+
+
+def _dispersion(analysis: Analysis) -> Iterator[str]:
+    table, spec = splits(analysis), analysis.study.spec
+    if table is None:
+        return
+    for level, row in table[table["splits"]].iterrows():
+        yield (
+            f"{spec.treatment} {label_text(level)} splits the responses: it has more of both the "
+            f"lowest and the highest ranks than its share (z = {row.z_low:.2f} and "
+            f"{row.z_high:.2f}){_proviso(analysis)}."
+        )
+    pvalue = analysis.tails[BOTH, component_lines(analysis)[1].row]
+    if pvalue <= ALPHA and not table["splits"].any() and not confounded(analysis):
+        yield (
+            "The treatments differ in some way (dispersion row, "
+            f"{p_equals(pvalue)}){_proviso(analysis)}, but that row alone does not say how."
+        )
