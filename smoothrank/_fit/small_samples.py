@@ -75,12 +75,15 @@ def _is_coarse(analysis: Analysis, component: Component) -> bool:
     if layout.n_treatments > 4 or len(layout.run_size) > 5000:
         return False
     values = scores.per_run(component.order - 1)
-    step = lattice(np.append((values - layout.spread(values[layout.block_runs[:-1]])), 0.0))
-    if step is None:
-        return False
+    if component.order > 1 and len(np.unique(values)) <= 3:
+        # Dispersion scores the two outer categories of three nearly alike.
+        step = float(np.ptp(values))
+    else:
+        found = lattice(values - layout.spread(values[layout.block_runs[:-1]]))
+        step = found[1] if found else 0.0
     whole = 1 / np.sqrt(component.metric.diagonal.max()) / component.metric.rank
     trends = [lattice(contrast) for contrast in component.contrasts.T]
-    return step[1] * max([whole, *(found[1] for found in trends if found)]) > COARSE
+    return step * max([whole, *(found[1] for found in trends if found)]) > COARSE
 
 
 def _effective_sizes(layout: Layout, partition: Partition) -> list[float]:

@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+from scipy.special import chdtrc
+
+from .._design.medians import middle_categories
+from .._design.spec import ONE_WAY, Study
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.notes import fit_notes
 from .peaks import can_turn, find_peak
@@ -14,6 +19,7 @@ def notes(analysis: Analysis) -> tuple[str, ...]:
         *analysis.study.notes,
         *_umbrella(analysis),
         *_unequal_company(analysis),
+        *_unequal_spread(analysis),
         *fit_notes(analysis),
     )
 
@@ -31,6 +37,37 @@ def _unequal_company(analysis: Analysis) -> Iterator[str]:
             "can mislead. Compare the summary's adjusted means, which allow for whom each "
             "treatment met; pairwise() and plot() use them too."
         )
+
+
+def _unequal_spread(analysis: Analysis) -> Iterator[str]:
+    study = analysis.study
+    counts = study.layout.counts
+    if study.spec.family != ONE_WAY or study.spread or study.scale.kind == "nominal":
+        return
+    if counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= ALPHA:
+        yield (
+            "The groups are of unequal size and seem to be of unequal spread. A test of location "
+            "then finds false differences too often if the small groups are the wide ones, and "
+            "misses true ones if they are the narrow ones."
+        )
+
+
+def _spread_pvalue(study: Study) -> float:
+    """Brown and Forsythe's test of the groups that have a spread. Text ratings count 1, 2, ..."""
+    layout, x = study.layout, study.scale.numbers()
+    wide = layout.counts >= 3
+    if layout.n_categories < 3 or wide.sum() < 2:
+        return 1.0
+    if x is None or not (np.abs(x) < 1e100).all():
+        x = np.arange(float(layout.n_categories))
+    group, category = layout.cell_treatment, layout.run_category[layout.cell_run]
+    low, high = middle_categories(group, category, layout.cell_count, len(x))
+    distance = np.abs(x[category] - (x[low] + x[high])[group] / 2)
+    weight = layout.cell_count * wide[group]
+    distance -= np.average(distance, weights=weight)
+    between = (np.bincount(group, distance * weight) ** 2 / layout.counts).sum()
+    total = distance**2 @ weight
+    return float(chdtrc(wide.sum() - 1, (weight.sum() - 1) * between / total)) if total else 1.0
 
 
 def _umbrella(analysis: Analysis) -> Iterator[str]:

@@ -215,4 +215,4 @@ if __name__ == "__main__":
         ]
         table = pd.DataFrame(itertools.chain(*results), columns=columns)
     table.round(4).to_csv(TABLE, index=False)
-    report(table)
+    report(table.round(4))

@@ -5,7 +5,7 @@ import pytest
 
 import smoothrank as sr
 
-from ..benchmarks import calibration, familywise
+from ..benchmarks import calibration, familywise, findings
 from ..benchmarks.common import blocks, one_way
 from ..designs import example
 
@@ -54,3 +54,22 @@ def test_the_family_wise_error_is_held(design):
     assert familywise.error_rates(design, "ratings 1-3", n).max() <= 0.05 + 2.5 * np.sqrt(
         0.05 * 0.95 / n
     )
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        (findings.sentences, ("plateau", "normal", "5 x 30 blocks")),
+        (findings.sentences, ("line", "exponential", "5 groups of 30")),
+        (findings.replicates, ("normal", 0)),
+    ],
+)
+def test_false_findings_are_rare_or_warned_of(setting):
+    n = 120
+    false = findings.rates(0, setting, n).query("not true")
+    assert false["unwarned"].max() <= 0.05 + 2.5 * np.sqrt(0.05 * 0.95 / n)
+
+
+def test_a_wide_product_is_found():
+    setting = findings.sentences, ("one wide, in the middle", "normal", "5 x 100 blocks")
+    assert findings.rates(0, setting, 60).set_index("claim").loc["splits", "made"] > 0.9

@@ -108,3 +108,13 @@ def test_uneven_levels_show_their_scores_and_a_closed_gap_is_told():
     )
     as_response = sr.fit(f"{term}) ~ g", data.assign(g=list("abc") * 4), scores="integers")
     assert any("scores=[1, 2, 3, 5]" in note for note in as_response.notes)
+
+
+def test_unequal_sizes_with_unequal_spreads_are_noted():
+    def noted(sizes, spreads):
+        y = np.concatenate([s * np.linspace(-1, 1, n) for n, s in zip(sizes, spreads, strict=True)])
+        result = sr.fit("y ~ g", {"y": y, "g": np.repeat([0, 1], sizes)})
+        return any("unequal spread" in note for note in result.notes)
+
+    assert noted([10, 40], [3, 1])
+    assert not noted([10, 40], [1, 1]) and not noted([40, 40], [3, 1])
