@@ -83,4 +83,11 @@ def test_the_public_names():
         "PairwiseResults", "PeakResults",
     }  # fmt: skip
     assert public(sr.datasets) == {"load", "names"}
-    assert public(sr.SmoothRank) == {"from_formula", "from_wide", "from_table", "design", "fit"}
+    assert public(sr.SmoothRank) == {
+        "from_formula",
+        "from_wide",
+        "from_groups",
+        "from_table",
+        "design",
+        "fit",
+    }

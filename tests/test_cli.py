@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -177,3 +178,19 @@ def test_findings_replicates_and_best(run):
     )
     assert [row["splits"] for row in found["splits"]] == [False] * 5
     assert found["pairwise"]["best"] == "low"
+
+
+def test_sheets(run):
+    Path("groups.csv").write_text("a,b,age\nlo,mid,31\nlo,hi,40\nmid,hi,52\n,mid,33\nn=3,n=4,\n")
+    flags = "--columns", "b,a", "--levels", "lo, mid, hi", "--skip", "-1", "--ordered"
+    found = as_json(run, "--groups", "groups.csv", *flags)
+    assert (found["design"]["family"], found["nobs"], found["statistic"] < 0) == (
+        "one-way",
+        7,
+        True,
+    )
+    found = as_json(run, "--wide", "groups.csv", *flags, "--missing", "lowest", "--reverse")
+    assert (found["nobs"], found["statistic"]) == (8, pytest.approx(2))
+    found = as_json(run, "--wide", "wide.xlsx", "--treatment", "taster", "--skip", "-2,-1")
+    assert len(found["design"]["levels"]) == 8
+    assert "does not go with --groups" in run("--groups", "groups.csv", "--reverse")[2]

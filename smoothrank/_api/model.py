@@ -6,8 +6,9 @@ import inspect
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from .._design.shapes.groups import groups_study
 from .._design.shapes.table import table_study
-from .._design.shapes.wide import wide_study
+from .._design.shapes.wide import WideOptions, wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
 from .._fit.analysis import analyse
@@ -21,7 +22,7 @@ from .results import SmoothRankResults
 
 
 class SmoothRank(Frozen):
-    """A rank test's data and design. Make one with `from_formula`, `from_wide` or `from_table`.
+    """A rank test's data and design. Make one with `from_formula` or another ``from_`` method.
 
     Examples
     --------
@@ -37,7 +38,9 @@ class SmoothRank(Frozen):
     _study: Study
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        raise TypeError("Make a model with SmoothRank.from_formula, from_wide or from_table.")
+        raise TypeError(
+            "Make a model with SmoothRank.from_formula, from_wide, from_groups or from_table."
+        )
 
     @classmethod
     def _of(cls, study: Study) -> SmoothRank:
@@ -81,7 +84,7 @@ class SmoothRank(Frozen):
         1
         """
         parsed = parse(formula)
-        source = select(data, parsed.columns, freq_weights)
+        source = select(data, parsed.columns, freq_weights, parsed.rounded)
         return cls._of(build_study(parsed, source, missing, replicates))
 
     @classmethod
@@ -92,8 +95,14 @@ class SmoothRank(Frozen):
         block: Hashable | None = None,
         ordered: bool = False,
         missing: str = "drop",
+        columns: Sequence[Hashable] | None = None,
+        levels: Sequence[Any] | None = None,
+        treatment: Hashable | None = None,
+        reverse: bool = False,
     ) -> SmoothRank:
-        """A model of wide data: a row for each block, and a column for each treatment.
+        """A model of matched data: a row for each block, and a column for each treatment.
+
+        If the columns are independent groups, so that a row means nothing, use `from_groups`.
 
         Parameters
         ----------
@@ -104,7 +113,17 @@ class SmoothRank(Frozen):
         ordered
             Whether the treatments are ordered, as the columns are.
         missing
-            As in `from_formula`.
+            As in `from_formula`. Or "lowest" or "highest": the blanks tie below or above every
+            value in their block, as the choices left off a ballot do, or failed runs.
+        columns
+            The columns to analyse, in this order. The others are ignored.
+        levels
+            Text ratings, from lowest to highest.
+        treatment
+            The column that names the treatments, if they are the rows and the blocks are the
+            columns.
+        reverse
+            Whether the highest value gets rank 1, as with ``-y`` in a formula.
 
         Examples
         --------
@@ -113,7 +132,39 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_wide(panel, block="taster", ordered=True).fit().page.L
         28.0
         """
-        return cls._of(wide_study(frame, block, check_flag("ordered", ordered), missing))
+        options = WideOptions(block, ordered, missing, columns, levels, treatment, reverse)
+        return cls._of(wide_study(frame, options.checked()))
+
+    @classmethod
+    def from_groups(
+        cls,
+        samples: Any,
+        *,
+        columns: Sequence[Hashable] | None = None,
+        ordered: bool = False,
+        levels: Sequence[Any] | None = None,
+    ) -> SmoothRank:
+        """A model of independent groups: a column, or a list, for each, of any lengths.
+
+        Parameters
+        ----------
+        samples
+            A dict of lists; a list of lists, which are numbered from 1; or a frame, a 2-D array
+            or a file's path, with a column for each group and blanks under the short ones.
+        columns
+            The groups to analyse, in this order. The others are ignored.
+        ordered
+            Whether the groups are ordered, as they are given.
+        levels
+            Text ratings, from lowest to highest.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> sr.SmoothRank.from_groups({"control": [1, 8, 4, 5], "treated": [9, 12, 7]}).fit()
+        <SmoothRankResults: Kruskal-Wallis, chi2(1) = 3.125, p = 0.0771>
+        """
+        return cls._of(groups_study(samples, columns, check_flag("ordered", ordered), levels))
 
     @classmethod
     def from_table(cls, counts: Any, *, ordered: bool = False, blocks: bool = False) -> SmoothRank:

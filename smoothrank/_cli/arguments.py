@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import csv
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -14,7 +15,7 @@ from .._version import __version__
 FORMATS = ("text", "html", "latex", "csv", "json")
 
 _USAGE = """smoothrank FORMULA FILE [options]
-       smoothrank --wide FILE | --table FILE [options]
+       smoothrank --wide FILE | --groups FILE | --table FILE [options]
        smoothrank --example NAME [FORMULA] [options]"""
 
 _EXAMPLES = """examples:
@@ -46,13 +47,25 @@ def _scores(text: str) -> str | list[float]:
         return text
 
 
+def _texts(text: str) -> list[str]:
+    """Separated by commas; one that holds a comma goes in double quotes."""
+    return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), [])]
+
+
+def _lines(text: str) -> list[int]:
+    try:
+        return [int(line) for line in text.strip(" []").split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give line numbers, as in 2,3, not {text!r}") from None
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         prog="smoothrank",
         usage=_USAGE,
         description="Run a rank test, and split it into location, dispersion and trends.\n"
         "FORMULA is 'response ~ treatment [| block]'. FILE is CSV, TSV, text, xlsx, xls,\n"
-        "ods or Parquet, or - for standard input.",
+        "ods, Parquet, SPSS, Stata or SAS, or - for standard input.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,
@@ -66,12 +79,26 @@ def _parser() -> _Parser:
     add = parser.add_argument_group("data").add_argument
     add("--example", metavar="NAME", help=", ".join(datasets.names()))
     add("--wide", **switch, help="FILE has a row a block and a column a treatment")
+    add("--groups", **switch, help="FILE has a column for each independent group")
     add("--table", **switch, help="FILE counts treatments (rows) by ordered categories")
     add("--block", metavar="COLUMN", help="with --wide: the column that names the blocks")
+    add("--treatment", metavar="COLUMN", help="with --wide: the rows are treatments, named here")
+    add("--columns", metavar="A,B", type=_texts, help="with --wide or --groups: those to analyse")
+    add(
+        "--levels",
+        metavar="A,B",
+        type=_texts,
+        help="with --wide or --groups: text ratings, lowest first",
+    )
+    add("--reverse", **switch, help="with --wide: the highest value gets rank 1")
     add("--blocks", **switch, help="with --table: the counts are of ranks within blocks")
-    add("--ordered", **switch, help="with --wide or --table: the treatments are in order")
+    add("--ordered", **switch, help="without a formula: the treatments are in order")
     add("--freq-weights", metavar="COLUMN", help="the column that counts each row")
-    add("--missing", metavar="HOW", help="drop (default), drop-blocks or raise")
+    add(
+        "--missing",
+        metavar="HOW",
+        help="drop (default), drop-blocks or raise; with --wide, lowest or highest",
+    )
     add(
         "--replicates",
         metavar="HOW",
@@ -83,6 +110,7 @@ def _parser() -> _Parser:
     ).add_argument
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--header", metavar="LINE", type=int, help="the line of the column names, from 1")
+    add("--skip", metavar="2,-1", type=_lines, help="lines to leave out; -1 is the last")
     add("--sep", metavar="CHAR", help="the character between cells, or tab")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")

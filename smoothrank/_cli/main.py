@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -13,13 +14,19 @@ from .._api.model import FIT_OPTIONS, SmoothRank
 from .._api.pairwise_results import PairwiseResults
 from .._api.results import SmoothRankResults
 from .._errors import SmoothRankError
-from .._formula.parse import parse
-from .._input.files import ReadOptions, read_columns
+from .._input.files import File, ReadOptions
 from .._messages import check_choice
 from .._report.json import as_json
 from .arguments import parse_arguments
 
 _READING = ReadOptions().names()
+# The options of each shape of data.
+_LONG = ("freq_weights", "missing", "replicates")
+_SHAPES = {
+    "wide": ("block", "ordered", "missing", "columns", "levels", "treatment", "reverse"),
+    "table": ("ordered", "blocks"),
+    "groups": ("ordered", "columns", "levels"),
+}
 _PAIRWISE = ("component", "test", "adjust", "control", "alpha", "best")
 
 
@@ -63,42 +70,34 @@ def _run(flags: dict[str, Any]) -> str:
 
 
 def _model(flags: dict[str, Any]) -> SmoothRank:
-    inputs = flags["inputs"]
-    if "wide" in flags:
-        _refuse(
-            flags,
-            ["table", "example", "blocks", "freq_weights", "replicates"],
-            "does not go with --wide",
-        )
-        frame = _read(_inputs(inputs, "FILE")[0], None, flags)
-        return SmoothRank.from_wide(frame, **_pick(flags, ["block", "ordered", "missing"]))
-    if "table" in flags:
-        _refuse(
-            flags,
-            ["example", "block", "freq_weights", "missing", "replicates"],
-            "does not go with --table",
-        )
-        frame = _read(_inputs(inputs, "FILE")[0], None, flags)
-        return SmoothRank.from_table(frame, **_pick(flags, ["ordered", "blocks"]))
-    _refuse(
-        flags, ["block", "blocks", "ordered"], "is for --wide or --table; a formula says it itself"
-    )
-    if "example" in flags:
+    inputs, shapes = flags["inputs"], _pick(flags, [*_SHAPES, "example"])
+    shape = next(iter(shapes), None)
+    _refuse(flags, list(shapes)[1:], f"does not go with --{shape}")
+    own = _SHAPES.get(shape or "", _LONG)
+    for name in _pick(flags, [*_LONG, *chain(*_SHAPES.values())]):
+        if name not in own:
+            fitting = " or ".join(f"--{other}" for other in _SHAPES if name in _SHAPES[other])
+            reason = (
+                f"does not go with --{shape}"
+                if shape in _SHAPES
+                else f"is for {fitting}, not a formula"
+            )
+            _refuse(flags, [name], reason)
+    if shape in _SHAPES:
+        file = _file(_inputs(inputs, "FILE")[0], flags)
+        return getattr(SmoothRank, f"from_{shape}")(file, **_pick(flags, own))
+    if shape == "example":
         _refuse(flags, _READING, "does not go with --example")
-        frame = datasets.load(flags["example"])
-        formula = _inputs(inputs, "FORMULA")[0] if inputs else frame.attrs["formula"]
-        for option, value in frame.attrs["options"].items():
+        data = datasets.load(flags["example"])
+        formula = _inputs(inputs, "FORMULA")[0] if inputs else data.attrs["formula"]
+        for option, value in data.attrs["options"].items():
             # The counts belong to the data, but the other options to the example's own formula.
             if option == "freq_weights" or not inputs:
                 flags.setdefault(option, value)
     else:
         formula, path = _inputs(inputs, "FORMULA", "FILE")
-        frame = _read(
-            path, [*parse(formula).columns, *_pick(flags, ["freq_weights"]).values()], flags
-        )
-    return SmoothRank.from_formula(
-        formula, frame, **_pick(flags, ["freq_weights", "missing", "replicates"])
-    )
+        data = _file(path, flags)
+    return SmoothRank.from_formula(formula, data, **_pick(flags, _LONG))
 
 
 def _inputs(given: list[str], *wanted: str) -> list[str]:
@@ -110,11 +109,9 @@ def _inputs(given: list[str], *wanted: str) -> list[str]:
     return given
 
 
-def _read(path: str, columns: list[str] | None, flags: dict[str, Any]) -> Any:
+def _file(path: str, flags: dict[str, Any]) -> File:
     options = ReadOptions.checked(*(flags.get(name) for name in _READING))
-    return read_columns(
-        getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, columns, options
-    )
+    return File(getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, options)
 
 
 def _save_plot(

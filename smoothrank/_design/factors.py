@@ -18,7 +18,7 @@ from .._messages import listing, show
 from .codes import Coded, sort_values
 from .levels import Levels, arrange, label_notes, unused_note
 from .order import label_values
-from .values import as_floats
+from .values import as_floats, coded_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,9 @@ def read_treatment(
         raise FormulaError(f"Scores need an order: write C({quote(name)}, ordered, scores=...).")
     if ordered and factor.scores is None:
         notes += _spacing_notes(levels, name)
-    return Treatment(name, codes, labels, _scores(factor, levels) if ordered else None, notes)
+    return Treatment(
+        name, codes, labels, _scores(factor, levels, source) if ordered else None, notes
+    )
 
 
 def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Source) -> Blocks:
@@ -177,12 +179,14 @@ def _spacing_notes(levels: Levels, name: str) -> list[str]:
     return notes
 
 
-def _scores(factor: Factor, levels: Levels) -> Array:
+def _scores(factor: Factor, levels: Levels, source: Source) -> Array:
     column, t = show(factor.column), len(levels.labels)
     if factor.scores is None:
         return np.arange(1.0, t + 1)
     if factor.scores == "values":
         values = label_values(levels.labels)
+        if values is None:
+            values = coded_numbers(levels.labels, source.codes.get(factor.column, {}))
         if values is None:
             raise DataError(
                 f"scores='values' needs numbers or dates, but {column} has "

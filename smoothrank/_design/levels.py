@@ -44,7 +44,9 @@ def arrange(coded: Coded, factor: Factor, ordered: bool, source: Source) -> Leve
     own = coded.labels.tolist() if coded.declared else None
     if factor.levels is not None:
         declared, slots = list(factor.levels), _match(labels, factor, source)
-    elif own is not None and (coded.ordered or not ordered or not merely_sorted(own)):
+    elif own is not None and (
+        coded.ordered or not ordered or factor.column in source.codes or not merely_sorted(own)
+    ):
         declared, slots = own, used
     else:
         if coded.labels.dtype.kind in "iuf":

@@ -33,9 +33,13 @@ def medians(treatment: Array, category: Array, counts: Array | None, scale: Scal
     low, high = map(scale.index, middle_categories(treatment, category, counts, len(scale.labels)))
     if scale.reverse:
         low, high = high, low
-    numeric = all(isinstance(x, int | float) for x in (*low, *high))
-    if scale.kind != "values" and not numeric:
-        return list(low)
-    if low.dtype.kind in "mM":
+    if low.dtype.kind in "mM" and scale.kind == "values":
         return list(low + (high - low) / 2)
-    return [float(a) / 2 + float(b) / 2 for a, b in zip(low, high, strict=True)]
+
+    def middle(a: Any, b: Any) -> Any:
+        numeric = scale.kind == "values" or (
+            isinstance(a, int | float) and isinstance(b, int | float)
+        )
+        return float(a) / 2 + float(b) / 2 if numeric else a
+
+    return list(map(middle, low, high))

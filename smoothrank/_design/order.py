@@ -9,11 +9,20 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._input.spelling import DAY_AND_MONTH, as_values
+from .._input.spelling import DAY_AND_MONTH, as_values, label_text
 
 # A hyphen is a minus sign only at the start or after a space or bracket: "T-1" is not negative.
 _NUMBER = re.compile(r"((?:(?<![^\s(\[=])[-−+])?(?:[0-9]+(?:[.,][0-9]+)*|(?<!\w)\.[0-9]+))")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_CODED = re.compile(
+    r"[(\[]?(?P<code>[-−+]?[0-9]{1,9})(?:(?P<joint>[-–—=:.)\](\s_]+)(?P<word>[^\W\d_].*))?", re.S
+)
+_SEPARATOR = re.compile(r"[=:.)\](]|\s[-–—]|[-–—]\s")
+_UNIT = re.compile(
+    r"(?:[nuµμmck]?[glm]|s|sec(?:ond)?|min(?:ute)?|h(?:ou)?r?|d(?:ay)?|w(?:ee)?k?|mo(?:nth)?"
+    r"|y(?:ea)?r?|lb|oz|inch|f(?:ee|oo)?t|[kmgt]b)s?\b",
+    re.I,
+)
 
 
 def label_values(labels: Sequence[Any]) -> Array | None:
@@ -21,7 +30,26 @@ def label_values(labels: Sequence[Any]) -> Array | None:
     values = as_values(labels)
     if values is None and all(isinstance(label, str) for label in labels):
         values = _embedded_numbers(labels)
+    if values is None:
+        values = leading_numbers(labels)
     return values if values is not None and len(np.unique(values)) == len(values) else None
+
+
+def leading_numbers(labels: Sequence[Any]) -> Array | None:
+    """The numbers of labels such as "1 - Poor", "2" and "3 (Good)"; None for any others.
+
+    In "5 mg" and "1 g" the number is no code. So without a plain separator, the codes must be
+    consecutive, and no word may be a unit.
+    """
+    found = [_CODED.fullmatch(label_text(label).strip()) for label in labels]
+    parts = [x for x in found if x]
+    if len(parts) < len(labels) or not any(x["word"] for x in parts):
+        return None
+    numbers = np.array([int(x["code"].replace("−", "-")) for x in parts])
+    loose = [x["word"] for x in parts if x["word"] and not _SEPARATOR.search(x["joint"])]
+    if loose and (np.ptp(numbers) != len(numbers) - 1 or any(map(_UNIT.match, loose))):
+        return None
+    return numbers
 
 
 def known_order(labels: Sequence[Any]) -> Array | None:

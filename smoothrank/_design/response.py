@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
 
@@ -19,7 +20,7 @@ from .codes import Coded, encode, sort_values
 from .levels import arrange, label_notes, unused_note
 from .order import label_values
 from .rounding import near_ties, rounding_error
-from .values import Values, as_floats, column_values, evaluate
+from .values import Values, as_floats, coded_numbers, column_values, evaluate
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,8 @@ class Scale:
         Each category's place among the declared levels, and how many those are.
     near
         The categories that differ from the next only by rounding error.
+    codes
+        The numbers behind value labels.
     """
 
     kind: str
@@ -44,13 +47,18 @@ class Scale:
     slots: Array | None = None
     n_declared: int = 0
     near: Array | None = None
+    codes: Mapping[str, Any] = field(default_factory=dict)
 
     def numbers(self) -> Array | None:
         """The categories as numbers, not reversed; None if they are text."""
         if self.kind == "quantiles":
             classes = np.arange(1.0, len(self.labels) + 1)
             return classes[::-1] if self.reverse else classes
-        values = self.labels if self.kind == "values" else label_values(self.labels.tolist())
+        if self.kind == "values":
+            return as_floats(self.labels)
+        values = coded_numbers(self.labels.tolist(), self.codes)
+        if values is None:
+            values = label_values(self.labels.tolist())
         return None if values is None else as_floats(values)
 
     def measurements(self, purpose: str, cure: str) -> tuple[Array, Array]:
@@ -110,7 +118,9 @@ def read_response(term: Response, source: Source, rows: Array | None) -> Respons
     if isinstance(value, Factor):
         as_labels = not value.ordered or value.levels is not None or categorical is not None
     else:
-        as_labels = isinstance(value, str) and bool(categorical)
+        as_labels = isinstance(value, str) and (
+            bool(categorical) or (categorical is not None and value in source.codes)
+        )
     if not as_labels:
         try:
             numbers = {name: column_values(column(name), name, source) for name in names}
@@ -135,6 +145,7 @@ def categorise(
             np.fromiter(levels.labels, dtype=object),
             slots=levels.slots,
             n_declared=len(levels.declared),
+            codes=source.codes.get(factor.column, {}),
         )
         notes = label_notes(levels.labels, factor.column, source)
         return levels.codes, scale, notes + unused_note(levels, factor.column)
@@ -144,8 +155,19 @@ def categorise(
     }
     value = response.term.value
     expression = value.column if isinstance(value, Factor) else value
+    notes = [read.note for read in response.numbers.values() if read.note]
+    ends = next((read.ends for read in response.numbers.values() if read.ends), None)
+    if ends and not isinstance(expression, str):
+        raise DataError(
+            f"{response.term.text} cannot be computed for a cell such as {ends[0] or ends[1]!r}, "
+            "which is no number. Use the column itself: a function such as log changes no rank."
+        )
     coded = sort_values(evaluate(expression, columns, response.term.text))
-    return coded.codes, Scale("values", coded.labels, near=near_ties(coded.labels)), []
+    if ends is None:
+        return coded.codes, Scale("values", coded.labels, near=near_ties(coded.labels)), notes
+    limits = {-np.inf: ends[0], np.inf: ends[1]}
+    labels = np.array([limits.get(x) or x for x in coded.labels.tolist()], dtype=object)
+    return coded.codes, Scale("labels", labels), notes
 
 
 def cut(scale: Scale, counts: Array, classes: int, text: str) -> tuple[Array, Scale, list[str]]:

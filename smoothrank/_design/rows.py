@@ -80,6 +80,12 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
             )
         noun = source.row_noun if source.weights is None else "observation"
         notes.append(f"Dropped {counted(total - nobs, noun)} with no {listing(culprits)}.")
+        if source.multiplicity is None:
+            notes += [
+                _run_note(t.column)
+                for t, coded in zip(terms, factors, strict=True)
+                if _heads_runs(coded)
+            ]
     if nobs == 0:
         raise DataError(" ".join(["No rows are left to analyse.", *notes, "Check the columns."]))
     split = len(formula.treatment)
@@ -93,6 +99,23 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     weights = weights if weights is None or rows is None else weights[rows]
     return Rows(
         factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes
+    )
+
+
+def _heads_runs(coded: Coded) -> bool:
+    """Whether labels seem to be typed only on the first row of each run."""
+    typed = np.flatnonzero(coded.codes >= 0)
+    if not 1 < len(typed) <= 0.6 * len(coded.codes) or typed[0] > 0:
+        return False
+    labels, gaps = coded.codes[typed], np.diff(typed, append=len(coded.codes)) > 1
+    return bool((labels[1:] != labels[:-1]).all() and gaps.mean() >= 0.6)
+
+
+def _run_note(column: str) -> str:
+    return (
+        f"The labels of {show(column)} seem to be typed only at the top of each run of rows, and "
+        "the rows under them were dropped. If so, this result is wrong: fill the labels down in "
+        f"the sheet, or with frame[{column!r}].ffill()."
     )
 
 

@@ -33,9 +33,22 @@ def build_study(formula: Formula, source: Source, missing: str, replicates: str 
             f"replicates={replicates!r} needs the column that says whose repeats they are. Put it "
             "after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
         )
+    if isinstance(missing, str) and missing in ("lowest", "highest"):
+        raise SmoothRankError(
+            f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
+            "block, and use SmoothRank.from_wide (--wide)."
+        )
     rows = select_rows(formula, source, check_choice("missing", missing, MISSING))
-    if not formula.treatment:
-        return one_sample(formula, rows, source)
+    try:
+        if not formula.treatment:
+            return one_sample(formula, rows, source)
+        return _comparison(formula, rows, source, replicates)
+    except DataError as error:
+        # What was dropped may be why too little is left.
+        raise DataError(" ".join([str(error), *rows.notes])) from None
+
+
+def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -> Study:
     blocked = bool(formula.block)
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked)
     blocks = read_blocks(formula.block, rows.block, source) if blocked else None

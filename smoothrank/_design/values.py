@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +13,20 @@ from .._arrays import Array
 from .._errors import DataError
 from .._formula.terms import Expression, Operation, quote
 from .._input.source import Source
-from .._input.spelling import as_number, as_time, as_values, is_missing_mark, label_text
+from .._input.spelling import (
+    LIMIT,
+    WITH_SPREAD,
+    as_number,
+    as_time,
+    as_values,
+    is_missing_mark,
+    label_text,
+)
 from .._messages import show
 from .codes import encode
 from .levels import date_advice
-from .order import display_order, label_values
+from .order import display_order
+from .text_numbers import limit_advice, read_text
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -35,17 +43,21 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "log10": np.log10,
     "log1p": np.log1p,
 }
-# As a spreadsheet saves percentages and money.
-_WITH_UNIT = re.compile(r"[-+]?[0-9.,]+\s?[%$€£]|[$€£]\s?[0-9.,]+")
 _EXACT_ON_INTEGERS = ("+", "-", "*", "**", "negative", "abs")
 
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """A value for each row; where ``missing`` is set, it is arbitrary."""
+    """A value for each row; where ``missing`` is set, it is arbitrary.
+
+    ``note`` says how text was read as numbers. With detection limits, ``ends`` has the labels
+    that minus and plus infinity stand for.
+    """
 
     values: Array
     missing: Array
+    note: str | None = None
+    ends: tuple[str | None, str | None] | None = None
 
 
 def column_values(column: pd.Series, name: str, source: Source) -> Values:
@@ -63,12 +75,22 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
     used = coded.take(np.flatnonzero(coded.codes >= 0)).used()
     coded = coded.keep(used[[not is_missing_mark(label) for label in coded.labels[used]]])
     labels = coded.labels.tolist()
-    converted = as_values(labels or [0])
-    if converted is None and all(_WITH_UNIT.fullmatch(str(label)) for label in labels):
-        converted = label_values(labels)
+    converted = coded_numbers(labels, source.codes.get(name, {}))
     if converted is None:
+        converted = as_values(labels or [0])
+    if converted is not None:
+        return Values(converted[coded.codes], coded.codes < 0)
+    reading = read_text(labels, name, lambda label: source.where(name, label))
+    if reading is None:
         raise DataError(_text_found(labels, name, source))
-    return Values(converted[coded.codes], coded.codes < 0)
+    return Values(reading.values[coded.codes], coded.codes < 0, reading.note, reading.ends)
+
+
+def coded_numbers(labels: Sequence[Any], codes: Mapping[str, Any]) -> Array | None:
+    """The numbers behind value labels, if each label has one."""
+    numbers = [codes.get(label) for label in labels] if codes else []
+    known = numbers and all(isinstance(number, int | float) for number in numbers)
+    return np.array(numbers) if known else None
 
 
 def evaluate(expression: Expression, columns: dict[str, Array], text: str) -> Array:
@@ -125,7 +147,8 @@ def _apply(name: str, arguments: list[Array]) -> Array:
             if digits >= 0:
                 return arguments[0]
             return np.array([round(value, digits) for value in arguments[0].tolist()], dtype=object)
-        return np.round(arguments[0].astype(np.float64), digits)
+        with np.errstate(under="ignore"):
+            return np.round(arguments[0].astype(np.float64), digits)
     floats = [argument.astype(np.float64) for argument in arguments]
     result = _UFUNCS[name](*floats)
     if not whole or name not in _EXACT_ON_INTEGERS or (name == "**" and floats[1].min() < 0):
@@ -148,7 +171,12 @@ def _text_found(labels: list[Any], name: str, source: Source) -> str:
     odd = [label for label in labels if as_number(label) is None]
     if len(odd) == len(labels):
         odd = [label for label in labels if as_time(label) is None] or labels
+    odd.sort(
+        key=lambda label: bool(LIMIT.fullmatch(str(label)) or WITH_SPREAD.fullmatch(str(label)))
+    )
     found = f"{show(odd[0])} ({source.where(name, odd[0])})"
+    if len(odd) < len(labels) and (advice := limit_advice(odd[0])):
+        return f"The column {show(name)} holds numbers, but also {found}. {advice}"
     if len(odd) < len(labels):
         return (
             f"The column {show(name)} holds numbers or dates, but also {found}. Correct the cell, "

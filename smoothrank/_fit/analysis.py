@@ -13,7 +13,7 @@ from .._design.spec import ONE_SAMPLE, Study
 from .._engine.null.exact.chooser import ExactLaws
 from .._engine.null.exact.plan import REACH
 from .._engine.null.features import Features
-from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
+from .._engine.null.montecarlo.chooser import Resampling, check_size, sampled_tails
 from .._engine.null.patterns import Patterns, find_patterns
 from .._engine.null.tails import BOTH, GREATER, LESS, Progress, asymptotic
 from .._engine.partition.partition import TOTAL, WHOLE, Partition
@@ -104,6 +104,8 @@ class Analysis:
 
 def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Analysis:
     """Partition the test, and find its p-values."""
+    if options.method != "asymptotic":
+        check_size(study.layout)
     partition = build_partition(study, options)
     rows = partition.rows
     tails = asymptotic(rows, partition.observed)

@@ -55,6 +55,25 @@ class Formula:
         parts = (self.response.value, *self.treatment, *self.block)
         return list(dict.fromkeys(name for part in parts for name in columns_in(part)))
 
+    @property
+    def rounded(self) -> dict[str, int]:
+        """The columns that are used only as ``round(column, digits)``, and those digits."""
+        uses: dict[str, set[Any]] = {}
+        for part in (self.response.value, *self.treatment, *self.block):
+            for name, digits in _uses(part):
+                uses.setdefault(name, set()).add(digits)
+        return {name: min(x) for name, x in uses.items() if len(x) == 1 and None not in x}
+
+
+def _uses(value: Expression | Factor) -> list[tuple[str, Any]]:
+    """Each use of a column, with its digits if it is rounded."""
+    if not isinstance(value, Operation):
+        return [(name, None) for name in columns_in(value)]
+    first, *rest = value.arguments
+    if value.name == "round" and isinstance(first, str):
+        return [(first, rest[0] if rest else 0)]
+    return [use for argument in value.arguments for use in _uses(argument)]
+
 
 def columns_in(value: Expression | Factor) -> list[str]:
     """The columns that a term uses."""

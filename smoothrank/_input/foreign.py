@@ -1,54 +1,67 @@
-"""Frames of other libraries, through narwhals. A lazy frame is counted in its own engine."""
+"""Frames of other libraries, through narwhals."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import narwhals as nw
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 
 from .._errors import DataError
+from . import lazy
 from .source import Source, find_column
 
 
-def select(data: Any, names: Sequence[str]) -> Source:
+def select(data: Any, names: Sequence[str], rounded: Mapping[str, int]) -> Source:
     """The named columns; of a lazy frame, their distinct rows and how often each occurs."""
     frame = _wrap(data)
-    schema = frame.collect_schema()
-    available = schema.names()
-    for name in names:
-        find_column(name, available)
-    others = [name for name in available if name not in names]
+    available = frame.collect_schema().names()
+    found = {name: available[find_column(name, available)] for name in names}
+    others = [name for name in available if name not in found.values()]
     if isinstance(frame, nw.DataFrame):
-        return Source({name: _column(frame[name], schema[name]) for name in names}, others=others)
-    # Plain aliases: some engines read dots, quotes and case in a name as syntax.
-    aliases = {name: f"smoothrank_key_{i}" for i, name in enumerate(names)}
-    if frame.implementation.is_duckdb():
-        quoted = (name.replace('"', '""') for name in aliases)
-        terms = (
-            f'"{name}" as {alias}' for name, alias in zip(quoted, aliases.values(), strict=True)
+        return Source(
+            {name: _column(frame.get_column(x)) for name, x in found.items()}, others=others
         )
-        keys = nw.from_native(frame.to_native().project(", ".join(terms)))
-    else:
-        keys = frame.rename(aliases).select(*aliases.values())
-    counts = keys.group_by(*aliases.values()).agg(nw.len().alias("n")).collect()
+    digits = [rounded.get(name) for name in names]
+    *keys, counts = lazy.count_rows(frame, list(found.values()), digits)
+    columns, codes = {}, {}
+    for (name, own), key in zip(found.items(), keys, strict=True):
+        column = _column(key, lazy.keeps_order(frame, own))
+        if labels := lazy.enum_labels(frame, own):
+            # As with value labels: they give an order where one is asked for, and ask for none.
+            column, codes[name] = pd.Series(pd.Categorical(column, labels)), dict.fromkeys(labels)
+        columns[name] = column
     return Source(
-        {name: _column(counts[alias], schema[name]) for name, alias in aliases.items()},
-        multiplicity=counts["n"].to_numpy().astype(np.int64),
+        columns,
+        codes=codes,
+        multiplicity=counts.to_numpy().astype(np.int64),
         others=others,
         place=lambda row: "a row of the lazy frame",
     )
 
 
 def whole_frame(data: Any) -> pd.DataFrame:
-    """Every column, collected."""
+    """Every column, collected. An Arrow table that pandas made gets its index back."""
     frame = _wrap(data)
-    schema = frame.collect_schema()
+    names = frame.collect_schema().names()
     if isinstance(frame, nw.LazyFrame):
-        frame = frame.collect()
-    return pd.DataFrame({name: _column(frame[name], dtype).array for name, dtype in schema.items()})
+        collected = lazy.collect(lazy.aliased(frame, names))
+        ordered = [lazy.keeps_order(frame, x) or bool(lazy.enum_labels(frame, x)) for x in names]
+        columns = map(_column, collected.iter_columns(), ordered)
+        return pd.DataFrame({name: x.array for name, x in zip(names, columns, strict=True)})
+    if frame.implementation.is_pyarrow() and data.schema.pandas_metadata:
+        return _as_pandas_wrote(data)
+    return pd.DataFrame({name: _column(frame.get_column(name)).array for name in names})
+
+
+def _as_pandas_wrote(table: Any) -> pd.DataFrame:
+    frame = table.to_pandas(integer_object_nulls=True)
+    for i, dtype in enumerate(frame.dtypes):
+        if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
+            frame.isetitem(i, frame.iloc[:, i].astype(object))
+    return frame
 
 
 def vector(values: Any) -> pd.Series | None:
@@ -58,7 +71,7 @@ def vector(values: Any) -> pd.Series | None:
 
         values = pa.chunked_array([values]) if isinstance(values, pa.Array) else values
     series = nw.from_native(values, series_only=True, pass_through=True)
-    return _column(series, series.dtype) if isinstance(series, nw.Series) else None
+    return _column(series) if isinstance(series, nw.Series) else None
 
 
 def from_dictionary(array: Any) -> pd.Series:
@@ -82,22 +95,27 @@ def _wrap(data: Any) -> Any:
     return frame
 
 
-def _column(series: nw.Series[Any], dtype: Any) -> pd.Series:
-    native = series.to_native()
+def _column(series: nw.Series[Any], ordered: bool = True) -> pd.Series:
+    """Without ``ordered``, the order of any categories is an accident."""
+    native, dtype = series.to_native(), series.dtype
     if isinstance(native, pd.Series):
-        return native
-    if isinstance(dtype, nw.Enum):
-        labels = series.cast(nw.String).to_numpy()
-        return pd.Series(pd.Categorical(labels, list(dtype.categories), ordered=True))
+        return native.astype(object) if native.dtype == "category" and not ordered else native
     if series.implementation.is_pyarrow():
         if dtype == nw.Categorical:
-            return from_dictionary(native)
+            return from_dictionary(native) if ordered else native.to_pandas().astype(object)
+        if "pandas." in str(native.type):
+            return native.to_pandas()
         if "interval" in str(native.type):
             return pd.Series(
                 [span and _duration(span) for span in native.to_pylist()], dtype=object
             )
         if dtype == nw.String:
             return pd.Series(pd.arrays.ArrowExtensionArray(native))
+    if isinstance(dtype, nw.Enum):
+        labels = series.cast(nw.String).to_numpy()
+        return pd.Series(pd.Categorical(labels, list(dtype.categories), ordered=True))
+    if isinstance(dtype, nw.Datetime) and dtype.time_zone:
+        return pd.Series(series.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(dtype.time_zone)
     if dtype == nw.Categorical or dtype == nw.String:
         return pd.Series(series.cast(nw.String).to_numpy(), dtype=object)
     if dtype.is_integer() and dtype not in (nw.Int128, nw.UInt128):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,12 +12,21 @@ import pandas as pd
 from .._errors import DataError
 from .._messages import show
 from . import foreign
-from .files import read_columns
+from .files import as_file, read_columns
 from .source import FILE_FACTS, Source, find_column
 
 
-def select(data: Any, names: Sequence[str], freq_weights: Any = None) -> Source:
-    """The named columns and the weights, which are a column's name or a vector."""
+def select(
+    data: Any,
+    names: Sequence[str],
+    freq_weights: Any = None,
+    rounded: Mapping[str, int] | None = None,
+) -> Source:
+    """The named columns and the weights, which are a column's name or a vector.
+
+    ``rounded`` has the columns that are used only to so many decimals, which a lazy frame can
+    then round in its own engine.
+    """
     by_name = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
     if by_name and str(freq_weights) in names:
         raise DataError(
@@ -26,14 +34,14 @@ def select(data: Any, names: Sequence[str], freq_weights: Any = None) -> Source:
             "freq_weights names the column that counts each row."
         )
     wanted = [*names, str(freq_weights)] if by_name else list(names)
-    if isinstance(data, str | os.PathLike):
-        data = read_columns(data, wanted)
+    if file := as_file(data):
+        data = read_columns(file, wanted)
     if isinstance(data, pd.DataFrame):
         source = _from_pandas(data, wanted)
     elif isinstance(data, Mapping):
         source = _from_mapping(data, wanted)
     else:
-        source = foreign.select(data, wanted)
+        source = foreign.select(data, wanted, rounded or {})
     columns = {name: plain(column) for name, column in source.columns.items()}
     weights = None
     if by_name:
@@ -49,8 +57,8 @@ def select(data: Any, names: Sequence[str], freq_weights: Any = None) -> Source:
 
 def whole_frame(data: Any) -> pd.DataFrame:
     """Every column, for the shapes in which a column is a treatment or a category."""
-    if isinstance(data, str | os.PathLike):
-        return read_columns(data, None)
+    if file := as_file(data):
+        return read_columns(file, None)
     if isinstance(data, pd.DataFrame):
         return data
     if isinstance(data, Mapping):
@@ -105,6 +113,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str]) -> Source:
         place=lambda row: place_in(frame, row),
         cells=about("cells"),
         label_notes=about("label_notes"),
+        codes=about("codes"),
         notes=tuple((facts or {}).get("notes", ())),
     )
 
@@ -114,6 +123,29 @@ def place_in(frame: pd.DataFrame, row: int) -> str:
     if FILE_FACTS in frame.attrs and isinstance(frame.index, pd.RangeIndex):
         return f"row {frame.index[row] + 1} below the header"
     return f"the row with index {show(frame.index[row])}"
+
+
+def line_of(frame: pd.DataFrame, row: int) -> int | None:
+    """The line of the file that a frame's row came from, if that is still known."""
+    if not isinstance(frame.index, pd.RangeIndex):
+        return None
+    row = frame.index[row]
+    jumps = frame.attrs.get(FILE_FACTS, {}).get("lines", ())
+    return next((row + offset for start, offset in reversed(jumps) if start <= row), None)
+
+
+def ragged_frame(samples: Any) -> pd.DataFrame:
+    """Columns of any lengths, from a dict or a list of them. Short ones end in blanks."""
+    named = samples.items() if isinstance(samples, Mapping) else enumerate(samples, start=1)
+    columns = {
+        name: _vector(values, f"The group {show(name)}", None).reset_index(drop=True)
+        for name, values in named
+    }
+    # pandas would pad integers with NaN, and so tie the large ones.
+    nullable = {
+        name: x.convert_dtypes() if x.dtype.kind in "iub" else x for name, x in columns.items()
+    }
+    return pd.DataFrame(nullable)
 
 
 def _from_mapping(data: Mapping[Any, Any], names: Sequence[str]) -> Source:

@@ -13,7 +13,9 @@ from .._arrays import Array
 from .._errors import DataError, FormulaError
 from .._messages import listing, nearest, show
 
-# The key in DataFrame.attrs under which `read` leaves what only the file knew.
+# The key in DataFrame.attrs under which `read` leaves what only the file knew. attrs survive
+# any change to a frame, so these facts may word a message or spare a refusal, and never change a
+# number.
 FILE_FACTS = "smoothrank"
 
 
@@ -35,6 +37,8 @@ class Source:
         For a file, where the first few texts of each column stand.
     label_notes
         Notes that apply if the column is used as labels.
+    codes
+        For a column with value labels, the code that each stands for.
     """
 
     columns: Mapping[str, pd.Series]
@@ -44,6 +48,7 @@ class Source:
     place: Callable[[int], str] = lambda row: f"row {row} (counted from 0)"
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     label_notes: Mapping[str, str] = field(default_factory=dict)
+    codes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     row_noun: str = "row"
 
@@ -77,3 +82,10 @@ def find_column(name: Hashable, available: Sequence[Hashable], any_case: bool = 
             f"The columns are {listing(available, 20) or 'none'}."
         )
     return found[0]
+
+
+def find_columns(names: Sequence[str] | None, headers: Sequence[str]) -> list[int]:
+    """The positions, in a file's order, of some names in any case; of all its columns for None."""
+    if names is None:
+        return list(range(len(headers)))
+    return sorted({find_column(name, headers, any_case=True) for name in names})

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import numbers
 import re
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -22,11 +23,26 @@ DAY_AND_MONTH = re.compile(
     r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?: (\d{1,2}:\d\d(?::\d\d)?))?"
 )
 
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 _MARGIN = re.compile(r"((row|column|col|grand|rank)[ _]?)?(totals?|sums?|all|means?|average)", re.I)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _REAL = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?)", re.I)
 _CLOCK = re.compile(r"[0-9]{1,4}:[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,6})?")
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d{1,6})?)?)?")
+_FIGURE = r"[-+−]?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?"
+# A detection limit, as in "<0.5", and a number with its spread, as in "81.0 (1.2)" or "81 ± 1".
+LIMIT = re.compile(rf"(?P<side><=?|>=?|≤|≥)\s*(?P<number>{_FIGURE})")
+WITH_SPREAD = re.compile(
+    rf"(?P<number>{_FIGURE})\s*(?:(?:±|\+/?-)\s*{_FIGURE}|[(\[][-±+−–0-9.,;%\s]*[0-9][%\s]*[)\]])"
+)
+
+
+def tidy(cell: Any) -> Any:
+    """Text without the spaces and marks that nobody can see."""
+    if not isinstance(cell, str):
+        return cell
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return cell.strip()
 
 
 def is_missing_mark(value: Any) -> bool:
@@ -76,19 +92,31 @@ def as_time(value: Any) -> pd.Timestamp | pd.Timedelta | None:
         if isinstance(value, pd.Period):
             return value.start_time
         if isinstance(value, dt.time):
-            return pd.Timedelta(value.replace(tzinfo=None).isoformat())
-        if isinstance(value, dt.timedelta | np.timedelta64) or (
-            isinstance(value, str) and _CLOCK.fullmatch(value)
-        ):
+            offset = value.utcoffset() or dt.timedelta()
+            return pd.Timedelta(value.replace(tzinfo=None).isoformat()) - offset
+        if isinstance(value, dt.timedelta | np.timedelta64):
             return pd.Timedelta(value)
-        if isinstance(value, dt.date | np.datetime64) or (
-            isinstance(value, str) and _ISO_DATE.fullmatch(value.strip())
-        ):
-            moment = pd.Timestamp(value)
-            return moment.tz_convert(None) if moment.tzinfo else moment
+        if isinstance(value, dt.date | np.datetime64):
+            return pd.Timestamp(value)
+        if isinstance(value, str):
+            return pd.Timedelta(value) if _CLOCK.fullmatch(value) else _iso_time(value.strip())
     except (ValueError, OverflowError):
         pass
     return None
+
+
+def _iso_time(text: str) -> pd.Timestamp | None:
+    # The parser would also take a code such as 20240101 or 2024-01-01-03 for a date.
+    if text[4:5] + text[7:8] != "--" or text[10:11] not in "T ":
+        return None
+    dt.datetime.fromisoformat(text)
+    # pandas keeps the nanoseconds.
+    return pd.Timestamp(text)
+
+
+def time_kind(time: Any) -> tuple[type, bool]:
+    """Times compare only within a kind: durations, dates with a zone, and dates without."""
+    return type(time), getattr(time, "tzinfo", None) is None
 
 
 def plain_floats(texts: Sequence[Any]) -> Array | None:
@@ -118,7 +146,7 @@ def as_values(labels: Sequence[Any]) -> Array | None:
     if as_time(labels[0]) is None:
         return None
     times = [as_time(label) for label in labels]
-    if len({type(time) for time in times}) > 1:
+    if len(set(map(time_kind, times))) > 1:
         return None
     return np.array([time.to_numpy() for time in times if time is not None])
 

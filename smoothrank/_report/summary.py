@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import zip_longest
+from typing import Any
 
 import pandas as pd
 
@@ -29,7 +30,7 @@ _SIZES = {
     "epsilon_squared": "Epsilon squared:",
     "spearman_rho": "Spearman's rho:",
 }
-_MOST_LEVELS = 60
+_MOST_LEVELS = 30
 
 
 def summary(analysis: Analysis) -> Document:
@@ -95,19 +96,14 @@ def _sentences(analysis: Analysis) -> Table:
             f"{level} (score {plain(score)})"
             for level, score in zip(levels, x.tolist(), strict=True)
         ]
-    if len(levels) > _MOST_LEVELS:
-        levels = [*levels[:10], "...", *levels[-10:]]
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
         ["Formula:", " ".join(study.formula.splitlines())],
-        ["Levels:", (" < " if rising else ", ").join(levels)],
+        ["Levels:", _shortened(levels, " < " if rising else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
-        categories = [label_text(label) for label in study.scale.labels[:_MOST_LEVELS]]
-        more = ["..."] if len(study.scale.labels) > _MOST_LEVELS else []
-        rows.append(
-            ["Response:", (" < " if study.scale.kind == "labels" else ", ").join(categories + more)]
-        )
+        joint = " < " if study.scale.kind == "labels" else ", "
+        rows.append(["Response:", _shortened(study.scale.labels, joint)])
     if study.spread:
         rows.append(
             [
@@ -116,6 +112,11 @@ def _sentences(analysis: Analysis) -> Table:
             ]
         )
     return Table([*rows, *finding_rows(findings(analysis))], aligns="ll")
+
+
+def _shortened(labels: Any, joint: str) -> str:
+    shown = labels if len(labels) <= _MOST_LEVELS else [*labels[:10], "...", *labels[-10:]]
+    return joint.join(map(label_text, shown))
 
 
 def finding_rows(sentences: Sequence[str]) -> list[list[str]]:

@@ -1,8 +1,9 @@
-"""100 million ratings in a Parquet file, counted by DuckDB and by Polars.
+"""100 million rows in a Parquet file, ratings or a continuous response, counted by DuckDB and by Polars.
 
 python -m tests.benchmarks.lazy
 """
 
+import itertools
 import tempfile
 from pathlib import Path
 
@@ -14,7 +15,8 @@ import smoothrank as sr
 
 from .common import duration, in_new_process, machine, measured, memory, show
 
-FORMULA = "rating ~ C(dose, ordered) | site"
+RESPONSES = "rating", "round(weight, 2)", "weight"
+RIGHT = " ~ C(dose, ordered) | site"
 ENGINES = {"DuckDB": duckdb.read_parquet, "Polars": pl.scan_parquet}
 
 
@@ -22,31 +24,38 @@ def write(path, rows):
     duckdb.sql("set enable_progress_bar = false")
     duckdb.sql(
         f"""select (hash(i) % 7 + 1)::int as rating, (hash(i, 1) % 5)::int as dose,
+            hash(i, 3) / 1e18 as weight,
             'site ' || hash(i, 2) % 20 as site from range({rows}) rows(i)"""
     ).write_parquet(path)
 
 
-def run(engine, path):
+def outcome(response, data):
+    try:
+        return f"z = {sr.fit(response + RIGHT, data).statistic:.6f}"
+    except sr.LimitError:
+        return "`LimitError`"
+
+
+def run(engine, response, path):
     duckdb.sql("set enable_progress_bar = false")
-    result, seconds, _ = measured(lambda: sr.fit(FORMULA, ENGINES[engine](path)))
-    return result.nobs, result.statistic, seconds, memory("VmHWM")
+    found, seconds, _ = measured(lambda: outcome(response, ENGINES[engine](path)))
+    return found, seconds, memory("VmHWM")
 
 
 def rows(folder):
     large, small = str(Path(folder, "large.parquet")), str(Path(folder, "small.parquet"))
     write(large, 100_000_000)
     write(small, 1_000_000)
-    in_memory = sr.fit(FORMULA, pd.read_parquet(small))
-    for engine, scan in ENGINES.items():
-        pd.testing.assert_frame_equal(sr.fit(FORMULA, scan(small)).trends, in_memory.trends)
-        n, z, seconds, peak = in_new_process(__spec__.name, "run", engine, large)
-        yield engine, f"{n:,}", f"{z:.6f}", duration(seconds), f"{peak / 1e6:.0f} MB", "equal"
+    for response, (engine, scan) in itertools.product(RESPONSES, ENGINES.items()):
+        lazy, in_memory = (
+            sr.fit(response + RIGHT, x) for x in (scan(small), pd.read_parquet(small))
+        )
+        pd.testing.assert_frame_equal(lazy.trends, in_memory.trends)
+        found, seconds, peak = in_new_process(__spec__.name, "run", engine, response, large)
+        yield f"`{response}`", engine, found, duration(seconds), f"{peak / 1e6:.0f} MB"
 
 
 if __name__ == "__main__":
     machine("duckdb", "polars")
     with tempfile.TemporaryDirectory() as folder:
-        show(
-            ["engine", "rows", "z", "time", "the process's peak", "first million, against pandas"],
-            rows(folder),
-        )
+        show(["response", "engine", "outcome", "time", "the process's peak"], rows(folder))

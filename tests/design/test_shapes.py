@@ -188,7 +188,7 @@ def test_bad_tables(counts, blocks, message):
 
 def test_ids_in_a_small_panel():
     ranks = {"A": [1, 2, 3], "B": [2, 3, 1], "C": [3, 1, 2]}
-    assert not wide(ranks).fit(method="exact").notes
+    assert not any(" ID" in note for note in wide(ranks).fit().notes)
     assert (
         "'code'" in wide({"A": [1, 2, 3], "code": [105, 101, 110], "B": [2, 3, 1]}).fit().notes[0]
     )

@@ -117,7 +117,7 @@ def test_another_column_can_settle_the_mark_and_an_unused_one_is_no_fault(tmp_pa
 
 
 @pytest.mark.parametrize(("text", "cell"), [(CLEAN, "7"), (EUROPEAN, "7")])
-@pytest.mark.parametrize("slip", ["seven", "<0.5", "#DIV/0!", "7..1"])
+@pytest.mark.parametrize("slip", ["seven", "0.5 mg", "#DIV/0!", "7..1"])
 def test_one_text_cell_among_numbers_is_named(text, cell, slip):
     text = "Title\n" + text.replace(f"{cell}\nNA", f"{slip}\nNA")
     with pytest.raises(sr.DataError, match=rf"'{slip}' \(line 7, field 2\).*na_values"):

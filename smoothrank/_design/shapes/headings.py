@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -16,6 +17,13 @@ from ..._input.spelling import label_text
 from ..._messages import listing, show
 from ..order import known_order, merely_sorted
 from ..values import Values, column_values
+
+TREATMENT_NAME = re.compile(
+    r"(treat(ment)?|trt|condition|group|arm|dose|dosage|conc(entration)?|method|algorithm|model"
+    r"|classifier|product|sample|variety|drug|diet|temp(erature)?|week|day|year|level)s?"
+    r"([ _.(].*)?",
+    re.I,
+)
 
 
 def labels_of(index: pd.Index, what: str) -> list[Any]:
@@ -40,8 +48,9 @@ def labels_of(index: pd.Index, what: str) -> list[Any]:
 def read_column(frame: pd.DataFrame, position: int) -> Values:
     """One column as numbers; an error names its cell."""
     name, column = str(frame.columns[position]), plain(frame.iloc[:, position])
-    cells = frame.attrs.get(FILE_FACTS, {}).get("cells", {})
-    source = Source({name: column}, place=lambda row: place_in(frame, row), cells=cells)
+    facts = frame.attrs.get(FILE_FACTS, {})
+    known = {kind: facts.get(kind, {}) for kind in ("cells", "codes")}
+    source = Source({name: column}, place=lambda row: place_in(frame, row), **known)
     return column_values(column, name, source)
 
 

@@ -11,6 +11,7 @@ from ..._arrays import Array
 from ..._engine.layout import pooled_layout
 from ..._errors import DataError
 from ..._formula.terms import Factor, Formula, Response, quote
+from ..._input.files import as_file
 from ..._input.frames import place_in, whole_frame
 from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import as_number, is_margin_name
@@ -21,11 +22,12 @@ from ..response import Scale
 from ..rows import whole_counts
 from ..spec import COMPLETE, INCOMPLETE, DesignSpec, Study
 from ..study import build_study
-from .headings import file_notes, labels_of, margin_error, order_notes, read_column
+from .headings import TREATMENT_NAME, file_notes, labels_of, margin_error, order_notes, read_column
+from .sheet import as_categorical, treatment_term
 
 
 def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
-    frame, notes = _with_labels(whole_frame(data))
+    frame, notes = _with_labels(whole_frame(data), as_file(data) is not None)
     levels, categories = labels_of(frame.index, "rows"), labels_of(frame.columns, "columns")
     treatment = frame.index.name if isinstance(frame.index.name, str) else "treatment"
     check_treatments(len(levels), treatment, blocks)
@@ -34,7 +36,7 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     notes += order_notes(categories, "categories") + (
         order_notes(levels, "treatments") if ordered else []
     )
-    term = f"C({quote(treatment)}, ordered)" if ordered else quote(treatment)
+    term = treatment_term(treatment, ordered)
     if blocks:
         in_order = known_order(categories)
         if in_order is not None and (np.diff(in_order) != 1).any():
@@ -47,12 +49,11 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     response += "_" * (response == treatment)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
 
-    def factor(codes: Array, labels: list[Any], ordered: bool) -> pd.Series:
-        index = pd.Index(labels, dtype=object, tupleize_cols=False)
-        return pd.Series(pd.Categorical.from_codes(codes, index, ordered))
-
     source = Source(
-        {response: factor(columns, categories, True), treatment: factor(rows, levels, ordered)},
+        {
+            response: as_categorical(categories, columns, True),
+            treatment: as_categorical(levels, rows, ordered),
+        },
         weights=pd.Series(counts.ravel()),
         notes=tuple(notes),
     )
@@ -62,7 +63,7 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     )
 
 
-def _with_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, list[str]]:
     """Move the treatments' labels to the index, if they are in a column."""
     notes = list(file_notes(frame))
     unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
@@ -71,7 +72,7 @@ def _with_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     names, first = frame.columns.tolist(), frame.iloc[:, 0].dropna().tolist()
     position: int | None = 0
     if not first or any(as_number(label) is not None for label in first):
-        position = _numeric_labels(frame, names)
+        position = _numeric_labels(frame, names, from_file)
         name = show(names[position or 0])
         if position is not None:
             notes.append(f"The column {name} is taken as the treatments' labels, not as counts.")
@@ -85,11 +86,12 @@ def _with_labels(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     return frame.iloc[:, [i for i in range(len(names)) if i != position]].set_axis(labels), notes
 
 
-def _numeric_labels(frame: pd.DataFrame, names: list[Any]) -> int | None:
+def _numeric_labels(frame: pd.DataFrame, names: list[Any], from_file: bool) -> int | None:
     """Which column of numbers is the labels. A file has no index, so there one is expected."""
     if len(names) < 3 or known_order(names) is not None:
         return None
-    from_file = FILE_FACTS in frame.attrs
+    # A frame with a file's own columns may spare or cause a refusal, but never another answer.
+    as_read = frame.attrs.get(FILE_FACTS, {}).get("headers") == names
     for position in (0, len(names) - 1):
         name, steps = names[position], _steps(frame.iloc[:, position].tolist())
         if not isinstance(name, str) or is_margin_name(name):
@@ -98,13 +100,26 @@ def _numeric_labels(frame: pd.DataFrame, names: list[Any]) -> int | None:
         breaks_sequence = known_order(names[:position] + names[position + 1 :]) is not None
         if breaks_sequence and numbered:
             return position
-        doubtful = steps.all() and (breaks_sequence or (numbered and len(steps) > 2))
-        if doubtful and position == 0 and not from_file:
-            raise DataError(
-                f"The column {show(name)} could be the treatments' labels or counts. If labels, "
-                f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment')."
-            )
-    return 0 if from_file else None
+        if position == 0 and steps.all() and (breaks_sequence or (numbered and len(steps) > 2)):
+            if from_file or as_read:
+                return 0
+            raise _labels_or_counts(name)
+    if not frame.iloc[:, 0].is_unique:
+        return 0 if from_file else None
+    if from_file or (
+        TREATMENT_NAME.fullmatch(str(names[0])) and not TREATMENT_NAME.fullmatch(str(names[1]))
+    ):
+        return 0
+    if as_read:
+        raise _labels_or_counts(names[0])
+    return None
+
+
+def _labels_or_counts(name: Any) -> DataError:
+    return DataError(
+        f"The column {show(name)} could be the treatments' labels or counts. If labels, "
+        f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment')."
+    )
 
 
 def _steps(values: list[Any]) -> Array:

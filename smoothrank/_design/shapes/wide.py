@@ -2,188 +2,213 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..._errors import DataError
+from ..._errors import DataError, SmoothRankError
 from ..._formula.terms import Factor, Formula, Response, quote
-from ..._input.frames import place_in, plain, whole_frame
-from ..._input.source import FILE_FACTS, Source, find_column
-from ..._input.spelling import is_margin_name
-from ..._messages import show
+from ..._input.frames import place_in, plain
+from ..._input.source import Source
+from ..._messages import check_choice, check_flag, show
 from ..factors import check_treatments
-from ..order import known_order
+from ..rows import MISSING
 from ..spec import Study
 from ..study import build_study
-from ..values import Values
-from .headings import file_notes, labels_of, margin_error, order_notes, read_column
-
-_ID_NAME = re.compile(
-    r"(.*[ _.])?id|unnamed: 0|#|(block|subject|subj|taster|judge|panell?ist|assessor|rater|patient"
-    r"|participant|respondent|consumer|person|sitting|index|row)[ _.]?(id|no\.?|nr|number)?",
-    re.I,
+from . import summaries
+from .blanks import RANKED, ballot_notes, matched_note, rank_blanks
+from .headings import TREATMENT_NAME, file_notes, labels_of, order_notes
+from .sheet import (
+    Cells,
+    as_categorical,
+    check_list,
+    load,
+    position_of,
+    read_cells,
+    row_labels,
+    text_column_error,
+    treatment_term,
 )
+from .suspects import ID_NAME, suspect_notes
 
 
-def wide_study(data: Any, block: Hashable | None, ordered: bool, missing: str) -> Study:
-    frame = whole_frame(data)
-    block_name, blocks, frame = _blocks(frame, block)
-    labels = labels_of(frame.columns, "treatment columns")
-    b, t = frame.shape
-    check_treatments(t, "The frame", blocked=True)
-    for label in labels:
-        if block is None and _ID_NAME.fullmatch(str(label)):
-            raise _id_error(label)
-    response, notes = _response(frame, block is None)
-    if ordered:
-        notes += order_notes(labels, "treatments")
+@dataclass(frozen=True)
+class WideOptions:
+    """See `SmoothRank.from_wide`."""
 
-    treatment = frame.columns.name if isinstance(frame.columns.name, str) else "treatment"
-    treatment += "_" * (treatment == block_name)
-    value = "value" + "_" * ("value" in (treatment, block_name))
-    levels = pd.Index(labels, dtype=object, tupleize_cols=False)
-    columns = {
-        value: response,
-        treatment: pd.Series(
-            pd.Categorical.from_codes(np.repeat(np.arange(t), b), levels, ordered)
-        ),
-        block_name: blocks.iloc[np.tile(np.arange(b), t)],
-    }
+    block: Hashable | None
+    ordered: bool
+    missing: str
+    columns: Any
+    levels: Any
+    treatment: Hashable | None
+    reverse: bool
+
+    @property
+    def key(self) -> Hashable | None:
+        """The column that names the rows."""
+        return self.block if self.treatment is None else self.treatment
+
+    def checked(self) -> WideOptions:
+        if self.block is not None and self.treatment is not None:
+            raise SmoothRankError(
+                "The rows are either blocks or treatments. Give block= or treatment=, not both."
+            )
+        return replace(
+            self,
+            ordered=check_flag("ordered", self.ordered),
+            missing=check_choice("missing", self.missing, (*MISSING, *RANKED)),
+            columns=check_list("columns", self.columns, "['A', 'B']"),
+            levels=check_list("levels", self.levels, "['low', 'high']"),
+            reverse=check_flag("reverse", self.reverse),
+        )
+
+
+def wide_study(data: Any, options: WideOptions) -> Study:
+    key, columns = options.key, options.columns
+    whole = load(data, columns and [*columns, *([] if key is None else [key])])
+    row_name, rows, frame = _split(whole, options)
+    labels = row_labels(whole, frame) if key is None else rows.tolist()
+    summaries.refuse_named_rows(whole, labels)
+    names = labels_of(
+        frame.columns, "treatment columns" if options.treatment is None else "columns"
+    )
+    check_treatments(len(names if options.treatment is None else rows), "The frame", blocked=True)
+    b = len(frame)
+
+    def place(cell: int) -> str:
+        return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
+
+    cells, notes = _checked_cells(frame, options, labels, place)
+    response, hints, ballots = cells.response, [], []
+    if cells.numbers is not None and options.missing not in RANKED and cells.missing.any():
+        ballots = ballot_notes(cells.numbers if options.treatment is None else cells.numbers.T)
+    if options.missing in RANKED:
+        response, remarks = rank_blanks(cells, options.missing)
+        notes += remarks
+    elif options.missing == "drop":
+        hints = list(ballots)
+    if key is None and not any(whole.index.names):
+        hints.append(matched_note(cells.missing))
+
+    across, down = np.divmod(np.arange(b * len(names)), b)
+    column_name = frame.columns.name if isinstance(frame.columns.name, str) else None
+    if options.treatment is None:
+        _refuse_repeats(row_name, rows)
+        treatment, levels, codes = column_name or "treatment", names, across
+        block, blocks = row_name, rows.iloc[down]
+        if key is not None and TREATMENT_NAME.fullmatch(block):
+            notes.append(
+                f"Each {block} is taken as a block, and the columns are compared. To compare the "
+                f"rows instead, use treatment={block!r} (--treatment)."
+            )
+    else:
+        treatment, levels, codes = row_name, labels_of(pd.Index(rows.array), "treatment rows"), down
+        block, blocks = column_name or "column", as_categorical(names, across, False)
+    if options.ordered:
+        notes += order_notes(levels, "treatments")
+
+    treatment += "_" * (treatment == block)
+    value = "value" + "_" * ("value" in (treatment, block))
     source = Source(
-        columns,
-        place=lambda cell: f"{place_in(frame, cell % b)}, column {show(labels[cell // b])}",
-        notes=(*file_notes(frame), *notes),
+        {value: response, treatment: as_categorical(levels, codes, options.ordered), block: blocks},
+        place=place,
+        codes={value: cells.codes} if cells.codes else {},
+        notes=(*file_notes(whole), *notes),
         row_noun="cell",
     )
-    term = f"C({quote(treatment)}, ordered)" if ordered else quote(treatment)
-    text = f"{value} ~ {term} | {quote(block_name)}"
-    terms = Response(value, value), (Factor(treatment),), (Factor(block_name),)
-    return build_study(Formula(text, *terms), source, missing)
+    left = "-" * options.reverse + value
+    text = f"{left} ~ {treatment_term(treatment, options.ordered)} | {quote(block)}"
+    terms = Response(left, value, options.reverse), (Factor(treatment),), (Factor(block),)
+    try:
+        study = build_study(
+            Formula(text, *terms), source, "drop" if options.missing in RANKED else options.missing
+        )
+    except DataError as error:
+        raise DataError(" ".join([str(error), *ballots])) from None
+    return replace(study, notes=(*study.notes, *hints))
 
 
-def _blocks(frame: pd.DataFrame, block: Hashable | None) -> tuple[str, pd.Series, pd.DataFrame]:
-    """The blocks' name and labels, and the treatment columns. Each row is its own block."""
-    index = frame.index
-    if block is None or (block == index.name and block not in frame.columns):
+def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, pd.DataFrame]:
+    """The rows' name and labels, and the columns to analyse. Unnamed, each row is its own."""
+    index, own, key, columns = frame.index, None, options.key, options.columns
+    if key is None:
         named = (
             index.is_unique and index.inferred_type in ("integer", "string") and not index.hasnans
         )
         if named and (index.inferred_type == "integer" or all(map(str.strip, index))):
-            return str(index.name or "row"), pd.Series(index), frame
-        return "row", pd.Series(np.arange(len(frame))), frame
-    position = find_column(block, frame.columns.tolist(), FILE_FACTS in frame.attrs)
-    name, labels = str(frame.columns[position]), plain(frame.iloc[:, position])
-    present = labels.dropna().astype(str)
-    repeated = present[present.duplicated() & (present.str.strip() != "")]
+            name, rows = str(index.name or "row"), pd.Series(index)
+        else:
+            name, rows = "row", pd.Series(np.arange(len(frame)))
+    else:
+        levels = [x for x in index.names if x is not None and x not in frame.columns]
+        found = position_of(frame, key, levels)
+        if found < frame.shape[1]:
+            own, name, rows = found, str(frame.columns[found]), plain(frame.iloc[:, found])
+        else:
+            level = levels[found - frame.shape[1]]
+            name, rows = str(level), pd.Series(index.get_level_values(level))
+            if index.nlevels == 1 and options.treatment is None and not index.is_unique:
+                # An index is not data: where it repeats, each row is still its own block.
+                name, rows = "row", pd.Series(np.arange(len(frame)))
+    if columns is None:
+        return name, rows, frame.iloc[:, [i for i in range(frame.shape[1]) if i != own]]
+    positions = [position_of(frame, column) for column in columns]
+    if own in positions:
+        raise SmoothRankError(
+            f"{show(name)} names the rows, so it cannot be among the columns too."
+        )
+    return name, rows, frame.iloc[:, positions]
+
+
+def _checked_cells(
+    frame: pd.DataFrame, options: WideOptions, labels: list[Any], place: Any
+) -> tuple[Cells, list[str]]:
+    """The cells, and notes on rows and columns that may not be data."""
+    names, chosen = frame.columns.tolist(), options.columns is not None
+    unnamed = options.key is None and not chosen
+    for name in names:
+        if unnamed and ID_NAME.fullmatch(str(name)):
+            raise _id_error(name)
+
+    def text_error(position: int, numeric: list[Any]) -> DataError:
+        if unnamed and numeric and frame.iloc[:, position].astype(str).is_unique:
+            return _id_error(names[position])
+        return text_column_error(frame, position, numeric)
+
+    cells = read_cells(frame, options.levels, text_error, place)
+    notes = []
+    if cells.numbers is not None:
+        # A row with no label is dropped anyway.
+        kept = np.where(pd.isna(labels) & (options.key is not None), np.nan, cells.numbers)
+        notes += summaries.check_rows(frame, kept.T, labels)
+    if not chosen:
+        notes += summaries.check_columns(
+            names, None if cells.numbers is None else cells.numbers.T, options.treatment is not None
+        )
+        if options.treatment is None:
+            notes += suspect_notes(names, cells.numbers, _id_error if unnamed else None)
+    return cells, notes
+
+
+def _refuse_repeats(name: str, labels: pd.Series) -> None:
+    present = labels[labels.duplicated(keep=False)].dropna().astype(str)
+    repeated = present[present.str.strip() != ""]
     if len(repeated):
         raise DataError(
             f"{show(name)} {repeated.iloc[0]} has more than one row, but wide data has one row a "
             "block. Give each row its own label, or leave the column out. For replicates, use "
             "long data and from_formula."
         )
-    if len(present) and is_margin_name(present.iloc[-1]):
-        raise margin_error(present.iloc[-1], "row")
-    return name, labels, frame.iloc[:, [i for i in range(frame.shape[1]) if i != position]]
 
 
 def _id_error(name: Any) -> DataError:
     return DataError(
-        f"The column {show(name)} looks like an ID, not a treatment. Name it as the block: "
-        f"block={show(name)} (--block). If it is a treatment, add an ID column and name that."
+        f"The column {show(name)} looks like an ID or a label, not a treatment. If each row is a "
+        f"subject or a block, and the columns are to be compared, give block={show(name)} "
+        f"(--block). If the rows are the treatments to compare, give treatment={show(name)} "
+        "(--treatment). If it is a treatment itself, list it in columns= (--columns)."
     )
-
-
-def _response(frame: pd.DataFrame, unnamed_blocks: bool) -> tuple[pd.Series, list[str]]:
-    """The columns end to end, in a type that loses nothing, and notes on suspect columns."""
-    if len(frame) and is_margin_name(frame.index[-1]):
-        raise margin_error(frame.index[-1], "row")
-    columns = [plain(frame.iloc[:, i]) for i in range(frame.shape[1])]
-    scales = [column.dtype for column in columns if getattr(column.dtype, "ordered", False)]
-    if scales:
-        return _categories(frame, columns, scales[0], unnamed_blocks), []
-    read = []
-    for i, column in enumerate(columns):
-        try:
-            read.append(read_column(frame, i))
-        except DataError as error:
-            if pd.to_numeric(column.astype(str), errors="coerce").notna().any():
-                raise
-            if unnamed_blocks and column.astype(str).is_unique:
-                raise _id_error(frame.columns[i]) from error
-            raise DataError(
-                f"The column {show(frame.columns[i])} holds text. If it names the blocks, pass it "
-                "as block= (--block), and drop any other such column. If it holds ratings, make "
-                "every treatment column an ordered categorical with the same categories."
-            ) from error
-    notes = _suspects(frame, read, unnamed_blocks)
-    return _stack(read), notes
-
-
-def _categories(
-    frame: pd.DataFrame, columns: list[pd.Series], scale: Any, unnamed_blocks: bool
-) -> pd.Series:
-    for name, column in zip(frame.columns, columns, strict=True):
-        if column.dtype != scale and column.notna().any():
-            raise DataError(
-                f"The column {show(name)} is not on the ordered scale of the others. Give every "
-                "treatment column the same ordered categories"
-                + (", or name it as block= if it is an ID." if unnamed_blocks else ".")
-            )
-    codes = [c.array.codes if c.dtype == scale else np.full(len(c), -1) for c in columns]
-    return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), dtype=scale))
-
-
-def _stack(read: list[Values]) -> pd.Series:
-    missing = np.concatenate([column.missing for column in read])
-    filled = [column.values for column in read if not column.missing.all()] or [read[0].values]
-    kinds = {values.dtype.kind for values in filled}
-    if len(kinds) > 1 and kinds & set("mM"):
-        raise DataError("Some columns hold dates or durations, and others do not. Use one kind.")
-    parts = [
-        np.zeros(len(c.values), filled[0].dtype) if c.missing.all() else c.values for c in read
-    ]
-    if len({values.dtype for values in filled}) > 1:
-        # 0.1 in single precision is still 0.1, and a large integer must not meet a float.
-        parts = [p.astype(str).astype(np.float64) if p.dtype == np.float32 else p for p in parts]
-        if any(p.dtype.kind in "iu" and np.abs(p.astype(np.float64)).max() >= 2**53 for p in parts):
-            parts = [p.astype(object) for p in parts]
-    values = np.concatenate(parts)
-    if values.dtype.kind in "iu":
-        return pd.Series(pd.arrays.IntegerArray(values, missing))
-    return pd.Series(values, dtype=values.dtype).mask(missing)
-
-
-def _suspects(frame: pd.DataFrame, read: list[Values], unnamed_blocks: bool) -> list[str]:
-    """Columns that may be an ID or a margin. The plain cases are errors, the others notes."""
-    names = frame.columns.tolist()
-    for name in names[2:]:
-        if is_margin_name(name) and str(name).casefold() != "all":
-            raise margin_error(name, "column")
-    if len(frame) < 3 or any(column.values.dtype.kind not in "iuf" for column in read):
-        return []
-    values = np.array([np.where(c.missing, np.nan, c.values) for c in read], dtype=np.float64)
-    values[np.isinf(values)] = np.nan
-    steps = np.diff(np.sort(values, axis=1), axis=1)
-    whole = (values == np.floor(values)).all(axis=1) & (steps > 0).all(axis=1)
-    counting = whole & (steps == 1).all(axis=1)
-    rising = np.diff(values, axis=1).min(axis=1) > 0
-    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    notes, b, in_sequence = [], len(frame), known_order(names) is not None
-    for i, name in enumerate(names):
-        first = i == 0 and rising[i] and b > 3 and not in_sequence
-        numbered = counting[i] and counting.sum() == 1 and (first or b > max(5, len(names)))
-        if unnamed_blocks and numbered and isinstance(name, str):
-            raise _id_error(name)
-        others = np.fmax.reduce(np.delete(high, i))
-        unlike = low[i] > others or ((rising[i] or counting[i]) and high[i] > others)
-        maybe = whole[i] and (unlike or (i == 0 and rising[i] and b > 3))
-        if _ID_NAME.fullmatch(str(name)) or numbered or (unnamed_blocks and maybe):
-            notes.append(
-                f"The column {show(name)} is analysed as a treatment, but looks like an ID. "
-                f"If it is one, drop it, or pass block={show(name)}."
-            )
-    return notes

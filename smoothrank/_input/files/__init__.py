@@ -1,6 +1,6 @@
 """Files as they are really saved, to a data frame."""
 
-from .options import ReadOptions
-from .reader import read, read_columns
+from .options import File, ReadOptions
+from .reader import as_file, read, read_columns
 
-__all__ = ["ReadOptions", "read", "read_columns"]
+__all__ = ["File", "ReadOptions", "as_file", "read", "read_columns"]

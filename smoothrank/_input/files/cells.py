@@ -16,14 +16,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._arrays import Array
+from ..._arrays import Array, firsts
 from ..._errors import DataError
 from ..._messages import show
 from ..source import FILE_FACTS
-from ..spelling import as_number, is_missing_mark, label_text, number_array, plain_floats
+from ..spelling import (
+    LIMIT,
+    WITH_SPREAD,
+    as_number,
+    is_missing_mark,
+    label_text,
+    number_array,
+    plain_floats,
+    tidy,
+)
 from .dates import as_dates
 from .decimals import evident_mark, two_readings, with_point
-from .grid import Table, tidy
+from .grid import Table
 from .options import ReadOptions
 
 _TRUTH = {"true": True, "false": False}
@@ -36,6 +45,16 @@ def typed_frame(table: Table, wanted: Collection[int], options: ReadOptions) -> 
     columns = {i: reader.column(i, facts) for i in sorted(wanted)}
     frame = pd.DataFrame(columns).set_axis([table.headers[i] for i in columns], axis=1)
     facts["others"] = [name for i, name in enumerate(table.headers) if i not in columns]
+    if table.row_names is not None:
+        frame.index = pd.Index(table.row_names, dtype=object)
+    # Only the jumps in the line numbers are kept: pandas copies attrs at every step.
+    offset = np.array(table.lines, dtype=np.int64) - np.arange(len(table.lines))
+    jumps = np.flatnonzero(firsts(offset))[-100:]
+    facts |= {
+        "lines": list(zip(jumps.tolist(), offset[jumps].tolist(), strict=True)),
+        "skip": options.skip or (),
+        "headers": table.headers,
+    }
     frame.attrs[FILE_FACTS] = facts
     return frame
 
@@ -60,7 +79,9 @@ class _Reader:
         absent = {"", *(self.options.na_values or ())}
         labels = [cell for cell in dict.fromkeys(cells) if label_text(cell) not in absent]
         given = [cell for cell in labels if not is_missing_mark(cell)]
-        decimal = self._decimal(name, [cell for cell in given if isinstance(cell, str)], place)
+        inner = _inner_numbers(given)
+        spelled = {inner.get(cell, cell): cell for cell in given if isinstance(cell, str)}
+        decimal = self._decimal(name, list(spelled), lambda number: place(spelled[number]))
         numbers = {cell: _number(cell, decimal) for cell in given}
         odd = [cell for cell in given if numbers[cell] is None]
         _refuse_two_marks(name, numbers, odd, decimal, place)
@@ -75,12 +96,14 @@ class _Reader:
             return typed.take(codes)
         facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(odd, 20)}
         texts = {cell: label_text(cell) for cell in labels}
-        if len(numbers) >= len(odd):
+        for cell, number in inner.items():
+            texts[cell] = cell.replace(number, with_point(number, decimal) or number, 1)
+        if inner or len(numbers) >= len(odd):
             # Mostly numbers: spell them as a clean file would.
             texts |= {
                 cell: with_point(texts[cell], decimal) or texts[cell]
                 for cell in numbers
-                if isinstance(cell, str)
+                if isinstance(cell, str) and cell not in inner
             }
         return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
 
@@ -141,6 +164,19 @@ class _Reader:
             if mark and all(is_missing_mark(text) or with_point(text, mark) for text in texts):
                 marks.add(mark)
         return marks
+
+
+def _inner_numbers(cells: list[Any]) -> dict[str, str]:
+    """The 0,5 of '<0,5' and of '0,5 (0,1)', in a column that is such cells and plain numbers."""
+    inner, measured = {}, False
+    for cell in cells:
+        found = isinstance(cell, str) and (LIMIT.fullmatch(cell) or WITH_SPREAD.fullmatch(cell))
+        if found:
+            inner[cell] = found["number"]
+        elif isinstance(cell, str) and not (with_point(cell, ".") or with_point(cell, ",")):
+            return {}
+        measured = measured or not found or found.re is WITH_SPREAD
+    return inner if measured else {}
 
 
 def _number(cell: Any, decimal: str) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..spelling import DAY_AND_MONTH, as_time
+from ..spelling import DAY_AND_MONTH, as_time, time_kind
 
 _UNAMBIGUOUS = (
     "%Y/%m/%d",
@@ -34,9 +34,12 @@ def _all(cells: Sequence[Any], dayfirst: bool) -> list[Any] | None:
         date = as_time(cell)
         if date is None and isinstance(cell, str):
             date = _spelled(cell, dayfirst)
-        if date is None or (dates and type(date) is not type(dates[0])):
+        if date is None or (dates and time_kind(date) != time_kind(dates[0])):
             return None
         dates.append(date)
+    # A column has one zone. Where the offsets differ, as across summer time, it is UTC.
+    if len({date.utcoffset() for date in dates if isinstance(date, pd.Timestamp)}) > 1:
+        return [date.tz_convert("UTC") for date in dates]
     return dates
 
 

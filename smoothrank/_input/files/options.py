@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
@@ -22,6 +23,7 @@ class ReadOptions:
     encoding: str | None = None
     na_values: frozenset[str] | None = None
     dayfirst: bool | None = None
+    skip: tuple[int, ...] | None = None
 
     @classmethod
     def checked(
@@ -33,6 +35,7 @@ class ReadOptions:
         encoding: Any,
         na_values: Any,
         dayfirst: Any,
+        skip: Any,
     ) -> ReadOptions:
         if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
             raise SmoothRankError(f"sheet must be a name or a position; got {show(sheet)}.")
@@ -51,6 +54,7 @@ class ReadOptions:
             encoding,
             frozenset(label_text(value).strip() for value in na_values) or None,
             None if dayfirst is None else check_flag("dayfirst", dayfirst),
+            _lines(skip),
         )
 
     def names(self) -> list[str]:
@@ -61,3 +65,21 @@ class ReadOptions:
         for name in names:
             if getattr(self, name) is not None:
                 raise SmoothRankError(f"{name} does not apply to {kind}. Leave it out.")
+
+
+@dataclass(frozen=True)
+class File:
+    """A path or an open file, and how to read it."""
+
+    path: Any
+    options: ReadOptions = ReadOptions()
+
+
+def _lines(skip: Any) -> tuple[int, ...] | None:
+    lines = list(skip) if isinstance(skip, Iterable) else [] if skip is None else [skip]
+    if any(isinstance(n, bool) or not isinstance(n, numbers.Integral) or n == 0 for n in lines):
+        raise SmoothRankError(
+            "skip must be a list of line numbers, counted from 1, or from -1 at the end, as in "
+            f"skip=[2, -1]; got {show(skip)}."
+        )
+    return tuple(map(int, lines)) or None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
 import os
 from collections.abc import Iterable, Sequence
@@ -11,14 +12,16 @@ from typing import IO, Any
 import pandas as pd
 
 from ..._errors import DataError, FormulaError
-from ..._messages import nearest, require
-from .. import foreign
-from ..source import FILE_FACTS, find_column
+from ..._messages import nearest
+from ..source import find_columns
 from .cells import typed_frame
+from .formats import PARQUET, WORKBOOK, file_format
 from .grid import find_table
-from .options import ReadOptions
+from .labelled import PACKAGES, labelled_frame
+from .options import File, ReadOptions
+from .parquet import is_parquet_folder, parquet_frame
 from .text import text_grid
-from .workbook import is_workbook, workbook_grid
+from .workbook import workbook_grid
 
 
 def read(
@@ -31,8 +34,9 @@ def read(
     encoding: str | None = None,
     na_values: str | Iterable[Any] = (),
     dayfirst: bool | None = None,
+    skip: Iterable[int] = (),
 ) -> pd.DataFrame:
-    """Read a CSV, TSV or text file, a workbook (xlsx, xls, ods) or a Parquet file.
+    """Read a CSV or text file, a workbook, Parquet, or a file of SPSS, Stata or SAS.
 
     The encoding, the separator, the header row and the decimal mark are found from the content.
     What the content leaves open is an error that names the cell and the option to give.
@@ -56,6 +60,8 @@ def read(
         column of numbers; a blank does anywhere.
     dayfirst
         Whether 01/02/2024 is the first of February.
+    skip
+        Lines or rows to leave out, counted from 1 as ``header`` is. -1 is the last that is filled.
 
     Examples
     --------
@@ -66,33 +72,56 @@ def read(
     0    A    9.7
     1    B    NaN
     """
-    options = ReadOptions.checked(sheet, header, sep, decimal, encoding, na_values, dayfirst)
-    return read_columns(path, None, options)
+    options = ReadOptions.checked(sheet, header, sep, decimal, encoding, na_values, dayfirst, skip)
+    return read_columns(File(path, options), None)
 
 
-def read_columns(
-    path: Any, names: Sequence[str] | None, options: ReadOptions | None = None
-) -> pd.DataFrame:
-    """As `read`, but only the named columns are converted, so only they can be at fault."""
-    options = options or ReadOptions()
+def as_file(data: Any) -> File | None:
+    """The file that an analysis was given as its data, if it was given one."""
+    if isinstance(data, str | os.PathLike):
+        return File(data)
+    return data if isinstance(data, File) else None
+
+
+def read_columns(source: File, names: Sequence[str] | None, others: bool = False) -> pd.DataFrame:
+    """As `read`, but only the named columns are converted, so only they can be at fault.
+
+    With ``others``, the rest of a sheet comes too if it can be read: it may label the rows.
+    """
+    path, options = source.path, source.options
+    if isinstance(path, str | os.PathLike) and os.path.isdir(folder := os.path.expanduser(path)):
+        if not is_parquet_folder(Path(folder)):
+            raise DataError(
+                f"Cannot read {str(path)!r}: it is a directory, and not of Parquet files. Name a "
+                "file."
+            )
+        options.refuse("a Parquet folder", *options.names())
+        return parquet_frame(Path(folder), names)
     with _open(path) as file:
-        start = file.read(8)
-        file.seek(0)
-        if start.startswith(b"PAR1"):
+        kind = file_format(file, str(getattr(path, "name", path)))
+        if kind == PARQUET:
             options.refuse("a Parquet file", *options.names())
-            return _parquet(file, names)
-        if is_workbook(start):
+            return parquet_frame(file, names)
+        if kind in PACKAGES:
+            options.refuse(
+                f"a file of {PACKAGES[kind]}", *(x for x in options.names() if x != "encoding")
+            )
+            return labelled_frame(file, kind, names, options.encoding)
+        if kind == WORKBOOK:
             options.refuse("a workbook", "sep", "encoding")
             grid = workbook_grid(file.read(), options.sheet)
         else:
             options.refuse("a text file", "sheet")
             grid = text_grid(file.read(), options)
-    table = find_table(grid, options.header, names or ())
+    table = find_table(grid, options, names or ())
     try:
-        wanted = _positions(names, table.headers)
+        wanted = find_columns(names, table.headers)
     except FormulaError as error:
         # How the file was read may be why a column is not there.
         raise FormulaError(" ".join([str(error), *table.notes])) from None
+    if others:
+        with contextlib.suppress(DataError):
+            return typed_frame(table, range(len(table.headers)), options)
     return typed_frame(table, wanted, options)
 
 
@@ -120,24 +149,3 @@ def _open(path: Any) -> IO[bytes]:
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise DataError(f"Cannot read {str(path)!r}: {reason}.") from None
-
-
-def _positions(names: Sequence[str] | None, headers: Sequence[str]) -> set[int]:
-    if names is None:
-        return set(range(len(headers)))
-    return {find_column(name, headers, any_case=True) for name in names}
-
-
-def _parquet(file: IO[bytes], names: Sequence[str] | None) -> pd.DataFrame:
-    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
-    from pyarrow import ArrowException
-
-    try:
-        opened = parquet.ParquetFile(file)
-        headers = [name for name in opened.schema_arrow.names if not name.startswith("__index_")]
-        table = opened.read([headers[i] for i in sorted(_positions(names, headers))])
-    except (ArrowException, OSError, UnicodeError) as error:
-        raise DataError(f"The Parquet file is damaged ({error}). Write it again.") from None
-    frame = foreign.whole_frame(table)
-    frame.attrs[FILE_FACTS] = {"others": [name for name in headers if name not in frame.columns]}
-    return frame

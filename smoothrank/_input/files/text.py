@@ -6,6 +6,7 @@ import codecs
 import csv
 import io
 import re
+import threading
 from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
@@ -26,7 +27,9 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', re.I)
 _COMMA_BETWEEN_CELLS = re.compile(r",(?!\d)|(?<!\d),")
 _ONE_NUMBER = re.compile(r"\s*[-+]?[0-9]+(,[0-9]+)?\s*")
-_SAMPLE = 100_000
+_QUOTED = re.compile(r'(?<![^\s,;|])"[^"]*(?:""[^"]*)*"(?![^\s,;|])')
+_SAMPLE = 2_000_000
+_CELL_LIMIT = threading.Lock()
 
 
 def text_grid(content: bytes, options: ReadOptions) -> Grid:
@@ -35,8 +38,14 @@ def text_grid(content: bytes, options: ReadOptions) -> Grid:
     if declared := _SEP_LINE.match(text):
         sep, text = sep or declared[1], text[declared.end() :]
     sep = sep or _separator(text[:_SAMPLE], options.header)
-    rows, lines = _split(text, sep)
-    return Grid(rows, lines, notes, sep)
+    # The csv module's limit on a cell is a setting of the whole process, so it is put back.
+    with _CELL_LIMIT:
+        usual = csv.field_size_limit(2**31 - 1)
+        try:
+            rows, lines = _split(text, sep)
+        finally:
+            csv.field_size_limit(usual)
+    return Grid(rows, lines, notes, sep, quoted='\n"' in text[:_SAMPLE])
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
@@ -86,9 +95,11 @@ def _reader(text: str, sep: str, strict: bool) -> Any:
 
 def _separator(sample: str, header: int | None) -> str:
     """The one that splits the longest unbroken stretch of lines, a header included."""
-    lines = re.split(r"\r\n|\r|\n", sample)[(header or 1) - 1 :]
-    # A quoted cell may hold any separator.
-    lines = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()][:300]
+    below = "\n".join(re.split(r"\r\n|\r|\n", sample)[(header or 1) - 1 :])
+    # A quoted cell may hold any separator, and line breaks too.
+    lines = [
+        line[:10_000] for line in _QUOTED.sub("x", below).split("\n", 3000)[:3000] if line.strip()
+    ][:300]
     if (
         len(lines) > 1
         and not re.search("[,;|\t]", lines[0])
@@ -141,6 +152,6 @@ def _split(text: str, sep: str) -> tuple[list[list[str]], list[int]]:
         ):
             return rows, lines
     raise DataError(
-        f"Line {failure} of the file has a quote that is not closed, or an overlong cell. "
+        f"Line {failure} of the file has a quote that is not closed. "
         "Close the quote, or write it twice inside a quoted cell."
     )

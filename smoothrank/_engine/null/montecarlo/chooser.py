@@ -11,6 +11,7 @@ import numpy as np
 from .... import _limits
 from ...._arrays import Array
 from ...._errors import LimitError
+from ...layout import Layout
 from .. import arrangements
 from ..features import Features
 from ..patterns import Pattern, Patterns
@@ -71,9 +72,29 @@ def sampled_tails(
     return counter.sampled()
 
 
+def check_size(layout: Layout) -> None:
+    """Raise at once for a design that `choose` would refuse after the fit had spent its memory."""
+    if layout.nobs <= _limits.SHUFFLED_OBSERVATIONS:
+        return
+    runs, treatments = layout.distinct.astype(np.float64), np.diff(layout.incidence.indptr)
+    # These blocks have too many arrangements to list.
+    large = (np.minimum(runs, treatments) > 10) | (runs * treatments > _LOOKUP_SIZE)
+    # A table is drawn only where it costs less than a shuffle: under a third of the cells.
+    k, cells = layout.block_size, runs * treatments
+    _check_moved(np.where(3 * cells < k, cells, k) @ large * layout.repeats)
+
+
+def _check_moved(moved: float) -> None:
+    if moved > _limits.SHUFFLED_OBSERVATIONS:
+        raise LimitError(
+            f"Each resample would move more than {_limits.SHUFFLED_OBSERVATIONS:,} "
+            "observations or cells. With so many, use method='asymptotic'."
+        )
+
+
 def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list[Sampler], float]:
     """The samplers for n resamples, and the nanoseconds that a resample takes."""
-    samplers: list[Sampler] = []
+    by_cell: list[Patterns] = []
     listed: list[Pattern] = []
     by_size: dict[int, list[Patterns]] = {}
     total, room, expanded = 0.0, _LOOKUP_SIZE, 0.0
@@ -92,14 +113,12 @@ def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list
         tabled, k = open_ & (by_table < by_shuffle), group.sizes.sum(axis=1)
         cells = group.sizes.shape[1] * group.counts.shape[1]
         expanded += (open_ * np.where(tabled, cells, k).astype(np.float64)) @ group.frequency
-        if expanded > _limits.SHUFFLED_OBSERVATIONS:
-            raise LimitError(
-                f"Each resample would move more than {_limits.SHUFFLED_OBSERVATIONS:,} "
-                "observations or cells. With so many, use method='asymptotic'."
-            )
+        _check_moved(expanded)
         if tabled.any():
-            samplers.append(contingency.Tables(group.take(tabled), features))
+            by_cell.append(group.take(tabled))
         for size in np.unique(k[open_ & ~tabled]):
             by_size.setdefault(int(size), []).append(group.take(open_ & ~tabled & (k == size)))
+    # Only now, with the limit passed, is anything built.
+    samplers: list[Sampler] = [contingency.Tables(group, features) for group in by_cell]
     samplers += [shuffles.Shuffles(alike, features) for alike in by_size.values()]
     return [*samplers, *lookup.samplers(listed, features)], total

@@ -1,0 +1,73 @@
+"""The blanks of a wide sheet: ranked last or first, and what their pattern says of the design."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Array
+from ..._errors import DataError
+from ..._formula.terms import Response
+from ..._input.source import Source
+from ..._messages import counted
+from ..response import categorise, read_response
+from .sheet import Cells, as_categorical
+
+RANKED = ("lowest", "highest")
+_BLANK = "(blank)"
+
+
+def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[str]]:
+    """The response with its blanks as one more category. A wholly blank row stays missing."""
+    blank = (cells.missing & ~cells.missing.all(axis=0)).ravel()
+    if not blank.any():
+        return cells.response, []
+    source, filled = Source({"value": cells.response}), np.flatnonzero(~cells.missing.ravel())
+    response = read_response(Response("value", "value"), source, None)
+    category, scale, notes = categorise(response, filled, source)
+    labels = scale.index().tolist()
+    if _BLANK in labels:
+        raise DataError(f"A rating is called {_BLANK!r}, as the blank cells would be. Rename it.")
+    codes = np.full(len(blank), -1)
+    codes[filled] = category.astype(np.int64) + (end == "lowest")
+    codes[blank] = 0 if end == "lowest" else len(labels)
+    labels.insert(codes[blank][0], _BLANK)
+    side = "below" if end == "lowest" else "above"
+    notes.append(
+        f"The {counted(int(blank.sum()), 'blank cell')} of the sheet tie {side} every value in "
+        "their row."
+    )
+    return as_categorical(labels, codes, True), notes
+
+
+def ballot_notes(numbers: Array) -> list[str]:
+    """Of treatments x blocks. Blanks beside 1 to k, or beside the same points, suggest ballots."""
+    ordered = np.sort(numbers, axis=0)
+    blank = np.isnan(ordered)
+    counting = (ordered == np.arange(1, len(ordered) + 1)[:, None]) | blank
+    same = ((ordered == ordered[:, :1]) | (blank & blank[:, :1])).all(axis=0)
+    partial = blank.any(axis=0) & ~blank.all(axis=0)
+    distinct = not (np.diff(ordered[:, 0]) == 0).any()
+    if partial.mean() < 0.25 or max(counting.all(axis=0).mean(), same.mean() * distinct) < 0.9:
+        return []
+    return [
+        "The rows look like ballots that rank only a few choices, and the blanks were dropped as "
+        "if those were never seen. If they were seen and passed over, this result is wrong: use "
+        "missing='highest' where 1 is best, or missing='lowest' where more points are better."
+    ]
+
+
+def matched_note(missing: Array) -> str:
+    """For a sheet that names no blocks. ``missing`` is columns x rows."""
+    other = "use SmoothRank.from_groups (--groups)"
+    lengths = (~missing).sum(axis=1)
+    if np.ptp(lengths) and lengths.min() and not (missing[:, :-1] & ~missing[:, 1:]).any():
+        return (
+            "The columns are of different lengths, with blanks only at the foot, as independent "
+            "groups are. But each row is taken as one matched block. If the columns are "
+            f"independent groups, this result is wrong: {other}."
+        )
+    return (
+        "Each row is taken as one matched block, such as a subject or a taster. If the columns "
+        f"are independent groups, {other}."
+    )

@@ -1,0 +1,82 @@
+"""A column, or a list, for each independent group, as one-way data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._errors import DataError
+from ..._formula.terms import Factor, Formula, Response
+from ..._input.frames import place_in, ragged_frame
+from ..._input.source import Source
+from ..._messages import show
+from ..factors import check_treatments
+from ..spec import Study
+from ..study import build_study
+from . import summaries
+from .headings import file_notes, labels_of, order_notes
+from .sheet import (
+    as_categorical,
+    check_list,
+    load,
+    position_of,
+    read_cells,
+    row_labels,
+    text_column_error,
+    treatment_term,
+)
+from .suspects import ID_NAME, suspect_notes
+
+
+def groups_study(samples: Any, columns: Any, ordered: bool, levels: Any) -> Study:
+    columns = check_list("columns", columns, "['A', 'B']")
+    levels = check_list("levels", levels, "['low', 'high']")
+    lists = isinstance(samples, Mapping | list | tuple)
+    whole = ragged_frame(samples) if lists else load(samples, columns)
+    frame = whole if columns is None else whole.iloc[:, [position_of(whole, x) for x in columns]]
+    labels = row_labels(whole, frame)
+    summaries.refuse_named_rows(whole, labels)
+    names, b = labels_of(frame.columns, "groups"), len(frame)
+    check_treatments(len(names), "The data", blocked=False)
+    for name in names if columns is None and not lists else ():
+        if ID_NAME.fullmatch(str(name)):
+            raise _id_error(name)
+
+    def place(cell: int) -> str:
+        return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
+
+    cells = read_cells(frame, levels, lambda *found: text_column_error(frame, *found), place)
+    notes = order_notes(names, "groups") if ordered else []
+    # Lists were built by a program, and have no foot where a person would put a mean.
+    if cells.numbers is not None and not lists:
+        notes += summaries.check_rows(whole, cells.numbers.T, labels)
+        summaries.refuse_ragged_feet(cells.numbers)
+        if columns is None:
+            notes += suspect_notes(names, cells.numbers, None)
+
+    # The blanks under a short column are no observations. Those among its values are dropped ones.
+    inside = np.flatnonzero(np.logical_or.accumulate(~cells.missing[:, ::-1], axis=1)[:, ::-1])
+    group = frame.columns.name if isinstance(frame.columns.name, str) else "group"
+    value = "value" + "_" * (group == "value")
+    source = Source(
+        {
+            value: cells.response.iloc[inside],
+            group: as_categorical(names, inside // max(b, 1), ordered),
+        },
+        place=lambda cell: place(inside[cell]),
+        codes={value: cells.codes} if cells.codes else {},
+        notes=(*file_notes(whole), *notes),
+        row_noun="cell",
+    )
+    text = f"{value} ~ {treatment_term(group, ordered)}"
+    return build_study(Formula(text, Response(value, value), (Factor(group),), ()), source, "drop")
+
+
+def _id_error(name: Any) -> DataError:
+    return DataError(
+        f"The column {show(name)} looks like an ID, not a group. If the columns are independent "
+        "groups, name them with columns= (--columns). If each row is one subject, they are not: "
+        f"use SmoothRank.from_wide with block={show(name)} (--wide --block)."
+    )

@@ -1,0 +1,205 @@
+"""What wide data and groups share: the columns to analyse, and their cells as one response."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._arrays import Array
+from ..._errors import DataError, SmoothRankError
+from ..._formula.terms import Factor, quote
+from ..._input.files import as_file, read_columns
+from ..._input.frames import plain, whole_frame
+from ..._input.source import FILE_FACTS, Source, find_column
+from ..._input.spelling import as_number
+from ..._messages import show
+from ..codes import encode
+from ..levels import arrange
+from ..values import Values, column_values
+from .headings import read_column
+
+# Gives the error for a column of text, from its position and the names of those of numbers.
+TextError = Callable[[int, list[Any]], DataError]
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """The columns end to end. ``numbers`` has them as columns x rows, if they are numbers."""
+
+    response: pd.Series
+    missing: Array
+    numbers: Array | None
+    codes: dict[str, Any]
+
+
+def check_list(option: str, given: Any, example: str) -> list[Any] | None:
+    """An option that takes a list of distinct names."""
+    if given is None:
+        return None
+    items = (
+        list(given)
+        if isinstance(given, Iterable) and not isinstance(given, str | set | dict)
+        else []
+    )
+    if (
+        len(items) < 2
+        or not all(isinstance(x, Hashable) for x in items)
+        or len(set(items)) < len(items)
+    ):
+        raise SmoothRankError(
+            f"{option} must be a list of two or more, each once, as in {option}={example}; "
+            f"got {show(given)}."
+        )
+    return items
+
+
+def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
+    """The whole sheet. If a column that is not named cannot be read, it is left out."""
+    file = as_file(data)
+    if file is None or names is None:
+        return whole_frame(data)
+    return read_columns(file, [str(name) for name in names], others=True)
+
+
+def position_of(frame: pd.DataFrame, name: Hashable, more: Sequence[Any] = ()) -> int:
+    """Among the frame's columns, and then some more names."""
+    return find_column(name, [*frame.columns, *more], FILE_FACTS in frame.attrs)
+
+
+def row_labels(whole: pd.DataFrame, analysed: pd.DataFrame) -> list[Any]:
+    """What a person would call each row: its cell in the first unused text column, or its index."""
+    for i, (name, dtype) in enumerate(whole.dtypes.items()):
+        if dtype.kind in "OU" and name not in analysed.columns:
+            return list(whole.iloc[:, i])
+    if FILE_FACTS in whole.attrs and isinstance(whole.index, pd.RangeIndex):
+        return list(whole.index + 1)
+    return list(whole.index)
+
+
+def text_column_error(frame: pd.DataFrame, position: int, numeric: list[Any]) -> DataError:
+    found = f"The column {show(frame.columns[position])} holds text."
+    if len(numeric) > 1:
+        return DataError(
+            f"{found} Name the columns to analyse, as in columns={numeric[:30]} (--columns)."
+        )
+    texts = sorted(
+        {x for _, column in frame.items() for x in column.tolist() if isinstance(x, str)}
+    )
+    return DataError(
+        f"{found} For ratings, give levels={texts[:12]} (--levels), rearranged from lowest to "
+        "highest, or make every column the same ordered categorical. Leave out any other column "
+        "with columns= (--columns)."
+    )
+
+
+def read_cells(
+    frame: pd.DataFrame,
+    levels: list[Any] | None,
+    text_error: TextError,
+    place: Callable[[int], str],
+) -> Cells:
+    """Read the cells in a type that loses nothing. ``place`` names one of them, end to end."""
+    columns = [plain(frame.iloc[:, i]) for i in range(frame.shape[1])]
+    labelled = [frame.attrs.get(FILE_FACTS, {}).get("codes", {}).get(x, {}) for x in frame.columns]
+    codes = labelled[0] if all(each == labelled[0] for each in labelled) else {}
+    scales = [column.dtype for column in columns if getattr(column.dtype, "ordered", False)]
+    if levels is not None or codes:
+        response = _on_levels(_as_written(columns), levels or list(codes), place)
+    elif scales:
+        response = _on_one_scale(frame, columns, scales[0])
+    else:
+        read = _read_each(frame, columns, text_error)
+        if not any(column.note for column in read):
+            return Cells(_stack(read), np.array([x.missing for x in read]), _as_floats(read), {})
+        # Limits and the like are read again as one column, where they earn one note.
+        response = _as_written(columns)
+        whole = column_values(response, "value", Source({"value": response}, place=place))
+        numbers = _as_floats([whole])
+        assert numbers is not None
+        return Cells(
+            response, whole.missing.reshape(len(read), -1), numbers.reshape(len(read), -1), {}
+        )
+    return Cells(response, response.isna().to_numpy().reshape(len(columns), -1), None, codes)
+
+
+def as_categorical(labels: list[Any], codes: Array, ordered: bool) -> pd.Series:
+    levels = pd.Index(labels, dtype=object, tupleize_cols=False)
+    return pd.Series(pd.Categorical.from_codes(codes, levels, ordered))
+
+
+def treatment_term(name: str, ordered: bool) -> str:
+    return f"C({quote(name)}, ordered)" if ordered else quote(name)
+
+
+def _as_written(columns: list[pd.Series]) -> pd.Series:
+    return pd.Series(np.concatenate([x.to_numpy(dtype=object) for x in columns]), dtype=object)
+
+
+def _on_levels(cells: pd.Series, levels: list[Any], place: Callable[[int], str]) -> pd.Series:
+    coded, codes = encode(cells, "value"), np.full(len(cells), -1)
+    filled = np.flatnonzero(coded.codes >= 0)
+    if len(filled):
+        factor, source = Factor("value", True, tuple(levels)), Source({"value": cells}, place=place)
+        found = arrange(coded.take(filled), factor, True, source)
+        codes[filled] = found.slots[found.codes]
+    return as_categorical(levels, codes, True)
+
+
+def _on_one_scale(frame: pd.DataFrame, columns: list[pd.Series], scale: Any) -> pd.Series:
+    for name, column in zip(frame.columns, columns, strict=True):
+        if column.dtype != scale and column.notna().any():
+            raise DataError(
+                f"The column {show(name)} is not on the ordered scale of the others. Give every "
+                "column the same ordered categories, or name those to analyse with columns=."
+            )
+    codes = [c.array.codes if c.dtype == scale else np.full(len(c), -1) for c in columns]
+    return pd.Series(pd.Categorical.from_codes(np.concatenate(codes), dtype=scale))
+
+
+def _read_each(
+    frame: pd.DataFrame, columns: list[pd.Series], text_error: TextError
+) -> list[Values]:
+    read, text = {}, []
+    for i, column in enumerate(columns):
+        try:
+            read[i] = read_column(frame, i)
+        except DataError:
+            # Among numbers, the fault is one cell's, and the error names it.
+            if any(as_number(cell) is not None for cell in column.dropna().tolist()):
+                raise
+            text.append(i)
+    if text:
+        raise text_error(text[0], [frame.columns[i] for i in read])
+    return list(read.values())
+
+
+def _as_floats(read: list[Values]) -> Array | None:
+    if any(column.values.dtype.kind not in "iuf" for column in read):
+        return None
+    values = np.array([np.where(c.missing, np.nan, c.values) for c in read], dtype=np.float64)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _stack(read: list[Values]) -> pd.Series:
+    missing = np.concatenate([column.missing for column in read])
+    filled = [column.values for column in read if not column.missing.all()] or [read[0].values]
+    kinds = {values.dtype.kind for values in filled}
+    if len(kinds) > 1 and kinds & set("mM"):
+        raise DataError("Some columns hold dates or durations, and others do not. Use one kind.")
+    parts = [
+        np.zeros(len(c.values), filled[0].dtype) if c.missing.all() else c.values for c in read
+    ]
+    if len({values.dtype for values in filled}) > 1:
+        # 0.1 in single precision is still 0.1, and a large integer must not meet a float.
+        parts = [p.astype(str).astype(np.float64) if p.dtype == np.float32 else p for p in parts]
+        if any(p.dtype.kind in "iu" and np.abs(p.astype(np.float64)).max() >= 2**53 for p in parts):
+            parts = [p.astype(object) for p in parts]
+    values = np.concatenate(parts)
+    if values.dtype.kind in "iu":
+        return pd.Series(pd.arrays.IntegerArray(values, missing))
+    return pd.Series(values, dtype=values.dtype).mask(missing)

@@ -1,0 +1,78 @@
+"""Columns that are analysed as treatments, but may be an ID or some other measurement."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._errors import DataError
+from ..._messages import show
+from ..order import known_order
+
+ID_NAME = re.compile(
+    r"(.*[ _.])?id|unnamed: 0|__index_level_\d+__|#|(block|subject|subj|taster|judge|panell?ist"
+    r"|assessor|rater|patient|participant|respondent|consumer|person|sitting|index|row)"
+    r"[ _.]?(id|no\.?|nr|number)?",
+    re.I,
+)
+_OTHER_NAME = re.compile(r"(age|sex|gender|p[-_. ]?val(ue)?)([ _.(].*)?", re.I)
+
+
+def suspect_notes(
+    names: Sequence[Any], numbers: Array | None, id_error: Callable[[Any], DataError] | None
+) -> list[str]:
+    """``numbers`` is columns x rows. With ``id_error``, a column that counts the rows raises."""
+    ids, foreign = set(), {i for i, name in enumerate(names) if _OTHER_NAME.fullmatch(str(name))}
+    if 2 * len(foreign) >= len(names):
+        foreign = set()
+    if numbers is not None and numbers.shape[1] > 2:
+        ids, foreign = _ids(names, numbers, id_error), foreign | _off_scale(numbers)
+    return [
+        f"The column {show(names[i])} is analysed as a treatment, but looks like "
+        + ("an ID" if i in ids else "a measurement on another scale")
+        + ". If so, name the columns to analyse with columns= (--columns)."
+        for i in sorted(ids | foreign)
+    ]
+
+
+def _ids(
+    names: Sequence[Any], values: Array, id_error: Callable[[Any], DataError] | None
+) -> set[int]:
+    steps = np.diff(np.sort(values, axis=1), axis=1)
+    whole = (values == np.floor(values)).all(axis=1) & (steps > 0).all(axis=1)
+    counting = whole & (steps == 1).all(axis=1)
+    rising = np.diff(values, axis=1).min(axis=1) > 0
+    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    found, b, in_sequence = set(), values.shape[1], known_order(names) is not None
+    for i, name in enumerate(names):
+        first = i == 0 and rising[i] and b > 3 and not in_sequence
+        numbered = counting[i] and counting.sum() == 1 and (first or b > max(5, len(names)))
+        if id_error and numbered and isinstance(name, str):
+            raise id_error(name)
+        others = np.fmax.reduce(np.delete(high, i))
+        unlike = low[i] > others or ((rising[i] or counting[i]) and high[i] > others)
+        maybe = whole[i] and (unlike or (i == 0 and rising[i] and b > 3))
+        if ID_NAME.fullmatch(str(name)) or numbered or (id_error and maybe):
+            found.add(i)
+    return found
+
+
+def _off_scale(values: Array) -> set[int]:
+    """Columns clear of the typical one's range, and three times as large or small, or far off."""
+    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    filled = np.flatnonzero(~np.isnan(low))
+    if len(filled) < 3 or np.abs(high[filled]).max() > 1e300:
+        return set()
+    middle = low / 2 + high / 2
+    typical = filled[np.argsort(middle[filled])[len(filled) // 2]]
+    gap = np.maximum(low - high[typical], low[typical] - high)
+    near = filled[gap[filled] <= 0]
+    reach, size = high[near].max() - low[near].min(), np.abs(middle)
+    unlike = (size > 3 * size[typical]) | (3 * size < size[typical]) | (gap > reach)
+    found = np.flatnonzero((gap > 0) & unlike & (reach > 0))
+    # If few columns overlap, the treatments are simply far apart.
+    return set(found.tolist()) if len(near) > len(found) else set()

@@ -1,0 +1,112 @@
+"""Which of a file's rows is the header, and which rows under it are not data."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from ..spelling import is_missing_mark, label_text, tidy
+
+NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
+_LOOKED_AT = 200
+# Cells of the second header row of Qualtrics' and SurveyMonkey's exports, without their spaces.
+_SURVEY_WORDS = {"responseid", "startdate", "recordeddate", "openendedresponse"}
+
+
+def header_row(rows: list[list[Any]], places: list[int], wanted: Sequence[str]) -> int:
+    """Among the filled rows, which stand at ``places``. A row with the names ``wanted`` wins."""
+    top = _by_shape(rows, places)
+    if (
+        top
+        and _is_half_blank_header(rows[top - 1 : top + 2])
+        and places[top] - places[top - 1] == 1
+    ):
+        top -= 1
+    return next((i for i in (top, *range(20)) if _holds(rows[i : i + 1], wanted)), top)
+
+
+def survey_rows(names: Sequence[str], body: list[list[Any]]) -> int:
+    """How many more header rows a survey tool put under the names: questions, and import codes."""
+    for i, row in enumerate(body[:3]):
+        if any(str(cell).lstrip().startswith('{"ImportId"') for cell in row):
+            return i + 1
+    cells = [tidy(cell) for cell in body[0]] if body else []
+    if any(_is_value(cell) and not is_missing_mark(cell) for cell in cells):
+        return 0
+    words, above = ([re.sub(r"[\W_]", "", x).casefold() for x in row] for row in (cells, names))
+    echoes = sum(word == name != "" for word, name in zip(words, above, strict=False))
+    monkey = "respondentid" in above and "response" in words
+    return int(echoes > 1 or monkey or not _SURVEY_WORDS.isdisjoint(words))
+
+
+def _holds(rows: list[list[Any]], names: Sequence[str]) -> bool:
+    cells = {label_text(tidy(cell)).casefold() for row in rows for cell in row}
+    return cells.issuperset(name.casefold() for name in names)
+
+
+def _is_half_blank_header(rows: list[list[Any]]) -> bool:
+    """Whether the first of three rows is names, as the second has numbers where the third has."""
+    if len(rows) < 3:
+        return False
+    names, second, third = ([tidy(cell) for cell in row] for row in rows)
+    named = [i for i, cell in enumerate(names) if cell != ""]
+    first, next_ = (
+        {i for i, x in enumerate(row) if x != "" and _is_value(x)} for row in (second, third)
+    )
+    # A title is one cell, and metadata starts with a mark or a key.
+    like_title = (
+        len(named) < 2 or str(names[named[0]]).startswith("#") or str(names[named[0]]).endswith(":")
+    )
+    numeric = any(_is_value(names[i]) for i in named)
+    return bool(first) and first == next_ and not like_title and not numeric
+
+
+def _by_shape(rows: list[list[Any]], places: list[int]) -> int:
+    """The first row that is as full as most, unless it reads as a title or as metadata."""
+    cells = [[cell for cell in map(tidy, row) if cell != ""] for row in rows[:_LOOKED_AT]]
+    if not cells:
+        return 0
+    sizes = Counter(len(row) for row in cells if len(row) > 1)
+    if sizes.total() * 4 < len(cells):
+        return _single_column_header(cells)
+    usual = max(sizes, key=lambda size: (sizes[size], size))
+    is_data = [any(map(_is_value, row)) for row in cells]
+
+    def is_preamble(i: int) -> bool:
+        """Whether an all-text row below has the better claim to be the header."""
+        marked = str(cells[i][0]).startswith("#") or str(cells[i][0]).endswith(":")
+        for j in range(i + 1, min(i + 12, len(cells) - 1)):
+            if (
+                len(cells[j]) >= usual - 1
+                and len(cells[j]) > 1
+                and not is_data[j]
+                and is_data[j + 1]
+            ):
+                apart = places[j] - places[j - 1] > 1 and places[j + 1] - places[j] == 1
+                fuller = len(cells[j]) > len(cells[i])
+                return cells[j] != cells[i] and (marked or fuller or (apart and j < len(cells) / 2))
+        return False
+
+    # The header's first cell may be blank, and so may a few more.
+    for i, row in enumerate(cells):
+        enough = len(row) >= max(2, usual - 1) or len(row) > max(usual / 2, 2)
+        if (enough or (usual == 2 and rows[i][0] == "" and len(rows[i]) == 2)) and not is_preamble(
+            i
+        ):
+            return i
+    return 0
+
+
+def _single_column_header(cells: list[list[Any]]) -> int:
+    """The last text before the numbers, or else the first row."""
+    if len(cells[0]) > 1:
+        return 0
+    first_value = next((i for i, row in enumerate(cells[:12]) if _is_value(row[0])), 0)
+    numbers_follow = all(_is_value(row[0]) for row in cells[first_value:])
+    return first_value - 1 if first_value and numbers_follow else 0
+
+
+def _is_value(cell: Any) -> bool:
+    return not isinstance(cell, str) or is_missing_mark(cell) or bool(NUMBER_LIKE.fullmatch(cell))
