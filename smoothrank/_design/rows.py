@@ -12,6 +12,7 @@ from .._arrays import Array, tally
 from .._errors import DataError, LimitError, SmoothRankError
 from .._formula.terms import Formula, columns_in
 from .._input.source import Source
+from .._input.spelling import is_margin_name
 from .._messages import counted, listing, show
 from .codes import Coded, encode
 from .factors import combine
@@ -66,10 +67,18 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     gaps[" or ".join(dict.fromkeys(columns_in(formula.response.value)))] = absent
     keep &= ~absent
 
+    sums = []
+    if weights is None and formula.treatment and (found := _total_row(factors[0], response, read)):
+        keep[found[0]] = counts[found[0]] = False
+        sums.append(
+            f"The row {show(found[1])} holds the sum of the others, and is left out. If the file "
+            "has other totals, remove them too."
+        )
+
     def size(mask: Array) -> int:
         return int(np.count_nonzero(mask) if weights is None else weights[mask].sum())
 
-    total, nobs, notes = size(counts), size(keep), []
+    total, nobs, notes = size(counts), size(keep), sums
     if nobs < total:
         culprits = [name for name, gap in gaps.items() if size(gap)]
         if missing == "raise":
@@ -100,6 +109,24 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     return Rows(
         factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes
     )
+
+
+def _total_row(
+    treatment: Coded, response: ResponseColumns, read: Array | None
+) -> tuple[int, str] | None:
+    """A last row whose label says total, and whose response is the sum of the rest."""
+    row = len(treatment.codes) - 1 if read is None else int(read[-1]) if len(read) else 0
+    label = treatment.labels[treatment.codes[row]] if treatment.codes[row] >= 0 else None
+    if not isinstance(label, str) or not is_margin_name(label) or len(response.numbers) != 1:
+        return None
+    (column,) = response.numbers.values()
+    values = column.values[~column.missing]
+    if len(values) < 4 or column.missing[-1] or values.dtype.kind not in "iuf":
+        return None
+    alone = (treatment.codes == treatment.codes[row]).sum() == 1
+    with np.errstate(all="ignore"):
+        is_sum = np.isclose(values[-1], values[:-1].sum(dtype=np.float64), rtol=1e-6, atol=0)
+    return (row, label) if alone and is_sum else None
 
 
 def _heads_runs(coded: Coded) -> bool:

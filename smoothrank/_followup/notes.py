@@ -53,7 +53,7 @@ def _unequal_spread(analysis: Analysis) -> Iterator[str]:
 
 
 def _spread_pvalue(study: Study) -> float:
-    """Brown and Forsythe's test of the groups that have a spread. Text ratings count 1, 2, ..."""
+    """Much as Brown and Forsythe test it. Text ratings count 1, 2, ..."""
     layout, x = study.layout, study.scale.numbers()
     wide = layout.counts >= 3
     if layout.n_categories < 3 or wide.sum() < 2:
@@ -64,6 +64,8 @@ def _spread_pvalue(study: Study) -> float:
     low, high = middle_categories(group, category, layout.cell_count, len(x))
     distance = np.abs(x[category] - (x[low] + x[high])[group] / 2)
     weight = layout.cell_count * wide[group]
+    # Capped, so that a few outliers do not hide the difference.
+    distance = np.minimum(distance, 2 * np.average(distance, weights=weight))
     distance -= np.average(distance, weights=weight)
     between = (np.bincount(group, distance * weight) ** 2 / layout.counts).sum()
     total = distance**2 @ weight

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import narwhals.stable.v2 as nw
@@ -14,6 +15,8 @@ from .._messages import require, show
 
 # Adding and subtracting this rounds a float below 2**51 to a whole number.
 _ROUNDER = 1.5 * 2.0**52
+_BATCH = 250_000
+_FEW_GROUPS = 2_000
 
 
 def count_rows(frame: Any, names: Sequence[Any], digits: Sequence[int | None]) -> list[Any]:
@@ -25,20 +28,50 @@ def count_rows(frame: Any, names: Sequence[Any], digits: Sequence[int | None]) -
             dtype = frame.collect_schema()[name]
             keys = keys.with_columns(_coarsened(alias, dtype, decimals).alias(alias))
 
-    def grouped(rows: Any) -> Any:
-        return rows.group_by(*aliases).agg(nw.len().alias("n"))
-
-    # The first rows betray a continuous response, before the engine holds every value.
-    probe = grouped(_head(keys, limit + limit // 20 + 1)).select(nw.len())
-    if _is_stream(frame) or collect(probe).item() <= limit:
-        counts = collect(_head(grouped(keys), limit + 1))
-        if len(counts) <= limit:
-            return list(counts.iter_columns())
+    counts = _counted(keys)
+    if counts is not None and len(counts) <= limit:
+        return list(counts.iter_columns())
     raise LimitError(
         f"The lazy frame has more than {limit:,} distinct rows in the formula's columns, which is "
         f"too many to collect. If {show(names[0])} is continuous, write round({names[0]}, 2) for "
         "it: that is done in the frame's own engine. Otherwise collect the frame yourself."
     )
+
+
+def _grouped(rows: Any) -> Any:
+    return rows.group_by(*rows.columns).agg(nw.len().alias("n"))
+
+
+def _counted(keys: Any) -> Any:
+    """None if the first rows betray a continuous response, before the engine holds every value."""
+    limit = _limits.LAZY_ROWS
+
+    def distinct(first: int) -> int:
+        return int(collect(_grouped(_head(keys, first)).select(nw.len())).item())
+
+    if not _is_stream(keys) and (seen := distinct(_BATCH)) > _FEW_GROUPS:
+        if seen > 0.9 * _BATCH and distinct(limit + limit // 20) > limit:
+            return None
+        if hasattr(keys.to_native(), "collect_batches"):
+            return _in_batches(keys)
+    return collect(_head(_grouped(keys), limit + 1))
+
+
+def _in_batches(keys: Any) -> Any:
+    """Polars' own grouping holds nearly every row once there are more than a few groups."""
+    parts = [_grouped(keys.head(0)).collect().with_columns(nw.col("n").cast(nw.Int64))]
+
+    def merged() -> Any:
+        return nw.concat(parts).group_by(*keys.columns).agg(nw.col("n").sum())
+
+    with _computing():
+        for batch in keys.to_native().collect_batches(chunk_size=_BATCH, maintain_order=False):
+            parts.append(_grouped(nw.from_native(batch)).with_columns(nw.col("n").cast(nw.Int64)))
+            if sum(map(len, parts[1:])) > max(len(parts[0]), _BATCH):
+                parts = [merged()]
+                if len(parts[0]) > _limits.LAZY_ROWS:
+                    return None
+    return merged()
 
 
 def aliased(frame: Any, names: Sequence[Any]) -> Any:
@@ -60,10 +93,16 @@ def aliased(frame: Any, names: Sequence[Any]) -> Any:
 def collect(frame: Any) -> Any:
     if frame.implementation.is_duckdb() or frame.implementation.is_spark_like():
         require("pyarrow", "parquet", "Collecting from DuckDB or Spark")
+    with _computing():
+        return frame.collect()
+
+
+@contextmanager
+def _computing() -> Iterator[None]:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Insufficient elements for `head`")
-            return frame.collect()
+            yield
     except MemoryError:
         raise
     except Exception as error:  # Each engine has its own.

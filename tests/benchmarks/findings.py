@@ -188,11 +188,12 @@ def report(table):
         worst = false.loc[false["made"].idxmax()]
         at = next((setting for start, setting in POWER.items() if claim.startswith(start)), None)
         power = [f"{100 * x:.0f}" for x in part["made"][part["true"] & (part["setting"] == at)]]
-        shares = (f"{100 * x:.1f}" for x in (false["unwarned"].max(), worst["made"]))
-        rows.append([claim, len(false), *shares, worst["setting"], "".join(power)])
-    show(
-        ["claim", "settings", "false, no warning", "false, in all", "worst setting", "power"], rows
-    )
+        warned = f"; {100 * false['unwarned'].max():.1f} with no warning" * bool(
+            worst["made"] > 0.065
+        )
+        rate = f"{100 * worst['made']:.1f}{warned}"
+        rows.append([claim, len(false), rate, worst["setting"], "".join(power)])
+    show(["claim", "settings", "false", "worst setting", "power"], rows)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""100 million rows in a Parquet file, ratings or a continuous response, counted by DuckDB and by Polars.
+"""100 million ratings or measurements in a Parquet file, counted by DuckDB and by Polars.
 
 python -m tests.benchmarks.lazy
 """

@@ -66,6 +66,7 @@ def test_round_is_done_in_the_engine_with_the_ties_of_pandas(lazily, digits, ste
     y = np.concatenate(
         [halves, np.nextafter(halves, 9e9), np.nextafter(halves, -9e9), [np.nan, np.inf, 1e30]]
     )
+    y = np.append(y, np.linspace(0, 9 / step, 9000))
     frame = pd.DataFrame({"y": y, "g": np.arange(len(y)) % 2})
     monkeypatch.setattr(_limits, "LAZY_ROWS", 3000)
     lazy = lazily(frame)

@@ -407,7 +407,9 @@ def test_a_missing_header_and_a_row_of_totals_are_noted():
         "taken as the header"
         in sr.SmoothRank.from_wide(read("1,2,3\n2,1,3\n3,2,1\n")).fit().notes[0]
     )
-    assert "totals, remove" in sr.fit("y ~ g", read(CLEAN + "Total,1226.95\n")).notes[0]
+    for total, nobs in (("1226.95", 6), ("1000", 7)):
+        result = sr.fit("y ~ g", read(f"{CLEAN}Total,{total}\n"))
+        assert "totals, remove" in result.notes[0] and result.nobs == nobs
 
 
 @pytest.mark.parametrize(
