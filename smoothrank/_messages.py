@@ -11,6 +11,21 @@ import numpy as np
 
 from ._errors import LimitError, SmoothRankError, UnknownOptionError
 
+# Options of R and SciPy, and what does their job here.
+_OTHERS_OPTIONS = {
+    "paired": "Write 'Pair(after, before) ~ 1', or 'y ~ g | subject' with scores='signed-ranks'.",
+    "mu": "Write 'Pair(y, 3) ~ 1' to test against the value 3.",
+    "exact": "Fit with method='exact'.",
+    "zero_method": "Use zeros='drop' or zeros='pratt'.",
+    **dict.fromkeys(
+        ("correct", "correction"), "There is no continuity correction: use method='exact'."
+    ),
+    **dict.fromkeys(
+        ("conf_int", "conf_level"), "Ask the result: res.estimates('shift', alpha=0.05)."
+    ),
+    **dict.fromkeys(("p_adjust", "p_adjust_method"), "Use res.pairwise(adjust='holm')."),
+}
+
 
 def show(value: Any) -> str:
     """A value as a message quotes it."""
@@ -80,6 +95,8 @@ def check_flag(option: str, value: Any) -> bool:
 def refuse_unknown(unknown: Mapping[str, Any], known: Collection[str]) -> None:
     """Raise for the first keyword that a call does not take."""
     for name in unknown:
+        if advice := _OTHERS_OPTIONS.get(name.replace(".", "_")):
+            raise UnknownOptionError(f"There is no option {name!r} here. {advice}")
         raise UnknownOptionError(
             f"There is no option {name!r} here.{nearest(name, known)} "
             f"The options are {', '.join(known)}."

@@ -24,6 +24,7 @@ responses = st.sampled_from(
         "-quantiles(y, 3)",
         "log(y)",
         "spread(y)",
+        "Pair(y, w)",
         "C(y, ordered, levels=[4, 3, 2, 1, 0])",
     ]
 )
@@ -34,12 +35,22 @@ options = st.fixed_dictionaries(
     {},
     optional={
         "scores": st.sampled_from(
-            ["normal", "skillings-mack", "integers", "values", [0, 0, 1], [0, 1, 1, 0]]
+            [
+                "normal",
+                "skillings-mack",
+                "signed-ranks",
+                "quade",
+                "aligned",
+                "integers",
+                "values",
+                [0, 0, 1],
+                [0, 1, 1, 0],
+            ]
         ),
         "order": st.sampled_from([1, 6]),
         "ties": st.sampled_from(["daniel", "statxact", "conover"]),
         "alternative": st.sampled_from(["peak", "increasing"]),
-        "method": st.sampled_from(["exact", "montecarlo"]),
+        "method": st.sampled_from(["exact", "montecarlo", "auto"]),
         "replicates": st.sampled_from(["mean", "median", "mean-rank"]),
         "freq_weights": st.just("w"),
     },
@@ -59,15 +70,23 @@ def test_fit_and_all_that_follows(rows, response, side, block, options):
         assert table["pvalue"].between(1e-12, 1).all()
     assert np.isfinite(result.contributions.to_numpy(float)).all()
     assert (result.effect_size.abs() <= 1 + 1e-9).all()
-    assert round(result.table.to_numpy().sum()) == result.nobs
+    assert round(result.table.to_numpy().sum()) == result.nobs * (
+        1 + (result.design.family == "paired")
+    )
     assert max(map(len, result.summary().as_text().splitlines())) == 78
     assert json.loads(as_json(result._analysis, None))["nobs"] == result.nobs
-    for test in ("z", "conover", "nemenyi", "maxt"):
+    for test in ("z", "conover", "nemenyi", "maxt", "wilcoxon", "sign", "dscf", "brunner-munzel"):
         for component in ("location", "dispersion"):
             with contextlib.suppress(sr.SmoothRankError):
                 pairs = result.pairwise(component, test=test, n_resamples=20, rng=0)
                 assert np.isfinite(pairs.table.iloc[:, 2:7].to_numpy()).all()
                 assert pairs.letters.str.len().all()
+    for kind in ("superiority", "shift", "odds-ratio"):
+        with contextlib.suppress(sr.SmoothRankError):
+            table = result.estimates(kind)
+            assert (
+                (table["lower"] <= table["estimate"]) & (table["estimate"] <= table["upper"])
+            ).all()
     for call in (
         result.jonckheere,
         lambda: result.mack_wolfe(n_resamples=20, rng=0),

@@ -194,3 +194,17 @@ def test_sheets(run):
     found = as_json(run, "--wide", "wide.xlsx", "--treatment", "taster", "--skip", "-2,-1")
     assert len(found["design"]["levels"]) == 8
     assert "does not go with --groups" in run("--groups", "groups.csv", "--reverse")[2]
+
+
+def test_pairs_and_estimates(run):
+    flags = "--pairwise", "--test", "sign", "--pairs", "C,A", "--pair-alternative", "less"
+    found = as_json(
+        run, "--example", "lemonade", *flags, "--estimates", "shift", "--method", "auto"
+    )
+    assert (found["pairwise"]["alternative"], len(found["pairwise"]["table"])) == ("decreasing", 1)
+    assert found["estimates"]["table"] == example("lemonade").estimates(
+        "shift", pairs=[("C", "A")]
+    ).to_dict("records")
+    arguments = "Pair(A, C) ~ 1", "wide.xlsx", "--zeros", "pratt", "--estimates", "superiority"
+    status, out, _ = run(*arguments, "--plot", "a.png", "--plot-kind", "estimates")
+    assert status == 0 and "Estimates" in out and Path("a.png").exists()

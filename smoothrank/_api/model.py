@@ -11,8 +11,8 @@ from .._design.shapes.table import table_study
 from .._design.shapes.wide import WideOptions, wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
-from .._fit.analysis import analyse
 from .._fit.options import DEGREE, ORDER, RESAMPLES, check_options
+from .._fit.run import analyse
 from .._formula.parse import parse
 from .._input.frames import select
 from .._messages import check_flag, refuse_unknown
@@ -63,7 +63,8 @@ class SmoothRank(Frozen):
         Parameters
         ----------
         formula
-            ``response ~ treatment``, ``response ~ treatment | block`` or ``response ~ 1``.
+            ``response ~ treatment``, ``response ~ treatment | block``, ``Pair(after, before) ~ 1``
+            or ``response ~ 1``.
         data
             A pandas, Polars or PyArrow frame, a dict of columns, a file's path, or a lazy frame
             (Polars, DuckDB, Dask), which is counted in its own engine. It is never changed.
@@ -208,6 +209,7 @@ class SmoothRank(Frozen):
         n_resamples: int = RESAMPLES,
         rng: Any = None,
         progress: bool | None = None,
+        zeros: str = "drop",
         **unknown: Any,
     ) -> SmoothRankResults:
         """Run the test, and split it into components.
@@ -218,6 +220,8 @@ class SmoothRank(Frozen):
             "ranks", "normal", "skillings-mack", "integers", "values", or a score for each
             category of the response from the lowest up. The default is "ranks", or "integers"
             for ``quantiles(...)`` and for one sample. ``spread(y)`` takes "values" or "fligner".
+            In blocks, "signed-ranks", "quade" and "aligned" use the sizes of the differences too;
+            the first is the default for ``Pair(...)``.
         order
             How many components: location, dispersion, skewness, ...
         degree
@@ -227,15 +231,20 @@ class SmoothRank(Frozen):
             "conover".
         alternative
             For ordered treatments, "two-sided", "increasing", "decreasing", "peak" or "valley",
-            of the response as the formula writes it.
+            of the response as the formula writes it. "greater" and "less" are the same as
+            "increasing" and "decreasing".
         method
-            "asymptotic", "exact" or "montecarlo".
+            "asymptotic", "exact" or "montecarlo". "auto" is exact where that is cheap, else Monte
+            Carlo where the asymptotic p-values are in doubt, else asymptotic.
         n_resamples, rng
             The number of resamples, and a seed or a numpy Generator. With None, a fresh seed is
             drawn, and a note gives it.
         progress
             Whether to show a bar. By default one appears on a terminal or in a notebook after
             two seconds.
+        zeros
+            For signed ranks: "drop" the pairs with no difference before ranking, or rank them too,
+            as "pratt" does.
 
         Examples
         --------
@@ -247,7 +256,7 @@ class SmoothRank(Frozen):
         """
         refuse_unknown(unknown, FIT_OPTIONS)
         options = check_options(
-            self._study, scores, order, degree, ties, alternative, method, n_resamples
+            self._study, scores, order, degree, ties, alternative, method, n_resamples, zeros
         )
         analysis = analyse(self._study, options, rng, progress_bar(progress))
         return SmoothRankResults(analysis, progress)

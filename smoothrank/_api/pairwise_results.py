@@ -34,17 +34,17 @@ class PairwiseResults(Frozen):
     @property
     def table(self) -> pd.DataFrame:
         """Each pair's a, b, difference, se, statistic, pvalue, pvalue_adjusted, reject."""
-        return self._pairs.table()
+        return self._pairs.verdicts.table()
 
     @property
     def letters(self) -> pd.Series | None:
-        """Levels share a letter if they were compared and do not differ. None against a control."""
-        return self._pairs.letters()
+        """Levels share a letter if they were compared and do not differ. None for chosen pairs."""
+        return self._pairs.verdicts.letters()
 
     @property
     def critical_difference(self) -> float | None:
         """The difference beyond which a pair is rejected, if one value serves all pairs."""
-        return self._pairs.critical_difference
+        return self._pairs.verdicts.critical_difference
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -61,10 +61,11 @@ class PairwiseResults(Frozen):
         """Draw a critical-difference diagram, and return the Axes. Needs the extra ``plot``."""
         from .._report.plots import plot_pairs
 
-        return plot_pairs(self._pairs, ax)
+        return plot_pairs(self._pairs.verdicts, ax)
 
     def __repr__(self) -> str:
-        pairs = self._pairs
+        pairs = self._pairs.verdicts
         return (
-            f"<PairwiseResults: {pairs.test}, {pairs.reject.sum()} of {len(pairs.a)} pairs differ>"
+            f"<PairwiseResults: {pairs.test}, {pairs.reject.sum()} of {len(pairs.reject)} pairs "
+            "differ>"
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,10 +17,12 @@ from .._fit.options import RESAMPLES
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form, ordered_tests
 from .._followup.effect_size import effect_size
+from .._followup.estimates.table import estimates
 from .._followup.notes import notes
 from .._followup.pairs.comparisons import Request, compare
 from .._followup.peaks import find_peak
 from .._followup.splits import splits
+from .._messages import refuse_unknown
 from .._report.findings import findings
 from .._report.numbers import probability
 from .._report.progress import progress_bar
@@ -187,24 +191,35 @@ class SmoothRankResults(Frozen):
         n_resamples: int = RESAMPLES,
         rng: Any = None,
         best: str | None = None,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        alternative: str = "two-sided",
+        **unknown: Any,
     ) -> PairwiseResults:
-        """Test which treatments differ, under the fit's design, scores and ties.
+        """Test which treatments differ.
 
         Parameters
         ----------
         component
             "location", "dispersion" or another of the fit's components.
         test
-            "z" (Dunn's test one-way, the rank-sum z in blocks), "conover" (its t form),
-            "nemenyi" (the studentised range) or "maxt" (the permutation maximum).
+            On the fit's own ranks: "z" or "dunn" (Dunn's test one-way, the rank-sum z in blocks),
+            "conover" (its t form), "nemenyi" (the studentised range) or "maxt" (the permutation
+            maximum). With each pair ranked alone: "wilcoxon" (rank sums one-way, signed ranks in
+            blocks), "sign", "dscf" (Dwass-Steel-Critchlow-Fligner) or "brunner-munzel" (for
+            unequal spreads).
         adjust
-            For "z" and "conover": "none", or a method of statsmodels' ``multipletests``.
+            "none", or a method of statsmodels' ``multipletests`` or of R's ``p.adjust``.
+            "nemenyi", "maxt" and "dscf" need none.
         control
             A level to compare each of the others with, in place of all pairs.
+        pairs
+            The only pairs to compare, as in ``[("b", "a")]``, which is b minus a.
+        alternative
+            With ``control`` or ``pairs``: "greater" or "less" tests one side, of a minus b.
         alpha
             The level for ``reject``, the letters and the critical difference.
         n_resamples, rng
-            For "maxt", as in `SmoothRank.fit`.
+            For p-values from resamples, as in `SmoothRank.fit`.
         best
             "high" or "low": which end gets the letter "a", and is marked in the diagram. By
             default the highest mean has "a", and no end is called best.
@@ -216,8 +231,52 @@ class SmoothRankResults(Frozen):
         >>> list(res.pairwise(adjust="none").letters)
         ['b', 'b', 'a', 'a']
         """
-        asked = Request(component, test, adjust, control, alpha, n_resamples, rng, best)
+        refuse_unknown(unknown, [field.name for field in fields(Request)])
+        asked = Request(
+            component, test, adjust, control, alpha, n_resamples, rng, best, pairs, alternative
+        )
         return PairwiseResults(compare(self._analysis, asked, progress_bar(self._progress)))
+
+    def estimates(
+        self,
+        kind: str = "superiority",
+        *,
+        control: Any = None,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        alpha: float = 0.05,
+        simultaneous: bool = False,
+    ) -> pd.DataFrame:
+        """Estimate by how much each pair of treatments differs, with a confidence interval.
+
+        Parameters
+        ----------
+        kind
+            "superiority": the probability that a is higher than b, a tie counting half.
+            "shift": Hodges and Lehmann's, a minus b, in the response's units.
+            "odds-ratio": for a response with two values; Mantel and Haenszel's over blocks.
+        control, pairs
+            Which pairs, as in `pairwise`.
+        alpha
+            One minus the confidence level.
+        simultaneous
+            Whether the intervals hold all at once, by Bonferroni's rule.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are a, b, estimate, lower and upper. ``attrs["notes"]`` names any pair that
+            was left out, and explains any limit that is infinite.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> groups = {"old": [3, 5, 6, 8, 9, 11], "new": [7, 10, 12, 13, 15, 18]}
+        >>> sr.SmoothRank.from_groups(groups).fit().estimates("shift")
+             a    b  estimate  lower  upper
+        0  new  old       5.5    1.0   10.0
+        """
+        progress = progress_bar(self._progress)
+        return estimates(self._analysis, kind, control, pairs, alpha, simultaneous, progress)
 
     def peak(self) -> PeakResults:
         """Test whether some inner level is higher than both the first and the last.
@@ -273,7 +332,13 @@ class SmoothRankResults(Frozen):
         progress = progress_bar(self._progress)
         return ordered_tests.mack_wolfe(self._analysis, peak, n_resamples, rng, progress)
 
-    def plot(self, kind: str = "means", *, ax: Axes | None = None) -> Axes:
+    def plot(
+        self,
+        kind: str = "means",
+        *,
+        ax: Axes | None = None,
+        using: PairwiseResults | pd.DataFrame | None = None,
+    ) -> Axes:
         """Draw the result, and return the Axes. This needs the extra ``plot``.
 
         Parameters
@@ -281,8 +346,12 @@ class SmoothRankResults(Frozen):
         kind
             "means": mean ranks with intervals, letters and any fitted trend. "map": location
             against dispersion contributions. "counts": the table as residuals from the null.
+            "data": the responses themselves, with letters. "estimates": a forest plot.
         ax
             Where to draw; by default a new figure.
+        using
+            A result of `pairwise` for the letters, or of `estimates` for the forest plot, in
+            place of the default ones.
 
         Examples
         --------
@@ -293,7 +362,8 @@ class SmoothRankResults(Frozen):
         """
         from .._report.plots import plot
 
-        return plot(self._analysis, kind, ax)
+        given = using._pairs if isinstance(using, PairwiseResults) else using
+        return plot(self._analysis, kind, ax, given)
 
     def __repr__(self) -> str:
         name = "z" if self._analysis.signed else f"chi2({self.df})"

@@ -123,7 +123,10 @@ def _parser() -> _Parser:
     add(
         "--scores",
         type=_scores,
-        help="ranks, normal, skillings-mack, integers, values, fligner, or as 1,3,4",
+        help=(
+            "ranks, normal, skillings-mack, integers, values, fligner, signed-ranks, quade, "
+            "aligned, or as 1,3,4"
+        ),
     )
     add("--order", metavar="N", type=int, help="components: location, dispersion, ... (default 3)")
     add("--degree", metavar="N", type=int, help="trends: linear, quadratic, ... (default 2)")
@@ -131,24 +134,41 @@ def _parser() -> _Parser:
     add(
         "--alternative",
         metavar="SHAPE",
-        help="two-sided (default), increasing, decreasing, peak or valley",
+        help="two-sided (default), increasing (greater), decreasing (less), peak or valley",
     )
-    add("--method", help="asymptotic (default), exact or montecarlo")
+    add("--method", help="asymptotic (default), exact, montecarlo or auto")
+    add("--zeros", help="for signed ranks: drop (default) or pratt")
     add("--n-resamples", metavar="N", type=int, help="default 9999")
     add("--rng", metavar="SEED", type=int, help="makes resampling repeatable")
     add("--progress", **either, help="show a bar (default: on a terminal, when slow)")
 
     add = parser.add_argument_group("which treatments differ").add_argument
     add("--pairwise", **switch, help="add pairwise comparisons and letters")
-    add("--test", help="z (default), conover, nemenyi or maxt")
+    add(
+        "--test", help="z (default), conover, nemenyi, maxt, wilcoxon, sign, dscf or brunner-munzel"
+    )
     add("--adjust", metavar="METHOD", help="holm (default), none, bonferroni, fdr_bh, ...")
     add("--control", metavar="LEVEL", help="compare each level with this one")
+    add(
+        "--pairs",
+        metavar="A,B",
+        type=_texts,
+        action="append",
+        help="compare A with B only; repeatable",
+    )
+    add("--pair-alternative", metavar="SIDE", help="with --control or --pairs: greater or less")
     add("--component", metavar="NAME", help="location (default), dispersion, ...")
     add("--best", metavar="END", help="high or low: the end that gets the letter a")
+    add("--estimates", metavar="KIND", help="add intervals for superiority, shift or odds-ratio")
+    add("--simultaneous", **switch, help="make those intervals hold all at once")
     add("--alpha", type=float, help="default 0.05")
 
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=FORMATS, help="default text")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
-    add("--plot-kind", metavar="KIND", help="means (default), map, counts or pairwise")
+    add(
+        "--plot-kind",
+        metavar="KIND",
+        help="means (default), map, counts, data, estimates or pairwise",
+    )
     return parser

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
@@ -27,7 +28,8 @@ _SHAPES = {
     "table": ("ordered", "blocks"),
     "groups": ("ordered", "columns", "levels"),
 }
-_PAIRWISE = ("component", "test", "adjust", "control", "alpha", "best")
+_PAIRWISE = ("component", "test", "adjust", "best", "pair_alternative")
+_CHOSEN = ("control", "pairs", "alpha")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,18 +56,28 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(flags: dict[str, Any]) -> str:
     if "pairwise" not in flags:
         _refuse(flags, _PAIRWISE, "needs --pairwise")
+        if "estimates" not in flags:
+            _refuse(flags, _CHOSEN, "needs --pairwise or --estimates")
+    if "estimates" not in flags:
+        _refuse(flags, ["simultaneous"], "needs --estimates")
     if "plot" not in flags:
         _refuse(flags, ["plot_kind"], "needs --plot FILE")
     result = _model(flags).fit(**_pick(flags, FIT_OPTIONS))
-    pairs = None
+    pairs = estimates = None
     if "pairwise" in flags:
-        pairs = result.pairwise(**_pick(flags, [*_PAIRWISE, "n_resamples", "rng"]))
+        asked = _pick(flags, [*_PAIRWISE, *_CHOSEN, "n_resamples", "rng"])
+        pairs = result.pairwise(alternative=asked.pop("pair_alternative", "two-sided"), **asked)
+    if "estimates" in flags:
+        estimates = result.estimates(flags["estimates"], **_pick(flags, [*_CHOSEN, "simultaneous"]))
     if "plot" in flags:
-        _save_plot(result, pairs, flags.get("plot_kind", "means"), flags["plot"])
+        _save_plot(result, pairs, estimates, flags.get("plot_kind", "means"), flags["plot"])
     style = flags.get("format", "text")
     if style == "json":
-        return as_json(result._analysis, pairs._pairs if pairs else None)
+        return as_json(result._analysis, pairs._pairs if pairs else None, estimates)
+    from .._report.pairwise_summary import estimates_summary
+
     parts = [part.summary() for part in (result, pairs) if part is not None]
+    parts += [] if estimates is None else [estimates_summary(estimates)]
     return "\n\n".join(getattr(part, f"as_{style}")() for part in parts)
 
 
@@ -115,14 +127,17 @@ def _file(path: str, flags: dict[str, Any]) -> File:
 
 
 def _save_plot(
-    result: SmoothRankResults, pairs: PairwiseResults | None, kind: str, path: str
+    result: SmoothRankResults, pairs: PairwiseResults | None, estimates: Any, kind: str, path: str
 ) -> None:
-    from .._report.plots import KINDS, save
+    from .._report.plots import KINDS, difference_diagram, draw, save
 
-    check_choice("--plot-kind", kind, (*KINDS, "pairwise"))
-    if kind == "pairwise" and pairs is None:
+    if check_choice("--plot-kind", kind, (*KINDS, "pairwise")) != "pairwise":
+        using = estimates if kind == "estimates" else pairs and pairs._pairs
+        save(partial(draw, result._analysis, kind, using), Path(path))
+    elif pairs is None:
         raise SmoothRankError("--plot-kind pairwise needs --pairwise.")
-    save(result._analysis, pairs._pairs if pairs else None, kind, Path(path))
+    else:
+        save(partial(difference_diagram, pairs._pairs.verdicts), Path(path))
 
 
 def _pick(flags: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:

@@ -7,12 +7,14 @@ is Pearson's statistic, and its trends are the components of the smooth test.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from .._arrays import Array
 from .._engine.layout import pooled_layout
-from .._errors import DataError, FormulaError
-from .._formula.terms import Formula
+from .._errors import DataError, FormulaError, LimitError
+from .._formula.terms import Formula, Operation, quote
 from .._input.source import Source
 from .._messages import listing, show
 from .factors import check_treatments, looks_continuous
@@ -25,6 +27,32 @@ from .spec import ONE_SAMPLE, DesignSpec, Study
 
 def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
     """Count the categories, the declared empty ones too."""
+    value = formula.response.value
+    halves = value.arguments if isinstance(value, Operation) and value.name == "-" else ()
+    if halves and all(not isinstance(half, Operation) for half in halves):
+        pair = ", ".join(quote(half) if isinstance(half, str) else str(half) for half in halves)
+    else:
+        pair = f"{formula.response.text.lstrip('-+')}, 0"
+    hint = (
+        "'~ 1' tests whether the values are equally common, not whether they lie above or below "
+        f"zero. For Wilcoxon's signed-rank test, write 'Pair({pair}) ~ 1'."
+    )
+    try:
+        study = _uniformity(formula, rows, source)
+    except (DataError, LimitError) as error:
+        if rows.response.coded is not None:
+            raise
+        raise type(error)(f"{error} {hint}") from None
+    signed = (
+        study.scale.kind == "values"
+        and study.scale.labels.dtype.kind in "if"
+        and study.scale.labels.min() < 0
+    )
+    subtracts = isinstance(value, Operation) and " - " in formula.response.text
+    return replace(study, notes=(hint, *study.notes)) if subtracts or signed else study
+
+
+def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
     response = rows.response
     if formula.response.classes:
         raise FormulaError(

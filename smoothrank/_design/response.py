@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -170,15 +172,24 @@ def categorise(
     return coded.codes, Scale("labels", labels), notes
 
 
-def cut(scale: Scale, counts: Array, classes: int, text: str) -> tuple[Array, Scale, list[str]]:
+def cut(
+    scale: Scale, counts: Array, classes: int | tuple[float, ...], text: str
+) -> tuple[Array, Scale, list[str]]:
     """Each category's class when the pooled sample is cut at its inverse-ECDF quantiles.
 
     A value equal to a cut goes down, so its class is the number of cuts that the
     observations below it have passed.
     """
     n = int(counts.sum())
-    below = (np.cumsum(counts) - counts).astype(np.int64 if n < 2**31 else object)
-    passed = (below * min(classes, n) // n).astype(np.int64)
+    below = np.cumsum(counts) - counts
+    if isinstance(classes, tuple):
+        # As written: 0.1 of 30 is 3, though not in floats.
+        needed = [math.ceil(Fraction(str(share)) * n) for share in classes]
+        passed, classes = np.searchsorted(needed, below, "right"), len(classes) + 1
+    else:
+        passed = (below.astype(np.int64 if n < 2**31 else object) * min(classes, n) // n).astype(
+            np.int64
+        )
     _, last, recode = np.unique(-passed[::-1], return_index=True, return_inverse=True)
     c = len(last)
     if c < 2 <= len(counts):

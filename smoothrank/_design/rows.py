@@ -24,7 +24,10 @@ MISSING = ("drop", "drop-blocks", "raise")
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The rows that stay. ``kept`` picks them from the response's rows; None means all."""
+    """The rows that stay.
+
+    ``kept`` picks them from the response's rows, and ``positions`` from the data's; None means all.
+    """
 
     treatment: list[Coded]
     block: list[Coded]
@@ -34,6 +37,7 @@ class Rows:
     nobs: int
     n_dropped: int
     notes: list[str]
+    positions: Array | None
 
 
 def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
@@ -107,7 +111,7 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     factors = [coded.take(rows) for coded in factors]
     weights = weights if weights is None or rows is None else weights[rows]
     return Rows(
-        factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes
+        factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes, rows
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._arrays import Array
 from .._engine.layout import Layout
+from .._formula.terms import Formula
 from .response import Scale
 
 ONE_WAY = "one-way"
@@ -14,6 +15,7 @@ COMPLETE = "complete blocks"
 INCOMPLETE = "balanced incomplete blocks"
 GENERAL = "general blocks"
 ONE_SAMPLE = "one-sample"
+PAIRED = "paired"
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,8 @@ class DesignSpec:
     Attributes
     ----------
     family
-        "one-way", "complete blocks", "balanced incomplete blocks", "general blocks" or
-        "one-sample".
+        "one-way", "complete blocks", "balanced incomplete blocks", "general blocks",
+        "one-sample" or "paired".
     response, treatment, block
         Their names; None where the formula has none.
     levels
@@ -71,6 +73,11 @@ class Study:
         Given only where the layout no longer holds the response's own values.
     spread, replicates
         Whether the response is ``spread(y)``, and what became of repeats in a block.
+    terms
+        The formula, if the user wrote one.
+    pair
+        For a pair of numbers, the second half and the first. The layout then holds, for each
+        pair, zero and the difference.
     """
 
     formula: str
@@ -82,6 +89,12 @@ class Study:
     medians: list[Any] | None = None
     spread: bool = False
     replicates: str = "keep"
+    terms: Formula | None = None
+    pair: tuple[Array, Array] | None = None
+
+    @property
+    def blocked(self) -> bool:
+        return self.spec.block is not None or self.spec.family == PAIRED
 
     @property
     def has_repeats(self) -> bool:

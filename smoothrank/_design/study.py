@@ -17,6 +17,7 @@ from .family import block_family, block_notes
 from .medians import medians
 from .observations import Observations
 from .one_sample import one_sample
+from .paired import paired_study
 from .replicates import REPLICATES, collapse
 from .response import Scale, categorise, cut, reverse
 from .rows import MISSING, Rows, select_rows
@@ -38,6 +39,8 @@ def build_study(formula: Formula, source: Source, missing: str, replicates: str 
             f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
             "block, and use SmoothRank.from_wide (--wide)."
         )
+    if formula.response.against is not None:
+        return paired_study(formula, source, check_choice("missing", missing, MISSING))
     rows = select_rows(formula, source, check_choice("missing", missing, MISSING))
     try:
         if not formula.treatment:
@@ -107,6 +110,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -
         own_medians,
         formula.response.spread,
         replicates,
+        formula if formula.typed else None,
     )
 
 

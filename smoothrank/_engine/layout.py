@@ -260,3 +260,32 @@ def pooled_layout(table: Array, run_size: Array | None = None) -> Layout:
     repeats = int(table[:, 0].sum() // run_size[0])
     cells = treatments, table[treatments, runs], runs
     return Layout(t, c, *cells, np.arange(c), run_size, np.array([0, c]), repeats)
+
+
+def paired_layout(steps: Array, falls: Array, most: int) -> Layout:
+    """Blocks of two: treatment 0 in the category ``most``, and treatment 1 some steps from it."""
+    n = len(steps)
+    index = index_type(2 * n + 2 * most)
+    treatment, category = np.empty((n, 2), dtype=np.int8), np.empty((n, 2), dtype=index)
+    treatment[:, 0], treatment[:, 1] = falls, ~falls
+    category[:, 0] = most - steps.astype(index, copy=False) * falls
+    category[:, 1] = category[:, 0] + steps
+    cells = treatment.ravel().astype(index), ones(2 * n)
+    if steps.all():
+        runs = np.arange(2 * n, dtype=index), category.ravel(), ones(2 * n)
+        block_runs = np.arange(0, 2 * n + 1, 2)
+    else:
+        new = np.column_stack([np.ones(n, dtype=bool), steps > 0]).ravel()
+        block_runs = offsets(1 + (steps > 0))
+        sizes = np.ones(block_runs[-1], dtype=np.int64)
+        sizes[block_runs[:-1][steps == 0]] = 2
+        runs = np.cumsum(new, dtype=index) - 1, category.ravel()[new], sizes
+    layout = Layout(2, 2 * most + 1, *cells, *runs, block_runs)
+    # Known already, and a million pairs would spend a third of their time on finding it out.
+    known = {
+        "complete": True,
+        "counts": np.full(2, float(n)),
+        "block_size": np.broadcast_to(np.int64(2), n),
+    }
+    layout.__dict__.update(known)
+    return layout

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
-from .._engine.null.exact.chooser import ExactLaws
-from .._engine.null.exact.plan import REACH
-from .._engine.null.features import Features
-from .._engine.null.montecarlo.chooser import Resampling, check_size, sampled_tails
+from .._engine.layout import Layout
+from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.patterns import Patterns, find_patterns
-from .._engine.null.tails import BOTH, GREATER, LESS, Progress, asymptotic
-from .._engine.partition.partition import TOTAL, WHOLE, Partition
-from .._errors import DataError, LimitError
-from .engine_setup import build_partition
+from .._engine.null.tails import BOTH, GREATER, LESS, Progress
+from .._engine.partition.partition import Partition
 from .options import RESAMPLES, Options, generator
 
 # The level at which findings and notes speak of a difference.
@@ -102,59 +98,12 @@ class Analysis:
         return find_patterns(self.study.layout, by_category)
 
 
-def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Analysis:
-    """Partition the test, and find its p-values."""
-    if options.method != "asymptotic":
-        check_size(study.layout)
-    partition = build_partition(study, options)
-    rows = partition.rows
-    tails = asymptotic(rows, partition.observed)
-    headline = _headline(study, options, partition)
-    analysis = Analysis(study, options, partition, headline, tails, (options.method,) * len(rows))
-    if options.method == "asymptotic":
-        if rng is not None:
-            generator(rng)
-        return analysis
-    random, seed = generator(rng)
-    analysis = replace(analysis, seed=seed, random=copy.deepcopy(random))
-    patterns, exact = analysis.patterns(), None
-    if options.method == "exact":
-        exact = ExactLaws(study.layout, patterns, partition).tails(headline, REACH, True, progress)
-        if exact is None:
-            raise LimitError(
-                f"The exact law of this test, with {study.layout.n_treatments:,} levels and "
-                f"{study.spec.nobs:,} observations, would take too long or too much memory. "
-                'Use method="montecarlo", which is as accurate as n_resamples makes it.'
-            )
-    exact = exact or {}
-    if len(exact) < len(rows):
-        features = Features.of(*partition.features(), study.layout.n_treatments)
-        job = Resampling(options.n_resamples, random, progress)
-        tails = sampled_tails(patterns, features, partition.evaluate, partition.observed, job)
-    for row, known in exact.items():
-        tails[:, row] = known
-    methods = tuple("exact" if row in exact else "montecarlo" for row in range(len(rows)))
-    return replace(analysis, tails=tails, methods=methods)
+def may_be_cheap(layout: Layout) -> bool:
+    """With more blocks no exact law is cheap, and finding their patterns would not be either."""
+    return layout.blocks_known and layout.n_blocks <= 20_000 and len(layout.run_size) <= 200_000
 
 
 def standard_errors(analysis: Analysis, pvalues: Array, rows: list[int]) -> Array:
     """The sampling error of some rows' p-values: zero where they are exact."""
     sampled = np.array([analysis.methods[row] == "montecarlo" for row in rows])
     return np.sqrt(pvalues * (1 - pvalues) / analysis.options.n_resamples) * sampled
-
-
-def _headline(study: Study, options: Options, partition: Partition) -> int:
-    if partition.scores is None:
-        key = TOTAL, WHOLE
-    elif study.treatment_scores is None:
-        key = 1, WHOLE
-    else:
-        key = 1, 2 if options.umbrella else 1
-    found = partition.find(*key)
-    if found is None:
-        raise DataError(
-            f"The {'quadratic' if options.umbrella else 'linear'} trend has no variance: the "
-            "blocks that vary do not hold enough treatments with different scores. Use another "
-            "alternative, or leave 'ordered' out of the formula."
-        )
-    return found

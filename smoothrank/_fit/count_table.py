@@ -28,7 +28,11 @@ class Counts:
 def count_table(analysis: Analysis) -> Counts:
     """Rank positions in balanced blocks with rank scores; otherwise the response's categories."""
     study, layout = analysis.study, analysis.study.layout
-    positions = study.spec.block is not None and layout.balanced and analysis.options.on_ranks
+    positions = (
+        study.blocked
+        and layout.balanced
+        and (analysis.options.on_ranks or analysis.options.location_only)
+    )
     columns = by_position(layout) if positions else by_category(layout)
     t = layout.n_treatments
     if t * columns.n > _limits.TABLE_CELLS:

@@ -9,10 +9,12 @@ from .._engine.partition.components import orthogonalise
 from .._engine.partition.partition import Partition
 from .._engine.partition.ties import with_variant
 from .._engine.partition.total import table_total
+from .._engine.scores.across_blocks import location_scores
 from .._engine.scores.columns import by_category
 from .._engine.scores.polynomials import orthonormal
 from .._engine.scores.scores import Scores, category_scores, rank_scores
 from .._errors import DataError, LimitError
+from .block_scores import BLOCK_SCORES, run_scores
 from .options import Options
 
 
@@ -21,11 +23,13 @@ def build_partition(study: Study, options: Options) -> Partition:
     layout, one_sample = study.layout, study.spec.family == ONE_SAMPLE
     if options.scores == "nominal" and not one_sample:
         return _general_association(study)
-    order = 1 if study.spread else min(options.order, int(layout.distinct.max()) - 1)
+    order = 1 if options.location_only else min(options.order, int(layout.distinct.max()) - 1)
     if one_sample:
         scores = rank_scores(layout, "ranks", 1, blocked=True)
+    elif options.scores in BLOCK_SCORES:
+        scores = location_scores(layout, run_scores(study, options.scores, options.zeros))
     elif options.numbers is None:
-        scores = rank_scores(layout, options.scores, order, study.spec.block is not None)
+        scores = rank_scores(layout, options.scores, order, study.blocked)
     else:
         scores = category_scores(layout, options.numbers, order)
     if not scores.squares[0, 0] > 0:
@@ -34,15 +38,15 @@ def build_partition(study: Study, options: Options) -> Partition:
     own, *later = orthogonalise(layout, scores, trends)
     location = with_variant(own, layout, scores, options.scores, options.ties, trends)
     total = None
-    if scores.columns is not None and has_total(study, scores):
+    if scores.columns is not None and has_total(study, options, scores):
         total = table_total(layout, scores.columns, scores.cells)
     return Partition(scores, (location, *later), own, total)
 
 
-def has_total(study: Study, scores: Scores) -> bool:
+def has_total(study: Study, options: Options, scores: Scores) -> bool:
     """A binary response has none, and a table with more cells than observations tells nothing."""
     layout = study.layout
-    if scores.columns is None or study.spread:
+    if scores.columns is None or options.location_only:
         return False
     if scores.cells is not None:
         return bool(layout.distinct.max() > 2)

@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY
+import numpy as np
+
+from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
 from .._engine.partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
+from .._engine.partition.ties import OWN_VARIANCE
 from .analysis import Analysis
+from .block_scores import BLOCK_SCORES
 
 _COMPONENTS = {
     1: "location",
@@ -21,6 +25,9 @@ _TRENDS = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic", REMAINDER: "re
 _SCORED = {
     "normal": "van der Waerden",
     "skillings-mack": "Skillings-Mack",
+    "signed-ranks": "Wilcoxon signed-rank",
+    "quade": "Quade",
+    "aligned": "aligned ranks",
     "values": "Brown-Forsythe",
     "fligner": "Fligner-Killeen",
 }
@@ -72,11 +79,47 @@ def trend_test(analysis: Analysis, degree: int) -> str:
     family, scores = analysis.study.spec.family, analysis.options.scores
     if degree != 1:
         return "umbrella" if degree == 2 else ""
-    if scores == "normal" or analysis.study.spread:
+    if family == PAIRED or scores == "signed-ranks":
+        return _location(analysis)
+    if scores in ("normal", "quade", "aligned") or analysis.study.spread:
         return f"{_SCORED[scores]} trend"
     if family == GENERAL or not analysis.options.on_ranks:
         return "CMH correlation"
     return "Spearman / Cuzick" if family == ONE_WAY else "Page"
+
+
+def familiar_name(analysis: Analysis) -> str | None:
+    """What textbooks call the headline test, if it is a special case with its own name."""
+    study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    binary, ranks = layout.n_categories == 2, options.scores == "ranks"
+    if analysis.one_sample or study.spread or options.scores in BLOCK_SCORES or options.umbrella:
+        return None
+    if options.ties not in OWN_VARIANCE and layout.has_ties:
+        return None
+    # Ranks weight the strata by their sizes, slightly, where the textbook tests do not.
+    exactly = not options.on_ranks or not np.ptp(layout.block_size)
+    nearly = "{}" if exactly else "nearly {}, which scores='integers' gives exactly"
+    if layout.n_treatments > 2:
+        if binary and analysis.signed and not study.blocked:
+            return "the Cochran-Armitage trend test, with n - 1 for n in its variance"
+        stratified = binary and analysis.signed and study.has_repeats
+        return nearly.format("the stratified Cochran-Armitage trend test") if stratified else None
+    if not study.blocked:
+        if binary:
+            return "the N - 1 chi-squared test of a 2 x 2 table"
+        return "the Mann-Whitney (Wilcoxon rank-sum) test" if ranks else None
+    if study.has_repeats:
+        if binary:
+            return nearly.format("the Mantel-Haenszel test")
+        return "the stratified Mann-Whitney test" if ranks else None
+    if binary:
+        return "McNemar's test"
+    sizes = "; scores='signed-ranks' uses their sizes too" * (study.scale.kind == "values")
+    return (
+        f"the sign test, which uses only the signs of the differences{sizes}"
+        if options.on_ranks
+        else None
+    )
 
 
 def _test(analysis: Analysis, order: int) -> str:
@@ -93,8 +136,10 @@ def _location(analysis: Analysis) -> str:
     family, binary = study.spec.family, study.layout.n_categories == 2
     if family == ONE_SAMPLE:
         return "smooth test of uniformity"
-    if study.spread:
+    if study.spread or scores in BLOCK_SCORES:
         return _SCORED[scores]
+    if family == PAIRED:
+        return "sign test" if analysis.options.on_ranks else "mean difference"
     if study.scale.kind == "quantiles" and family == ONE_WAY and scores == "integers":
         return "median test" if binary else "generalised median test"
     if binary and family == COMPLETE:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .._design.spec import PAIRED
 from .._design.study import rounding_note
 from .._engine.partition.ties import OWN_VARIANCE
 from .._messages import in_words
@@ -26,6 +27,7 @@ def fit_notes(analysis: Analysis) -> tuple[str, ...]:
     kinds = (
         _rounding,
         _design,
+        _zeros,
         _closed_gap,
         _ties,
         _confounding,
@@ -68,7 +70,7 @@ def _design(analysis: Analysis) -> Iterator[str]:
             f"block in which the response varies. They are compared within those sets only, on "
             f"{rank} degrees of freedom, not {t - 1}."
         )
-    if partition.total is None and has_total(analysis.study, partition.scores):
+    if partition.total is None and has_total(analysis.study, analysis.options, partition.scores):
         yield "The total and the residual are left out: their covariance is too large to form."
 
 
@@ -80,6 +82,20 @@ def _ties(analysis: Analysis) -> Iterator[str]:
             f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
             + (effect if analysis.study.spec.has_ties else "With no ties, that changes nothing.")
         )
+
+
+def _zeros(analysis: Analysis) -> Iterator[str]:
+    layout, options = analysis.study.layout, analysis.options
+    if options.scores != "signed-ranks" and analysis.study.spec.family != PAIRED:
+        return
+    whole = layout.block_size == 2
+    if zeros := int((whole & (layout.distinct == 1)).sum()):
+        fate = "They give no sign."
+        if options.scores == "signed-ranks":
+            fate = "They are dropped before ranking; zeros='pratt' ranks them too."
+        if options.zeros == "pratt":
+            fate = "They are ranked with the others, and then given no sign (Pratt's method)."
+        yield f"In {zeros:,} of the {int(whole.sum()):,} pairs the difference is zero. {fate}"
 
 
 def _closed_gap(analysis: Analysis) -> Iterator[str]:
@@ -134,5 +150,5 @@ def _resampling(analysis: Analysis) -> Iterator[str]:
         seed = "" if analysis.seed is None else f"; rng={analysis.seed} repeats them"
         n = options.n_resamples
         yield f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}."
-    elif options.method == "asymptotic" and options.n_resamples != RESAMPLES:
+    elif options.method == "asymptotic" and options.n_resamples != RESAMPLES and not options.auto:
         yield "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'."

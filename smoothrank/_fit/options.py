@@ -11,22 +11,31 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array
-from .._design.spec import ONE_SAMPLE, Study
+from .._design.order import known_order
+from .._design.spec import ONE_SAMPLE, PAIRED, Study
 from .._engine.partition.ties import OWN_VARIANCE, TIES
 from .._engine.scores.scores import RANK_SCORES, half_normal_scores
 from .._errors import DataError, SmoothRankError
 from .._formula.terms import quote
+from .._input.spelling import label_text
 from .._messages import check_choice, check_count, listing, show
+from .block_scores import BLOCK_SCORES, ZEROS, check_design
 
-SCORES = (*RANK_SCORES, "integers", "values", "fligner")
+SCORES = (*RANK_SCORES, "integers", "values", "fligner", *BLOCK_SCORES)
 ALTERNATIVES = ("two-sided", "increasing", "decreasing", "peak", "valley")
-METHODS = ("asymptotic", "exact", "montecarlo")
+# Other words for them: R's and SciPy's.
+SIDES = {"greater": "increasing", "less": "decreasing", "two.sided": "two-sided"}
+METHODS = ("asymptotic", "exact", "montecarlo", "auto")
 ORDER, DEGREE, RESAMPLES = 3, 2, 9999
 
 
 @dataclass(frozen=True, eq=False)
 class Options:
-    """``scores`` is a name, "given" or "nominal"; ``numbers`` are the categories' scores."""
+    """``scores`` is a name, "given" or "nominal"; ``numbers`` are the categories' scores.
+
+    With ``location_only`` there are no later rows and no total. ``auto`` stays set once a fit has
+    replaced the method "auto" by the one that it chose.
+    """
 
     scores: str
     numbers: Array | None
@@ -36,6 +45,9 @@ class Options:
     alternative: str
     method: str
     n_resamples: int
+    zeros: str = "drop"
+    location_only: bool = False
+    auto: bool = False
 
     @property
     def on_ranks(self) -> bool:
@@ -55,46 +67,87 @@ def check_options(
     alternative: Any,
     method: Any,
     n_resamples: Any,
+    zeros: Any = "drop",
 ) -> Options:
     """Raise for an option that is not known, or that cannot apply."""
+    name, numbers = _scores(study, scores)
+    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
     options = Options(
-        *_scores(study, scores),
+        name,
+        numbers,
         check_count("order", order, _limits.ORDER),
         check_count("degree", degree, _limits.DEGREE),
         check_choice("ties", ties, TIES),
-        check_choice("alternative", alternative, ALTERNATIVES),
+        SIDES.get(side, side),
         check_choice("method", method, METHODS),
         check_count("n_resamples", n_resamples, _limits.RESAMPLES),
+        check_choice("zeros", zeros, ZEROS),
+        study.spread or name in BLOCK_SCORES or study.spec.family == PAIRED,
+        method == "auto",
     )
     spec = study.spec
     if options.scores == "nominal" and options.order != ORDER:
         raise _nominal("order")
-    if study.spread and options.order not in (1, ORDER):
-        raise SmoothRankError(f"{spec.response} has the location row only. Leave order out.")
+    if options.location_only and options.order not in (1, ORDER):
+        raise SmoothRankError("This test has the location row only. Leave order out.")
+    if options.zeros != "drop" and name != "signed-ranks":
+        raise SmoothRankError(
+            "zeros says how signed ranks treat a pair with no difference, and this test has none. "
+            "Leave it out, or use scores='signed-ranks'."
+        )
     if options.ties not in OWN_VARIANCE and not options.on_ranks:
         raise SmoothRankError(
             f"ties={ties!r} takes the variance of untied ranks, so it needs treatments compared on "
             f"one of the scores {listing(RANK_SCORES)}. Leave ties out."
         )
-    for name, value, default in (
-        ("alternative", alternative, "two-sided"),
-        ("degree", degree, DEGREE),
+    for option, value, given in (
+        ("alternative", alternative, options.alternative != "two-sided"),
+        ("degree", degree, degree != DEGREE),
     ):
-        if value != default and options.scores == "nominal":
-            raise _nominal(name)
-        if value != default and not spec.ordered:
-            cure = (
-                "Leave it out of a one-sample test; order sets the number of components."
-                if spec.treatment is None
-                else f"Write C({quote(spec.treatment)}, ordered) in the formula."
-            )
-            raise SmoothRankError(f"{name}={show(value)} needs ordered treatments. {cure}")
+        if given and options.scores == "nominal":
+            raise _nominal(option)
+        if given and not spec.ordered:
+            cure = _ordering(study, option, value)
+            raise SmoothRankError(f"{option}={show(value)} needs ordered treatments. {cure}")
     if options.umbrella and (len(spec.levels) < 3 or options.degree < 2):
         raise SmoothRankError(
             f"alternative={alternative!r} needs three or more treatments and degree=2 or more; "
             f"found {len(spec.levels)} and degree={degree}. Use 'increasing' or 'decreasing'."
         )
     return options
+
+
+def _ordering(study: Study, option: str, value: Any) -> str:
+    """The whole call that gives the treatments an order."""
+    spec, terms = study.spec, study.terms
+    if spec.treatment is None:
+        return "Leave it out of a one-sample test; order sets the number of components."
+    levels = [x if isinstance(x, str | int | float) else label_text(x) for x in spec.levels]
+    meaning = "the levels from lowest to highest"
+    if len(levels) == 2 and value in ("greater", "increasing", "less", "decreasing"):
+        way = "higher" if value in ("greater", "increasing") else "lower"
+        meaning = (
+            f"which tests that {show(levels[1])} is {way} than {show(levels[0])}; swap them for "
+            "the reverse"
+        )
+    if terms is None:
+        return (
+            f"Make the model with ordered=True (--ordered). The order is then {listing(levels)}: "
+            f"{meaning}."
+        )
+    if len(terms.treatment) > 1:
+        return "Combinations have no order: make one column of them, and write C(column, ordered)."
+    evident = len(levels) > 2 and known_order(spec.levels) is not None
+    listed = "" if evident or len(levels) > 12 else f", levels={levels}"
+    blocks = ":".join(quote(factor.column) for factor in terms.block)
+    formula = (
+        f"{terms.response.text} ~ C({quote(spec.treatment)}, "
+        f"ordered{listed}){' | ' * bool(blocks)}{blocks}"
+    )
+    return (
+        f"Write sr.fit({formula!r}, data, {option}={value!r}), "
+        f"{meaning if len(levels) == 2 else 'with ' + meaning}."
+    )
 
 
 def generator(rng: Any) -> tuple[np.random.Generator, int | None]:
@@ -127,6 +180,7 @@ def _scores(study: Study, scores: Any) -> tuple[str, Array | None]:
     if scores is None:
         counted = one_sample or scale.kind == "quantiles"
         scores = "values" if study.spread else "integers" if counted else "ranks"
+        scores = "signed-ranks" if study.spec.family == PAIRED else scores
     name = check_choice("scores", scores, SCORES) if isinstance(scores, str) else "given"
     if study.spread and name not in ("values", "fligner"):
         raise SmoothRankError(
@@ -137,6 +191,14 @@ def _scores(study: Study, scores: Any) -> tuple[str, Array | None]:
         if not study.spread:
             raise SmoothRankError("scores='fligner' compares spread. Write 'spread(y) ~ g'.")
         return name, half_normal_scores(study.layout)
+    if name in BLOCK_SCORES:
+        check_design(study, name)
+        return name, None
+    if study.pair is not None and name in ("integers", "given"):
+        raise SmoothRankError(
+            "A pair of numbers has no categories to score. Use scores='signed-ranks', 'ranks' for "
+            "the sign test, or 'values' for the mean difference."
+        )
     if name in RANK_SCORES:
         if one_sample:
             raise SmoothRankError(

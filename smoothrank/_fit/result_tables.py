@@ -9,6 +9,7 @@ import pandas as pd
 
 from .._arrays import Array
 from .._design.medians import medians
+from .._design.spec import Study
 from .._engine.null.tails import BOTH, GREATER, LESS
 from .._engine.partition.partition import WHOLE
 from .analysis import Analysis, standard_errors
@@ -67,11 +68,23 @@ def groups(analysis: Analysis) -> pd.DataFrame:
         n, rank_sum = layout.counts, layout.by_treatment(layout.midranks())
     if study.scale.kind == "nominal":
         rank_sum = np.full(len(n), np.nan)
-    median = study.medians or medians(
-        layout.cell_treatment, layout.run_category[layout.cell_run], layout.cell_count, study.scale
+    median = (
+        study.medians
+        or _pair_medians(study)
+        or medians(
+            layout.cell_treatment,
+            layout.run_category[layout.cell_run],
+            layout.cell_count,
+            study.scale,
+        )
     )
     columns = {"n": n.astype(np.int64), "rank_sum": rank_sum, "mean_rank": rank_sum / n}
     return pd.DataFrame(columns | {"median": median}, index=treatment_index(analysis))
+
+
+def _pair_medians(study: Study) -> list[Any]:
+    halves = study.pair or ()
+    return [pd.Series(x).median() if x.dtype.kind in "mM" else float(np.median(x)) for x in halves]
 
 
 def treatment_index(analysis: Analysis) -> pd.Index:

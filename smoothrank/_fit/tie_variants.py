@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from .._design.spec import COMPLETE, INCOMPLETE
@@ -14,11 +15,8 @@ from .._engine.partition.components import Component, orthogonalise
 from .._engine.partition.partition import evaluate_component, rows_of
 from .._engine.partition.ties import with_variant
 from .._engine.scores.scores import Scores, rank_scores
-from .analysis import Analysis
+from .analysis import Analysis, may_be_cheap
 from .engine_setup import trend_polynomials
-
-# With more blocks no exact law is cheap, and finding their patterns would not be either.
-_MOST_BLOCKS = 20_000
 
 
 @dataclass(frozen=True)
@@ -58,12 +56,19 @@ def page(analysis: Analysis) -> Page | None:
     )
 
 
+def positive_rank_sum(analysis: Analysis) -> float:
+    """Wilcoxon's W+, which R calls V: the signed ranks of the blocks that the later level wins."""
+    scores = analysis.partition.scores
+    assert scores is not None
+    return float(scores.sums[1, 0] + np.abs(scores.values).sum() / 2)
+
+
 def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:
     """Location on the midranks, with each block's own variance, whatever the fit's scores."""
     partition, study = analysis.partition, analysis.study
     if analysis.options.scores == "ranks" and partition.scores and partition.own_location:
         return partition.scores, partition.own_location
-    scores = rank_scores(study.layout, "ranks", 1, study.spec.block is not None)
+    scores = rank_scores(study.layout, "ranks", 1, study.blocked)
     return scores, orthogonalise(study.layout, scores, None)[0]
 
 
@@ -94,8 +99,7 @@ def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
 
 def _permutation(analysis: Analysis) -> float | None:
     layout, method = analysis.study.layout, analysis.methods[analysis.headline]
-    small = layout.n_blocks <= _MOST_BLOCKS and len(layout.run_size) <= 10 * _MOST_BLOCKS
-    if method != "exact" and layout.blocks_known and small:
+    if method != "exact" and may_be_cheap(layout):
         laws = ExactLaws(layout, analysis.patterns(), analysis.partition)
         found = laws.tails(analysis.headline, CHEAP, False, silent)
         if found is not None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array, firsts, offsets, tally
-from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
+from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
 from .._engine.layout import Layout
 from .._fit.analysis import Analysis
 from .._fit.tie_variants import on_plain_ranks
@@ -14,7 +14,7 @@ from .._fit.tie_variants import on_plain_ranks
 
 def effect_size(analysis: Analysis) -> pd.Series:
     study, layout, sizes = analysis.study, analysis.study.layout, {}
-    if analysis.partition.scores is not None and not analysis.one_sample:
+    if analysis.partition.scores is not None and study.spec.family not in (ONE_SAMPLE, PAIRED):
         scores, location = on_plain_ranks(analysis)
         statistic = float(np.square(location.metric.whiten(scores.sums[:, 0])).sum())
         family, n = study.spec.family, layout.nobs

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import fdtrc
 
-from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY
+from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY, PAIRED
 from .._engine.partition.metric import Metric
 from .._engine.partition.ties import location_metric
 from .._errors import DataError
@@ -37,7 +37,7 @@ class Anova:
 def anova(analysis: Analysis) -> Anova | None:
     """None where the design has no such form."""
     scores, layout = analysis.partition.scores, analysis.study.layout
-    if scores is None or analysis.study.spec.family not in (ONE_WAY, COMPLETE, INCOMPLETE):
+    if scores is None or analysis.study.spec.family not in (ONE_WAY, COMPLETE, INCOMPLETE, PAIRED):
         return None
     within = layout.within_df
     metric = location_metric(layout, np.full(layout.n_blocks, scores.squares[0, 0] / within))

@@ -39,12 +39,16 @@ def _unequal_company(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def _unequal_spread(analysis: Analysis) -> Iterator[str]:
-    study = analysis.study
+def unequal_spreads(study: Study) -> bool:
+    """Whether independent groups differ both in size and, by a test, in spread."""
     counts = study.layout.counts
     if study.spec.family != ONE_WAY or study.spread or study.scale.kind == "nominal":
-        return
-    if counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= ALPHA:
+        return False
+    return bool(counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= ALPHA)
+
+
+def _unequal_spread(analysis: Analysis) -> Iterator[str]:
+    if unequal_spreads(analysis.study):
         yield (
             "The groups are of unequal size and seem to be of unequal spread. A test of location "
             "then finds false differences too often if the small groups are the wide ones, and "

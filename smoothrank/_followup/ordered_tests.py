@@ -13,6 +13,7 @@ from .._arrays import Array
 from .._design.spec import ONE_WAY
 from .._engine.layout import Layout
 from .._engine.null import pair_counts
+from .._engine.null.exact.plan import CHEAP, REACH
 from .._engine.null.features import Features
 from .._engine.null.montecarlo.chooser import sampled_tails
 from .._engine.null.patterns import find_patterns
@@ -23,7 +24,7 @@ from .._errors import DataError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
 from .._fit.options import RESAMPLES
 from .._messages import check_count
-from .pairs.comparisons import find_level
+from .pairs.selection import find_level
 
 
 @dataclass(frozen=True)
@@ -128,11 +129,10 @@ def _tails(
         return asymptotic([Row(1, 1, 1)], np.array([z]))[:, 0], method, None
     patterns = find_patterns(analysis.study.layout, by_category=False)
     blocks = pair_counts.find_blocks(patterns, place, int(top))
-    if (
-        method == "exact"
-        and (tails := pair_counts.exact_tails(blocks, excess, progress)) is not None
-    ):
-        return tails, method, None
+    if method == "exact":
+        budget = CHEAP if analysis.options.auto else REACH
+        if (tails := pair_counts.exact_tails(blocks, excess, budget, progress)) is not None:
+            return tails, method, None
     job, seed = analysis.resampling(n_resamples, rng, progress)
     return pair_counts.sampled_tails(blocks, excess, job), "montecarlo", seed
 

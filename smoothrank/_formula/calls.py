@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from .._errors import FormulaError
@@ -16,8 +17,12 @@ FUNCTIONS = ("I", "log", "log2", "log10", "log1p", "sqrt", "exp", "abs", "round"
 # The calls that can only stand outermost in the response, and how each is written.
 _OUTERMOST = {
     "median": "median(y)",
-    "quantiles": "quantiles(y, 4) with a whole number of classes, 2 or more",
+    "quantiles": (
+        "quantiles(y, 4) with a whole number of classes, 2 or more, or quantiles(y, [0.25, "
+        "0.75]) with rising cuts between 0 and 1"
+    ),
     "spread": "spread(y)",
+    "Pair": "Pair(after, before) ~ 1, or Pair(y, 3) ~ 1 to compare with a number",
 }
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _TRUTH = {"True": True, "TRUE": True, "False": False, "FALSE": False}
@@ -40,12 +45,24 @@ class CallReader:
         arguments = [] if node.keywords else node.args
         if function == "spread" and len(arguments) == 1:
             return Response(text, self._expression(arguments[0]), spread=True)
+        if function == "Pair" and len(arguments) == 2:
+            first, second = (
+                self.factor(half, "response")
+                if self._function(half) == "C"
+                else self._expression(half)
+                for half in arguments
+            )
+            halves = tuple(self._column(half) or self.tree.text(half) for half in arguments)
+            return Response(text, first, against=second, halves=halves)
         if function == "median" and len(arguments) == 1:
             return Response(text, self._expression(arguments[0]), classes=2)
         if function == "quantiles" and len(arguments) == 2:
             classes = self._number(arguments[1])
             if isinstance(classes, int) and classes >= 2:
                 return Response(text, self._expression(arguments[0]), classes=classes)
+            cuts = tuple(self._number(item) or 0 for item in self._items(arguments[1]))
+            if cuts and all(low < high for low, high in pairwise((0, *cuts, 1))):
+                return Response(text, self._expression(arguments[0]), classes=cuts)
         raise FormulaError(f"Cannot read {text!r}. Write {_OUTERMOST[str(function)]}.")
 
     def factor(self, node: Node | ast.expr, role: str) -> Factor:
@@ -117,8 +134,8 @@ class CallReader:
             f"Cannot use {self.tree.text(node)!r} in the response."
             f"{nearest(function, known) if function and function not in known else ''} "
             "A formula runs no code: it has + - * / ** inside I(...), log(y), sqrt(y), exp(y), "
-            "abs(y) and round(y, 3), and outermost C(y, ...), median(y), quantiles(y, 4) or "
-            "spread(y)."
+            "abs(y) and round(y, 3), and outermost C(y, ...), median(y), quantiles(y, 4), "
+            "spread(y) or Pair(after, before)."
         )
 
     def _ordered(self, node: ast.expr) -> bool:

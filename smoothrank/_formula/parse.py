@@ -11,7 +11,7 @@ from .._errors import FormulaError
 from .._messages import show
 from .calls import CallReader
 from .syntax import USAGE, Node, Tree, syntax_tree
-from .terms import Factor, Formula, Response, columns_in
+from .terms import Expression, Factor, Formula, Response, columns_in, quote
 
 
 def parse(text: Any) -> Formula:
@@ -42,13 +42,24 @@ def _parse(text: str) -> Formula:
     if isinstance(sides[0], ast.Constant) and sides[0].value == 1:
         if len(sides) > 1:
             raise FormulaError(f"'{response.text} ~ 1' takes no blocks. {USAGE}")
-        return Formula(text.strip(), response, (), ())
+        return Formula(text.strip(), response, (), (), typed=True)
+    if response.against is not None:
+        raise FormulaError(
+            f"{response.text} compares its two columns, so it takes no treatment: write "
+            f"'{response.text} ~ 1'. To compare the change between groups, write "
+            f"'I({' - '.join(map(_written, response.parts, response.halves))}) ~ "
+            f"{tree.text(right)}'."
+        )
     _refuse_sums(tree, response.text, sides)
     treatment = _factors(tree, sides[0], "treatment")
     block = _factors(tree, sides[1], "block") if len(sides) > 1 else ()
-    formula = Formula(text.strip(), response, treatment, block)
+    formula = Formula(text.strip(), response, treatment, block, typed=True)
     _refuse_repeats(formula)
     return formula
+
+
+def _written(part: Expression | Factor, text: str) -> str:
+    return quote(part) if isinstance(part, str) else text
 
 
 def _split(node: Node | ast.expr, *symbols: str) -> list[Node | ast.expr]:
@@ -73,7 +84,12 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
         raise FormulaError(
             f"Reversing a response leaves its spread as it is. Drop the '-' of {text!r}."
         )
-    if not columns_in(value):
+    if response.against is not None and (reverse or value == response.against):
+        raise FormulaError(
+            f"Cannot use {text!r}. A pair is two different things, and its order gives the sign: "
+            "write Pair(after, before) or Pair(before, after)."
+        )
+    if not any(map(columns_in, response.parts)):
         raise FormulaError(
             f"The response {text!r} names no column. If a column has that name, write `{text}`."
         )

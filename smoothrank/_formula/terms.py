@@ -31,35 +31,49 @@ class Factor:
 
 @dataclass(frozen=True)
 class Response:
-    """The left side. ``classes`` is the k of ``quantiles(y, k)``; ``spread`` is ``spread(y)``."""
+    """The left side.
+
+    ``classes`` is the k of ``quantiles(y, k)``, or its list of cuts. ``spread`` is ``spread(y)``.
+    ``against`` is the second half of ``Pair(value, against)``, and ``halves`` are both as written.
+    """
 
     text: str
     value: Expression | Factor
     reverse: bool = False
-    classes: int | None = None
+    classes: int | tuple[float, ...] | None = None
     spread: bool = False
+    against: Expression | Factor | None = None
+    halves: tuple[str, ...] = ()
+
+    @property
+    def parts(self) -> tuple[Expression | Factor, ...]:
+        return (self.value,) if self.against is None else (self.value, self.against)
 
 
 @dataclass(frozen=True)
 class Formula:
-    """``response ~ treatment | block``. ``y ~ 1`` has no treatment factors."""
+    """``response ~ treatment | block``. ``y ~ 1`` has no treatment factors.
+
+    It is ``typed`` if the user wrote it, and not if it stands for wide data or a table.
+    """
 
     text: str
     response: Response
     treatment: tuple[Factor, ...]
     block: tuple[Factor, ...]
+    typed: bool = False
 
     @property
     def columns(self) -> list[str]:
         """The columns that the formula uses, each once."""
-        parts = (self.response.value, *self.treatment, *self.block)
+        parts = (*self.response.parts, *self.treatment, *self.block)
         return list(dict.fromkeys(name for part in parts for name in columns_in(part)))
 
     @property
     def rounded(self) -> dict[str, int]:
         """The columns that are used only as ``round(column, digits)``, and those digits."""
         uses: dict[str, set[Any]] = {}
-        for part in (self.response.value, *self.treatment, *self.block):
+        for part in (*self.response.parts, *self.treatment, *self.block):
             for name, digits in _uses(part):
                 uses.setdefault(name, set()).add(digits)
         return {name: min(x) for name, x in uses.items() if len(x) == 1 and None not in x}

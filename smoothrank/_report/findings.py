@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .._design.spec import PAIRED
 from .._engine.null.tails import BOTH
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.confounding import confounded
-from .._fit.names import component_lines
+from .._fit.names import component_lines, headline_name
 from .._followup.adjusted_means import treatment_effects
 from .._followup.peaks import can_turn, find_peak
 from .._followup.splits import splits
@@ -27,6 +28,8 @@ from .numbers import p_equals
 def findings(analysis: Analysis) -> tuple[str, ...]:
     if analysis.one_sample:
         return tuple(_uniformity(analysis))
+    if analysis.study.spec.family == PAIRED:
+        return (_change(analysis),)
     if analysis.partition.scores is None:
         return tuple(_association(analysis))
     return (*_location(analysis), *_trend(analysis), *_turns(analysis), *_dispersion(analysis))
@@ -54,6 +57,22 @@ def _uniformity(analysis: Analysis) -> Iterator[str]:
         return
     yield f"The counts of {study.spec.response} are not uniform {evidence}."
     yield extremes(study.spec.levels, study.layout.by_treatment(np.arange(2.0)), "count")
+
+
+def _change(analysis: Analysis) -> str:
+    second, first = analysis.study.spec.levels
+    test, found = headline_name(analysis), _significant(analysis, 1)
+    if found is None:
+        sides = "" if analysis.tail == BOTH else "one-sided "
+        return (
+            f"The difference between {first} and {second} is not significant ({test}, "
+            f"{sides}{p_equals(analysis.pvalue)})."
+        )
+    z, evidence = found
+    return (
+        f"On balance, {first} is {'higher' if z > 0 else 'lower'} than {second} "
+        f"{evidence.replace('linear', test)}."
+    )
 
 
 def _association(analysis: Analysis) -> Iterator[str]:

@@ -13,7 +13,7 @@ import pandas as pd
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.count_table import pearson
-from .._fit.names import component_name, headline_name
+from .._fit.names import headline_name
 from .._fit.tie_variants import page, tie_variants
 from .._followup.effect_size import effect_size
 from .._followup.notes import notes
@@ -25,7 +25,9 @@ from .._version import __version__
 from .findings import findings
 
 
-def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
+def as_json(
+    analysis: Analysis, pairs: Comparisons | None, estimates: pd.DataFrame | None = None
+) -> str:
     """The keys are the result's attributes; a table is a list of rows."""
     options, classical, trends = analysis.options, page(analysis), result_tables.trends(analysis)
     split = splits(analysis)
@@ -42,6 +44,7 @@ def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
         "scores": options.scores,
         "ties": options.ties,
         "replicates": analysis.study.replicates,
+        "zeros": options.zeros,
         "seed": analysis.seed,
         "nobs": analysis.study.spec.nobs,
         "components": _rows(result_tables.components(analysis), "component"),
@@ -57,6 +60,9 @@ def as_json(analysis: Analysis, pairs: Comparisons | None) -> str:
         "valley": _peak(analysis, "valley"),
         "findings": findings(analysis),
         "pairwise": pairs and _pairs(pairs),
+        "estimates": None
+        if estimates is None
+        else {**estimates.attrs, "table": estimates.to_dict("records")},
         "notes": notes(analysis),
     }
     return json.dumps(_strict(content), indent=2, allow_nan=False)
@@ -70,18 +76,19 @@ def _peak(analysis: Analysis, shape: str) -> dict[str, Any] | None:
     return {"level": level, "pvalue": peak.pvalue, "notes": peak.notes}
 
 
-def _pairs(pairs: Comparisons) -> dict[str, Any]:
-    letters = pairs.letters()
+def _pairs(found: Comparisons) -> dict[str, Any]:
+    verdicts, letters = found.verdicts, found.verdicts.letters()
     return {
-        "component": component_name(pairs.effects.component.order),
-        "test": pairs.test,
-        "adjust": pairs.adjusted.method,
-        "alpha": pairs.alpha,
-        "best": pairs.best,
-        "table": pairs.table().to_dict("records"),
+        "component": found.asked.component,
+        "test": verdicts.test,
+        "adjust": verdicts.adjusted.method,
+        "alpha": verdicts.alpha,
+        "alternative": found.asked.alternative,
+        "best": verdicts.best,
+        "table": verdicts.table().to_dict("records"),
         "letters": None if letters is None else _rows(letters.to_frame(), "level"),
-        "critical_difference": pairs.critical_difference,
-        "notes": pairs.notes,
+        "critical_difference": verdicts.critical_difference,
+        "notes": found.notes,
     }
 
 

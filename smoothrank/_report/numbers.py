@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 from .._input.spelling import label_text
@@ -33,6 +34,13 @@ def p_equals(p: float) -> str:
     """A p-value in a sentence."""
     shown = probability(p)
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+
+
+def confidence(about: Mapping[str, Any]) -> str:
+    """The level of some estimates' intervals, from their ``attrs``."""
+    return f"{100 * (1 - about['alpha']):g}%" + (
+        ", for all pairs at once" if about["simultaneous"] else ""
+    )
 
 
 def plain(value: Any) -> str:

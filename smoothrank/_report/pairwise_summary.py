@@ -1,32 +1,37 @@
-"""The summary of pairwise comparisons."""
+"""The summaries of pairwise comparisons and of estimates."""
 
 from __future__ import annotations
 
-from .._fit.names import component_name
+import pandas as pd
+
 from .._followup.pairs.comparisons import Comparisons
 from .._input.spelling import label_text
 from .document import Document, Table
-from .numbers import fixed, probability, significant
+from .numbers import confidence, fixed, probability, significant
 from .summary import two_columns
 
+_SIDES = {"increasing": "a higher than b", "decreasing": "a lower than b"}
 
-def pairwise_summary(pairs: Comparisons) -> Document:
-    study = pairs.analysis.study
+
+def pairwise_summary(found: Comparisons) -> Document:
+    verdicts, asked = found.verdicts, found.asked
     left = [
-        ("Design:", study.spec.family),
-        ("Component:", component_name(pairs.effects.component.order)),
-        ("No. Comparisons:", str(len(pairs.a))),
+        ("Design:", found.family),
+        ("Component:", asked.component),
+        ("No. Comparisons:", str(len(verdicts.reject))),
     ]
     right = [
-        ("Test:", pairs.test),
-        ("Adjustment:", pairs.adjusted.method),
-        ("Alpha:", f"{pairs.alpha:g}"),
+        ("Test:", asked.test),
+        ("Adjustment:", verdicts.adjusted.method),
+        ("Alpha:", f"{asked.alpha:g}"),
     ]
-    if pairs.critical_difference is not None:
-        left.append(("Critical Diff.:", significant(pairs.critical_difference)))
+    if verdicts.critical_difference is not None:
+        left.append(("Critical Diff.:", significant(verdicts.critical_difference)))
+    if asked.alternative in _SIDES:
+        right.append(("One-sided:", _SIDES[asked.alternative]))
     sentences = [
-        ["Formula:", study.formula],
-        ["Difference:", f"a minus b, in {pairs.effects.label}"],
+        ["Formula:", found.formula],
+        ["Difference:", f"a minus b, in {verdicts.tested.label}"],
     ]
     rows = [
         [
@@ -39,20 +44,38 @@ def pairwise_summary(pairs: Comparisons) -> Document:
             probability(line.pvalue_adjusted),
             "yes" if line.reject else "no",
         ]
-        for line in pairs.table().itertuples()
+        for line in verdicts.table().itertuples()
     ]
-    statistic = "t" if pairs.test == "conover" else "z"
-    headers = ["a", "b", "diff", "std err", statistic, f"P>|{statistic}|", "adjusted", "reject"]
+    statistic = "t" if asked.test in ("conover", "brunner-munzel") else "z"
+    tail = "p-value" if asked.alternative in _SIDES else f"P>|{statistic}|"
     tables = [
         two_columns("Pairwise Comparisons", left, right),
         Table(sentences, aligns="ll"),
-        Table(rows, headers, "llr"),
+        Table(rows, ["a", "b", "diff", "std err", statistic, tail, "adjusted", "reject"], "llr"),
     ]
-    notes, letters = list(pairs.notes), pairs.letters()
+    notes, letters = list(found.notes), verdicts.letters()
     if letters is not None:
-        lines = zip(study.spec.levels, pairs.effects.means, letters, strict=True)
+        lines = zip(verdicts.index, verdicts.means, letters, strict=True)
         rows = [[label_text(level), significant(mean), group] for level, mean, group in lines]
-        tables.append(Table(rows, [str(study.spec.treatment), pairs.effects.label, "letters"]))
-        first = f" The letter a marks the {pairs.best} end, which is best." if pairs.best else ""
+        tables.append(Table(rows, [str(verdicts.index.name), verdicts.label, "letters"]))
+        first = f" The letter a marks the {asked.best} end, which is best." if asked.best else ""
         notes.append(f"Levels that share a letter do not differ significantly.{first}")
     return Document(tables, notes)
+
+
+def estimates_summary(frame: pd.DataFrame) -> Document:
+    about = frame.attrs
+    sentences = [["Estimate:", about["meaning"]], ["Interval:", confidence(about)]]
+    rows = [
+        [
+            label_text(line.a),
+            label_text(line.b),
+            *map(significant, (line.estimate, line.lower, line.upper)),
+        ]
+        for line in frame.itertuples()
+    ]
+    tables = [
+        Table(sentences, aligns="ll", title="Estimates"),
+        Table(rows, list(frame.columns), "llr"),
+    ]
+    return Document(tables, about["notes"])

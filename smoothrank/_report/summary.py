@@ -9,16 +9,18 @@ from typing import Any
 import pandas as pd
 
 from .._design.factors import unevenly_spaced
+from .._design.spec import PAIRED
 from .._engine.null.tails import BOTH
 from .._engine.partition.partition import WHOLE
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.confounding import confounded
 from .._fit.count_table import count_table
-from .._fit.names import headline_name, trend_test
-from .._fit.tie_variants import page, tie_variants
+from .._fit.names import familiar_name, headline_name, trend_test
+from .._fit.tie_variants import page, positive_rank_sum, tie_variants
 from .._followup.adjusted_means import treatment_effects
 from .._followup.effect_size import effect_size
+from .._followup.estimates.table import can_estimate, estimates
 from .._followup.notes import needs_adjusted_means, notes
 from .._input.spelling import label_text
 from .document import WIDTH, Document, Table
@@ -34,7 +36,9 @@ _MOST_LEVELS = 30
 
 
 def summary(analysis: Analysis) -> Document:
-    parts = [_header(analysis), _sentences(analysis), _components(analysis), *_trends(analysis)]
+    parts = [_header(analysis), _sentences(analysis), _components(analysis)]
+    if analysis.study.spec.family != PAIRED:
+        parts += _trends(analysis)
     if analysis.one_sample:
         parts.append(_categories(analysis))
     else:
@@ -59,7 +63,7 @@ def _header(analysis: Analysis) -> Table:
     spec, options = analysis.study.spec, analysis.options
     left = [
         ("Design:", spec.family),
-        ("No. Observations:", str(spec.nobs)),
+        ("No. Pairs:" if spec.family == PAIRED else "No. Observations:", str(spec.nobs)),
         ("No. Categories:" if analysis.one_sample else "No. Treatments:", str(len(spec.levels))),
         *([("No. Blocks:", str(spec.n_blocks))] if spec.block is not None else []),
         ("Rows Dropped:", str(spec.n_dropped)),
@@ -76,6 +80,8 @@ def _header(analysis: Analysis) -> Table:
     classical = page(analysis) if options.scores == "ranks" and not options.umbrella else None
     if classical is not None:
         right.append(("Page's L:", plain(classical.L)))
+    if options.scores == "signed-ranks":
+        right.append(("Positive Rank Sum:", plain(positive_rank_sum(analysis))))
     if analysis.one_sample and analysis.headline:
         right.append(("Pearson's X^2:", fixed(analysis.partition.observed[0])))
         right.append(("Pearson's P-value:", probability(analysis.tails[BOTH, 0])))
@@ -99,7 +105,7 @@ def _sentences(analysis: Analysis) -> Table:
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
         ["Formula:", " ".join(study.formula.splitlines())],
-        ["Levels:", _shortened(levels, " < " if rising else ", ")],
+        ["Levels:", _shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
         joint = " < " if study.scale.kind == "labels" else ", "
@@ -111,7 +117,32 @@ def _sentences(analysis: Analysis) -> Table:
                 "the distance from the treatment's median, so the row location compares spread",
             ]
         )
-    return Table([*rows, *finding_rows(findings(analysis))], aligns="ll")
+    if name := familiar_name(analysis):
+        rows.append(["Known as:", name])
+    return Table([*rows, *finding_rows(findings(analysis)), *_superiority(analysis)], aligns="ll")
+
+
+def _superiority(analysis: Analysis) -> list[list[str]]:
+    study = analysis.study
+    if (
+        len(study.spec.levels) > 2
+        or not can_estimate(analysis)
+        or study.scale.kind == "nominal"
+        or study.spread
+    ):
+        return []
+    b, a = map(label_text, study.spec.levels)
+    share, lower, upper = (
+        fixed(x) for x in estimates(analysis)[["estimate", "lower", "upper"]].iloc[0]
+    )
+    of = f" in {study.spec.response}" if study.scale.reverse else ""
+    return [
+        [
+            "Effect:",
+            f"The probability of superiority, that {a} is higher{of} than {b} with a tie counting "
+            f"half, is {share} (95% interval {lower} to {upper}).",
+        ]
+    ]
 
 
 def _shortened(labels: Any, joint: str) -> str:

@@ -206,7 +206,7 @@ def test_an_interrupt_passes_straight_through(monkeypatch):
 
 
 def test_the_resampling_limit_comes_before_the_fit(monkeypatch):
-    monkeypatch.setattr("smoothrank._fit.analysis.build_partition", pytest.fail)
+    monkeypatch.setattr("smoothrank._fit.run.build_partition", pytest.fail)
     data = {"y": np.arange(60_000), "g": np.arange(60_000) % 1000}
     with pytest.raises(sr.LimitError, match="Each resample"):
         sr.fit("y ~ g", data, freq_weights=[1000] * 60_000, method="montecarlo")

@@ -103,7 +103,7 @@ def test_equal_scores_merge_categories():
     [
         ("lemonade", {"ties": "danial"}, "Did you mean 'daniel'"),
         ("lemonade", {"method": "permutation"}, "'montecarlo'"),
-        ("lemonade", {"alternative": "greater"}, "'increasing'"),
+        ("lemonade", {"alternative": "rising"}, "'increasing'"),
         ("lemonade", {"alternatve": "peak"}, "Did you mean 'alternative'"),
         ("lemonade", {"missing": "omit"}, "'drop-blocks'"),
         ("lemonade", {"order": 0}, "1 or more"),

@@ -228,7 +228,7 @@ def test_zero_residual_variance_is_explained():
     ("options", "message"),
     [
         ({"component": "total"}, "'location', 'dispersion'"),
-        ({"test": "dunn"}, "'z'"),
+        ({"test": "zed"}, "'z'"),
         ({"adjust": "tukey"}, "'holm'"),
         ({"test": "nemenyi", "adjust": "bonferroni"}, "cannot apply"),
         ({"test": "nemenyi", "control": "A"}, "maxt"),

@@ -138,3 +138,34 @@ def test_the_map_rings_who_splits():
     ring = next(line for line in ax.lines if line.get_label().startswith("splits"))
     np.testing.assert_allclose(ring.get_xydata(), result.contributions.iloc[[1], :2])
     assert "extreme mean" in ax.get_title("left")
+
+
+def test_the_forest_plot_shows_each_interval():
+    result = example("employees")
+    for frame in (None, result.estimates("shift", control=1)):
+        ax = draw(result, "estimates", using=frame)
+        frame = result.estimates() if frame is None else frame
+        np.testing.assert_allclose(
+            [x[:, 0] for x in ax.collections[0].get_segments()], frame[["lower", "upper"]]
+        )
+    assert (
+        draw(
+            example("milk"), "estimates", using=example("milk").estimates("odds-ratio")
+        ).get_xscale()
+        == "log"
+    )
+    with pytest.raises(sr.SmoothRankError, match="using takes"):
+        result.plot("map", using=frame)
+
+
+def test_the_data_as_points_shares_or_lines():
+    result = example("employees")
+    ax = draw(result, "data", using=result.pairwise(adjust="none"))
+    assert sorted(np.concatenate([line.get_ydata() for line in ax.lines])) == list(range(1, 21))
+    assert "".join(text.get_text() for text in ax.texts) == "bbaa"
+    grades = example("instructors")
+    heights = np.reshape([bar.get_height() for bar in draw(grades, "data").patches], (5, 3))
+    np.testing.assert_allclose(heights, grades.table.T / grades.groups["n"])
+    paired = sr.fit("Pair(a, b) ~ 1", {"a": [2.5, 7, 4], "b": [1, 3, 9]})
+    lines = draw(paired, "data").collections[0].get_segments()
+    assert sorted(line[:, 1].tolist() for line in lines) == [[1, 2.5], [3, 7], [9, 4]]

@@ -229,7 +229,7 @@ def _chance(data: Array, row: Array, statistic: Array) -> float:
     step = _steps(row)
     if (np.abs(row - statistic) > step / 2 + 1e-6 * np.abs(row)).any():
         return 1.0
-    if not (np.append(data[~np.isnan(data)], row) % 0.5).any():
+    if (data % 1 == 0.5).any() and not (np.append(data[~np.isnan(data)], row) % 0.5).any():
         step = np.maximum(step, 0.5)
     # A row has a level of its own, so only its first cell varies as widely as a column does.
     centred, own = data - np.nanmean(data, axis=0), row - np.nanmean(data, axis=0)

@@ -67,16 +67,18 @@ def find_blocks(groups: Sequence[Patterns], place: Array, top: int) -> Tally[Blo
     return blocks
 
 
-def exact_tails(blocks: Tally[Block], observed: float, progress: Progress) -> Array | None:
-    """The three tails of the count less its mean; None if they are out of reach."""
+def exact_tails(
+    blocks: Tally[Block], observed: float, budget: float, progress: Progress
+) -> Array | None:
+    """The three tails of the count less its mean; None if they cost more than the budget."""
     terms, spent = [], 0.0
     for block, times in blocks.items():
         term = _term(block)
-        if term is None or (spent := spent + term.cost) > REACH:
+        if term is None or (spent := spent + term.cost) > budget:
             return None
         terms.append(convolution.repeated(term, times))
     terms = convolution.two_terms([terms])
-    if (cost := convolution.cost(terms)) > REACH:
+    if (cost := convolution.cost(terms)) > budget:
         return None
     with progress("exact", cost) as tick:
         return convolution.tails([term.compute(tick) for term in terms], observed)
@@ -142,8 +144,7 @@ def _untied(block: Block) -> Term:
     terms = []
     for own, others in zip(block.counts, np.array(block.counts) @ block.rises, strict=True):
         if others:
-            n = own + int(others)
-            law = BlockLaw(((0, 1), (int(others), own)), (tuple(range(n)), (1,) * n))
+            law = BlockLaw.of_two_groups(own, int(others))
             terms.append(block_term(law, 1.0, BlockLaw.probabilities))
     return functools.reduce(convolution.add, terms)
 

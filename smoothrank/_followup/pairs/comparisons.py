@@ -1,38 +1,43 @@
-"""Which treatments differ: tests of pairs under the fit's own design, scores and ties."""
+"""Which treatments differ: the pairs asked for, their tests, and their letters."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ... import _limits
-from ..._arrays import Array
 from ..._engine.null.montecarlo.chooser import Resampling
-from ..._engine.null.tails import BOTH, Progress
-from ..._errors import DataError, LimitError, SmoothRankError
+from ..._engine.null.tails import BOTH, GREATER, LESS, Progress
+from ..._errors import SmoothRankError
 from ..._fit.analysis import ALPHA, Analysis
-from ..._fit.confounding import confounded, instead
-from ..._fit.names import component_lines
-from ..._fit.options import RESAMPLES, generator
+from ..._fit.options import RESAMPLES, SIDES, generator
 from ..._fit.result_tables import treatment_index
-from ..._input.spelling import label_text
-from ..._messages import check_choice, check_count, check_share, counted, listing, nearest, show
+from ..._messages import check_choice, check_count, check_share
 from ..adjusted_means import Effects, treatment_effects
 from ..f_form import anova
-from .letters import letter_groups, spell
+from .cautions import cautions
 from .multiplicity import Adjusted, adjustment, classical, maximum, nemenyi
+from .ranked_alone import ALONE, rank_alone
+from .selection import Selection, select_pairs
+from .verdicts import Tested, Verdicts, normal_tails, over
 
-TESTS = ("z", "conover", "nemenyi", "maxt")
+TESTS = ("z", "conover", "nemenyi", "maxt", *ALONE)
+_TAILS = {"two-sided": BOTH, "increasing": GREATER, "decreasing": LESS}
+# Other programs' names for a test, and what to write here.
+_TRANSLATIONS = {
+    **dict.fromkeys(("wilcox", "mannwhitney", "ranksum", "signedrank"), "test='wilcoxon'"),
+    **dict.fromkeys(("steeldwass", "dwass"), "test='dscf'"),
+    **dict.fromkeys(("dunnett", "steel"), "control= with test='maxt' or 'wilcoxon'"),
+    "tukey": "test='nemenyi', or test='dscf'",
+    "lsd": "test='z' with adjust='none'",
+}
 
 
 @dataclass(frozen=True)
 class Request:
-    """The arguments of `SmoothRankResults.pairwise`, not yet checked."""
+    """The arguments of `SmoothRankResults.pairwise`."""
 
     component: Any = "location"
     test: Any = "z"
@@ -42,171 +47,140 @@ class Request:
     n_resamples: Any = RESAMPLES
     rng: Any = None
     best: Any = None
+    pairs: Any = None
+    alternative: Any = "two-sided"
+
+    def checked(self) -> Request:
+        word = "".join(filter(str.isalpha, self.test.lower())) if isinstance(self.test, str) else ""
+        if word in _TRANSLATIONS:
+            raise SmoothRankError(f"For test={self.test!r}, write {_TRANSLATIONS[word]}.")
+        test = "z" if word == "dunn" else check_choice("test", self.test, TESTS)
+        side = check_choice("alternative", self.alternative, (*SIDES, *_TAILS))
+        side, chosen = SIDES.get(side, side), self.control is not None or self.pairs is not None
+        if chosen and test in ("nemenyi", "dscf"):
+            other = "maxt" if test == "nemenyi" else "wilcoxon"
+            raise SmoothRankError(
+                f"test={test!r} is for all pairs. With a control or pairs use test={other!r}."
+            )
+        if side != "two-sided" and not chosen:
+            raise SmoothRankError(
+                f"alternative={self.alternative!r} needs a direction for each pair. Name a "
+                "control, or list the pairs."
+            )
+        if test in ALONE and self.component != "location":
+            raise SmoothRankError(
+                f"test={test!r} compares location. For other components use test='z' or 'maxt'."
+            )
+        return replace(
+            self,
+            test=test,
+            adjust=adjustment(test, self.adjust),
+            alpha=check_share("alpha", self.alpha),
+            n_resamples=check_count("n_resamples", self.n_resamples, _limits.RESAMPLES),
+            best=None if self.best is None else check_choice("best", self.best, ("high", "low")),
+            alternative=side,
+        )
+
+    @property
+    def tail(self) -> int:
+        return _TAILS[self.alternative]
 
 
 @dataclass(frozen=True, eq=False)
 class Comparisons:
-    """The pairs (a, b), as positions among the levels, and their tests."""
+    """A call of ``pairwise``, and its answer."""
 
-    analysis: Analysis
-    effects: Effects
-    test: str
-    alpha: float
-    control: int | None
-    a: Array
-    b: Array
-    se: Array
-    adjusted: Adjusted
+    formula: str
+    family: str
+    asked: Request
+    verdicts: Verdicts
     notes: tuple[str, ...]
-    best: str | None
-
-    @property
-    def reject(self) -> Array:
-        return self.adjusted.pvalue_adjusted <= self.alpha
-
-    @property
-    def critical_difference(self) -> float | None:
-        """There is one if all pairs share a standard error and are held to one critical value."""
-        if self.adjusted.critical is None or np.ptp(self.se) > 1e-9 * self.se[0]:
-            return None
-        return float(self.adjusted.critical * self.se[0])
-
-    @property
-    def alike(self) -> Array:
-        """Levels x levels: the pairs that were compared, and do not differ significantly."""
-        alike = np.eye(len(self.effects.sums), dtype=bool)
-        alike[self.a, self.b] = alike[self.b, self.a] = ~self.reject
-        return alike
-
-    @property
-    def places(self) -> Array:
-        """The means, rounded so that round-off does not decide between equal ones."""
-        return np.round((self.effects.means - self.effects.centre) / self.se.max(), 9)
-
-    @cached_property
-    def groups(self) -> list[Array] | None:
-        """Letter groups need every pair, so there are none against a control."""
-        if self.control is not None:
-            return None
-        return letter_groups(~self.alike, -self.places if self.best == "low" else self.places)
-
-    def letters(self) -> pd.Series | None:
-        if self.groups is None:
-            return None
-        index = treatment_index(self.analysis)
-        return pd.Series(spell(self.groups, len(index)), index, name="letters")
-
-    def table(self) -> pd.DataFrame:
-        levels, effects = treatment_index(self.analysis), self.effects
-        centred = effects.scale * effects.metric.effects(effects.sums)
-        difference = centred[self.a] - centred[self.b]
-        return pd.DataFrame(
-            {
-                "a": levels[self.a],
-                "b": levels[self.b],
-                "difference": difference,
-                "se": self.se,
-                "statistic": difference / self.se,
-                "pvalue": self.adjusted.pvalue,
-                "pvalue_adjusted": self.adjusted.pvalue_adjusted,
-                "reject": self.reject,
-            }
-        )
 
 
 def compare(analysis: Analysis, asked: Request, progress: Progress) -> Comparisons:
-    """Test each pair, or each level against a control."""
-    component, control, rng = asked.component, asked.control, asked.rng
-    effects = treatment_effects(analysis, component)
-    test = check_choice("test", asked.test, TESTS)
-    adjust, alpha = adjustment(test, asked.adjust), check_share("alpha", asked.alpha)
-    n_resamples = check_count("n_resamples", asked.n_resamples, _limits.RESAMPLES)
-    best = None if asked.best is None else check_choice("best", asked.best, ("high", "low"))
-    if control is not None and test == "nemenyi":
-        raise SmoothRankError("test='nemenyi' is for all pairs. With a control use test='maxt'.")
-    residual, df, efficiency = 1.0, None, 1.0
-    if test == "conover":
-        table = anova(analysis) if component == "location" else None
+    """Test each pair, each level against a control, or the pairs listed."""
+    effects, asked = treatment_effects(analysis, asked.component), asked.checked()
+    study, alone = analysis.study, asked.test in ALONE
+    limit = _limits.PAIRS_ALONE if alone else _limits.PAIRS
+    pairs = select_pairs(study.spec.levels, asked.control, asked.pairs, limit)
+    if alone:
+        tested, adjusted = _alone(analysis, asked, pairs, progress)
+    else:
+        effects, tested, adjusted = _together(analysis, effects, asked, pairs, progress)
+    verdicts = Verdicts(
+        treatment_index(analysis),
+        effects.means,
+        effects.label,
+        tested,
+        adjusted,
+        asked.test,
+        asked.alpha,
+        asked.best,
+    )
+    found = bool(verdicts.reject.any()) or not pairs.every
+    notes = *tested.notes, *cautions(analysis, asked.component, asked.test, found, asked.alpha)
+    return Comparisons(study.formula, study.spec.family, asked, verdicts, notes)
+
+
+def _alone(
+    analysis: Analysis, asked: Request, pairs: Selection, progress: Progress
+) -> tuple[Tested, Adjusted]:
+    job, seed = analysis.resampling(asked.n_resamples, asked.rng, progress)
+    tested = rank_alone(analysis, asked.test, pairs, job)
+    if seed is not None and any("resamples" in note for note in tested.notes):
+        tested.notes.append(f"rng={seed} repeats the resamples.")
+    if asked.test == "dscf":
+        adjusted = nemenyi(over(tested.difference, tested.se), len(pairs.levels), asked.alpha)
+    else:
+        adjusted = classical(tested.tails[asked.tail], 2, None, asked.adjust, asked.alpha)
+    # Each pair has a scale of its own, so no one difference is critical.
+    return tested, replace(adjusted, critical=None)
+
+
+def _together(
+    analysis: Analysis, effects: Effects, asked: Request, pairs: Selection, progress: Progress
+) -> tuple[Effects, Tested, Adjusted]:
+    """On the fit's own ranks, under its design, scores and ties."""
+    residual, df, notes = 1.0, None, []
+    if asked.test == "conover":
+        table = anova(analysis) if asked.component == "location" else None
         if table is None:
             raise SmoothRankError(
                 "test='conover' compares location in one-way, complete and balanced incomplete "
                 "designs. Here use test='z' or 'maxt'."
             )
-        effects = treatment_effects(analysis, component, table.metric)
+        effects = treatment_effects(analysis, asked.component, table.metric)
         # Conover gives a difference of rank sums the variance that it has in complete blocks.
         efficiency = _efficiency(analysis)
         residual, df = table.residual / efficiency, table.df_residual
-    levels = analysis.study.spec.levels
-    reference = None if control is None else find_level(control, levels, "control")
-    a, b, notes = _pairs(effects, levels, reference)
-
+        if efficiency < 1:
+            notes.append(
+                "In incomplete blocks Conover's formula is conservative: its standard errors are "
+                f"{efficiency**-0.5:.2f} times those of the analysis of variance of the ranks."
+            )
+    lost = ~effects.metric.comparable(pairs.a, pairs.b)
+    pairs, remarks = pairs.without(lost, "no chain of informative blocks connects them")
+    a, b = pairs.a, pairs.b
     spread = np.sqrt(effects.metric.difference_variance(a, b) * residual)
-    estimates = effects.metric.effects(effects.sums)
-    statistic = (estimates[a] - estimates[b]) / spread
-    if test == "maxt":
-        random, seed = generator(rng)
-        job = Resampling(n_resamples, random, progress)
-        adjusted = maximum(analysis, effects, a, b, spread, statistic, alpha, job)
+    statistic = effects.z(a, b) / np.sqrt(residual)
+    tails = normal_tails(statistic, df)
+    if asked.test == "maxt":
+        random, seed = generator(asked.rng)
+        job = Resampling(asked.n_resamples, random, progress)
+        adjusted = maximum(analysis, effects, a, b, spread, statistic, asked.tail, asked.alpha, job)
         repeat = "" if seed is None else f"; rng={seed} repeats them"
-        notes.append(f"The p-values come from {n_resamples:,} resamples{repeat}.")
-    elif test == "nemenyi":
-        adjusted = nemenyi(statistic, len(levels), alpha)
+        notes.append(f"The p-values come from {job.n:,} resamples{repeat}.")
+    elif asked.test == "nemenyi":
+        adjusted = nemenyi(statistic, len(pairs.levels), asked.alpha)
     else:
-        adjusted = classical(statistic, df, adjust, alpha)
-    if efficiency < 1:
-        notes.append(
-            "In incomplete blocks Conover's formula is conservative: its standard errors are "
-            f"{efficiency**-0.5:.2f} times those of the analysis of variance of the ranks."
+        adjusted = classical(
+            tails[asked.tail], 2 if asked.tail == BOTH else 1, df, asked.adjust, asked.alpha
         )
-    if test != "maxt" and analysis.options.method != "asymptotic":
-        notes.append("These p-values are asymptotic, unlike the fit's. test='maxt' permutes.")
     se = spread * effects.scale
-    notes += _cautions(analysis, component, test, adjusted.pvalue_adjusted.min() <= alpha, alpha)
-    return Comparisons(
-        analysis, effects, test, alpha, reference, a, b, se, adjusted, tuple(notes), best
-    )
-
-
-def _cautions(
-    analysis: Analysis, component: str, test: str, found: bool, alpha: float
-) -> Iterator[str]:
-    """What the verdicts may not mean. ``found`` says whether any pair differs."""
-    study = analysis.study
-    if component in confounded(analysis):
-        yield (
-            f"Location differs, so {component} is confounded with it: a treatment with an extreme "
-            f"mean stands apart here, whatever its spread or shape. {instead(analysis)}"
-        )
-    if study.has_repeats:
-        yield (
-            "The repeats in a block are counted as independent. If they are one taster's or "
-            "subject's, these p-values can be far too small: fit with replicates='mean'."
-        )
-    if test == "conover" and len(study.spec.levels) > 2:
-        yield (
-            "Conover's t pools one variance over all treatments. If some stand far apart, it is "
-            "too small for the rest, and equal treatments are called different too often, even "
-            "after adjustment. Confirm a difference with test='z'."
-        )
-    row = next(line.row for line in component_lines(analysis) if line.name == component)
-    overall = min(analysis.tails[BOTH, row], analysis.pvalue if component == "location" else 1.0)
-    if overall <= alpha and not found:
-        yield (
-            "The overall test is significant but no pair is, which is no contradiction: it pools "
-            "the evidence of all treatments, and that can be too thin to single out one pair."
-        )
-
-
-def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
-    """The position of a level, given as itself or as it prints."""
-    if np.ndim(wanted) == 0 or isinstance(wanted, tuple):
-        for known, key in ((levels, wanted), (list(map(label_text, levels)), label_text(wanted))):
-            places = {level: i for i, level in enumerate(known)}
-            if getattr(key, "__hash__", None) and key in places:
-                return places[key]
-    raise SmoothRankError(
-        f"{option}={show(wanted)} is not a level.{nearest(wanted, levels)} "
-        f"The levels are {listing(levels, 20)}."
+    return (
+        effects,
+        Tested(pairs, statistic * se, se, tails, effects.label, remarks + notes),
+        adjusted,
     )
 
 
@@ -215,38 +189,3 @@ def _efficiency(analysis: Analysis) -> float:
     layout = analysis.study.layout
     t, k = layout.n_treatments, int(layout.block_size[0])
     return 1.0 if layout.shared else t * (k - 1) / (k * (t - 1))
-
-
-def _pairs(
-    effects: Effects, levels: tuple[Any, ...], control: int | None
-) -> tuple[Array, Array, list[str]]:
-    t = len(levels)
-    if control is not None:
-        a, b = np.delete(np.arange(t), control), np.full(t - 1, control)
-    elif t * (t - 1) // 2 > _limits.PAIRS:
-        raise LimitError(
-            f"{t:,} treatments make more than {_limits.PAIRS:,} pairs. Name a control."
-        )
-    else:
-        b, a = np.triu_indices(t, 1)
-    known = effects.metric.comparable(a, b)
-    if known.all():
-        return a, b, []
-    lost = [
-        f"{label_text(levels[i])} - {label_text(levels[j])}"
-        for i, j in zip(a[~known], b[~known], strict=True)
-    ]
-    reason = (
-        f"The design cannot compare {counted(len(lost), 'pair')}, which no chain of informative "
-        f"blocks connects: {listing(lost)}."
-    )
-    if not known.any():
-        raise DataError(f"{reason} Choose another control or component.")
-    return (
-        a[known],
-        b[known],
-        [
-            f"{reason} They are left out. They share no letter, which here does not mean that "
-            "they differ."
-        ],
-    )

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from ..._arrays import Array
 from ..._engine.null.features import Features
 from ..._engine.null.montecarlo.chooser import Resampling, resamples
 from ..._engine.null.range_law import range_quantile, range_tail
-from ..._engine.null.tails import slack
+from ..._engine.null.tails import BOTH, GREATER, LESS, slack
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import Analysis
 from ..._messages import check_choice
@@ -32,6 +32,7 @@ ADJUSTMENTS = (
     "fdr_tsbky",
     "fdr_gbs",
 )
+_R_NAMES = {"bh": "fdr_bh", "fdr": "fdr_bh", "by": "fdr_by", "hochberg": "simes-hochberg"}
 # Hommel's method takes time in the square of the number of pairs.
 _HOMMEL_PAIRS = 50_000
 # The largest maxima that are kept, to find maxt's critical value.
@@ -49,27 +50,26 @@ class Adjusted:
 
 
 def adjustment(test: str, adjust: Any) -> str:
-    """The method's full name, which statsmodels' short names also give."""
+    """The method's full name, which R's and statsmodels' short names also give."""
     if isinstance(adjust, str) and adjust not in ADJUSTMENTS:
         from statsmodels.stats.multitest import multitest_alias
 
         known = {multitest_alias.get(name): name for name in ADJUSTMENTS if name != "none"}
-        adjust = known.get(multitest_alias.get(adjust.lower(), ""), adjust)
+        word = adjust.lower()
+        adjust = _R_NAMES.get(word) or known.get(multitest_alias.get(word, ""), adjust)
     check_choice("adjust", adjust, ADJUSTMENTS)
-    if test in ("nemenyi", "maxt") and adjust not in ("holm", "none"):
+    if test in ("nemenyi", "maxt", "dscf") and adjust not in ("holm", "none"):
         raise SmoothRankError(
             f"test={test!r} controls the family-wise error itself, so adjust={adjust!r} cannot "
-            "apply. Leave adjust out, or use test='z'."
+            f"apply. Leave adjust out, or use test={'wilcoxon' if test == 'dscf' else 'z'!r}."
         )
     return str(adjust)
 
 
-def classical(statistic: Array, df: int | None, adjust: str, alpha: float) -> Adjusted:
-    """Normal or t tails, adjusted by statsmodels."""
-    pvalue = 2 * (ndtr(-np.abs(statistic)) if df is None else stdtr(df, -np.abs(statistic)))
+def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
     m, adjusted = len(pvalue), pvalue
     if adjust == "hommel" and m > _HOMMEL_PAIRS:
-        raise LimitError(f"adjust='hommel' takes at most {_HOMMEL_PAIRS:,} pairs. Use 'holm'.")
+        raise LimitError(f"adjust='hommel' takes at most {_HOMMEL_PAIRS:,} p-values. Use 'holm'.")
     if adjust == "holm":
         # The default is done here: statsmodels' runs the garbage collector, which takes 0.1 s.
         order, adjusted = np.argsort(pvalue), np.empty(m)
@@ -79,11 +79,17 @@ def classical(statistic: Array, df: int | None, adjust: str, alpha: float) -> Ad
 
         with np.errstate(divide="ignore"):
             adjusted = multipletests(pvalue, alpha, adjust)[1]
+    return adjusted
+
+
+def classical(pvalue: Array, sides: int, df: int | None, adjust: str, alpha: float) -> Adjusted:
+    """P-values of z, or of t on ``df`` degrees of freedom, adjusted by statsmodels."""
+    m, adjusted = len(pvalue), adjusted_pvalues(pvalue, adjust, alpha)
     single_step = {"none": alpha, "bonferroni": alpha / m, "sidak": -np.expm1(np.log1p(-alpha) / m)}
     level = single_step.get(adjust if m > 1 else "none")
     if level is None:
         return Adjusted(adjust, pvalue, adjusted, None)
-    critical = -(ndtri(level / 2) if df is None else stdtrit(df, level / 2))
+    critical = -(ndtri(level / sides) if df is None else stdtrit(df, level / sides))
     return Adjusted(adjust, pvalue, adjusted, float(critical))
 
 
@@ -103,22 +109,24 @@ def maximum(
     b: Array,
     spread: Array,
     statistic: Array,
+    tail: int,
     alpha: float,
     job: Resampling,
 ) -> Adjusted:
-    """Hold each |z| against the permutation law of the largest |z| of all the pairs."""
+    """Hold each |z| against the permutation law of the largest |z|; one-sided, each signed z."""
+    outward = {BOTH: np.abs, GREATER: np.positive, LESS: np.negative}[tail]
     scores, component = analysis.partition.scores, effects.component
     assert scores is not None
     t = analysis.study.layout.n_treatments
     features = Features.of(scores.per_run(slice(component.order)).T, None, t)
-    size = np.abs(statistic) - slack(statistic)
+    size = outward(statistic) - slack(statistic)
     own, beaten, step = np.zeros(len(a)), np.zeros(len(a)), max(1, 2**19 // len(a))
     # A pair is rejected when fewer than this many maxima reach it.
     kept, top = int(alpha * (job.n + 1) + 1e-9), np.zeros(0)
     for deviations in resamples(analysis.patterns(), features, job):
         estimates = effects.metric.effects(component.clear(deviations))
         for i in range(0, len(estimates), step):
-            z = np.abs(estimates[i : i + step, a] - estimates[i : i + step, b]) / spread
+            z = outward(estimates[i : i + step, a] - estimates[i : i + step, b]) / spread
             largest = np.sort(z.max(axis=1))
             own += (z >= size).sum(axis=0)
             beaten += len(largest) - np.searchsorted(largest, size)

@@ -4,6 +4,16 @@ from ..._messages import require
 
 require("matplotlib", "plot", "Plotting")
 
-from .entry import KINDS, plot, plot_pairs, save  # noqa: E402
+from .diagram import difference_diagram  # noqa: E402
+from .entry import KINDS, canvas_for, draw, on_figure, plot, plot_pairs, save  # noqa: E402
 
-__all__ = ["KINDS", "plot", "plot_pairs", "save"]
+__all__ = [
+    "KINDS",
+    "canvas_for",
+    "difference_diagram",
+    "draw",
+    "on_figure",
+    "plot",
+    "plot_pairs",
+    "save",
+]

@@ -7,18 +7,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..._arrays import Array
-from ..._followup.pairs.comparisons import Comparisons
+from ..._followup.pairs.verdicts import Verdicts
 from ..._input.spelling import label_text
 from ..numbers import headed, significant
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 
 
-def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
-    levels, means = pairs.analysis.study.spec.levels, pairs.effects.means
-    t, critical = len(levels), pairs.critical_difference
+def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
+    levels, means = found.index, found.means
+    t, critical = len(levels), found.critical_difference
     check_size(t)
-    order, bars = np.argsort(means, kind="stable"), _bars(pairs)
-    marks, key = _beyond_bars(pairs, bars)
+    order, bars = np.argsort(means, kind="stable"), _bars(found)
+    marks, key = _beyond_bars(found, bars)
     labels = [text(label_text(level) + mark, 30) for level, mark in zip(levels, marks, strict=True)]
     half, pitch = (t + 1) // 2, 1.0 + 0.7 * max(label.count("\n") for label in labels)
     first_row = 1.2 + 0.55 * len(bars)
@@ -42,14 +42,14 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
     ax.set_xticks(ticks)
     ax.tick_params(labelsize=FONT)
     ends = {"low": "← best    {}", "high": "{}    best →", None: "{}"}
-    ax.set_xlabel(ends[pairs.best].format(headed(pairs.effects.label)))
+    ax.set_xlabel(ends[found.best].format(headed(found.label)))
 
     for position, level in enumerate(order):
         left = position < half
         y = first_row + pitch * (position if left else t - 1 - position)
         end = low - overhang if left else high + overhang
         ax.plot([means[level], means[level], end], [0, y, y], color=GREY, linewidth=0.8)
-        weight = "bold" if level == pairs.control else "normal"
+        weight = "bold" if level == found.pairs.control else "normal"
         ax.annotate(
             labels[level],
             (end, y),
@@ -71,12 +71,12 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
             markersize=4.5,
         )
 
-    about = "" if pairs.control is None else " from the control"
+    about = "" if found.pairs.control is None else " from the control"
     caption = (
         f"Bars join levels that do not differ significantly{about} "
-        f"({pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g}){key}"
+        f"({found.test}, {found.adjusted.method}, {found.alpha:g}){key}"
     )
-    if pairs.control is None and len(pairs.a) < t * (t - 1) // 2:
+    if found.pairs.control is None and len(found.reject) < t * (t - 1) // 2:
         caption += "\nLevels that were never compared are not joined"
     if critical is not None:
         ax.set_ylim(depth + 1.4, 0)
@@ -103,13 +103,13 @@ def difference_diagram(pairs: Comparisons, canvas: Canvas) -> Axes:
     return ax
 
 
-def _bars(pairs: Comparisons) -> list[Array]:
+def _bars(found: Verdicts) -> list[Array]:
     """The longest stretches of the line on which all levels are alike, or all like the control."""
-    alike = pairs.alike
-    if pairs.control is not None:
-        alike = np.outer(alike[pairs.control], alike[pairs.control])
+    alike = found.alike
+    if found.pairs.control is not None:
+        alike = np.outer(alike[found.pairs.control], alike[found.pairs.control])
     # Levels with one mean stand on one spot, so a bar takes all of them or none.
-    spot = np.unique(pairs.places, return_inverse=True)[1]
+    spot = np.unique(found.places, return_inverse=True)[1]
     bars, reached, last = [], -1, -1
     for first in range(spot.max() + 1):
         last = max(last, first - 1)
@@ -119,15 +119,15 @@ def _bars(pairs: Comparisons) -> list[Array]:
                 break
             last += 1
         members = np.flatnonzero((spot >= first) & (spot <= last))
-        if last > reached and len(members) > 1 and pairs.control in (None, *members):
+        if last > reached and len(members) > 1 and found.pairs.control in (None, *members):
             bars.append(members)
         reached = last
     return bars
 
 
-def _beyond_bars(pairs: Comparisons, bars: list[Array]) -> tuple[list[str], str]:
+def _beyond_bars(found: Verdicts, bars: list[Array]) -> tuple[list[str], str]:
     """Marks for the labels, and their key, if some levels are alike but no bar can join them."""
-    left, letters = pairs.alike, pairs.letters()
+    left, letters = found.alike, found.letters()
     np.fill_diagonal(left, False)
     for members in bars:
         left[np.ix_(members, members)] = False
@@ -136,6 +136,8 @@ def _beyond_bars(pairs: Comparisons, bars: list[Array]) -> tuple[list[str], str]
     if letters is not None:
         marks = [f" ({group})" for group in letters]
         return marks, "\nNor do levels that share a letter; a bar would cross another level"
-    if pairs.control is not None:
-        return [" (n.s.)" * bool(x) for x in left[pairs.control]], "\nNor do those marked n.s."
+    if found.pairs.control is not None:
+        return [
+            " (n.s.)" * bool(x) for x in left[found.pairs.control]
+        ], "\nNor do those marked n.s."
     return [""] * len(left), "\nSome such pairs have no bar, as it would cross another level"

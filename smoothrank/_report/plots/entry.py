@@ -2,61 +2,83 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..._engine.null.tails import silent
 from ..._errors import SmoothRankError
 from ..._fit.analysis import Analysis
-from ..._followup.pairs.comparisons import Comparisons
+from ..._followup.estimates.table import estimates
+from ..._followup.pairs.comparisons import Comparisons, Request, compare
+from ..._followup.pairs.verdicts import Verdicts
 from ..._messages import check_choice
 from .diagram import difference_diagram
+from .forest import forest_plot
 from .map import map_plot
 from .means import means_plot
 from .residual_grid import counts_plot
-from .style import Canvas
+from .responses import data_plot
+from .style import Canvas, check_size
 
-KINDS = ("means", "map", "counts")
-
-
-def plot(analysis: Analysis, kind: str, ax: Axes | None) -> Axes:
-    return _draw(analysis, None, check_choice("kind", kind, KINDS), _canvas(ax))
+KINDS = ("means", "map", "counts", "data", "estimates")
+_USING = {"means": Comparisons, "data": Comparisons, "estimates": pd.DataFrame}
 
 
-def plot_pairs(pairs: Comparisons, ax: Axes | None) -> Axes:
-    return difference_diagram(pairs, _canvas(ax))
-
-
-def save(analysis: Analysis, pairs: Comparisons | None, kind: str, path: Path) -> None:
-    """Draw to a file, with no window. The letters are those of ``pairs``, if it has any."""
-    figure = Figure(layout="constrained")
-    formats = sorted(figure.canvas.get_supported_filetypes())
-    if path.suffix[1:].lower() not in formats:
+def plot(analysis: Analysis, kind: str, ax: Axes | None, using: Any = None) -> Axes:
+    if using is not None and not isinstance(
+        using, _USING.get(check_choice("kind", kind, KINDS), ())
+    ):
         raise SmoothRankError(
-            f"Cannot tell a format from the name {path.name!r}. End it in .png, .pdf or .svg."
+            "using takes a result of pairwise() for the kinds 'means' and 'data', or of "
+            "estimates() for the kind 'estimates'."
         )
+    return draw(analysis, check_choice("kind", kind, KINDS), using, canvas_for(ax))
+
+
+def plot_pairs(found: Verdicts, ax: Axes | None) -> Axes:
+    return difference_diagram(found, canvas_for(ax))
+
+
+def draw(analysis: Analysis, kind: str, using: Any, canvas: Canvas) -> Axes:
+    if kind == "estimates":
+        return forest_plot(estimates(analysis) if using is None else using, canvas)
+    if kind in ("means", "data"):
+        return (means_plot if kind == "means" else data_plot)(
+            analysis, _lettered(analysis, using), canvas
+        )
+    return (map_plot if kind == "map" else counts_plot)(analysis, canvas)
+
+
+def on_figure(drawing: Callable[[Canvas], Any]) -> Figure:
+    """Draw with no window."""
+    figure = Figure(layout="constrained")
 
     def canvas(width: float, height: float) -> Axes:
         figure.set_size_inches(width, height)
         return figure.add_subplot()
 
-    _draw(analysis, pairs, kind, canvas)
+    drawing(canvas)
+    return figure
+
+
+def save(drawing: Callable[[Canvas], Any], path: Path) -> None:
+    if path.suffix[1:].lower() not in Figure().canvas.get_supported_filetypes():
+        raise SmoothRankError(
+            f"Cannot tell a format from the name {path.name!r}. End it in .png, .pdf or .svg."
+        )
+    figure = on_figure(drawing)
     try:
         figure.savefig(path, dpi=200)
     except (OSError, RuntimeError) as error:
         raise SmoothRankError(f"Cannot write the plot: {error}") from None
 
 
-def _draw(analysis: Analysis, pairs: Comparisons | None, kind: str, canvas: Canvas) -> Axes:
-    if kind == "pairwise" and pairs is not None:
-        return difference_diagram(pairs, canvas)
-    if kind == "means":
-        return means_plot(analysis, pairs, canvas)
-    return (map_plot if kind == "map" else counts_plot)(analysis, canvas)
-
-
-def _canvas(ax: Axes | None) -> Canvas:
+def canvas_for(ax: Axes | None) -> Canvas:
     if ax is not None and not isinstance(ax, Axes):
         raise SmoothRankError(f"ax must be a matplotlib Axes; got {type(ax).__name__}.")
 
@@ -68,3 +90,15 @@ def _canvas(ax: Axes | None) -> Canvas:
         return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
 
     return canvas
+
+
+def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:
+    """The comparisons given, if they have letters for location; otherwise the default ones."""
+    check_size(len(analysis.study.spec.levels))
+    if analysis.one_sample or analysis.partition.scores is None:
+        return None
+    if given is None or not given.verdicts.pairs.every or given.asked.component != "location":
+        given = compare(analysis, Request(best=given and given.asked.best), silent)
+    elif list(given.verdicts.index) != list(analysis.study.spec.levels):
+        raise SmoothRankError("using holds the pairs of another fit: its levels are not these.")
+    return given.verdicts

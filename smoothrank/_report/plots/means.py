@@ -7,11 +7,10 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from ..._arrays import Array
-from ..._engine.null.tails import silent
 from ..._fit.analysis import Analysis
 from ..._fit.count_table import count_table
 from ..._followup.adjusted_means import Effects, treatment_effects
-from ..._followup.pairs.comparisons import Comparisons, Request, compare
+from ..._followup.pairs.verdicts import Verdicts
 from ..numbers import headed
 from .style import (
     BLUE,
@@ -22,6 +21,7 @@ from .style import (
     Canvas,
     check_size,
     label_x_axis,
+    letters_key,
     longest,
     open_frame,
     text,
@@ -30,7 +30,7 @@ from .style import (
 _Z = float(ndtri(0.975))
 
 
-def means_plot(analysis: Analysis, pairs: Comparisons | None, canvas: Canvas) -> Axes:
+def means_plot(analysis: Analysis, pairs: Verdicts | None, canvas: Canvas) -> Axes:
     spec = analysis.study.spec
     t = len(spec.levels)
     check_size(t)
@@ -43,8 +43,7 @@ def means_plot(analysis: Analysis, pairs: Comparisons | None, canvas: Canvas) ->
     if effects is None:
         _frequencies(ax, analysis, x)
     else:
-        if pairs is None or pairs.control is not None or pairs.effects.component.order != 1:
-            pairs = compare(analysis, Request(best=pairs and pairs.best), silent)
+        assert pairs is not None
         _means(ax, x, effects, pairs)
         if scores is not None:
             _trends(ax, x, scores, effects)
@@ -66,11 +65,11 @@ def _places(analysis: Analysis) -> tuple[Array, Array | None]:
     return scores if np.diff(np.sort(scores)).min() > np.ptp(scores) / 25 else even, scores
 
 
-def _means(ax: Axes, x: Array, effects: Effects, pairs: Comparisons) -> None:
+def _means(ax: Axes, x: Array, effects: Effects, pairs: Verdicts) -> None:
     means, half = effects.means, _Z * effects.scale * np.sqrt(effects.metric.effect_variance())
     ax.axhline(effects.centre, color=GREY, linewidth=0.7, zorder=1)
-    about = f"mean ± 1.96 null SE; letters: {pairs.test}, {pairs.adjusted.method}, {pairs.alpha:g}"
-    if len(pairs.a) < len(x) * (len(x) - 1) // 2:
+    about = f"mean ± 1.96 null SE; {letters_key(pairs)}"
+    if len(pairs.reject) < len(x) * (len(x) - 1) // 2:
         about += "\nsome levels were never compared, and so share no letter"
     ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about)
     letters = pairs.letters()

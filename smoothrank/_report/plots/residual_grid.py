@@ -21,7 +21,7 @@ def counts_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     frame, expected = counts.observed, counts.expected
     observed, columns = frame.to_numpy(), [plain(label) for label in frame.columns]
     check_size(len(frame))
-    if frame.columns.name != "rank" or analysis.study.spec.block is None:
+    if frame.columns.name != "rank" or not analysis.study.blocked:
         sparse = len(columns) > 10 and observed.sum() < 2 * observed.size
         if analysis.study.scale.kind == "values" and (sparse or len(columns) > _MOST_COLUMNS):
             observed, expected, columns = _pooled(observed, expected, frame.columns)

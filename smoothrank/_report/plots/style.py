@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from ... import _limits
 from ..._arrays import Array
 from ..._errors import LimitError
+from ..._followup.pairs.verdicts import Verdicts
 from ..._input.spelling import label_text
 from ..escape import visible
 
@@ -29,10 +30,14 @@ def text(label: Any, width: int = 200) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def check_size(t: int) -> None:
+def letters_key(found: Verdicts) -> str:
+    return f"letters: {found.test}, {found.adjusted.method}, {found.alpha:g}"
+
+
+def check_size(t: int, what: str = "levels") -> None:
     if t > _limits.TREATMENTS_PLOTTED:
         raise LimitError(
-            f"A plot can show at most {_limits.TREATMENTS_PLOTTED} levels; there are {t:,}. "
+            f"A plot can show at most {_limits.TREATMENTS_PLOTTED} {what}; there are {t:,}. "
             "Plot a part of the data."
         )
 

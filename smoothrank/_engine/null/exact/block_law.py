@@ -37,6 +37,11 @@ class BlockLaw:
     def of(cls, first: Side, second: Side) -> BlockLaw:
         return cls(*sorted((first, second), key=lambda s: (_log_states(s), s)))
 
+    @classmethod
+    def of_two_groups(cls, m: int, n: int) -> BlockLaw:
+        """The sum of m of the untied ranks 0 to m + n - 1."""
+        return cls(((0, 1), (n, m)), (tuple(range(m + n)), (1,) * (m + n)))
+
     @cached_property
     def size(self) -> int:
         return sum(self.held[1])

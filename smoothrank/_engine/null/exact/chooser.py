@@ -13,7 +13,7 @@ from ...layout import Layout
 from ...partition.partition import WHOLE, Partition, evaluate_component, rows_of
 from ..patterns import Pattern, Patterns
 from ..tails import BOTH, GREATER, Counter, Progress, Tick
-from . import block_sums, enumeration, group_sums, linear
+from . import block_sums, enumeration, group_sums, linear, sign_flips
 from .plan import CHEAP, Law
 
 # Planning itself takes about this long for each pattern.
@@ -79,10 +79,31 @@ class ExactLaws:
         law = enumeration.plan(self._patterns, partition, self._layout.n_treatments)
         return self._counting(law, range(len(partition.rows)), partition.evaluate)
 
-    def _cheapest(self, row: int, budget: float) -> Offer | None:
-        if not self._patterns or len(self._patterns) * _PER_PATTERN > budget:
+    @functools.cached_property
+    def _sign_flips(self) -> Offer | None:
+        """Location's own row and its trend, which with two treatments are one test."""
+        partition = self._partition
+        if self._layout.n_treatments > 2 or partition.scores is None:
             return None
-        best = None
+        planned = sign_flips.plan(self._groups, self._location, partition.scores.sums[0, 0])
+        if planned is None:
+            return None
+        rows = range(len(rows_of(partition.components[0])))
+
+        def run(tick: Tick) -> Array:
+            reached, passed = planned[1](tick)
+            both, z = min(1.0, 2 * reached), partition.observed[rows[-1]]
+            sides = (reached, 1 - passed) if z > 0 else (1 - passed, reached)
+            return np.array([(both, both, 1.0), (both, *sides)]).T[:, : len(rows)]
+
+        return Offer(planned[0], rows, run)
+
+    def _cheapest(self, row: int, budget: float) -> Offer | None:
+        best = self._sign_flips if self._partition.rows[row].order == 1 else None
+        best = best if best and best.cost <= budget else None
+        planning = sum(map(len, self._groups)) * _PER_PATTERN
+        if planning > (best.cost / 2 if best else budget) or not self._patterns:
+            return best
         for offer in self._offers(row, budget):
             if offer is not None and offer.cost <= (best.cost if best else budget):
                 best = offer

@@ -1,0 +1,207 @@
+"""``Pair(after, before) ~ 1``: each row is a block of two, whose later level is the first half."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._arrays import Array
+from .._engine.layout import Layout, build_layout, paired_layout
+from .._errors import DataError, LimitError
+from .._formula.terms import Expression, Factor, Formula, Operation, Response, columns_in
+from .._input.source import Source
+from .._messages import show
+from .response import Scale, categorise, read_response
+from .rounding import rounding_error, tie_within
+from .rows import Rows, select_rows
+from .spec import PAIRED, DesignSpec, Study
+from .values import evaluate
+
+_SIGN_TEST = (
+    "A pair of ratings can have the sign test: give both halves the same ordered levels, and fit "
+    "with scores='ranks'."
+)
+
+
+def paired_study(formula: Formula, source: Source, missing: str) -> Study:
+    """A pair that lacks either half is dropped, so "drop-blocks" is the same as "drop"."""
+    term, missing = formula.response, "drop" if missing == "drop-blocks" else missing
+    halves = _numbers(formula, source, missing)
+    if halves is None:
+        rows, layout, scale, notes = _of_categories(formula, source, missing)
+        pair = None
+    else:
+        rows, notes, (second, first), error = halves
+        each = _expansion(rows)
+        pair = second[each], first[each]
+        layout, scale = _of_differences(term, *pair, error[each])
+    if not (layout.distinct > 1).any():
+        raise DataError(
+            f"In {term.text} every difference is zero, so there is nothing to rank and no sign of "
+            "a change. Check that the formula names two different columns."
+        )
+    levels = term.halves[::-1]
+    spec = DesignSpec(
+        PAIRED,
+        term.text,
+        "pair",
+        None,
+        levels,
+        True,
+        rows.nobs,
+        rows.nobs,
+        rows.n_dropped,
+        layout.has_ties,
+    )
+    notes = [*source.notes, *rows.notes, *notes]
+    return Study(
+        formula.text,
+        spec,
+        layout,
+        scale,
+        np.array([1.0, 2.0]),
+        tuple(notes),
+        terms=formula,
+        pair=pair,
+    )
+
+
+def _both(formula: Formula, missing_in: Expression) -> Formula:
+    """A formula whose rows are those in which an expression has all its columns."""
+    return replace(formula, response=Response(formula.response.text, missing_in))
+
+
+def _numbers(
+    formula: Formula, source: Source, missing: str
+) -> tuple[Rows, list[str], tuple[Array, Array], Array] | None:
+    """The second half and the first, and their rounding error. None unless they are numbers."""
+    term = formula.response
+    parts = [part for part in term.parts if not isinstance(part, Factor)]
+    if len(parts) < 2:
+        return None
+    try:
+        rows = select_rows(_both(formula, Operation("-", tuple(parts))), source, missing)
+    except DataError as error:
+        if all(getattr(source.columns[x].dtype, "ordered", False) for x in formula.columns):
+            return None
+        raise DataError(
+            f"{error} {_SIGN_TEST}" if "holds text" in str(error) else str(error)
+        ) from None
+    read = rows.response.numbers
+    if any(column.ends for column in read.values()):
+        return None
+    columns = {
+        name: x.values if rows.kept is None else x.values[rows.kept] for name, x in read.items()
+    }
+    n = len(next(iter(columns.values())))
+    first, second = (np.broadcast_to(evaluate(x, columns, term.text), n).copy() for x in parts)
+    if first.dtype.kind in "iuf" and second.dtype.kind in "iuf":
+        few = len(np.unique(np.append(first[:50], second[:50]))) <= 2
+        binary = few and len(np.unique(np.append(first, second))) <= 2
+        plain = not any(isinstance(part, Operation) for part in parts)
+        if plain and (binary or np.isinf(first).any() or np.isinf(second).any()):
+            return None
+    doubt = _error(parts[0], first, columns) + _error(parts[1], second, columns)
+    return rows, [x.note for x in read.values() if x.note], (second, first), doubt
+
+
+def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
+    """How far rounding may have moved each value: its own error, and what its columns' does."""
+    if values.dtype.kind != "f":
+        return np.zeros(len(values))
+    error = rounding_error(values)
+    for name in set(columns_in(part)) if isinstance(part, Operation) else ():
+        if columns[name].dtype.kind == "f":
+            nudge = rounding_error(columns[name])
+            moved = evaluate(part, columns | {name: columns[name] + nudge}, name) - values
+            # A jump, as of round(), is no error.
+            error += np.where(np.abs(moved) < 1e6 * (nudge + error), np.abs(moved), 0.0)
+    return error
+
+
+def _of_differences(
+    term: Response, second: Array, first: Array, error: Array
+) -> tuple[Layout, Scale]:
+    difference = evaluate(Operation("-", ("a", "b")), {"a": first, "b": second}, term.text)
+    if difference.dtype.kind == "m":
+        difference = difference / np.timedelta64(1, "D")
+    if (
+        difference.dtype.kind == "M"
+        or not np.isfinite(difference := difference.astype(np.float64, copy=False)).all()
+    ):
+        raise DataError(f"The differences of {term.text} must be finite numbers or durations.")
+    coded = tie_within(np.abs(difference), error)
+    sizes, steps = coded.labels, coded.codes
+    if sizes[0]:
+        sizes, steps = np.append(0.0, sizes), steps.astype(np.int32) + 1
+    layout = paired_layout(steps, difference < 0, len(sizes) - 1)
+    return layout, Scale("values", np.append(-sizes[:0:-1], sizes))
+
+
+def _of_categories(
+    formula: Formula, source: Source, missing: str
+) -> tuple[Rows, Layout, Scale, list[str]]:
+    """Halves that have an order but no differences: the two columns are ranked as one."""
+    term, n = formula.response, len(source)
+    factors = [part for part in term.parts if isinstance(part, Factor)]
+    if any(isinstance(part, Operation) for part in term.parts) or not all(
+        x.ordered for x in factors
+    ):
+        raise DataError(f"Cannot order the halves of {term.text}. {_SIGN_TEST}")
+    if len({factor.levels for factor in factors} - {None}) > 1:
+        raise DataError(f"The halves of {term.text} have different levels. {_SIGN_TEST}")
+    names = [next(iter(columns_in(part)), None) for part in term.parts]
+    like = source.columns[next(filter(None, names))]
+    columns = [
+        source.columns[name] if name else _constant(part, like, n)
+        for name, part in zip(names, term.parts, strict=True)
+    ]
+    if len({str(column.dtype) for column in columns}) > 1:
+        columns = [column.astype(object) for column in columns]
+    name = " and ".join(filter(None, names))
+    stacked = Source(
+        {name: pd.concat(columns[::-1], ignore_index=True)},
+        place=lambda row: source.place(row % n),
+        codes={name: codes} if (codes := source.codes.get(names[0] or "")) else {},
+    )
+    levels = next((factor.levels for factor in factors if factor.levels), None)
+    read = read_response(Response(name, Factor(name, True, levels)), stacked, None)
+    # The rows are chosen as for numbers, from a stand-in that is missing where a half is.
+    gaps = dict(zip(names, read.missing.reshape(2, n)[::-1], strict=True))
+    stand_in = {half: pd.Series(np.where(gap, np.nan, 0.0)) for half, gap in gaps.items() if half}
+    rows = select_rows(
+        _both(formula, Operation("-", tuple(stand_in))), replace(source, columns=stand_in), missing
+    )
+    kept = np.arange(n) if rows.positions is None else rows.positions
+    kept = kept[_expansion(rows)]
+    category, scale, notes = categorise(read, np.append(kept, kept + n), stacked)
+    half, block = np.divmod(np.arange(2 * len(kept)), len(kept))
+    return (
+        rows,
+        build_layout(half, category, block, None, (2, len(scale.labels), len(kept))),
+        scale,
+        notes,
+    )
+
+
+def _constant(value: object, like: pd.Series, n: int) -> pd.Series:
+    if not isinstance(like.dtype, pd.CategoricalDtype):
+        return pd.Series([value] * n)
+    if value not in like.dtype.categories:
+        raise DataError(f"{show(value)} is not one of the ratings, so it has no place among them.")
+    return pd.Series([value] * n, dtype=like.dtype)
+
+
+def _expansion(rows: Rows) -> Array | slice:
+    """Each pair is a block of its own, so here, unlike elsewhere, counted rows are repeated."""
+    if rows.weights is None:
+        return slice(None)
+    if rows.nobs > _limits.PAIRED_ROWS:
+        raise LimitError(
+            f"The counts make {rows.nobs:,} pairs; the limit is {_limits.PAIRED_ROWS:,}. "
+            "Analyse a random part of them."
+        )
+    return np.repeat(np.arange(len(rows.weights)), rows.weights)

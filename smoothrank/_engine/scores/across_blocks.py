@@ -1,0 +1,37 @@
+"""Scores that compare the blocks with one another: signed ranks, Quade's, and aligned ranks.
+
+Each is fixed by the blocks' own responses, so permuting inside the blocks leaves it as it is.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._arrays import Array
+from ..layout import Layout
+from .scores import Scores
+
+
+def pooled_midranks(codes: Array, weights: Array) -> Array:
+    """Each item's midrank among them all, from codes in ascending order; some may weigh 0."""
+    counts = np.bincount(codes, weights)
+    return (np.cumsum(counts) - (counts - 1) / 2)[codes]
+
+
+def weighted_ranks(layout: Layout, weight: Array) -> Array:
+    """Each run's centred midrank times its block's weight."""
+    if layout.n_treatments == 2 and layout.complete and not layout.has_ties:
+        return np.multiply.outer(weight, [-0.5, 0.5]).ravel()
+    return (layout.midranks() - layout.spread((layout.block_size + 1) / 2)) * layout.spread(weight)
+
+
+def centred(layout: Layout, per_run: Array) -> Array:
+    """Less its block's mean, so that a wholly tied block is exactly zero."""
+    per_run = per_run - layout.spread(per_run[layout.block_runs[:-1]])
+    return per_run - layout.spread(layout.by_block(per_run * layout.run_size) / layout.block_size)
+
+
+def location_scores(layout: Layout, per_run: Array) -> Scores:
+    """The one component of scores that are centred in each block."""
+    squares = per_run @ (per_run * layout.run_size if layout.has_ties else per_run)
+    return Scores(per_run[None], 1.0, layout.by_treatment(per_run)[:, None], np.array([[squares]]))

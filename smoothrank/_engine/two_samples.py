@@ -1,0 +1,113 @@
+"""Two treatments alone: how often one beats the other, and the variance of that share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Array, offsets
+from .layout import Layout, build_layout
+
+
+class PairLayouts:
+    """Cuts a layout down to any two treatments, in time linear in those two."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._blocks = layout, layout.cell_blocks()
+        self._order = np.argsort(layout.cell_treatment, kind="stable")
+        self._edges = offsets(np.bincount(layout.cell_treatment, minlength=layout.n_treatments))
+
+    def of(self, a: int, b: int) -> Layout | None:
+        """With b as treatment 0 and a as 1, in the blocks that hold both; None if none does."""
+        layout = self._layout
+        if (a, b, layout.n_treatments) == (1, 0, 2) and layout.shared:
+            return layout
+        of_b, of_a = (self._order[self._edges[i] : self._edges[i + 1]] for i in (b, a))
+        if layout.n_blocks > 1:
+            of_a = of_a[np.isin(self._blocks[of_a], self._blocks[of_b])]
+            of_b = of_b[np.isin(self._blocks[of_b], self._blocks[of_a])]
+        if not len(of_a):
+            return None
+        cells = np.append(of_b, of_a)
+        return build_layout(
+            np.arange(len(cells)) >= len(of_b),
+            layout.run_category[layout.cell_run[cells]],
+            self._blocks[cells],
+            layout.cell_count[cells].astype(np.int64),
+            (2, layout.n_categories, layout.n_blocks),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Superiority:
+    """For each block: P(1 > 0) + P(1 = 0) / 2, and for each treatment its size and its variance.
+
+    ``parts`` are Brunner and Munzel's (2000) two terms of the share's variance: that of each
+    treatment's placements among the other's, over its size. They are zero for a size of one.
+    """
+
+    share: Array
+    sizes: Array
+    parts: Array
+
+
+def run_counts(layout: Layout) -> Array:
+    """Treatments x runs."""
+    counts = np.zeros((layout.n_treatments, len(layout.run_size)))
+    counts[layout.cell_treatment, layout.cell_run] = layout.cell_count
+    return counts
+
+
+def superiority(layout: Layout) -> Superiority:
+    """Of a layout whose blocks all hold both of its two treatments."""
+    counts = run_counts(layout)
+    sizes = np.array([layout.by_block(row) for row in counts])
+    shares, parts = [], []
+    for own, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
+        passed = np.cumsum(other) - other
+        placement = (
+            passed - layout.spread(passed[layout.block_runs[:-1]]) + other / 2
+        ) / layout.spread(m)
+        shares.append(layout.by_block(own * placement) / n)
+        squares = layout.by_block(own * (placement - layout.spread(shares[-1])) ** 2)
+        parts.append(np.where(squares > 1e-24 * n, squares, 0.0) / np.maximum(n - 1, 1) / n)
+    return Superiority(shares[1], sizes, np.array(parts))
+
+
+def matched_matrix(layout: Layout, per_category: Array) -> Array:
+    """Treatments x blocks, for blocks without repeats; NaN where a block lacks a treatment."""
+    matrix = np.full((layout.n_treatments, layout.n_blocks), np.nan)
+    values = per_category[layout.run_category[layout.cell_run]]
+    matrix[layout.cell_treatment, layout.cell_blocks()] = values
+    return matrix
+
+
+def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Array, Array]:
+    """For each row of differences, the sum of its signed ranks, and the sum of their squares.
+
+    NaN is no pair, and sizes within ``room`` of each other tie. The sign rides in the last bit of
+    each size, so that one plain sort does for an argsort. The differences are overwritten.
+    """
+    rows, n = differences.shape
+    rises = differences > 0
+    keys = np.abs(differences, out=differences).view(np.uint64)
+    keys <<= np.uint64(1)
+    keys |= rises
+    keys.sort(axis=1)
+    signs = (keys & np.uint64(1)).astype(np.int8)
+    keys >>= np.uint64(1)
+    sizes = keys.view(np.float64)
+    signs = (2 * signs - 1) * (sizes > room)
+    zeros = (sizes <= room).sum(axis=1) * (not pratt)
+    new = np.ones((rows, n), dtype=bool)
+    np.greater(np.diff(sizes, axis=1), room, out=new[:, 1:])
+    new[:, 1:] |= (signs[:, 1:] == 0) != (signs[:, :-1] == 0)
+    starts = np.flatnonzero(new)
+    row, first = np.divmod(starts, n)
+    tied = np.diff(starts, append=rows * n)
+    rank = first - zeros[row] + (tied + 1) / 2
+    net = np.add.reduceat(signs.ravel(), starts, dtype=np.int32)
+    edges = np.flatnonzero(first == 0)
+    squares = rank * rank * (tied * (signs.ravel()[starts] != 0))
+    return np.add.reduceat(rank * net, edges), np.add.reduceat(squares, edges)

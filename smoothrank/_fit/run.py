@@ -1,0 +1,94 @@
+"""Runs one fit: the partition, and then its p-values by the method asked for."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+from dataclasses import replace
+from typing import Any
+
+from .._arrays import Array
+from .._design.spec import Study
+from .._engine.null.exact.chooser import ExactLaws
+from .._engine.null.exact.plan import CHEAP, REACH
+from .._engine.null.features import Features
+from .._engine.null.montecarlo.chooser import Resampling, check_size, sampled_tails
+from .._engine.null.tails import Progress, asymptotic
+from .._engine.partition.partition import TOTAL, WHOLE, Partition
+from .._errors import DataError, LimitError
+from .analysis import Analysis, may_be_cheap
+from .engine_setup import build_partition
+from .options import Options, generator
+from .small_samples import doubtful_rows
+
+
+def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Analysis:
+    """Partition the test, and find its p-values."""
+    if options.method in ("exact", "montecarlo"):
+        check_size(study.layout)
+    partition = build_partition(study, options)
+    rows = partition.rows
+    tails = asymptotic(rows, partition.observed)
+    headline = _headline(study, options, partition)
+    analysis = Analysis(study, options, partition, headline, tails, ("asymptotic",) * len(rows))
+    if options.method == "asymptotic":
+        if rng is not None:
+            generator(rng)
+        return analysis
+    random, seed = generator(rng)
+    seeded = replace(analysis, seed=seed, random=copy.deepcopy(random))
+    job = Resampling(options.n_resamples, random, progress)
+    if options.method == "montecarlo":
+        return _permuted(seeded, {}, job)
+    if options.method == "exact":
+        exact = _exact(analysis, REACH, progress)
+        if exact is None:
+            raise LimitError(
+                f"The exact law of this test, with {study.layout.n_treatments:,} levels and "
+                f"{study.spec.nobs:,} observations, would take too long or too much memory. "
+                'Use method="montecarlo", which is as accurate as n_resamples makes it.'
+            )
+        return _permuted(seeded, exact, job)
+    exact = _exact(analysis, CHEAP, progress) if may_be_cheap(study.layout) else None
+    if exact or (study.layout.blocks_known and doubtful_rows(analysis)):
+        with contextlib.suppress(LimitError):
+            return _permuted(seeded, exact or {}, job)
+    return replace(analysis, options=replace(options, method="asymptotic"), random=seeded.random)
+
+
+def _exact(analysis: Analysis, budget: float, progress: Progress) -> dict[int, Array] | None:
+    laws = ExactLaws(analysis.study.layout, analysis.patterns(), analysis.partition)
+    return laws.tails(analysis.headline, budget, True, progress)
+
+
+def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> Analysis:
+    """With the exact tails that are known, and Monte Carlo ones for the other rows."""
+    partition, tails = analysis.partition, analysis.tails.copy()
+    rows = range(len(partition.rows))
+    if len(exact) < len(rows):
+        features = Features.of(*partition.features(), analysis.study.layout.n_treatments)
+        tails = sampled_tails(
+            analysis.patterns(), features, partition.evaluate, partition.observed, job
+        )
+    for row, known in exact.items():
+        tails[:, row] = known
+    methods = tuple("exact" if row in exact else "montecarlo" for row in rows)
+    options = replace(analysis.options, method=methods[analysis.headline])
+    return replace(analysis, options=options, tails=tails, methods=methods)
+
+
+def _headline(study: Study, options: Options, partition: Partition) -> int:
+    if partition.scores is None:
+        key = TOTAL, WHOLE
+    elif study.treatment_scores is None:
+        key = 1, WHOLE
+    else:
+        key = 1, 2 if options.umbrella else 1
+    found = partition.find(*key)
+    if found is None:
+        raise DataError(
+            f"The {'quadratic' if options.umbrella else 'linear'} trend has no variance: the "
+            "blocks that vary do not hold enough treatments with different scores. Use another "
+            "alternative, or leave 'ordered' out of the formula."
+        )
+    return found

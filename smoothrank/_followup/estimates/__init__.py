@@ -1,0 +1,1 @@
+"""How much two treatments differ: an estimate and an interval for each pair."""

@@ -1,0 +1,51 @@
+"""The odds of the higher of two responses under a, over those under b."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..._arrays import Array
+from ..._engine.layout import Layout
+
+
+def odds_ratio(pair: Layout, alpha: float) -> tuple[float, float, float] | None:
+    """Mantel and Haenszel's, over the blocks. None if no block has both responses."""
+    from statsmodels.stats.contingency_tables import StratifiedTable
+
+    # Rows a and b, columns the higher and the lower response, and a layer for each block.
+    tables = np.zeros((2, 2, pair.n_blocks))
+    category = pair.run_category[pair.cell_run]
+    tables[1 - pair.cell_treatment, 1 - category, pair.cell_blocks()] = pair.cell_count
+    tables = tables[:, :, pair.distinct > 1]
+    if not tables.size:
+        return None
+    if not (tables[0, 1] * tables[1, 0]).any():
+        return math.inf, _least_odds(tables, alpha), math.inf
+    if not (tables[0, 0] * tables[1, 1]).any():
+        return 0.0, 0.0, 1 / _least_odds(tables[::-1], alpha)
+    pooled = StratifiedTable(tables)
+    lower, upper = pooled.oddsratio_pooled_confint(alpha)
+    return float(pooled.oddsratio_pooled), float(lower), float(upper)
+
+
+def _least_odds(tables: Array, alpha: float) -> float:
+    """The exact lower limit when every table is as extreme as its margins allow."""
+    from scipy.optimize import brentq
+
+    distinct, times = np.unique(tables.reshape(4, -1).T, axis=0, return_counts=True)
+    # Each step moves one observation off the diagonal, and multiplies the ways by this much.
+    j = np.arange(min(distinct[:, [0, 3]].min(axis=1).max(), 200))
+    a, b, c, d = distinct.T[:, :, None]
+    with np.errstate(divide="ignore"):
+        ways = np.cumsum(
+            np.log(np.maximum(a - j, 0) * np.maximum(d - j, 0) / (b + j + 1) / (c + j + 1)), axis=1
+        )
+
+    def excess(log_odds: float) -> float:
+        others = logsumexp(ways - (j + 1) * log_odds, axis=1)
+        return float(-np.logaddexp(0, others) @ times - math.log(alpha / 2))
+
+    return math.exp(brentq(excess, -200, 200))

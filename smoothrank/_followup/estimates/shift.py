@@ -1,0 +1,170 @@
+"""Hodges and Lehmann's shift, with the interval that inverts the rank test.
+
+A shift is rejected as too low if enough of the differences lie above it. Between two differences,
+the ties are those inside a group, or among equal paired differences, so the test has a law there.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from ..._arrays import Array
+from ..._design.rounding import tie_within
+from ..._engine import two_samples
+from ..._engine.layout import Layout
+from ..._engine.null.exact import sign_flips
+from ..._engine.null.exact.block_law import BlockLaw, side
+from ..._engine.null.exact.plan import CHEAP
+from ..._engine.order_statistics import Sample, kth_sum
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """All the differences of a less b, and the rank-sum test."""
+
+    a: Sample
+    b: Sample
+
+    @property
+    def sizes(self) -> tuple[int, int]:
+        return int(self.a.counts.sum()), int(self.b.counts.sum())
+
+    @property
+    def total(self) -> int:
+        return math.prod(self.sizes)
+
+    @property
+    def variance(self) -> float:
+        n, ties = sum(self.sizes), np.append(self.a.counts, self.b.counts)
+        return self.total / 12 * (n + 1 - (ties**3 - ties).sum() / n / (n - 1))
+
+    @property
+    def cheap(self) -> bool:
+        return self.total < 10**5 and BlockLaw.of_two_groups(*sorted(self.sizes)).cost < CHEAP / 2
+
+    def negated(self) -> Groups:
+        return Groups(self.b, self.a)
+
+    def kth(self, k: int) -> float:
+        return kth_sum(self.a, self.b.negated(), k)
+
+    def every(self) -> Array:
+        return np.subtract.outer(self.a.values, self.b.values).ravel()
+
+    def pvalue(self, shift: float) -> float:
+        """Exact, and one-sided against a greater shift."""
+        order = np.argsort(np.append(self.b.values, self.a.values - shift))
+        counts = np.append(self.b.counts, self.a.counts)[order].astype(np.int64)
+        ranks, (m, n) = _doubled_ranks(counts), self.sizes
+        ranks -= ranks[0]
+        ranks //= np.gcd.reduce(ranks)
+        law = _rank_sum_law(BlockLaw.of(((0, 1), (m, n)), side(ranks, counts)))
+        return float(law[: (ranks * counts)[order < len(self.b.values)].sum() + 1].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """The Walsh averages of some differences, and the signed-rank test."""
+
+    differences: Sample
+
+    @property
+    def n(self) -> int:
+        return int(self.differences.counts.sum())
+
+    @property
+    def total(self) -> int:
+        return self.n * (self.n + 1) // 2
+
+    @property
+    def variance(self) -> float:
+        ties = self.differences.counts
+        return self.total * (2 * self.n + 1) / 12 - (ties**3 - ties).sum() / 48
+
+    @property
+    def cheap(self) -> bool:
+        return self.n**3 < CHEAP / 2
+
+    def negated(self) -> Pairs:
+        return Pairs(self.differences.negated())
+
+    def kth(self, k: int) -> float:
+        # All the sums have each average twice, but the differences themselves only once.
+        half = Sample(self.differences.values / 2, self.differences.counts)
+        return kth_sum(half, half, 2 * k, self.differences)
+
+    def every(self) -> Array:
+        return np.add.outer(self.differences.values, self.differences.values).ravel() / 2
+
+    def pvalue(self, shift: float) -> float:
+        shifted = self.differences.values - shift
+        order = np.argsort(np.abs(shifted))
+        counts = self.differences.counts[order].astype(np.int64)
+        ranks = _doubled_ranks(counts)
+        negative = int((ranks * counts)[shifted[order] < 0].sum())
+        return float(sign_flips.lower_law(np.repeat(ranks, counts), negative, lambda _: None).sum())
+
+
+def shift(
+    pair: Layout, alpha: float, x: Array, error: Array, matched: bool
+) -> tuple[float, float, float]:
+    """``x`` and ``error`` are by category. With too few observations the limits are infinite."""
+    data: Groups | Pairs
+    if matched:
+        values, errors = (two_samples.matched_matrix(pair, each) for each in (x, error))
+        coded = tie_within(values[1] - values[0], errors.sum(axis=0))
+        data = Pairs(Sample(coded.labels, np.bincount(coded.codes).astype(np.float64)))
+    else:
+        b, a = (
+            Sample(x[pair.run_category[row > 0]], row[row > 0])
+            for row in two_samples.run_counts(pair)
+        )
+        data = Groups(a, b)
+    middle = [data.kth(k) for k in {(data.total + 1) // 2, data.total // 2 + 1}]
+    room = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(x)))
+    found = (
+        sum(middle) / len(middle),
+        _lower(data, alpha, room),
+        -_lower(data.negated(), alpha, room),
+    )
+    # What only rounding error keeps from zero is zero: a limit's sign is read as a verdict.
+    estimate, lower, upper = (0.0 if abs(value) <= room else value for value in found)
+    return estimate, lower, upper
+
+
+def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
+    """The least difference above which the test no longer rejects."""
+    k = math.ceil(data.total / 2 + ndtri(alpha / 2) * math.sqrt(data.variance))
+    if not data.cheap:
+        return data.kth(k) if k > 0 else -math.inf
+    every = np.unique(data.every())
+    every = every[np.append(True, np.diff(every) > 4 * room)]
+    reach = max(np.ptp(every), np.abs(every).max(), 1.0)
+    gaps = np.array([every[0] - reach, *(every[1:] + every[:-1]) / 2, every[-1] + reach])
+
+    @functools.cache
+    def rejects(gap: int) -> bool:
+        return gap < 0 or (gap < len(every) and data.pvalue(gaps[gap]) <= alpha / 2 * (1 + 1e-12))
+
+    # From the normal answer, which is near, in steps that double until they pass the exact one.
+    low = high = int(np.searchsorted(gaps, data.kth(max(k, 1))))
+    step = 1
+    while rejects(high) or not rejects(low):
+        low, high = (high, high + step) if rejects(high) else (low - step, low)
+        step *= 2
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if rejects(middle) else (low, middle)
+    return float(every[low]) if low >= 0 else -math.inf
+
+
+def _doubled_ranks(counts: Array) -> Array:
+    return 2 * np.cumsum(counts) - counts + 1
+
+
+_rank_sum_law = functools.lru_cache(maxsize=16)(BlockLaw.probabilities)

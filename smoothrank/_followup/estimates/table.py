@@ -1,0 +1,121 @@
+"""The table of estimates, for the pairs asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import _limits
+from ..._engine.layout import Layout
+from ..._engine.null.tails import Progress, silent
+from ..._engine.two_samples import PairLayouts
+from ..._errors import DataError, SmoothRankError
+from ..._fit.analysis import ALPHA, Analysis
+from ..._fit.block_scores import measured
+from ..._fit.result_tables import treatment_index
+from ..._input.spelling import label_text
+from ..._messages import check_choice, check_flag, check_share
+from ..pairs.selection import select_pairs
+from .odds_ratio import odds_ratio
+from .shift import shift
+from .superiority import superiority
+
+KINDS = ("superiority", "shift", "odds-ratio")
+Estimator = Callable[[Layout, float], tuple[float, float, float] | None]
+
+
+def estimates(
+    analysis: Analysis,
+    kind: Any = "superiority",
+    control: Any = None,
+    pairs: Any = None,
+    alpha: Any = ALPHA,
+    simultaneous: Any = False,
+    progress: Progress = silent,
+) -> pd.DataFrame:
+    """Its ``attrs`` say what the numbers are, and hold any notes."""
+    study, alpha = analysis.study, check_share("alpha", alpha)
+    estimator, meaning = _estimator(analysis, check_choice("kind", kind, KINDS))
+    chosen = select_pairs(study.spec.levels, control, pairs, _limits.PAIRS_ALONE)
+    each = alpha / len(chosen.a) if check_flag("simultaneous", simultaneous) else alpha
+    layouts, rows = PairLayouts(study.layout), np.full((len(chosen.a), 3), np.nan)
+    with progress("estimates", len(rows)) as tick:
+        for row, a, b in zip(rows, chosen.a, chosen.b, strict=True):
+            pair = layouts.of(a, b)
+            row[:] = (pair and estimator(pair, each)) or np.nan
+            tick(1)
+    lost = np.isnan(rows[:, 0])
+    why = "no block holds both" + (", with different responses" if kind == "odds-ratio" else "")
+    why = why if study.blocked else "both have the same response throughout"
+    chosen, notes = replace(chosen, every=False).without(lost, why)
+    rows = rows[~lost]
+    if kind == "shift" and (few := np.isinf(rows[:, 1])).any():
+        notes.append(
+            "There are too few observations for an interval at this level, so it is unbounded: "
+            f"{chosen.names(few)}."
+        )
+    if kind == "odds-ratio" and (empty := np.isinf(rows[:, 0]) | (rows[:, 0] == 0)).any():
+        notes.append(
+            "An empty cell makes the odds ratio zero or infinite, and its one limit is exact: "
+            f"{chosen.names(empty)}."
+        )
+    if study.has_repeats:
+        notes.append(
+            "The repeats in a block are counted as independent. If they are one subject's, the "
+            "intervals are too narrow: fit with replicates='mean'."
+        )
+    levels = treatment_index(analysis)
+    columns = dict(zip(("estimate", "lower", "upper"), rows.T, strict=True))
+    frame = pd.DataFrame({"a": levels[chosen.a], "b": levels[chosen.b], **columns})
+    frame.attrs = {
+        "kind": kind,
+        "meaning": meaning,
+        "alpha": alpha,
+        "simultaneous": bool(simultaneous),
+        "notes": tuple(notes),
+    }
+    return frame
+
+
+def can_estimate(analysis: Analysis) -> bool:
+    """Whether the data has treatments, and each block's own responses."""
+    study = analysis.study
+    return study.layout.repeats == 1 and not analysis.one_sample
+
+
+def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
+    study, scale = analysis.study, analysis.study.scale
+    if not can_estimate(analysis):
+        raise SmoothRankError(
+            "Estimates compare treatments by their own responses, which one sample, or a table of "
+            "rank counts, does not have. For paired data write 'Pair(after, before) ~ 1'."
+        )
+    if kind == "odds-ratio":
+        if study.layout.n_categories != 2:
+            raise DataError(
+                f"An odds ratio needs a response with two values, and {study.spec.response} has "
+                "more. Cut it in two, as with median(y), or use kind='superiority'."
+            )
+        return odds_ratio, f"odds of {label_text(scale.labels[1])} under a, over those under b"
+    if scale.kind == "nominal":
+        raise DataError(
+            f"kind={kind!r} needs an ordered response. Write C(y, ordered), or for two categories "
+            "use kind='odds-ratio'."
+        )
+    if kind == "superiority":
+        return superiority, "probability that a is higher than b, a tie counting half"
+    x, error = measured(study, "A shift", "kind='superiority'")
+    if study.has_repeats or study.replicates == "mean-rank":
+        raise DataError(
+            "A shift needs one value of each treatment in a block, in the response's own units. "
+            "Fit with replicates='mean' or 'median', or use kind='superiority'."
+        )
+    meaning = "Hodges-Lehmann shift, a minus b" + (
+        "" if study.pair else f", in {study.spec.response}"
+    )
+    return partial(shift, x=x, error=error, matched=study.blocked), meaning

@@ -1,0 +1,94 @@
+"""Which pairs are asked for: all of them, each level against a control, or a list."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Array
+from ..._errors import DataError, LimitError, SmoothRankError
+from ..._input.spelling import label_text
+from ..._messages import counted, listing, nearest, show
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """The pairs (a, b) as positions among the levels. ``every`` says that all were asked for."""
+
+    levels: tuple[Any, ...]
+    a: Array
+    b: Array
+    control: int | None
+    every: bool
+
+    def without(self, lost: Array, why: str) -> tuple[Selection, list[str]]:
+        """Less the pairs that cannot be compared, and a note. If that is all of them, it raises."""
+        if not lost.any():
+            return self, []
+        reason = (
+            f"The design cannot compare {counted(int(lost.sum()), 'pair')}, as {why}: "
+            f"{self.names(lost)}."
+        )
+        if lost.all():
+            raise DataError(f"{reason} Choose other pairs, or check the data.")
+        shares = " Such levels share no letter, which here does not mean that they differ."
+        note = f"{reason} They are left out.{shares * self.every}"
+        return replace(self, a=self.a[~lost], b=self.b[~lost]), [note]
+
+    def names(self, which: Array) -> str:
+        pairs = zip(self.a[which], self.b[which], strict=True)
+        return listing(
+            f"{label_text(self.levels[a])} - {label_text(self.levels[b])}" for a, b in pairs
+        )
+
+
+def select_pairs(levels: tuple[Any, ...], control: Any, pairs: Any, limit: int) -> Selection:
+    t = len(levels)
+    if control is not None and pairs is not None:
+        raise SmoothRankError("Give control or pairs, not both: each says which pairs to compare.")
+    if control is not None:
+        reference = find_level(control, levels, "control")
+        return Selection(
+            levels, np.delete(np.arange(t), reference), np.full(t - 1, reference), reference, False
+        )
+    if pairs is not None:
+        a, b = _listed(pairs, levels).T
+        return Selection(levels, a, b, None, False)
+    if t * (t - 1) // 2 > limit:
+        raise LimitError(f"{t:,} treatments make more than {limit:,} pairs. Name a control.")
+    b, a = np.triu_indices(t, 1)
+    return Selection(levels, a, b, None, True)
+
+
+def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
+    """The position of a level, given as itself or as it prints."""
+    if np.ndim(wanted) == 0 or isinstance(wanted, tuple):
+        for known, key in ((levels, wanted), (list(map(label_text, levels)), label_text(wanted))):
+            places = {level: i for i, level in enumerate(known)}
+            if getattr(key, "__hash__", None) and key in places:
+                return places[key]
+    raise SmoothRankError(
+        f"{option}={show(wanted)} is not a level.{nearest(wanted, levels)} "
+        f"The levels are {listing(levels, 20)}."
+    )
+
+
+def _listed(pairs: Any, levels: tuple[Any, ...]) -> Array:
+    def items(value: Any) -> list[Any]:
+        return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+
+    given = [items(pair) for pair in items(pairs)]
+    if not given or any(len(pair) != 2 for pair in given):
+        raise SmoothRankError(
+            f"pairs must be a list of pairs of levels, as in pairs=[{(levels[1], levels[0])}]; "
+            f"got {show(pairs)}."
+        )
+    found = np.array([[find_level(level, levels, "pairs") for level in pair] for pair in given])
+    if (found[:, 0] == found[:, 1]).any() or len(np.unique(np.sort(found), axis=0)) < len(found):
+        raise SmoothRankError(
+            "pairs names a pair twice, or a level with itself. List each pair once."
+        )
+    return found

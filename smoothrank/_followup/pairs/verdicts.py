@@ -1,0 +1,108 @@
+"""Pairs that have been tested, and the table and the letters that follow from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, stdtr
+
+from ..._arrays import Array
+from .letters import letter_groups, spell
+from .multiplicity import Adjusted
+from .selection import Selection
+
+
+@dataclass(frozen=True, eq=False)
+class Tested:
+    """Each pair's difference, its standard error and its three tails; ``label`` names its unit."""
+
+    pairs: Selection
+    difference: Array
+    se: Array
+    tails: Array
+    label: str
+    notes: list[str]
+
+
+def normal_tails(z: Array, df: Array | int | None = None) -> Array:
+    """Both, upper and lower, of z or of Student's t."""
+    lower = ndtr if df is None else lambda x: stdtr(df, x)
+    return np.array([2 * lower(-np.abs(z)), lower(-z), lower(z)])
+
+
+def over(difference: Array, se: Array) -> Array:
+    """The statistic; zero for a pair that is tied throughout."""
+    return np.divide(difference, se, out=np.zeros(len(se)), where=se > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """Tested pairs of levels that stand at some means: all that a table or a diagram needs."""
+
+    index: pd.Index
+    means: Array
+    label: str
+    tested: Tested
+    adjusted: Adjusted
+    test: str
+    alpha: float
+    best: str | None
+
+    @property
+    def pairs(self) -> Selection:
+        return self.tested.pairs
+
+    @property
+    def reject(self) -> Array:
+        return self.adjusted.pvalue_adjusted <= self.alpha
+
+    @property
+    def critical_difference(self) -> float | None:
+        """There is one if all pairs share a standard error and are held to one critical value."""
+        se = self.tested.se
+        if self.adjusted.critical is None or np.ptp(se) > 1e-9 * se[0]:
+            return None
+        return float(self.adjusted.critical * se[0])
+
+    @property
+    def alike(self) -> Array:
+        """Levels x levels: the pairs that were compared, and do not differ significantly."""
+        alike, a, b = np.eye(len(self.means), dtype=bool), self.pairs.a, self.pairs.b
+        alike[a, b] = alike[b, a] = ~self.reject
+        return alike
+
+    @property
+    def places(self) -> Array:
+        """The means, rounded so that round-off does not decide between equal ones."""
+        scale = max(np.ptp(self.means), 1e-3 * np.abs(self.means).max(), 1e-300)
+        return np.round((self.means - self.means.min()) / scale, 9)
+
+    @cached_property
+    def groups(self) -> list[Array] | None:
+        """Letter groups need every pair, so there are none against a control or for a list."""
+        if not self.pairs.every:
+            return None
+        return letter_groups(~self.alike, -self.places if self.best == "low" else self.places)
+
+    def letters(self) -> pd.Series | None:
+        if self.groups is None:
+            return None
+        return pd.Series(spell(self.groups, len(self.index)), self.index, name="letters")
+
+    def table(self) -> pd.DataFrame:
+        tested = self.tested
+        return pd.DataFrame(
+            {
+                "a": self.index[self.pairs.a],
+                "b": self.index[self.pairs.b],
+                "difference": tested.difference,
+                "se": tested.se,
+                "statistic": over(tested.difference, tested.se),
+                "pvalue": self.adjusted.pvalue,
+                "pvalue_adjusted": self.adjusted.pvalue_adjusted,
+                "reject": self.reject,
+            }
+        )

@@ -1,0 +1,60 @@
+"""A forest plot: each pair's estimate and interval, against the value that means no difference."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from ..._errors import SmoothRankError
+from ..._input.spelling import label_text
+from ..numbers import confidence, headed
+from .style import BLUE, FONT, GREY, Canvas, check_size, longest, open_frame, text
+
+_NO_DIFFERENCE = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0}
+
+
+def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
+    if frame.attrs.get("kind") not in _NO_DIFFERENCE or not len(frame):
+        raise SmoothRankError("using must be a frame from estimates(), or some of its rows.")
+    check_size(len(frame), "pairs")
+    kind, y = frame.attrs["kind"], np.arange(len(frame))
+    labels = [
+        text(f"{label_text(a)} vs {label_text(b)}", 60)
+        for a, b in zip(frame["a"], frame["b"], strict=True)
+    ]
+    ax = canvas(5.5 + longest(labels), 1.3 + 0.3 * len(frame))
+    open_frame(ax)
+    values = frame[["estimate", "lower", "upper"]].to_numpy(float)
+    bounded = np.isfinite(values) & ((values > 0) | (kind != "odds-ratio"))
+    shown = np.append(values[bounded], _NO_DIFFERENCE[kind])
+    if kind == "odds-ratio":
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
+        wide = shown.max() / shown.min() > 10
+        ax.xaxis.set_minor_formatter(
+            NullFormatter() if wide else FuncFormatter(lambda x, _: f"{x:g}")
+        )
+        low, high = shown.min() / 1.5, shown.max() * 1.5
+    else:
+        margin = 0.1 * np.ptp(shown) or 1.0
+        low, high = (
+            (-0.02, 1.02) if kind == "superiority" else (shown.min() - margin, shown.max() + margin)
+        )
+    estimate, lower, upper = np.clip(values, low, high).T
+    ax.axvline(_NO_DIFFERENCE[kind], color=GREY, linewidth=0.8, linestyle="--")
+    ax.hlines(y, lower, upper, color=BLUE)
+    ax.plot(estimate[bounded[:, 0]], y[bounded[:, 0]], "o", color=BLUE)
+    for edge, marker, open_ in ((low, "<", ~bounded[:, 1]), (high, ">", ~bounded[:, 2])):
+        ax.plot(np.full(open_.sum(), edge), y[open_], marker, color=BLUE, clip_on=False)
+    ax.set(xlim=(low, high), ylim=(len(frame) - 0.5, -0.5))
+    ax.set_yticks(y, labels, fontsize=FONT)
+    ax.set_ylabel("a vs b", fontsize=FONT)
+    ax.set_xlabel(text(headed(frame.attrs["meaning"]), 70))
+    ax.set_title(
+        f"Intervals: {confidence(frame.attrs)}. Dashed: no difference",
+        loc="left",
+        fontsize=FONT - 1,
+    )
+    return ax

@@ -1,0 +1,170 @@
+"""The responses themselves, by treatment: points, lines for pairs, or the shares of the ratings."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import PercentFormatter
+
+from ..._arrays import Array
+from ..._design.spec import PAIRED, Study
+from ..._design.values import as_floats
+from ..._engine.two_samples import matched_matrix
+from ..._fit.analysis import Analysis
+from ..._followup.pairs.verdicts import Verdicts
+from ..numbers import plain
+from .means import means_plot
+from .style import (
+    BLUE,
+    FONT,
+    GREY,
+    VERMILION,
+    Canvas,
+    check_size,
+    label_x_axis,
+    letters_key,
+    open_frame,
+    text,
+)
+
+_MOST_RATINGS = 12
+# Of more points or lines than this, evenly spaced ones are drawn.
+_MOST_DRAWN = 1000
+
+
+def data_plot(analysis: Analysis, found: Verdicts | None, canvas: Canvas) -> Axes:
+    study, layout = analysis.study, analysis.study.layout
+    if analysis.one_sample:
+        return means_plot(analysis, None, canvas)
+    t, c = layout.n_treatments, layout.n_categories
+    rated = c <= _MOST_RATINGS and (study.scale.kind != "values" or layout.nobs >= 3 * c)
+    matched = t == 2 and study.blocked and not study.has_repeats and layout.repeats == 1
+    as_shares = study.scale.kind == "nominal" or (rated and not (matched and c > 2))
+    ax = canvas(float(np.clip(2.5 + 0.7 * t, 5.5, 24)), 4.4)
+    open_frame(ax)
+    if as_shares:
+        about = _shares(ax, study)
+    else:
+        about = _lines(ax, study) if matched else _points(ax, study)
+        ax.set_ylabel(
+            "Value"
+            if study.spec.family == PAIRED
+            else text(study.spec.response.removeprefix("-"), 40)
+        )
+    ax.set_xlim(-0.6, t - 0.4)
+    ax.set_xlabel("" if study.spec.family == PAIRED else text(study.spec.treatment))
+    label_x_axis(ax, np.arange(t), study.spec.levels, t + 0.2)
+    letters = None if found is None else found.letters()
+    if found is not None and letters is not None:
+        for place, group in enumerate(letters):
+            ax.text(
+                place,
+                1.01,
+                text(group, 8),
+                transform=ax.get_xaxis_transform(),
+                ha="center",
+                va="bottom",
+                fontsize=FONT,
+            )
+        about += f"; {letters_key(found)}"
+    lines = 1 if letters is None else 1 + max(len(group) - 1 for group in letters) // 8
+    ax.set_title(about, loc="left", fontsize=FONT - 1, pad=8 + 12 * lines)
+    return ax
+
+
+def _heights(ax: Axes, study: Study) -> Array:
+    """Each category's height: its number, or else its place, with the labels on the axis."""
+    scale, c = study.scale, study.layout.n_categories
+    numbers = scale.numbers() if scale.kind == "values" else None
+    if numbers is not None and np.isfinite(numbers).all() and scale.labels.dtype.kind != "M":
+        return numbers
+    heights = np.arange(float(c))[:: -1 if scale.reverse else 1]
+    ticks = np.unique(np.linspace(0, c - 1, _MOST_RATINGS).round().astype(int))
+    ax.set_yticks(heights[ticks], [text(plain(label), 20) for label in scale.index(ticks)])
+    return heights
+
+
+def _points(ax: Axes, study: Study) -> str:
+    layout, heights = study.layout, _heights(ax, study)
+    for level, n in enumerate(layout.counts):
+        cells = np.flatnonzero(layout.cell_treatment == level)
+        values = heights[layout.run_category[layout.cell_run[cells]]]
+        order = np.argsort(values)
+        passed, drawn = np.cumsum(layout.cell_count[cells][order]), int(min(n, _MOST_DRAWN))
+        y = values[order][np.searchsorted(passed, np.linspace(1, n, drawn).round())]
+        # The golden ratio spreads neighbours apart, and the same way every time.
+        x = level + (np.arange(drawn) * 0.618034 % 1 - 0.5) * min(0.5, 0.1 + drawn / 60)
+        ax.plot(
+            x, y, "o", color=BLUE, markersize=4 if drawn < 200 else 2, alpha=0.7, markeredgewidth=0
+        )
+        ax.hlines(np.median(y), level - 0.33, level + 0.33, color=VERMILION, zorder=3)
+    thinned = f", {_MOST_DRAWN:,} of each at even steps" * bool(layout.counts.max() > _MOST_DRAWN)
+    return f"Observations{thinned}, and medians"
+
+
+def _lines(ax: Axes, study: Study) -> str:
+    if study.pair is None:
+        values = matched_matrix(study.layout, _heights(ax, study))
+    else:
+        values = as_floats(np.array(study.pair))
+    n = values.shape[1]
+    values = values[:, np.lexsort(values)[np.linspace(0, n - 1, min(n, _MOST_DRAWN)).astype(int)]]
+    # Pairs of ratings would hide one another, so each is nudged sideways.
+    x = np.add.outer([0.0, 1.0], (np.arange(values.shape[1]) * 0.618034 % 1 - 0.5) * 0.12)
+    faint = float(np.clip(15 / values.shape[1], 0.08, 0.7))
+    ax.add_collection(
+        LineCollection(
+            list(np.stack([x.T, values.T], axis=2)), colors=GREY, linewidths=0.8, alpha=faint
+        )
+    )
+    ax.plot(
+        x.ravel(),
+        values.ravel(),
+        "o",
+        color=BLUE,
+        markersize=4,
+        alpha=max(faint, 0.3),
+        markeredgewidth=0,
+    )
+    return "A line joins each pair" + (
+        f", for {_MOST_DRAWN:,} of the {n:,}" if n > _MOST_DRAWN else ""
+    )
+
+
+def _shares(ax: Axes, study: Study) -> str:
+    layout, labels = study.layout, study.scale.index()
+    check_size(len(labels), "categories")
+    shares = np.zeros((len(labels), layout.n_treatments))
+    np.add.at(
+        shares, (layout.run_category[layout.cell_run], layout.cell_treatment), layout.cell_count
+    )
+    order = np.arange(len(labels))[:: -1 if study.scale.reverse else 1]
+    shares = shares[order] / layout.counts
+    colours = colormaps["viridis"](np.linspace(0.05, 0.95, len(labels)))
+    for label, row, top, colour in zip(
+        labels[order], shares, shares.cumsum(axis=0), colours, strict=True
+    ):
+        ax.bar(
+            range(len(row)),
+            row,
+            0.7,
+            top - row,
+            color=colour,
+            edgecolor="white",
+            linewidth=0.5,
+            label=" " + text(plain(label), 20),
+        )
+    ax.set(ylim=(0, 1), ylabel="Share of the responses")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    name = "" if study.spec.family == PAIRED else text(study.spec.response.removeprefix("-"), 20)
+    ax.legend(
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=FONT,
+        reverse=True,
+        title=name,
+    )
+    return "Shares of each response"
