@@ -14,8 +14,9 @@ from .._errors import DataError, LimitError
 from .._formula.terms import Expression, Factor, Formula, Operation, Response, columns_in
 from .._input.source import Source
 from .._messages import show
+from .codes import sort_values
 from .response import Scale, categorise, read_response
-from .rounding import rounding_error, tie_within
+from .rounding import rounding_error, sorted_ties
 from .rows import Rows, select_rows
 from .spec import PAIRED, DesignSpec, Study
 from .values import evaluate
@@ -104,7 +105,8 @@ def _numbers(
         plain = not any(isinstance(part, Operation) for part in parts)
         if plain and (binary or np.isinf(first).any() or np.isinf(second).any()):
             return None
-    doubt = _error(parts[0], first, columns) + _error(parts[1], second, columns)
+    doubt = _error(parts[0], first, columns)
+    doubt += _error(parts[1], second, columns)
     return rows, [x.note for x in read.values() if x.note], (second, first), doubt
 
 
@@ -133,11 +135,17 @@ def _of_differences(
         or not np.isfinite(difference := difference.astype(np.float64, copy=False)).all()
     ):
         raise DataError(f"The differences of {term.text} must be finite numbers or durations.")
-    coded = tie_within(np.abs(difference), error)
+    falls = difference < 0
+    if error.any():
+        # The pairs' order is of no account, and sorted ones keep later steps in the cache.
+        order, coded = sorted_ties(np.abs(difference), error)
+        falls = falls[order]
+    else:
+        coded = sort_values(np.abs(difference))
     sizes, steps = coded.labels, coded.codes
     if sizes[0]:
         sizes, steps = np.append(0.0, sizes), steps.astype(np.int32) + 1
-    layout = paired_layout(steps, difference < 0, len(sizes) - 1)
+    layout = paired_layout(steps, falls, len(sizes) - 1)
     return layout, Scale("values", np.append(-sizes[:0:-1], sizes))
 
 

@@ -15,28 +15,39 @@ from .sorting import argsort
 
 def rounding_error(values: Array) -> Array:
     """How far each number may be from the decimal that it stands for. Whole numbers are exact."""
-    if values.dtype.kind in "iu" or (
-        values.dtype.kind == "f" and (values == np.floor(values)).all()
-    ):
+    whole = (values.dtype.kind == "f" and (x == np.floor(x)).all() for x in (values[:99], values))
+    if values.dtype.kind in "iu" or all(whole):
         return np.zeros(len(values))
     # Single precision has no digits to spare for earlier arithmetic, such as a change of units.
     relative = np.finfo(np.float32).eps if values.dtype == np.float32 else 8 * np.finfo(float).eps
-    return float(relative) * np.abs(values.astype(np.float64, copy=False))
+    error = np.abs(values.astype(np.float64, copy=False))
+    error *= relative
+    return error
 
 
 def tie_within(values: Array, error: Array) -> Coded:
     """Code finite numbers by their order. Neighbours tie if their errors span the gap."""
     if not error.any():
         return sort_values(values)
-    order, ordered = argsort(np.where(np.abs(values) <= error, 0.0, values))
-    error = error[order]
-    new = np.ones(len(values), dtype=bool)
-    new[1:] = np.diff(ordered) > error[1:] + error[:-1]
+    order, coded = sorted_ties(values, error)
+    codes = np.empty_like(coded.codes)
+    codes[order] = coded.codes
+    return Coded(codes, coded.labels)
+
+
+def sorted_ties(values: Array, error: Array) -> tuple[Array, Coded]:
+    """The order of the values, and the codes of `tie_within` in that order."""
+    zero = np.abs(values) <= error
+    order, ordered = argsort(np.where(zero, 0.0, values) if zero.any() else values)
+    gaps, new = np.diff(ordered), np.ones(len(values), dtype=bool)
+    close = np.flatnonzero(gaps <= 2 * error.max())
     # Nothing but zero is zero: a sign depends on it.
-    new[1:] |= np.sign(ordered[1:]) != np.sign(ordered[:-1])
-    codes = np.empty(len(values), dtype=index_type(len(values)))
-    codes[order] = np.cumsum(new, dtype=codes.dtype) - 1
-    return Coded(codes, ordered[new])
+    new[close + 1] = (gaps[close] > error[order[close]] + error[order[close + 1]]) | (
+        np.sign(ordered[close]) != np.sign(ordered[close + 1])
+    )
+    codes = np.cumsum(new, dtype=index_type(len(values)))
+    codes -= 1
+    return order, Coded(codes, ordered[new] if len(close) else ordered)
 
 
 def near_ties(values: Array) -> Array | None:

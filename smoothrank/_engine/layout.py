@@ -266,14 +266,14 @@ def paired_layout(steps: Array, falls: Array, most: int) -> Layout:
     """Blocks of two: treatment 0 in the category ``most``, and treatment 1 some steps from it."""
     n = len(steps)
     index = index_type(2 * n + 2 * most)
-    treatment, category = np.empty((n, 2), dtype=np.int8), np.empty((n, 2), dtype=index)
+    treatment, category = np.empty((2, n, 2), dtype=index)
     treatment[:, 0], treatment[:, 1] = falls, ~falls
     category[:, 0] = most - steps.astype(index, copy=False) * falls
     category[:, 1] = category[:, 0] + steps
-    cells = treatment.ravel().astype(index), ones(2 * n)
+    cells = treatment.ravel(), ones(2 * n)
     if steps.all():
         runs = np.arange(2 * n, dtype=index), category.ravel(), ones(2 * n)
-        block_runs = np.arange(0, 2 * n + 1, 2)
+        block_runs = np.arange(0, 2 * n + 1, 2, dtype=index)
     else:
         new = np.column_stack([np.ones(n, dtype=bool), steps > 0]).ravel()
         block_runs = offsets(1 + (steps > 0))
@@ -284,6 +284,7 @@ def paired_layout(steps: Array, falls: Array, most: int) -> Layout:
     # Known already, and a million pairs would spend a third of their time on finding it out.
     known = {
         "complete": True,
+        "nobs": 2 * n,
         "counts": np.full(2, float(n)),
         "block_size": np.broadcast_to(np.int64(2), n),
     }

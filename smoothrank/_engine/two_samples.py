@@ -103,6 +103,9 @@ def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Arra
     new = np.ones((rows, n), dtype=bool)
     np.greater(np.diff(sizes, axis=1), room, out=new[:, 1:])
     new[:, 1:] |= (signs[:, 1:] == 0) != (signs[:, :-1] == 0)
+    if new.all() and not zeros.any():
+        ranks = np.arange(1.0, n + 1)
+        return signs @ ranks, np.abs(signs) @ ranks**2
     starts = np.flatnonzero(new)
     row, first = np.divmod(starts, n)
     tied = np.diff(starts, append=rows * n)

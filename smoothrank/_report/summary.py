@@ -14,6 +14,7 @@ from .._engine.null.tails import BOTH
 from .._engine.partition.partition import WHOLE
 from .._fit import result_tables
 from .._fit.analysis import Analysis
+from .._fit.block_scores import BLOCK_SCORES
 from .._fit.confounding import confounded
 from .._fit.count_table import count_table
 from .._fit.names import familiar_name, headline_name, trend_test
@@ -135,12 +136,15 @@ def _superiority(analysis: Analysis) -> list[list[str]]:
     share, lower, upper = (
         fixed(x) for x in estimates(analysis)[["estimate", "lower", "upper"]].iloc[0]
     )
+    signs = " It counts only the signs, so it need not agree with this test." * (
+        study.blocked and analysis.options.scores in BLOCK_SCORES
+    )
     of = f" in {study.spec.response}" if study.scale.reverse else ""
     return [
         [
             "Effect:",
             f"The probability of superiority, that {a} is higher{of} than {b} with a tie counting "
-            f"half, is {share} (95% interval {lower} to {upper}).",
+            f"half, is {share} (95% interval {lower} to {upper}).{signs}",
         ]
     ]
 

@@ -4,13 +4,17 @@ import importlib.metadata
 import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+SPEEDS = ["job", "smoothrank", "peer", "its time", "ratio"]
 
 
 def seconds(job):
@@ -23,6 +27,13 @@ def race(*jobs, rounds=9):
     """The median time of each job, run in turn after one round that warms them up."""
     times = [[seconds(job) for job in jobs] for _ in range(rounds + 1)]
     return np.median(times[1:], axis=0)
+
+
+def ratio_row(name, ours, peer, theirs):
+    """A line of a table of speeds, from two times."""
+    if theirs is None:
+        return name, duration(ours), peer, "not installed", ""
+    return name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}x"
 
 
 def duration(value):
@@ -65,6 +76,29 @@ def in_new_process(module, function, *arguments):
     """Call a benchmark's function where no earlier job has left memory behind."""
     code = f"import json, {module} as m; print(json.dumps(m.{function}(*{arguments!r})))"
     return json.loads(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def in_r(package, call, repeats=2):
+    """Times a call inside R, on the frame `d`, whose g and b are factors. None if R lacks it."""
+
+    def time(data):
+        if not shutil.which("Rscript"):
+            return None
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "data.csv")
+            data.to_csv(path, index=False)
+            script = f"""
+                if (!suppressMessages(require({package}))) quit(status = 3)
+                d <- read.csv(commandArgs(TRUE)[1])
+                for (x in intersect(names(d), c("g", "b"))) d[[x]] <- factor(d[[x]])
+                cat(replicate({repeats}, system.time({call})[["elapsed"]])[{repeats}])"""
+            done = subprocess.run(["Rscript", "-e", script, path], capture_output=True, text=True)
+        if done.returncode == 3:
+            return None
+        done.check_returncode()
+        return float(done.stdout)
+
+    return time
 
 
 def one_way(sizes, levels=None, seed=0):

@@ -6,42 +6,17 @@ R's time is taken inside R, around the second of two calls of the test.
  A peer that is not installed is skipped.
 """
 
-import shutil
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 from scipy import stats
 
 import smoothrank as sr
 
-from .common import blocks, duration, machine, one_way, race, seconds, show
+from .common import blocks, duration, in_r, machine, one_way, race, seconds, show
 
 RESAMPLED = {"method": "montecarlo", "n_resamples": 100_000}
 COIN = "pvalue({}, data = d, distribution = approximate(nresample = 100000)))"
-
-
-def in_r(package, call):
-    def time(data):
-        if not shutil.which("Rscript"):
-            return None
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "data.csv")
-            data.to_csv(path, index=False)
-            script = f"""
-                if (!suppressMessages(require({package}))) quit(status = 3)
-                d <- read.csv(commandArgs(TRUE)[1])
-                d[-1] <- lapply(d[-1], factor)
-                cat(replicate(2, system.time({call})[["elapsed"]])[2])"""
-            done = subprocess.run(["Rscript", "-e", script, path], capture_output=True, text=True)
-        if done.returncode == 3:
-            return None
-        done.check_returncode()
-        return float(done.stdout)
-
-    return time
 
 
 def scipy_page(data):

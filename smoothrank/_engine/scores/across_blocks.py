@@ -14,14 +14,20 @@ from .scores import Scores
 
 def pooled_midranks(codes: Array, weights: Array) -> Array:
     """Each item's midrank among them all, from codes in ascending order; some may weigh 0."""
-    counts = np.bincount(codes, weights)
+    plain = weights.dtype == bool and weights.all()
+    if plain and (codes[1:] > codes[:-1]).all():
+        return np.arange(1.0, len(codes) + 1)
+    counts = np.bincount(codes, None if plain else weights)
     return (np.cumsum(counts) - (counts - 1) / 2)[codes]
 
 
 def weighted_ranks(layout: Layout, weight: Array) -> Array:
     """Each run's centred midrank times its block's weight."""
     if layout.n_treatments == 2 and layout.complete and not layout.has_ties:
-        return np.multiply.outer(weight, [-0.5, 0.5]).ravel()
+        halves = np.empty((len(weight), 2))
+        np.multiply(weight, -0.5, out=halves[:, 0])
+        np.multiply(weight, 0.5, out=halves[:, 1])
+        return halves.ravel()
     return (layout.midranks() - layout.spread((layout.block_size + 1) / 2)) * layout.spread(weight)
 
 
