@@ -6,6 +6,7 @@
 """
 
 from . import datasets
+from ._api.factorial_results import FactorialResults
 from ._api.model import SmoothRank, fit
 from ._api.pairwise_results import PairwiseResults
 from ._api.peak_results import PeakResults
@@ -18,6 +19,7 @@ from ._version import __version__
 __all__ = [
     "DataError",
     "DesignSpec",
+    "FactorialResults",
     "FormulaError",
     "LimitError",
     "PairwiseResults",

@@ -6,6 +6,9 @@ FORMULA_OPERATORS = 100
 
 TREATMENTS_ONE_WAY = 10_000
 TREATMENTS_IN_BLOCKS = 1_000
+FACTORS = 6
+# The combinations of several factors, and the levels of the smaller of rows and columns.
+CELLS = 1_000
 # Doubled midranks stay exact in float64 below 2**53.
 OBSERVATIONS = 10**15
 

@@ -17,6 +17,7 @@ LAYERS = [
     "_design",
     "_fit",
     "_followup",
+    "_factorial",
     "_report",
     "_api",
     "_cli",
@@ -80,7 +81,7 @@ def test_the_public_names():
     assert public(sr) == set(sr.__all__) - {"__version__"} == {
         "fit", "read", "datasets", "SmoothRank", "SmoothRankResults", "DesignSpec",
         "SmoothRankError", "FormulaError", "DataError", "LimitError",
-        "PairwiseResults", "PeakResults",
+        "PairwiseResults", "PeakResults", "FactorialResults",
     }  # fmt: skip
     assert public(sr.datasets) == {"load", "names"}
     assert public(sr.SmoothRank) == {

@@ -208,3 +208,28 @@ def test_pairs_and_estimates(run):
     arguments = "Pair(A, C) ~ 1", "wide.xlsx", "--zeros", "pratt", "--estimates", "superiority"
     status, out, _ = run(*arguments, "--plot", "a.png", "--plot-kind", "estimates")
     assert status == 0 and "Estimates" in out and Path("a.png").exists()
+
+
+def test_several_factors(run):
+    data = sr.datasets.load("lemonade").assign(half=lambda d: d["taster"] % 2)
+    data.to_csv("two.csv")
+    formula = "rank ~ half * C(product, ordered) | taster"
+    found = as_json(
+        run,
+        formula.replace("rank", "I(rank + taster)"),
+        "two.csv",
+        "--pairwise",
+        "--term",
+        "product",
+        "--within",
+        "half",
+    )
+    assert [row["term"] for row in found["anova"]] == ["half", "product", "half:product"]
+    assert found["effects"][1]["cell"] == {"half": 0, "product": "B"} and found["within"] == [
+        "product"
+    ]
+    assert set(found["pairwise"]["letters"][0]) == {"within", "level", "letters"}
+    # Every taster's ranks have the same mean, so the halves cannot differ.
+    status, out, _ = run(formula, "two.csv", "--plot", "a.svg")
+    assert status == 0 and "There is no test of half" in out and "nan" not in out.split()
+    assert as_json(run, "--example", "employees", "--relative-effects")["hypothesis"] == "effects"

@@ -4,19 +4,23 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, cast
 
+from .._design.factorial.study import FactorialStudy, factorial_study
 from .._design.shapes.groups import groups_study
 from .._design.shapes.table import table_study
 from .._design.shapes.wide import WideOptions, wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
+from .._errors import SmoothRankError
+from .._factorial.fit import fit_factorial
 from .._fit.options import DEGREE, ORDER, RESAMPLES, check_options
 from .._fit.run import analyse
 from .._formula.parse import parse
 from .._input.frames import select
 from .._messages import check_flag, refuse_unknown
 from .._report.progress import progress_bar
+from .factorial_results import FactorialResults
 from .frozen import Frozen
 from .results import SmoothRankResults
 
@@ -35,7 +39,7 @@ class SmoothRank(Frozen):
     'Friedman'
     """
 
-    _study: Study
+    _study: Study | FactorialStudy
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         raise TypeError(
@@ -43,7 +47,7 @@ class SmoothRank(Frozen):
         )
 
     @classmethod
-    def _of(cls, study: Study) -> SmoothRank:
+    def _of(cls, study: Study | FactorialStudy) -> SmoothRank:
         model = object.__new__(cls)
         model.__dict__["_study"] = study
         return model
@@ -64,7 +68,8 @@ class SmoothRank(Frozen):
         ----------
         formula
             ``response ~ treatment``, ``response ~ treatment | block``, ``Pair(after, before) ~ 1``
-            or ``response ~ 1``.
+            or ``response ~ 1``; or with several factors ``response ~ a * b``,
+            ``response ~ a * time | subject`` or ``response ~ treatment | row + column``.
         data
             A pandas, Polars or PyArrow frame, a dict of columns, a file's path, or a lazy frame
             (Polars, DuckDB, Dask), which is counted in its own engine. It is never changed.
@@ -86,7 +91,8 @@ class SmoothRank(Frozen):
         """
         parsed = parse(formula)
         source = select(data, parsed.columns, freq_weights, parsed.rounded)
-        return cls._of(build_study(parsed, source, missing, replicates))
+        build = factorial_study if parsed.terms else build_study
+        return cls._of(build(parsed, source, missing, replicates))
 
     @classmethod
     def from_wide(
@@ -210,6 +216,7 @@ class SmoothRank(Frozen):
         rng: Any = None,
         progress: bool | None = None,
         zeros: str = "drop",
+        hypothesis: str | None = None,
         **unknown: Any,
     ) -> SmoothRankResults:
         """Run the test, and split it into components.
@@ -245,6 +252,15 @@ class SmoothRank(Frozen):
         zeros
             For signed ranks: "drop" the pairs with no difference before ranking, or rank them too,
             as "pratt" does.
+        hypothesis
+            For ``y ~ a * b``, what each term tests: equal relative "effects" (the default), which
+            allows unequal spreads, or equal "distributions". It is the only option of the designs
+            with several factors.
+
+        Returns
+        -------
+        SmoothRankResults or FactorialResults
+            The second is for several factors, or rows and columns.
 
         Examples
         --------
@@ -255,6 +271,17 @@ class SmoothRank(Frozen):
         0.12967
         """
         refuse_unknown(unknown, FIT_OPTIONS)
+        if isinstance(self._study, FactorialStudy):
+            given = scores, order, degree, ties, alternative, method, n_resamples, rng, None, zeros
+            _refuse_one_factor_options(
+                dict(zip(FIT_OPTIONS, given, strict=False)), self.design.family
+            )
+            return cast(SmoothRankResults, FactorialResults(fit_factorial(self._study, hypothesis)))
+        if hypothesis is not None:
+            raise SmoothRankError(
+                "hypothesis is for several factors, as in 'y ~ a * b'. For one, fit without it, "
+                "and call res.relative_effects(hypothesis=...)."
+            )
         options = check_options(
             self._study, scores, order, degree, ties, alternative, method, n_resamples, zeros
         )
@@ -266,6 +293,17 @@ class SmoothRank(Frozen):
 
 
 FIT_OPTIONS = list(inspect.signature(SmoothRank.fit).parameters)[1:-1]
+
+
+def _refuse_one_factor_options(given: dict[str, Any], family: str) -> None:
+    parameters = inspect.signature(SmoothRank.fit).parameters
+    for name, value in given.items():
+        default = parameters[name].default
+        if type(value) is not type(default) or value != default:
+            raise SmoothRankError(
+                f"{name} does not apply to a {family} design, which has one test of each term: "
+                "two-sided, on midranks, and with an F approximation. Leave it out."
+            )
 
 
 def fit(

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._design.factorial.study import one_factor
 from .._design.spec import DesignSpec
+from .._factorial.fit import fit_factorial
 from .._fit import count_table, result_tables
 from .._fit.analysis import Analysis
 from .._fit.names import headline_name
@@ -26,6 +28,7 @@ from .._messages import refuse_unknown
 from .._report.findings import findings
 from .._report.numbers import probability
 from .._report.progress import progress_bar
+from .factorial_results import FactorialResults
 from .frozen import Frozen
 from .pairwise_results import PairwiseResults
 from .peak_results import PeakResults
@@ -278,6 +281,30 @@ class SmoothRankResults(Frozen):
         progress = progress_bar(self._progress)
         return estimates(self._analysis, kind, control, pairs, alpha, simultaneous, progress)
 
+    def relative_effects(self, *, hypothesis: str = "effects") -> FactorialResults:
+        """Compare independent groups by a test that stands when their spreads differ.
+
+        Kruskal-Wallis finds false differences too often if the small groups are the wide ones.
+        For two groups, this statistic is the square of Brunner and Munzel's.
+
+        Parameters
+        ----------
+        hypothesis
+            As in `SmoothRank.fit`.
+
+        Returns
+        -------
+        FactorialResults
+            The test is its ``anova``, and each group's relative effect is in ``effects()``.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> sr.fit("rank ~ programme", sr.datasets.load("employees")).relative_effects()
+        <FactorialResults: programme, p = 0.0155>
+        """
+        return FactorialResults(fit_factorial(one_factor(self._analysis.study), hypothesis))
+
     def peak(self) -> PeakResults:
         """Test whether some inner level is higher than both the first and the last.
 
@@ -364,6 +391,13 @@ class SmoothRankResults(Frozen):
 
         given = using._pairs if isinstance(using, PairwiseResults) else using
         return plot(self._analysis, kind, ax, given)
+
+    if TYPE_CHECKING:
+        # A type checker cannot read the formula, so `fit` is declared to give this class. These
+        # let it pass what is asked of the FactorialResults that some formulas give.
+        anova: pd.DataFrame
+
+        def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame: ...
 
     def __repr__(self) -> str:
         name = "z" if self._analysis.signed else f"chi2({self.df})"

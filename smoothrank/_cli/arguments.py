@@ -138,6 +138,8 @@ def _parser() -> _Parser:
     )
     add("--method", help="asymptotic (default), exact, montecarlo or auto")
     add("--zeros", help="for signed ranks: drop (default) or pratt")
+    add("--hypothesis", help="with several factors: effects (default) or distributions")
+    add("--relative-effects", **switch, help="compare groups by a test that allows unequal spreads")
     add("--n-resamples", metavar="N", type=int, help="default 9999")
     add("--rng", metavar="SEED", type=int, help="makes resampling repeatable")
     add("--progress", **either, help="show a bar (default: on a terminal, when slow)")
@@ -157,6 +159,8 @@ def _parser() -> _Parser:
         help="compare A with B only; repeatable",
     )
     add("--pair-alternative", metavar="SIDE", help="with --control or --pairs: greater or less")
+    add("--term", metavar="FACTOR", help="with several factors: whose levels to compare")
+    add("--within", metavar="FACTOR", help="compare them at each level of this one")
     add("--component", metavar="NAME", help="location (default), dispersion, ...")
     add("--best", metavar="END", help="high or low: the end that gets the letter a")
     add("--estimates", metavar="KIND", help="add intervals for superiority, shift or odds-ratio")

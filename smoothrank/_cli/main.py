@@ -5,20 +5,18 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
-from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, TextIO
 
 from .. import datasets
+from .._api.factorial_results import FactorialResults
 from .._api.model import FIT_OPTIONS, SmoothRank
-from .._api.pairwise_results import PairwiseResults
-from .._api.results import SmoothRankResults
 from .._errors import SmoothRankError
 from .._input.files import File, ReadOptions
-from .._messages import check_choice
-from .._report.json import as_json
+from . import answers
 from .arguments import parse_arguments
+from .flags import Flags, pick, refuse
 
 _READING = ReadOptions().names()
 # The options of each shape of data.
@@ -28,8 +26,6 @@ _SHAPES = {
     "table": ("ordered", "blocks"),
     "groups": ("ordered", "columns", "levels"),
 }
-_PAIRWISE = ("component", "test", "adjust", "best", "pair_alternative")
-_CHOSEN = ("control", "pairs", "alpha")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -53,40 +49,44 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(flags: dict[str, Any]) -> str:
-    if "pairwise" not in flags:
-        _refuse(flags, _PAIRWISE, "needs --pairwise")
-        if "estimates" not in flags:
-            _refuse(flags, _CHOSEN, "needs --pairwise or --estimates")
-    if "estimates" not in flags:
-        _refuse(flags, ["simultaneous"], "needs --estimates")
-    if "plot" not in flags:
-        _refuse(flags, ["plot_kind"], "needs --plot FILE")
-    result = _model(flags).fit(**_pick(flags, FIT_OPTIONS))
-    pairs = estimates = None
-    if "pairwise" in flags:
-        asked = _pick(flags, [*_PAIRWISE, *_CHOSEN, "n_resamples", "rng"])
-        pairs = result.pairwise(alternative=asked.pop("pair_alternative", "two-sided"), **asked)
-    if "estimates" in flags:
-        estimates = result.estimates(flags["estimates"], **_pick(flags, [*_CHOSEN, "simultaneous"]))
+def _run(flags: Flags) -> str:
+    answers.check_needs(flags)
+    answer = _answer(flags)
     if "plot" in flags:
-        _save_plot(result, pairs, estimates, flags.get("plot_kind", "means"), flags["plot"])
+        from .._report.plots import save
+
+        save(answer.drawing(flags.get("plot_kind")), Path(flags["plot"]))
     style = flags.get("format", "text")
     if style == "json":
-        return as_json(result._analysis, pairs._pairs if pairs else None, estimates)
-    from .._report.pairwise_summary import estimates_summary
-
-    parts = [part.summary() for part in (result, pairs) if part is not None]
-    parts += [] if estimates is None else [estimates_summary(estimates)]
-    return "\n\n".join(getattr(part, f"as_{style}")() for part in parts)
+        return answer.json()
+    return "\n\n".join(getattr(part, f"as_{style}")() for part in answer.summaries())
 
 
-def _model(flags: dict[str, Any]) -> SmoothRank:
-    inputs, shapes = flags["inputs"], _pick(flags, [*_SHAPES, "example"])
+def _answer(flags: Flags) -> answers.Answer:
+    model = _model(flags)
+    options = pick(flags, FIT_OPTIONS)
+    if "relative_effects" in flags:
+        refuse(
+            flags,
+            set(FIT_OPTIONS) - {"hypothesis", "progress"},
+            "does not go with --relative-effects",
+        )
+    result: Any = model.fit(**{} if "relative_effects" in flags else options)
+    if isinstance(result, FactorialResults):
+        refuse(flags, ["relative_effects"], "is for one factor; this formula gives them already")
+    elif "relative_effects" in flags:
+        result = result.relative_effects(**pick(flags, ["hypothesis"]))
+    if isinstance(result, FactorialResults):
+        return answers.factorial(result, flags)
+    return answers.one_factor(result, flags)
+
+
+def _model(flags: Flags) -> SmoothRank:
+    inputs, shapes = flags["inputs"], pick(flags, [*_SHAPES, "example"])
     shape = next(iter(shapes), None)
-    _refuse(flags, list(shapes)[1:], f"does not go with --{shape}")
+    refuse(flags, list(shapes)[1:], f"does not go with --{shape}")
     own = _SHAPES.get(shape or "", _LONG)
-    for name in _pick(flags, [*_LONG, *chain(*_SHAPES.values())]):
+    for name in pick(flags, [*_LONG, *chain(*_SHAPES.values())]):
         if name not in own:
             fitting = " or ".join(f"--{other}" for other in _SHAPES if name in _SHAPES[other])
             reason = (
@@ -94,12 +94,12 @@ def _model(flags: dict[str, Any]) -> SmoothRank:
                 if shape in _SHAPES
                 else f"is for {fitting}, not a formula"
             )
-            _refuse(flags, [name], reason)
+            refuse(flags, [name], reason)
     if shape in _SHAPES:
         file = _file(_inputs(inputs, "FILE")[0], flags)
-        return getattr(SmoothRank, f"from_{shape}")(file, **_pick(flags, own))
+        return getattr(SmoothRank, f"from_{shape}")(file, **pick(flags, own))
     if shape == "example":
-        _refuse(flags, _READING, "does not go with --example")
+        refuse(flags, _READING, "does not go with --example")
         data = datasets.load(flags["example"])
         formula = _inputs(inputs, "FORMULA")[0] if inputs else data.attrs["formula"]
         for option, value in data.attrs["options"].items():
@@ -109,7 +109,7 @@ def _model(flags: dict[str, Any]) -> SmoothRank:
     else:
         formula, path = _inputs(inputs, "FORMULA", "FILE")
         data = _file(path, flags)
-    return SmoothRank.from_formula(formula, data, **_pick(flags, _LONG))
+    return SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
 
 
 def _inputs(given: list[str], *wanted: str) -> list[str]:
@@ -121,32 +121,9 @@ def _inputs(given: list[str], *wanted: str) -> list[str]:
     return given
 
 
-def _file(path: str, flags: dict[str, Any]) -> File:
+def _file(path: str, flags: Flags) -> File:
     options = ReadOptions.checked(*(flags.get(name) for name in _READING))
     return File(getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, options)
-
-
-def _save_plot(
-    result: SmoothRankResults, pairs: PairwiseResults | None, estimates: Any, kind: str, path: str
-) -> None:
-    from .._report.plots import KINDS, difference_diagram, draw, save
-
-    if check_choice("--plot-kind", kind, (*KINDS, "pairwise")) != "pairwise":
-        using = estimates if kind == "estimates" else pairs and pairs._pairs
-        save(partial(draw, result._analysis, kind, using), Path(path))
-    elif pairs is None:
-        raise SmoothRankError("--plot-kind pairwise needs --pairwise.")
-    else:
-        save(partial(difference_diagram, pairs._pairs.verdicts), Path(path))
-
-
-def _pick(flags: dict[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    return {name: flags[name] for name in names if name in flags}
-
-
-def _refuse(flags: dict[str, Any], names: Sequence[str], reason: str) -> None:
-    for name in _pick(flags, names):
-        raise SmoothRankError(f"--{name.replace('_', '-')} {reason}.")
 
 
 def _write(text: str, stream: TextIO) -> None:

@@ -16,6 +16,9 @@ INCOMPLETE = "balanced incomplete blocks"
 GENERAL = "general blocks"
 ONE_SAMPLE = "one-sample"
 PAIRED = "paired"
+FACTORIAL = "factorial"
+REPEATED = "repeated measures"
+ROW_COLUMN = "row-column"
 
 
 @dataclass(frozen=True)
@@ -26,11 +29,12 @@ class DesignSpec:
     ----------
     family
         "one-way", "complete blocks", "balanced incomplete blocks", "general blocks",
-        "one-sample" or "paired".
+        "one-sample", "paired", "factorial", "repeated measures" or "row-column".
     response, treatment, block
         Their names; None where the formula has none.
     levels
-        The treatments, in the order of every table. For one sample, the categories.
+        The treatments, in the order of every table. For one sample, the categories; with several
+        factors, their combinations as tuples.
     ordered
         Whether that order carries a trend.
     nobs, n_dropped

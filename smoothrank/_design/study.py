@@ -29,19 +29,10 @@ _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
 
 def build_study(formula: Formula, source: Source, missing: str, replicates: str = "keep") -> Study:
     """Drop what is missing, code what is left, and find the family."""
-    if check_choice("replicates", replicates, REPLICATES) != "keep" and not formula.block:
-        raise SmoothRankError(
-            f"replicates={replicates!r} needs the column that says whose repeats they are. Put it "
-            "after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
-        )
-    if isinstance(missing, str) and missing in ("lowest", "highest"):
-        raise SmoothRankError(
-            f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
-            "block, and use SmoothRank.from_wide (--wide)."
-        )
+    check_handling(formula, missing, replicates)
     if formula.response.against is not None:
-        return paired_study(formula, source, check_choice("missing", missing, MISSING))
-    rows = select_rows(formula, source, check_choice("missing", missing, MISSING))
+        return paired_study(formula, source, missing)
+    rows = select_rows(formula, source, missing)
     try:
         if not formula.treatment:
             return one_sample(formula, rows, source)
@@ -49,6 +40,21 @@ def build_study(formula: Formula, source: Source, missing: str, replicates: str 
     except DataError as error:
         # What was dropped may be why too little is left.
         raise DataError(" ".join([str(error), *rows.notes])) from None
+
+
+def check_handling(formula: Formula, missing: Any, replicates: Any) -> None:
+    """The options that say what becomes of missing and repeated observations."""
+    if isinstance(missing, str) and missing in ("lowest", "highest"):
+        raise SmoothRankError(
+            f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
+            "block, and use SmoothRank.from_wide (--wide)."
+        )
+    check_choice("missing", missing, MISSING)
+    if check_choice("replicates", replicates, REPLICATES) != "keep" and not formula.block:
+        raise SmoothRankError(
+            f"replicates={replicates!r} needs the column that says whose repeats they are. Put it "
+            "after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
+        )
 
 
 def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -> Study:
@@ -76,7 +82,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -
         data = distances(data, treatment, formula.response.text)
     if formula.response.classes:
         own_medians = own_medians or _medians(data)
-        data, remarks = _classes(data, formula.response)
+        data, remarks = in_classes(data, formula.response)
         notes += remarks
     if formula.response.reverse:
         category, scale = reverse(data.category, data.scale)
@@ -99,7 +105,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -
     if blocks:
         notes += block_notes(layout, treatment, blocks)
     if replicates == "keep":
-        notes += _unused_counts(source, rows, layout)
+        notes += unused_counts(source, rows, layout)
     return Study(
         formula.text,
         spec,
@@ -118,7 +124,8 @@ def _medians(data: Observations) -> list[Any]:
     return medians(data.treatment, data.category, data.weights, data.scale)
 
 
-def _classes(data: Observations, response: Response) -> tuple[Observations, list[str]]:
+def in_classes(data: Observations, response: Response) -> tuple[Observations, list[str]]:
+    """The classes of ``quantiles(...)``."""
     assert response.classes
     near = data.scale.near
     notes = [] if near is None else [rounding_note(data.scale, near[0])]
@@ -152,7 +159,7 @@ def rounding_note(scale: Scale, category: int) -> str:
     )
 
 
-def _unused_counts(source: Source, rows: Rows, layout: Layout) -> list[str]:
+def unused_counts(source: Source, rows: Rows, layout: Layout) -> list[str]:
     """A table in long form, analysed without its counts, would pass for data."""
     if source.weights is not None or len(layout.cell_count) < rows.nobs:
         return []

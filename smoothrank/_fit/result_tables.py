@@ -42,7 +42,7 @@ def trends(analysis: Analysis) -> pd.DataFrame | None:
         **_methods(analysis, rows),
     }
     labels = [(component_name(every[i].order), trend_name(every[i].degree)) for i in rows]
-    return pd.DataFrame(columns, index=_in_order(labels))
+    return pd.DataFrame(columns, index=in_order(labels, ["component", "trend"]))
 
 
 def contributions(analysis: Analysis) -> pd.DataFrame:
@@ -110,9 +110,9 @@ def _methods(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
     return columns
 
 
-def _in_order(labels: list[tuple[str, str]]) -> pd.MultiIndex:
+def in_order(labels: list[tuple[str, str]], names: list[str]) -> pd.MultiIndex:
     """An index whose codes are sorted, so that looking up a row raises no warning."""
     first = list(dict.fromkeys(label[0] for label in labels))
     second = sorted(dict.fromkeys(label[1] for label in labels), key=lambda x: x == "remainder")
     codes = [[first.index(a) for a, _ in labels], [second.index(b) for _, b in labels]]
-    return pd.MultiIndex([first, second], codes, names=["component", "trend"])
+    return pd.MultiIndex([first, second], codes, names=names)

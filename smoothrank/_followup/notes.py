@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtrc
 
 from .._design.medians import middle_categories
 from .._design.spec import ONE_WAY, Study
+from .._engine import relative_effects
+from .._engine.null.tails import BOTH
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.notes import fit_notes
 from .peaks import can_turn, find_peak
@@ -39,21 +41,36 @@ def _unequal_company(analysis: Analysis) -> Iterator[str]:
         )
 
 
-def unequal_spreads(study: Study) -> bool:
+def unequal_spreads(study: Study, alpha: float = ALPHA) -> bool:
     """Whether independent groups differ both in size and, by a test, in spread."""
     counts = study.layout.counts
     if study.spec.family != ONE_WAY or study.spread or study.scale.kind == "nominal":
         return False
-    return bool(counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= ALPHA)
+    return bool(counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= alpha)
 
 
 def _unequal_spread(analysis: Analysis) -> Iterator[str]:
-    if unequal_spreads(analysis.study):
+    if unequal_spreads(analysis.study) or _is_unconfirmed(analysis):
         yield (
-            "The groups are of unequal size and seem to be of unequal spread. A test of location "
+            "The groups are of unequal size and may be of unequal spread. This test of location "
             "then finds false differences too often if the small groups are the wide ones, and "
-            "misses true ones if they are the narrow ones."
+            "misses true ones if they are the narrow ones. res.relative_effects() allows for that."
         )
+
+
+def _is_unconfirmed(analysis: Analysis) -> bool:
+    """Whether location differs, but not once a mere hint of unequal spread is allowed for."""
+    study, layout = analysis.study, analysis.study.layout
+    # A small group's spread is hard to judge, so the bar for the hint is low.
+    if not 1e-6 < analysis.tails[BOTH, 0] <= ALPHA or not unequal_spreads(study, 0.3):
+        return False
+    if layout.counts.min() < 2 or layout.n_treatments > 100:
+        return False
+    found, t = relative_effects.independent(layout), layout.n_treatments
+    if not found.covariance.any():
+        return False
+    statistic, df = relative_effects.anova_type(found.effects, found.covariance, np.eye(t) - 1 / t)
+    return bool(fdtrc(df, found.df, statistic) > ALPHA)
 
 
 def _spread_pvalue(study: Study) -> float:

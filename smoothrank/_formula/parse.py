@@ -7,7 +7,8 @@ import functools
 from dataclasses import replace
 from typing import Any
 
-from .._errors import FormulaError
+from .. import _limits
+from .._errors import FormulaError, LimitError
 from .._messages import show
 from .calls import CallReader
 from .syntax import USAGE, Node, Tree, syntax_tree
@@ -50,10 +51,11 @@ def _parse(text: str) -> Formula:
             f"'I({' - '.join(map(_written, response.parts, response.halves))}) ~ "
             f"{tree.text(right)}'."
         )
-    _refuse_sums(tree, response.text, sides)
-    treatment = _factors(tree, sides[0], "treatment")
-    block = _factors(tree, sides[1], "block") if len(sides) > 1 else ()
-    formula = Formula(text.strip(), response, treatment, block, typed=True)
+    _refuse_strata(tree, response.text, sides)
+    treatment, terms = _treatment(tree, response.text, sides)
+    block, crossed = _blocks(tree, response.text, sides, bool(terms))
+    terms = ((0,),) if crossed else terms
+    formula = Formula(text.strip(), response, treatment, block, True, terms, crossed)
     _refuse_repeats(formula)
     return formula
 
@@ -103,27 +105,80 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
     return replace(response, text=text, reverse=reverse)
 
 
-def _refuse_sums(tree: Tree, response: str, sides: list[Node | ast.expr]) -> None:
-    """Show the nearest working form for ``a + b``, ``a * b`` and the like."""
-    terms = [_split(side, "+", "*", "/", "in", "-") for side in sides]
-    if all(len(parts) == 1 for parts in terms):
-        return
-    names = [
-        [tree.text(part) for part in parts if not isinstance(part, ast.Constant)] or ["treatment"]
-        for parts in terms
+def _refuse_strata(tree: Tree, response: str, sides: list[Node | ast.expr]) -> None:
+    """Show the formula to write for aov's ``+ Error(id)`` and ``+ Error(id/time)``."""
+    parts = _split(sides[0], "+")
+    strata = [
+        x for x in parts if isinstance(x, ast.Call) and tree.text(x.func) == "Error" and x.args
     ]
-    advice = f"'{response} ~ {' | '.join(':'.join(side) for side in names)}'"
-    if len(names) == 1 and len(names[0]) > 1:
-        first, *rest = names[0]
-        advice = (
-            f"'{response} ~ {first} | {':'.join(rest)}' to compare {first} within blocks, "
-            f"or {advice} to compare the combinations"
+    if strata:
+        subject = strata[0].args[0]
+        while isinstance(subject, ast.BinOp):
+            subject = subject.left
+        fixed = " + ".join(tree.text(x) for x in parts if x not in strata) or "treatment"
+        raise FormulaError(
+            f"Subjects follow a bar, and the data says what varies inside them: write "
+            f"{f'{response} ~ {fixed} | {tree.text(subject)}'!r}."
         )
-    raise FormulaError(
-        "A rank test has one treatment and at most one blocking term, but the formula has "
-        f"{' | '.join(tree.text(side) for side in sides)!r}. Write {advice}. "
-        "A name that holds an operator goes in backticks."
+
+
+def _treatment(
+    tree: Tree, response: str, sides: list[Node | ast.expr]
+) -> tuple[tuple[Factor, ...], tuple[tuple[int, ...], ...]]:
+    """The factors, and the terms if there are several. ``a:b`` alone is one treatment."""
+    leaves = _split(sides[0], "+", "*", ":")
+    if len(_split(sides[0], ":")) == len(leaves) and len(_split(sides[0], "/", "in", "-")) == 1:
+        return _factors(tree, sides[0], "treatment"), ()
+    if any(isinstance(leaf, Node | ast.Constant) for leaf in leaves):
+        raise _not_crossed(tree, response, sides)
+    read = {tree.text(leaf): CallReader(tree).factor(leaf, "treatment") for leaf in leaves}
+    factors = tuple(dict.fromkeys(read.values()))
+    if len(factors) > _limits.FACTORS:
+        raise LimitError(f"The formula has {len(factors)} factors; the limit is {_limits.FACTORS}.")
+
+    def expand(node: Node | ast.expr) -> list[frozenset[int]]:
+        if not isinstance(node, Node):
+            return [frozenset([factors.index(read[tree.text(node)])])]
+        left, right = map(expand, node.operands)
+        products = [a | b for a in left for b in right] if node.symbol != "+" else []
+        return list(dict.fromkeys(products if node.symbol == ":" else [*left, *right, *products]))
+
+    terms = sorted(expand(sides[0]), key=len)
+    if len(factors) == 1:
+        return factors, ()
+    if any(term - {i} not in terms for term in terms if len(term) > 1 for i in term):
+        raise _not_crossed(tree, response, sides)
+    return factors, tuple(tuple(sorted(term)) for term in terms)
+
+
+def _not_crossed(tree: Tree, response: str, sides: list[Node | ast.expr]) -> FormulaError:
+    leaves = _split(sides[0], "+", "*", ":", "/", "in", "-", "**", "^")
+    names = dict.fromkeys(tree.text(leaf) for leaf in leaves if not isinstance(leaf, ast.Constant))
+    right = " | ".join([" * ".join(names) or "treatment", *map(tree.text, sides[1:])])
+    return FormulaError(
+        f"Cannot use {tree.text(sides[0])!r}: factors are crossed, with * or +, and an interaction "
+        f"needs its main effects. Write {f'{response} ~ {right}'!r}. A name that holds an operator "
+        "goes in backticks."
     )
+
+
+def _blocks(
+    tree: Tree, response: str, sides: list[Node | ast.expr], several: bool
+) -> tuple[tuple[Factor, ...], int]:
+    """The blocks' factors, and how many of them are the column's in ``row + column``."""
+    if len(sides) == 1:
+        return (), 0
+    parts, leaves = _split(sides[1], "+"), _split(sides[1], "+", "*", "/", "in", "-")
+    one_treatment = not several and len(_split(sides[0], ":")) == 1
+    named = [leaf for leaf in leaves if not isinstance(leaf, ast.Constant)]
+    if len(leaves) > 1 and not (len(parts) == len(named) == len(leaves) == 2 and one_treatment):
+        advice = f"{response} ~ {tree.text(sides[0])} | {':'.join(map(tree.text, named))}"
+        raise FormulaError(
+            f"Cannot use {tree.text(sides[1])!r} after the bar. There is one blocking term, or for "
+            f"one treatment two, joined by +. To block on the combinations, write {advice!r}."
+        )
+    factors = [_factors(tree, part, "block") for part in parts]
+    return sum(factors, ()), len(factors[1]) if len(factors) > 1 else 0
 
 
 def _factors(tree: Tree, node: Node | ast.expr, role: str) -> tuple[Factor, ...]:
@@ -138,7 +193,13 @@ def _factors(tree: Tree, node: Node | ast.expr, role: str) -> tuple[Factor, ...]
 
 
 def _refuse_repeats(formula: Formula) -> None:
-    factors = [factor.column for factor in (*formula.treatment, *formula.block)]
+    factors, blocks = ([x.column for x in side] for side in (formula.treatment, formula.block))
+    # In '| arm:id' a factor helps to name the subjects, and rows and columns may share one.
+    if formula.terms and not formula.crossed and set(blocks) - set(factors):
+        blocks = [name for name in blocks if name not in factors]
+    if formula.crossed and set(blocks[: -formula.crossed]) != set(blocks[-formula.crossed :]):
+        blocks = list(dict.fromkeys(blocks))
+    factors += blocks
     response = formula.response.value
     used = factors + (columns_in(response) if isinstance(response, str | Factor) else [])
     for name in factors:

@@ -32,6 +32,8 @@ _TOKEN = re.compile(
       | (?P<stray>[^-+*/^%~|:,=()\[\]])""",
     re.VERBOSE,
 )
+_BINDING = {"~": -1, "|": 0, "+": 1, "-": 1, ":": 3, "**": 4, "^": 4}
+_RANDOM_EFFECT = re.compile(r"\+?\s*\([^()|]*\|+([^()]*)\)")
 _PLACEHOLDER = re.compile(r"\b_(\d+)_\b")
 
 
@@ -67,10 +69,19 @@ class Tree:
     def text(self, node: Node | ast.AST) -> str:
         """A part of the formula, much as it was written."""
         if isinstance(node, Node):
-            parts = [self.text(operand) for operand in node.operands]
+            parts = [
+                f"({self.text(x)})" if _needs_brackets(x, node) else self.text(x)
+                for x in node.operands
+            ]
             joint = ":" if node.symbol == ":" else f" {node.symbol} "
             return joint.join(parts) if len(parts) > 1 else node.symbol + "".join(parts)
         return _PLACEHOLDER.sub(lambda found: self.atoms[int(found[1])].text, ast.unparse(node))
+
+
+def _needs_brackets(inner: Node | ast.expr, outer: Node) -> bool:
+    if not isinstance(inner, Node) or len(inner.operands) < 2:
+        return False
+    return _BINDING.get(inner.symbol, 2) < _BINDING.get(outer.symbol, 2)
 
 
 def syntax_tree(text: str) -> Tree:
@@ -151,11 +162,11 @@ def _convert(node: Any) -> Node | ast.expr:
 
 
 def _advice(masked: str, atoms: tuple[Atom, ...]) -> str:
-    random_effect = re.fullmatch(r"(.*~.*?)\+?\s*\(\s*1\s*\|([^()]*)\)(.*)", masked)
-    if random_effect:
-        before, block, after = random_effect.groups()
-        fixed = (before + after.strip().lstrip("+")).strip()
-        form = f"{fixed}{' treatment' if fixed.endswith('~') else ''} | {block}"
+    left, _, right = masked.partition("~")
+    if groups := [re.sub(r"\s*[/:]\s*", ":", x.strip()) for x in _RANDOM_EFFECT.findall(right)]:
+        fixed = _RANDOM_EFFECT.sub("", right).strip(" +") or "treatment"
+        crossed = len(groups) == 2 and not re.search("[+*:]", fixed)
+        form = f"{left} ~ {fixed} | {(' + ' if crossed else ':').join(groups)}"
         form = _PLACEHOLDER.sub(lambda found: atoms[int(found[1])].text, " ".join(form.split()))
         return f"Blocks follow a bar, with no brackets: write {form!r}."
     if re.search(r"_\s+_", masked):

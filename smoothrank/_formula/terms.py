@@ -55,6 +55,10 @@ class Formula:
     """``response ~ treatment | block``. ``y ~ 1`` has no treatment factors.
 
     It is ``typed`` if the user wrote it, and not if it stands for wide data or a table.
+
+    With several factors, ``terms`` has the main effects and interactions, each as positions among
+    the treatment's factors. In ``| row + column``, the column's factors are the last ``crossed``
+    of the block's.
     """
 
     text: str
@@ -62,6 +66,8 @@ class Formula:
     treatment: tuple[Factor, ...]
     block: tuple[Factor, ...]
     typed: bool = False
+    terms: tuple[tuple[int, ...], ...] = ()
+    crossed: int = 0
 
     @property
     def columns(self) -> list[str]:

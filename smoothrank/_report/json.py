@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._factorial import tables as factorial_tables
+from .._factorial.fit import FactorialFit
+from .._factorial.notes import factorial_notes
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.count_table import pearson
@@ -22,6 +25,7 @@ from .._followup.peaks import can_turn, find_peak
 from .._followup.splits import splits
 from .._input.spelling import label_text
 from .._version import __version__
+from .factorial_findings import factorial_findings
 from .findings import findings
 
 
@@ -65,6 +69,34 @@ def as_json(
         else {**estimates.attrs, "table": estimates.to_dict("records")},
         "notes": notes(analysis),
     }
+    return dumps(content)
+
+
+def factorial_json(fit: FactorialFit, pairs: Comparisons | None) -> str:
+    study, trends = fit.study, factorial_tables.trends(fit)
+    effects = factorial_tables.effects(fit)
+    cells = effects.index.to_frame(index=False).to_dict("records")
+    content = {
+        "version": __version__,
+        "formula": study.formula,
+        "design": asdict(study.spec),
+        "hypothesis": fit.hypothesis,
+        "within": [study.factors[i].name for i in study.within],
+        "nobs": study.spec.nobs,
+        "anova": _rows(factorial_tables.anova(fit), "term"),
+        "trends": None if trends is None else _rows(trends, "term", "trend"),
+        "effects": [
+            {"cell": cell, **row}
+            for cell, row in zip(cells, effects.to_dict("records"), strict=True)
+        ],
+        "findings": factorial_findings(fit),
+        "pairwise": pairs and _pairs(pairs),
+        "notes": factorial_notes(fit),
+    }
+    return dumps(content)
+
+
+def dumps(content: dict[str, Any]) -> str:
     return json.dumps(_strict(content), indent=2, allow_nan=False)
 
 
@@ -86,7 +118,9 @@ def _pairs(found: Comparisons) -> dict[str, Any]:
         "alternative": found.asked.alternative,
         "best": verdicts.best,
         "table": verdicts.table().to_dict("records"),
-        "letters": None if letters is None else _rows(letters.to_frame(), "level"),
+        "letters": None
+        if letters is None
+        else _rows(letters.to_frame(), *["within", "level"][-letters.index.nlevels :]),
         "critical_difference": verdicts.critical_difference,
         "notes": found.notes,
     }

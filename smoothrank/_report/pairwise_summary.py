@@ -17,7 +17,7 @@ def pairwise_summary(found: Comparisons) -> Document:
     verdicts, asked = found.verdicts, found.asked
     left = [
         ("Design:", found.family),
-        ("Component:", asked.component),
+        ("Term:" if asked.test == "t" else "Component:", asked.component),
         ("No. Comparisons:", str(len(verdicts.reject))),
     ]
     right = [
@@ -35,6 +35,7 @@ def pairwise_summary(found: Comparisons) -> Document:
     ]
     rows = [
         [
+            *([] if verdicts.within is None else [label_text(line.within)]),
             label_text(line.a),
             label_text(line.b),
             significant(line.difference),
@@ -46,18 +47,25 @@ def pairwise_summary(found: Comparisons) -> Document:
         ]
         for line in verdicts.table().itertuples()
     ]
-    statistic = "t" if asked.test in ("conover", "brunner-munzel") else "z"
+    statistic = "t" if asked.test in ("conover", "brunner-munzel", "t") else "z"
     tail = "p-value" if asked.alternative in _SIDES else f"P>|{statistic}|"
+    at = [] if verdicts.within is None else [str(verdicts.within.name)]
     tables = [
         two_columns("Pairwise Comparisons", left, right),
         Table(sentences, aligns="ll"),
-        Table(rows, ["a", "b", "diff", "std err", statistic, tail, "adjusted", "reject"], "llr"),
+        Table(
+            rows,
+            [*at, "a", "b", "diff", "std err", statistic, tail, "adjusted", "reject"],
+            "l" * len(at) + "llr",
+        ),
     ]
     notes, letters = list(found.notes), verdicts.letters()
     if letters is not None:
-        lines = zip(verdicts.index, verdicts.means, letters, strict=True)
-        rows = [[label_text(level), significant(mean), group] for level, mean, group in lines]
-        tables.append(Table(rows, [str(verdicts.index.name), verdicts.label, "letters"]))
+        lines = zip(verdicts.names, verdicts.means, letters, strict=True)
+        rows = [[level, significant(mean), group] for level, mean, group in lines]
+        tables.append(
+            Table(rows, [" at ".join([str(verdicts.index.name), *at]), verdicts.label, "letters"])
+        )
         first = f" The letter a marks the {asked.best} end, which is best." if asked.best else ""
         notes.append(f"Levels that share a letter do not differ significantly.{first}")
     return Document(tables, notes)

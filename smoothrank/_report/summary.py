@@ -106,11 +106,11 @@ def _sentences(analysis: Analysis) -> Table:
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
         ["Formula:", " ".join(study.formula.splitlines())],
-        ["Levels:", _shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
+        ["Levels:", shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
         joint = " < " if study.scale.kind == "labels" else ", "
-        rows.append(["Response:", _shortened(study.scale.labels, joint)])
+        rows.append(["Response:", shortened(study.scale.labels, joint)])
     if study.spread:
         rows.append(
             [
@@ -149,7 +149,7 @@ def _superiority(analysis: Analysis) -> list[list[str]]:
     ]
 
 
-def _shortened(labels: Any, joint: str) -> str:
+def shortened(labels: Any, joint: str) -> str:
     shown = labels if len(labels) <= _MOST_LEVELS else [*labels[:10], "...", *labels[-10:]]
     return joint.join(map(label_text, shown))
 

@@ -5,7 +5,7 @@ import pytest
 
 import smoothrank as sr
 
-from ..benchmarks import calibration, familywise, findings
+from ..benchmarks import calibration, factorial, familywise, findings, intervals
 from ..benchmarks.common import blocks, one_way
 from ..designs import example
 
@@ -73,3 +73,14 @@ def test_false_findings_are_rare_or_warned_of(setting):
 def test_a_wide_product_is_found():
     setting = findings.sentences, ("one wide, in the middle", "normal", "5 x 100 blocks")
     assert findings.rates(0, setting, 60).set_index("claim").loc["splits", "made"] > 0.9
+
+
+def test_a_quick_look_at_the_coverage_and_at_several_factors():
+    assert (
+        intervals.coverage(0, (intervals.superiority, "groups", (10, 30), "rated", 2.5, 1), 200)[2]
+        > 0.925
+    )
+    assert (
+        max(factorial.sizes(0, (factorial.repeated, 10, "unequal", "rated", False, 1.5), 200)[2:5])
+        < 0.09
+    )

@@ -90,6 +90,7 @@ def test_an_interval_has_width_with_no_overlap_or_no_variation():
     assert apart == pytest.approx(
         [1, stats.binomtest(10, 10).proportion_ci(method="wilson").low, 1]
     )
+    assert numbers(groups([range(10), range(9, 39)]).fit())[1] == apart[1]
     share, lower, upper = numbers(groups([[1] * 5, [1] * 5, [2]]).fit())
     assert lower < share == 0.5 < upper
     few = groups([[1, 2], [3, 4]]).fit().estimates("shift")

@@ -136,11 +136,10 @@ def test_any_name_in_backticks(name):
 @pytest.mark.parametrize(
     ("text", "advice"),
     [
-        ("y ~ g + b", "'y ~ g | b'"),
-        ("y ~ g * h", "'y ~ g:h'"),
+        ("y ~ g / h", "'y ~ g * h'"),
         ("y ~ g + (1|b)", "'y ~ g | b'"),
         ("y ~ (1|b)", "'y ~ treatment | b'"),
-        ("y ~ g | b + h", "'y ~ g | b:h'"),
+        ("y ~ g | b * h", "'y ~ g | b:h'"),
         ("y ~ g | b | h", "'y ~ g | b:h'"),
         ("y ~ g - 1", "'y ~ g'"),
         ("y - x ~ g", "'I(y - x)'"),

@@ -24,10 +24,14 @@ def superiority(pair: Layout, alpha: float) -> tuple[float, float, float]:
     # rest.
     single = found.sizes.min(axis=0) < 2
     variance = weights**2 @ np.where(single, (found.share - share) ** 2, found.parts.sum(axis=0))
+    n = found.sizes.min(axis=0).sum()
     if not variance or not 0 < share < 1:
-        return _wilson(share, found.sizes.min(axis=0).sum(), z)
+        return _wilson(share, n, z)
     reach = z * np.sqrt(variance) / (share * (1 - share))
-    return share, float(expit(logit(share) - reach)), float(expit(logit(share) + reach))
+    lower, upper = expit(logit(share) + np.array([-reach, reach]))
+    # A little overlap proves no more than none at all. Its variance is too small to trust.
+    surest = _wilson(1.0, n, z)[1]
+    return share, float(min(lower, surest)), float(max(upper, 1 - surest))
 
 
 def _wilson(share: float, n: float, z: float) -> tuple[float, float, float]:

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from ..._arrays import Array
+from ..._input.spelling import label_text
 from .letters import letter_groups, spell
 from .multiplicity import Adjusted
 from .selection import Selection
@@ -40,7 +41,10 @@ def over(difference: Array, se: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """Tested pairs of levels that stand at some means: all that a table or a diagram needs."""
+    """Tested pairs of levels that stand at some means: all that a table or a diagram needs.
+
+    With ``within``, the levels repeat, once for each level of another factor.
+    """
 
     index: pd.Index
     means: Array
@@ -50,6 +54,7 @@ class Verdicts:
     test: str
     alpha: float
     best: str | None
+    within: pd.Index | None = None
 
     @property
     def pairs(self) -> Selection:
@@ -85,17 +90,37 @@ class Verdicts:
         """Letter groups need every pair, so there are none against a control or for a list."""
         if not self.pairs.every:
             return None
-        return letter_groups(~self.alike, -self.places if self.best == "low" else self.places)
+        places = -self.places if self.best == "low" else self.places
+        if self.within is not None:
+            places = places - 3 * pd.factorize(self.within)[0]
+        return letter_groups(~self.alike, places)
+
+    @property
+    def names(self) -> list[str]:
+        """Each level as a diagram or a summary shows it."""
+        if self.within is None:
+            return list(map(label_text, self.index))
+        return [
+            f"{label_text(x)} at {label_text(at)}"
+            for x, at in zip(self.index, self.within, strict=True)
+        ]
 
     def letters(self) -> pd.Series | None:
         if self.groups is None:
             return None
-        return pd.Series(spell(self.groups, len(self.index)), self.index, name="letters")
+        index = (
+            self.index
+            if self.within is None
+            else pd.MultiIndex.from_arrays([self.within, self.index])
+        )
+        return pd.Series(spell(self.groups, len(index)), index, name="letters")
 
     def table(self) -> pd.DataFrame:
         tested = self.tested
+        at = {} if self.within is None else {"within": self.within[self.pairs.a]}
         return pd.DataFrame(
             {
+                **at,
                 "a": self.index[self.pairs.a],
                 "b": self.index[self.pairs.b],
                 "difference": tested.difference,

@@ -6,12 +6,14 @@ require("matplotlib", "plot", "Plotting")
 
 from .diagram import difference_diagram  # noqa: E402
 from .entry import KINDS, canvas_for, draw, on_figure, plot, plot_pairs, save  # noqa: E402
+from .interaction import interaction_plot  # noqa: E402
 
 __all__ = [
     "KINDS",
     "canvas_for",
     "difference_diagram",
     "draw",
+    "interaction_plot",
     "on_figure",
     "plot",
     "plot_pairs",

@@ -8,18 +8,17 @@ from matplotlib.ticker import MaxNLocator
 
 from ..._arrays import Array
 from ..._followup.pairs.verdicts import Verdicts
-from ..._input.spelling import label_text
 from ..numbers import headed, significant
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 
 
 def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
-    levels, means = found.index, found.means
+    levels, means = found.names, found.means
     t, critical = len(levels), found.critical_difference
     check_size(t)
     order, bars = np.argsort(means, kind="stable"), _bars(found)
     marks, key = _beyond_bars(found, bars)
-    labels = [text(label_text(level) + mark, 30) for level, mark in zip(levels, marks, strict=True)]
+    labels = [text(level + mark, 30) for level, mark in zip(levels, marks, strict=True)]
     half, pitch = (t + 1) // 2, 1.0 + 0.7 * max(label.count("\n") for label in labels)
     first_row = 1.2 + 0.55 * len(bars)
     depth = first_row + pitch * (half - 0.4)

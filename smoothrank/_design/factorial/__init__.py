@@ -1,0 +1,1 @@
+"""Designs with several factors, or with rows and columns."""

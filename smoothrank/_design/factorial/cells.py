@@ -1,0 +1,104 @@
+"""The cells of crossed factors, and whether each can be used."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Array, code_type
+from ..._errors import DataError, LimitError
+from ..._formula.terms import Factor, Formula, quote
+from ..._input.source import Source
+from ..._input.spelling import label_text
+from ..._messages import show
+from ..codes import Coded
+from ..factors import Treatment, looks_continuous, read_treatment
+
+_NO_COVARIATES = "Covariates are not supported: cut it into a few groups, or leave it out."
+
+
+def read_factor(factor: Factor, coded: Coded, source: Source, nobs: int) -> Treatment:
+    if factor.ordered is None and not coded.declared and len(coded.labels) >= 10:
+        used = coded.labels[coded.used()]
+        if looks_continuous(used, nobs) or (len(used) > _limits.CELLS and used.dtype.kind in "iuf"):
+            raise DataError(
+                f"{show(factor.column)} looks continuous: it has {len(used):,} values in {nobs:,} "
+                f"observations. {_NO_COVARIATES}"
+            )
+    return read_treatment([factor], [coded], source, nobs, blocked=False)
+
+
+def check_size(cells: int) -> None:
+    if cells > _limits.CELLS:
+        raise LimitError(
+            f"The factors make {cells:,} cells; the limit is {_limits.CELLS:,}. Merge levels, or "
+            "leave a factor out. A subject's ID goes after a bar, and covariates are not supported."
+        )
+
+
+def cell_codes(factors: tuple[Treatment, ...]) -> Treatment:
+    d = math.prod(len(factor.labels) for factor in factors)
+    check_size(d)
+    codes = np.zeros(len(factors[0].codes), dtype=code_type(max(d, 128)))
+    for factor in factors:
+        codes *= len(factor.labels)
+        np.add(codes, factor.codes, out=codes, casting="unsafe")
+    labels = (
+        list(itertools.product(*(x.labels for x in factors)))
+        if len(factors) > 1
+        else factors[0].labels
+    )
+    return Treatment("cell", codes, labels, None, [])
+
+
+def cell_name(factors: tuple[Treatment, ...], code: int) -> str:
+    places = np.unravel_index(code, [len(factor.labels) for factor in factors])
+    return ", ".join(
+        f"{x.name} = {label_text(x.labels[i])}" for x, i in zip(factors, places, strict=True)
+    )
+
+
+def check_cells(formula: Formula, factors: tuple[Treatment, ...], sizes: Array) -> None:
+    """Every cell needs two observations to have a variance."""
+    if sizes.min() >= 2:
+        return
+    left, names = formula.response.text, [quote(factor.name) for factor in factors]
+    many = [
+        x.name
+        for x in factors
+        if len(x.labels) > 7 and all(isinstance(v, int | float) for v in x.labels)
+    ]
+    cell = cell_name(factors, int(sizes.argmin()))
+    if sizes.min() == sizes.max() and not formula.block:
+        blocked = f"{left} ~ {' * '.join(names[:-1])} | {names[-1]}"
+        raise DataError(
+            "Every cell has one observation, so nothing is left to estimate the error from. If "
+            f"{factors[-1].name} is a block, write {blocked!r}."
+        )
+    cure = "Merge or leave out levels until every cell has two or more."
+    if (
+        len(names) == 3
+        and not formula.block
+        and _is_latin(sizes.reshape([len(x.labels) for x in factors]))
+    ):
+        cure = (
+            "For a Latin square or a crossover, write "
+            f"{f'{left} ~ {names[0]} | {names[1]} + {names[2]}'!r}."
+        )
+    elif many:
+        cure += f" Is {many[0]} continuous? {_NO_COVARIATES}"
+    elif not formula.block:
+        cure += (
+            " Or, to compare the combinations that occur, write "
+            f"{f'{left} ~ ' + ':'.join(names)!r}."
+        )
+    found = "is empty" if sizes.min() == 0 else "has one observation"
+    raise DataError(f"The cell {cell} {found}, but each cell needs two or more. {cure}")
+
+
+def _is_latin(sizes: Array) -> bool:
+    """Whether each row and column holds one treatment, and enough is left to estimate an error."""
+    return bool((sizes.sum(axis=0) == 1).all() and sizes.sum() > sum(sizes.shape) - 2)

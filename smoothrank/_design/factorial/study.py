@@ -1,0 +1,206 @@
+"""From a formula with several factors, or with rows and columns, to a study."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import _limits
+from ..._arrays import Array
+from ..._engine.layout import Layout
+from ..._errors import DataError, FormulaError, LimitError, SmoothRankError
+from ..._formula.terms import Formula, quote
+from ..._input.source import Source
+from ..._messages import show
+from ..factors import Blocks, Treatment, read_blocks
+from ..observations import Observations
+from ..replicates import collapse
+from ..response import categorise, reverse
+from ..rows import Rows, select_rows
+from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, DesignSpec, Study
+from ..study import check_handling, in_classes, unused_counts
+from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
+from .subjects import complete_subjects, find_within
+
+
+@dataclass(frozen=True, eq=False)
+class FactorialStudy:
+    """A design whose treatments are the cells of its factors, the last factor varying fastest.
+
+    Attributes
+    ----------
+    terms
+        The main effects and interactions to test, as positions among the factors.
+    data
+        For independent observations, their counts. Otherwise the rows themselves, whose block is
+        the subject, or the design's row.
+    within
+        For repeated measures, the factors that vary inside a subject.
+    columns
+        For a row-column design, each observation's column.
+    """
+
+    formula: str
+    spec: DesignSpec
+    factors: tuple[Treatment, ...]
+    terms: tuple[tuple[int, ...], ...]
+    data: Layout | Observations
+    notes: tuple[str, ...]
+    within: tuple[int, ...] = ()
+    columns: Array | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(factor.labels) for factor in self.factors)
+
+    def name(self, term: tuple[int, ...]) -> str:
+        return ":".join(self.factors[i].name for i in term)
+
+    def cell(self, code: int) -> str:
+        """Names a cell in a message."""
+        return cell_name(self.factors, code)
+
+
+def factorial_study(
+    formula: Formula, source: Source, missing: str, replicates: str
+) -> FactorialStudy:
+    """Drop what is missing, find the cells, and check that each can be used."""
+    check_handling(formula, missing, replicates)
+    _check_request(formula, missing, replicates)
+    rows = select_rows(
+        formula, source, "drop" if formula.block and missing == "drop-blocks" else missing
+    )
+    factors = tuple(
+        read_factor(*pair, source, rows.nobs)
+        for pair in zip(formula.treatment, rows.treatment, strict=True)
+    )
+    cells = cell_codes(factors)
+    category, scale, remarks = categorise(rows.response, rows.kept, source)
+    if scale.kind == "nominal":
+        raise DataError(
+            "Relative effects need an ordered response. Write C(y, ordered, levels=[...])."
+        )
+    notes = [*source.notes, *rows.notes, *(note for x in factors for note in x.notes), *remarks]
+    blocks, columns = _blocks(formula, rows, source)
+    notes += [note for each in (blocks, columns) if each for note in each.notes]
+    data = Observations(
+        cells.codes, category, scale, blocks.codes if blocks else None, rows.weights
+    )
+    if blocks and replicates != "keep":
+        data, remarks = collapse(data, replicates, cells, blocks)
+        notes += remarks[:1] if data.block is not None else [remarks[0].partition(" Each has")[0]]
+    within: tuple[int, ...] = ()
+    dropped = rows.n_dropped
+    if blocks and data.block is not None and not columns:
+        data, within, remarks = find_within(formula, factors, data, blocks)
+        notes += remarks
+        if missing == "drop-blocks" and within:
+            before = len(data.category)
+            data, remarks = complete_subjects(
+                data, math.prod(len(factors[i].labels) for i in within)
+            )
+            notes, dropped = notes + remarks, dropped + before - len(data.category)
+    if formula.response.classes:
+        data, remarks = in_classes(data, formula.response)
+        notes += remarks
+    if formula.response.reverse:
+        category, scale = reverse(data.category, data.scale)
+        data = replace(data, category=category, scale=scale)
+    if len(data.scale.labels) < 2:
+        raise DataError(
+            f"The response {show(rows.response.name)} has one value, so there is nothing to rank."
+        )
+
+    sizes = np.bincount(data.treatment, data.weights, len(cells.labels))
+    if not columns:
+        check_cells(formula, factors, sizes)
+    kept: Layout | Observations = data
+    if data.block is None:
+        kept = data.layout(len(sizes), 1)
+        notes += unused_counts(source, rows, kept) if replicates == "keep" else []
+    spec = DesignSpec(
+        family=ROW_COLUMN if columns else REPEATED if within else FACTORIAL,
+        response=rows.response.name,
+        treatment=" * ".join(factor.name for factor in factors),
+        block=None if data.block is None else " + ".join(x.name for x in (blocks, columns) if x),
+        levels=tuple(cells.labels),
+        ordered=any(factor.scores is not None for factor in factors),
+        nobs=int(sizes.sum()),
+        n_blocks=1 if data.block is None else int(data.block.max()) + 1,
+        n_dropped=dropped,
+        has_ties=len(data.scale.labels) < sizes.sum(),
+    )
+    bare = tuple(replace(factor, codes=factor.codes[:0].copy()) for factor in factors)
+    return FactorialStudy(
+        formula.text,
+        spec,
+        bare,
+        formula.terms,
+        kept,
+        tuple(notes),
+        within,
+        columns.codes if columns else None,
+    )
+
+
+def one_factor(study: Study) -> FactorialStudy:
+    """One-way data as a design of one factor."""
+    spec = study.spec
+    if spec.family != ONE_WAY or study.scale.kind == "nominal":
+        raise SmoothRankError(
+            "relative_effects() is for an ordered response in independent groups. In blocks, "
+            "use estimates()."
+        )
+    check_size(len(spec.levels))
+    factor = Treatment(
+        str(spec.treatment), np.zeros(0, int), list(spec.levels), study.treatment_scores, []
+    )
+    found = FactorialStudy(
+        study.formula,
+        replace(spec, family=FACTORIAL),
+        (factor,),
+        ((0,),),
+        study.layout,
+        study.notes,
+    )
+    if (counts := study.layout.counts).min() < 2:
+        raise DataError(
+            f"{found.cell(int(counts.argmin()))} has one observation, so its spread cannot be "
+            "estimated. Leave it out."
+        )
+    return found
+
+
+def _check_request(formula: Formula, missing: str, replicates: str) -> None:
+    if formula.response.spread:
+        cells = ":".join(quote(factor.column) for factor in formula.treatment)
+        raise FormulaError(
+            f"{formula.response.text} takes one treatment. To compare the cells, write "
+            f"{f'{formula.response.text} ~ {cells}'!r}."
+        )
+    if replicates == "mean-rank":
+        raise SmoothRankError(
+            "replicates='mean-rank' ranks inside each subject, and this design ranks over all of "
+            "them. Use replicates='mean' or 'median'."
+        )
+    if formula.crossed and (replicates != "keep" or missing == "drop-blocks"):
+        raise SmoothRankError(
+            "With rows and columns there is no one block to collapse or to drop. Leave out "
+            "replicates and missing='drop-blocks'."
+        )
+
+
+def _blocks(formula: Formula, rows: Rows, source: Source) -> tuple[Blocks | None, Blocks | None]:
+    split = len(formula.block) - formula.crossed
+    first, second = (
+        read_blocks(formula.block[part], rows.block[part], source) if formula.block[part] else None
+        for part in (slice(split), slice(split, None))
+    )
+    if first and second and min(first.n, second.n) > _limits.CELLS:
+        raise LimitError(
+            f"Rows and columns may not both have more than {_limits.CELLS:,} levels. Block on one "
+            "of them."
+        )
+    return first, second

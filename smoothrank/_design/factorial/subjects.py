@@ -1,0 +1,87 @@
+"""Repeated measures: which factors vary inside a subject, and which subjects are complete."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..._arrays import tally
+from ..._errors import DataError
+from ..._formula.terms import Formula, quote
+from ..._input.spelling import label_text
+from ..._messages import counted, in_words
+from ..codes import Coded, sort_values
+from ..factors import Blocks, Treatment
+from ..observations import Observations
+from .cells import cell_name
+
+
+def find_within(
+    formula: Formula, factors: tuple[Treatment, ...], data: Observations, blocks: Blocks
+) -> tuple[Observations, tuple[int, ...], list[str]]:
+    """Which factors vary inside a subject. If none does, the subjects are no blocks."""
+    assert data.block is not None
+    shape = [len(factor.labels) for factor in factors]
+    d = math.prod(shape)
+    visits, times = tally(
+        data.block.astype(np.int64) * d + data.treatment, data.weights, blocks.n * d
+    )
+    if times.max() > 1:
+        subject, cell = divmod(int(visits[times.argmax()]), d)
+        raise DataError(
+            f"{blocks.name} {label_text(blocks.label(subject))} has {times.max():,} observations "
+            f"of {cell_name(factors, cell)}. If they are repeats, use replicates='mean' or "
+            "'median'. If they are different subjects, give each its own label."
+        )
+    del visits, times
+    within, notes = [], []
+    for i, factor in enumerate(factors):
+        codes = np.unravel_index(np.arange(d), shape)[i].astype(data.treatment.dtype)[
+            data.treatment
+        ]
+        one = np.empty(blocks.n, dtype=codes.dtype)
+        one[data.block] = codes
+        varying = np.unique(data.block[codes != one[data.block]])
+        within += [i] if len(varying) else []
+        if 0 < len(varying) <= blocks.n / 5:
+            notes.append(
+                f"{factor.name} varies inside only {len(varying):,} of the {blocks.n:,} subjects, "
+                f"such as {label_text(blocks.label(varying[0]))}. If it should not, check the data."
+            )
+    if not within:
+        return (
+            replace(data, block=None),
+            (),
+            [f"Each {blocks.name} has one observation, so they are independent."],
+        )
+    if len(within) > 1 and len(formula.block) == 1:
+        names = [factors[i].name for i in within]
+        readings = [f"'| {quote(name)}:{quote(blocks.name)}' for {name}" for name in names]
+        notes.append(
+            f"{in_words(names)} are taken to vary inside each {blocks.name}. If its labels only "
+            "start again in each group, those are different subjects: write "
+            f"{', or '.join(readings)}."
+        )
+    return replace(data, weights=None), tuple(within), notes
+
+
+def complete_subjects(data: Observations, visits: int) -> tuple[Observations, list[str]]:
+    assert data.block is not None
+    whole = np.bincount(data.block) == visits
+    if not whole.any():
+        raise DataError(
+            "No subject has every visit, so missing='drop-blocks' leaves nothing. Use "
+            "missing='drop'."
+        )
+    keep = whole[data.block]
+    category = Coded(data.category[keep], data.scale.labels)
+    category = category.keep(category.used())
+    scale = replace(data.scale, labels=category.labels, slots=None, near=None)
+    kept = Observations(
+        data.treatment[keep], category.codes, scale, sort_values(data.block[keep]).codes, None
+    )
+    return kept, [f"Dropped {counted(int((~whole).sum()), 'incomplete subject')}."] * (
+        not whole.all()
+    )

@@ -1,0 +1,1 @@
+"""A fit with several factors: relative effects, and the tests of their terms."""

@@ -1,0 +1,84 @@
+"""The notes of a factorial fit. tests/benchmarks/factorial.py checks where they must appear."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._design.spec import REPEATED
+from .._fit.analysis import ALPHA
+from .._messages import in_words
+from .fit import FactorialFit
+from .tests import Test, term_tests, trend_tests
+
+# Observations in the smallest cell.
+SMALL = 8
+# A term's variance has collapsed if it keeps less than this share of its plain one.
+_COLLAPSED = 0.2
+
+
+def factorial_notes(fit: FactorialFit) -> tuple[str, ...]:
+    tests = term_tests(fit)
+    return (
+        *fit.study.notes,
+        *_rank_scale(fit, tests),
+        *_overlap(fit, [*tests, *trend_tests(fit)]),
+        *_small(fit),
+    )
+
+
+def strong_parts(test: Test, tests: list[Test]) -> bool:
+    """Whether two of an interaction's factors have strong effects of their own.
+
+    If the interaction is significant, any significant ones may be its cause.
+    """
+    strong = ALPHA if test.pvalue <= ALPHA else 0.001
+    return sum(x.pvalue <= strong for x in tests if len(x.term) == 1 and x.term[0] in test.term) > 1
+
+
+def _rank_scale(fit: FactorialFit, tests: list[Test]) -> Iterator[str]:
+    if names := [test.name for test in tests if strong_parts(test, tests)]:
+        yield (
+            f"An interaction on ranks is not an interaction on the raw scale. Two strong main "
+            f"effects that simply add up can make {in_words(names)} significant, since ranks run "
+            f"out at the ends. Do not report that as an interaction in the units of "
+            f"{fit.study.spec.response}."
+        )
+
+
+def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[str]:
+    def names(chosen: list[Test]) -> str:
+        return in_words(list(dict.fromkeys(test.name for test in chosen)))
+
+    untested = [test for test in tests if np.isnan(test.statistic)]
+    tested = [test for test in tests if test not in untested]
+    if untested:
+        yield (
+            f"There is no test of {names(untested)}, or of one of its trends: every subject shows "
+            "the same pattern of ranks, so there is no variance to hold it against."
+        )
+    if none := [test for test in tested if test.kept == 0]:
+        yield (
+            f"The cells do not overlap, so the default variance of {names(none)} is zero. That of "
+            "hypothesis='distributions' is used in its place."
+        )
+    if thin := [test for test in tested if 0 < test.kept < _COLLAPSED]:
+        yield (
+            f"The cells barely overlap, so the variance of {names(thin)} has collapsed, and its "
+            "statistic is inflated. Use hypothesis='distributions'."
+        )
+    if fit.hypothesis and not fit.variance_of(np.eye(len(fit.effects))).all():
+        yield (
+            "A cell that overlaps no other has a standard error of zero. Its interval is too "
+            "narrow."
+        )
+
+
+def _small(fit: FactorialFit) -> Iterator[str]:
+    if fit.exact_f is None and fit.counts.min() < SMALL:
+        what = "subjects" if fit.study.spec.family == REPEATED else "observations"
+        yield (
+            f"The smallest cell has {fit.counts.min():.0f} {what}, so p-values may be too small, "
+            "and intervals too narrow. Treat a p-value near 0.05 with care."
+        )

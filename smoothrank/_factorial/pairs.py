@@ -1,0 +1,122 @@
+"""Which levels of a term differ: over all, or at each level of another factor."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._arrays import Array
+from .._engine.relative_effects import satterthwaite
+from .._errors import SmoothRankError
+from .._fit.analysis import ALPHA
+from .._followup.pairs.comparisons import Comparisons, Request
+from .._followup.pairs.multiplicity import classical
+from .._followup.pairs.selection import select_pairs
+from .._followup.pairs.verdicts import Tested, Verdicts, normal_tails
+from .._input.spelling import label_text
+from .fit import FactorialFit
+from .notes import SMALL
+from .tables import find_term, level_index
+from .tests import means_matrix, term_tests
+
+
+def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) -> Comparisons:
+    study, asked = fit.study, asked.checked()
+    if term is None and len(study.factors) > 1:
+        raise SmoothRankError(
+            f"Name the factor whose levels to compare, as in pairwise({study.factors[0].name!r})."
+        )
+    own, others = (
+        find_term(study, term),
+        () if within is None else find_term(study, within, "within"),
+    )
+    if set(own) & set(others):
+        raise SmoothRankError(
+            "within must name another factor than the one whose levels are compared."
+        )
+    levels, sets = (_flat(level_index(study, x)) if x else pd.Index([None]) for x in (own, others))
+    pairs = select_pairs(tuple(levels), asked.control, asked.pairs, _limits.PAIRS_ALONE)
+    starts = np.repeat(np.arange(len(sets)) * len(levels), len(pairs.a))
+    a, b = np.tile(pairs.a, len(sets)) + starts, np.tile(pairs.b, len(sets)) + starts
+    pairs = replace(
+        pairs,
+        levels=tuple(levels) * len(sets),
+        a=a,
+        b=b,
+        control=pairs.control if len(sets) == 1 else None,
+    )
+
+    weights = means_matrix(study.shape, (*others, *own))
+    means, (variance, df) = weights @ fit.effects, _errors(fit, weights, a, b)
+    difference, se = means[a] - means[b], np.sqrt(variance)
+    tested = Tested(pairs, difference, se, normal_tails(difference / se, df), "relative effect", [])
+    adjusted = replace(
+        classical(tested.tails[asked.tail], 2, None, asked.adjust, asked.alpha), critical=None
+    )
+    index = levels[np.tile(np.arange(len(levels)), len(sets))]
+    inside = sets.repeat(len(levels)) if others else None
+    verdicts = Verdicts(
+        index, means, tested.label, tested, adjusted, "t", asked.alpha, asked.best, inside
+    )
+    asked = replace(asked, component=study.name(own), test="t")
+    return Comparisons(
+        study.formula, study.spec.family, asked, verdicts, _notes(fit, own, others, len(a))
+    )
+
+
+def _flat(index: pd.Index) -> pd.Index:
+    if index.nlevels == 1:
+        return index
+    return pd.Index([":".join(map(label_text, cell)) for cell in index], name=":".join(index.names))
+
+
+def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Array, Array]:
+    """Each difference's variance, and Satterthwaite's degrees of freedom over the groups in it."""
+
+    def of_differences(covariance: Array, cells: Any = slice(None)) -> Array:
+        inner = weights[:, cells] @ covariance[cells][:, cells] @ weights[:, cells].T
+        return np.maximum(inner[a, a] + inner[b, b] - 2 * inner[a, b], 0.0)
+
+    parts = np.array(
+        [of_differences(fit.plain, fit.groups == g) for g in range(len(fit.group_sizes))]
+    )
+    df = np.array([satterthwaite(part, fit.group_sizes) for part in parts.T])
+    # Where two levels do not overlap, or do not vary, the cells' usual variance stands in.
+    usual = of_differences(np.diag(np.mean(np.diag(fit.plain) * fit.counts) / fit.counts))
+    variance = usual
+    for better in (parts.sum(axis=0), of_differences(fit.covariance)):
+        variance = np.where(better > 1e-10 * usual, better, variance)
+    return variance, df
+
+
+def _notes(
+    fit: FactorialFit, own: tuple[int, ...], others: tuple[int, ...], m: int
+) -> tuple[str, ...]:
+    study, notes = fit.study, []
+    if others:
+        notes.append(
+            f"The p-values are adjusted over all {m:,} pairs. Levels are compared only at one "
+            f"{study.name(others)}, so different letters elsewhere do not mean that they differ."
+        )
+    for test in term_tests(fit):
+        hidden = set(test.term) - {*own, *others}
+        if (
+            len(test.term) == 2
+            and len(hidden) == 1
+            and set(test.term) & set(own)
+            and test.pvalue <= ALPHA
+        ):
+            other = study.name(tuple(hidden))
+            notes.append(
+                f"These effects are averages over {other}, and {test.name} is significant. To "
+                f"compare at each {other}, use within={other!r}."
+            )
+    if fit.exact_f is None and fit.counts.min() < SMALL:
+        notes.append(
+            f"Some cells have under {SMALL} observations, so these p-values may be too small."
+        )
+    return tuple(notes)
