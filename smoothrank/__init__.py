@@ -7,9 +7,11 @@
 
 from . import datasets
 from ._api.factorial_results import FactorialResults
+from ._api.many import ManyResults, fit_many
 from ._api.model import SmoothRank, fit
 from ._api.pairwise_results import PairwiseResults
 from ._api.peak_results import PeakResults
+from ._api.planning import PowerResults, power
 from ._api.results import SmoothRankResults
 from ._design.spec import DesignSpec
 from ._errors import DataError, FormulaError, LimitError, SmoothRankError
@@ -22,13 +24,17 @@ __all__ = [
     "FactorialResults",
     "FormulaError",
     "LimitError",
+    "ManyResults",
     "PairwiseResults",
     "PeakResults",
+    "PowerResults",
     "SmoothRank",
     "SmoothRankError",
     "SmoothRankResults",
     "__version__",
     "datasets",
     "fit",
+    "fit_many",
+    "power",
     "read",
 ]

@@ -20,6 +20,8 @@ TABLE_CELLS = 50_000_000
 
 RESAMPLES = 10**9
 SHUFFLED_OBSERVATIONS = 50_000_000
+# In one simulated study, for its power.
+SIMULATED_OBSERVATIONS = 100_000
 PAIRS = 2_000_000
 # Pairs of treatments that are each ranked or estimated alone.
 PAIRS_ALONE = 100_000

@@ -3,6 +3,7 @@
 import difflib
 import importlib
 import numbers
+import os
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any
@@ -76,6 +77,14 @@ def check_count(option: str, value: Any, limit: int) -> int:
     if int(value) > limit:
         raise LimitError(f"{option}={value} is past the limit. Use {limit:,} or less.")
     return int(value)
+
+
+def check_workers(value: Any) -> int:
+    """The number of threads: as given, or for -1 one for each core that we may use."""
+    if isinstance(value, numbers.Integral) and value == -1:
+        usable = getattr(os, "sched_getaffinity", None)
+        return len(usable(0)) if usable else os.cpu_count() or 1
+    return check_count("workers (or -1 for all cores)", value, 1024)
 
 
 def check_share(option: str, value: Any) -> float:

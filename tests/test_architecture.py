@@ -18,6 +18,7 @@ LAYERS = [
     "_fit",
     "_followup",
     "_factorial",
+    "_many",
     "_report",
     "_api",
     "_cli",
@@ -82,6 +83,7 @@ def test_the_public_names():
         "fit", "read", "datasets", "SmoothRank", "SmoothRankResults", "DesignSpec",
         "SmoothRankError", "FormulaError", "DataError", "LimitError",
         "PairwiseResults", "PeakResults", "FactorialResults",
+        "fit_many", "ManyResults", "power", "PowerResults",
     }  # fmt: skip
     assert public(sr.datasets) == {"load", "names"}
     assert public(sr.SmoothRank) == {

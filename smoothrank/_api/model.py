@@ -12,13 +12,13 @@ from .._design.shapes.table import table_study
 from .._design.shapes.wide import WideOptions, wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
-from .._errors import SmoothRankError
+from .._errors import FormulaError, SmoothRankError
 from .._factorial.fit import fit_factorial
 from .._fit.options import DEGREE, ORDER, RESAMPLES, check_options
 from .._fit.run import analyse
-from .._formula.parse import parse
+from .._formula.parse import is_dot, parse
 from .._input.frames import select
-from .._messages import check_flag, refuse_unknown
+from .._messages import check_flag, check_workers, refuse_unknown
 from .._report.progress import progress_bar
 from .factorial_results import FactorialResults
 from .frozen import Frozen
@@ -90,6 +90,11 @@ class SmoothRank(Frozen):
         1
         """
         parsed = parse(formula)
+        if is_dot(parsed):
+            raise FormulaError(
+                "'.' stands for every other numeric column: use smoothrank.fit_many. A column of "
+                "that name is `.`."
+            )
         source = select(data, parsed.columns, freq_weights, parsed.rounded)
         build = factorial_study if parsed.terms else build_study
         return cls._of(build(parsed, source, missing, replicates))
@@ -217,6 +222,7 @@ class SmoothRank(Frozen):
         progress: bool | None = None,
         zeros: str = "drop",
         hypothesis: str | None = None,
+        workers: int = 1,
         **unknown: Any,
     ) -> SmoothRankResults:
         """Run the test, and split it into components.
@@ -256,6 +262,9 @@ class SmoothRank(Frozen):
             For ``y ~ a * b``, what each term tests: equal relative "effects" (the default), which
             allows unequal spreads, or equal "distributions". It is the only option of the designs
             with several factors.
+        workers
+            How many threads resample; -1 for one on each core. A seed gives the same p-values
+            with any number.
 
         Returns
         -------
@@ -276,6 +285,7 @@ class SmoothRank(Frozen):
             _refuse_one_factor_options(
                 dict(zip(FIT_OPTIONS, given, strict=False)), self.design.family
             )
+            check_workers(workers)
             return cast(SmoothRankResults, FactorialResults(fit_factorial(self._study, hypothesis)))
         if hypothesis is not None:
             raise SmoothRankError(
@@ -283,7 +293,16 @@ class SmoothRank(Frozen):
                 "and call res.relative_effects(hypothesis=...)."
             )
         options = check_options(
-            self._study, scores, order, degree, ties, alternative, method, n_resamples, zeros
+            self._study,
+            scores,
+            order,
+            degree,
+            ties,
+            alternative,
+            method,
+            n_resamples,
+            zeros,
+            workers,
         )
         analysis = analyse(self._study, options, rng, progress_bar(progress))
         return SmoothRankResults(analysis, progress)

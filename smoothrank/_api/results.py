@@ -18,12 +18,15 @@ from .._fit.names import headline_name
 from .._fit.options import RESAMPLES
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form, ordered_tests
+from .._followup.blocks import block_table
 from .._followup.effect_size import effect_size
 from .._followup.estimates.table import estimates
 from .._followup.notes import notes
 from .._followup.pairs.comparisons import Request, compare
 from .._followup.peaks import find_peak
 from .._followup.splits import splits
+from .._many.power.scenario import piloted
+from .._many.power.simulation import SIMULATIONS, plan
 from .._messages import refuse_unknown
 from .._report.findings import findings
 from .._report.numbers import probability
@@ -32,6 +35,7 @@ from .factorial_results import FactorialResults
 from .frozen import Frozen
 from .pairwise_results import PairwiseResults
 from .peak_results import PeakResults
+from .planning import PowerResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -136,6 +140,16 @@ class SmoothRankResults(Frozen):
         return self._groups.copy()
 
     @property
+    def blocks(self) -> pd.DataFrame | None:
+        """Each block's n, and how far it agrees with the others; None if there are no blocks.
+
+        ``agreement`` is Spearman's correlation with the other blocks' mean ranks: near -1, a
+        taster may have reversed the scale. For ordered treatments, ``trend`` is the correlation
+        with their order.
+        """
+        return block_table(self._analysis)
+
+    @property
     def table(self) -> pd.DataFrame:
         """The counts N_ij: treatments x ranks in balanced blocks, else x response categories."""
         return self._table.copy()
@@ -196,6 +210,7 @@ class SmoothRankResults(Frozen):
         best: str | None = None,
         pairs: Sequence[tuple[Any, Any]] | None = None,
         alternative: str = "two-sided",
+        workers: int | None = None,
         **unknown: Any,
     ) -> PairwiseResults:
         """Test which treatments differ.
@@ -221,8 +236,9 @@ class SmoothRankResults(Frozen):
             With ``control`` or ``pairs``: "greater" or "less" tests one side, of a minus b.
         alpha
             The level for ``reject``, the letters and the critical difference.
-        n_resamples, rng
-            For p-values from resamples, as in `SmoothRank.fit`.
+        n_resamples, rng, workers
+            For p-values from resamples, as in `SmoothRank.fit`. The seed and the threads are by
+            default the fit's.
         best
             "high" or "low": which end gets the letter "a", and is marked in the diagram. By
             default the highest mean has "a", and no end is called best.
@@ -236,7 +252,17 @@ class SmoothRankResults(Frozen):
         """
         refuse_unknown(unknown, [field.name for field in fields(Request)])
         asked = Request(
-            component, test, adjust, control, alpha, n_resamples, rng, best, pairs, alternative
+            component,
+            test,
+            adjust,
+            control,
+            alpha,
+            n_resamples,
+            rng,
+            best,
+            pairs,
+            alternative,
+            workers,
         )
         return PairwiseResults(compare(self._analysis, asked, progress_bar(self._progress)))
 
@@ -324,7 +350,7 @@ class SmoothRankResults(Frozen):
         """Test whether some inner level is lower than both the first and the last; see `peak`."""
         return PeakResults(find_peak(self._analysis, "valley"))
 
-    def jonckheere(self) -> ordered_tests.Jonckheere:
+    def jonckheere(self, *, workers: int | None = None) -> ordered_tests.Jonckheere:
         """Jonckheere's test against the fit's alternative, summed over any blocks.
 
         It has ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
@@ -337,10 +363,18 @@ class SmoothRankResults(Frozen):
         >>> res.jonckheere().statistic
         116.0
         """
-        return ordered_tests.jonckheere(self._analysis, progress_bar(self._progress))
+        resampling = self._analysis.resampling(
+            RESAMPLES, None, workers, progress_bar(self._progress)
+        )
+        return ordered_tests.jonckheere(self._analysis, resampling)
 
     def mack_wolfe(
-        self, peak: Any = None, *, n_resamples: int = RESAMPLES, rng: Any = None
+        self,
+        peak: Any = None,
+        *,
+        n_resamples: int = RESAMPLES,
+        rng: Any = None,
+        workers: int | None = None,
     ) -> ordered_tests.MackWolfe:
         """Mack and Wolfe's test for a peak, in ordered one-way data.
 
@@ -356,8 +390,45 @@ class SmoothRankResults(Frozen):
         >>> res.mack_wolfe(rng=0).peak
         3
         """
-        progress = progress_bar(self._progress)
-        return ordered_tests.mack_wolfe(self._analysis, peak, n_resamples, rng, progress)
+        resampling = self._analysis.resampling(
+            n_resamples, rng, workers, progress_bar(self._progress)
+        )
+        return ordered_tests.mack_wolfe(self._analysis, peak, resampling)
+
+    def power(
+        self,
+        *,
+        n: int | None = None,
+        target: float | None = None,
+        alpha: float = 0.05,
+        n_simulations: int = SIMULATIONS,
+        rng: Any = None,
+        workers: int | None = None,
+    ) -> PowerResults:
+        """Plan the next study, with this one as its pilot.
+
+        The pilot's blocks, or each group's observations, are drawn with replacement. The answer
+        is optimistic, since it takes the pilot's differences as true.
+
+        Parameters
+        ----------
+        n, target, alpha, n_simulations, rng, workers
+            As in `smoothrank.power`.
+
+        Returns
+        -------
+        PowerResults
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
+        >>> round(res.power(n=20, rng=0).power, 1)
+        1.0
+        """
+        threads = self._analysis.options.workers if workers is None else workers
+        asked = n, target, alpha, n_simulations, rng, threads
+        return PowerResults(plan(piloted(self._analysis), *asked, progress_bar(self._progress)))
 
     def plot(
         self,
@@ -374,6 +445,7 @@ class SmoothRankResults(Frozen):
             "means": mean ranks with intervals, letters and any fitted trend. "map": location
             against dispersion contributions. "counts": the table as residuals from the null.
             "data": the responses themselves, with letters. "estimates": a forest plot.
+            "blocks": how far each block agrees with the others.
         ax
             Where to draw; by default a new figure.
         using

@@ -8,11 +8,12 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from .._api.factorial_results import FactorialResults
+from .._api.many import TOP, ManyResults
 from .._api.pairwise_results import PairwiseResults
 from .._api.results import SmoothRankResults
 from .._errors import SmoothRankError
 from .._messages import check_choice
-from .._report.json import as_json, factorial_json
+from .._report.json import as_json, factorial_json, many_json
 from .flags import Flags, pick, refuse
 
 if TYPE_CHECKING:
@@ -36,11 +37,45 @@ def check_needs(flags: Flags) -> None:
     if "pairwise" not in flags:
         refuse(flags, _PAIRWISE, "needs --pairwise")
         if "estimates" not in flags:
-            refuse(flags, _CHOSEN, "needs --pairwise or --estimates")
+            unused = set(_CHOSEN) - ({"alpha"} if "power" in flags else set())
+            refuse(flags, sorted(unused), "needs --pairwise or --estimates")
     if "estimates" not in flags:
         refuse(flags, ["simultaneous"], "needs --estimates")
-    if "plot" not in flags:
-        refuse(flags, ["plot_kind"], "needs --plot FILE")
+
+
+def check_many(flags: Flags) -> None:
+    single = ["pairwise", "component", "pair_alternative", "term", "within", "control", "pairs"]
+    single += [
+        "estimates",
+        "simultaneous",
+        "relative_effects",
+        "hypothesis",
+        "agreement",
+        "power",
+        "plot_kind",
+    ]
+    refuse(flags, single, "is for one response. For the letters of many, use --profile")
+    if "profile" not in flags:
+        refuse(flags, ["profile_value", "test", "best"], "needs --profile")
+
+
+def many(result: ManyResults, flags: Flags) -> Answer:
+    profile = None
+    if "profile" in flags:
+        profile = result.profile(
+            flags.get("profile_value", "median"), **pick(flags, ["test", "best"])
+        )
+
+    def drawing(kind: str | None) -> Callable[[Any], Any]:
+        from .._report.plots import heat_map
+
+        return partial(heat_map, result._fit, TOP)
+
+    return Answer(
+        partial(many_json, result._fit, None if profile is None else profile._profile),
+        lambda: [part.summary() for part in (result, profile) if part is not None],
+        drawing,
+    )
 
 
 def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
@@ -49,12 +84,23 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
     if "estimates" in flags:
         estimates = result.estimates(flags["estimates"], **pick(flags, [*_CHOSEN, "simultaneous"]))
     found = pairs._pairs if pairs else None
+    blocks = result.blocks if "agreement" in flags else None
+    if blocks is None:
+        refuse(flags, ["agreement"], "needs an ordered response in blocks")
+    planned = (
+        result.power(target=flags["power"], **pick(flags, ["alpha", "rng"]))
+        if "power" in flags
+        else None
+    )
 
     def summaries() -> list[Document]:
         from .._report.pairwise_summary import estimates_summary
+        from .._report.summary import blocks_summary
 
         parts = [part.summary() for part in (result, pairs) if part]
-        return parts if estimates is None else [*parts, estimates_summary(estimates)]
+        parts += [] if estimates is None else [estimates_summary(estimates)]
+        parts += [] if blocks is None else [blocks_summary(blocks)]
+        return [*parts, planned.summary()] if planned else parts
 
     def drawing(kind: str | None) -> Callable[[Any], Any]:
         from .._report.plots import KINDS, draw
@@ -65,11 +111,16 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
             draw, result._analysis, kind or "means", estimates if kind == "estimates" else found
         )
 
-    return Answer(partial(as_json, result._analysis, found, estimates), summaries, drawing)
+    extras = found, estimates, blocks, planned._plan if planned else None
+    return Answer(partial(as_json, result._analysis, *extras), summaries, drawing)
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
-    refuse(flags, ["component", "test", "estimates"], "does not go with relative effects")
+    refuse(
+        flags,
+        ["component", "test", "estimates", "agreement", "power"],
+        "does not go with relative effects",
+    )
     pairs = _pairs(result, flags)
 
     def drawing(kind: str | None) -> Callable[[Any], Any]:

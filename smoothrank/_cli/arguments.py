@@ -23,6 +23,7 @@ _EXAMPLES = """examples:
   smoothrank "score ~ group" trial.csv --method exact
   smoothrank "rank ~ C(product, ordered) | taster" panel.csv --alternative valley
   smoothrank --wide panel.xlsx --block taster --pairwise --plot means.png
+  smoothrank ". ~ product | taster" profile.csv --adjust maxt --profile
   smoothrank --table grades.csv --format latex
   cat trial.csv | smoothrank "score ~ group" - --format json"""
 
@@ -142,6 +143,7 @@ def _parser() -> _Parser:
     add("--relative-effects", **switch, help="compare groups by a test that allows unequal spreads")
     add("--n-resamples", metavar="N", type=int, help="default 9999")
     add("--rng", metavar="SEED", type=int, help="makes resampling repeatable")
+    add("--workers", metavar="N", type=int, help="threads that resample; -1 for all cores")
     add("--progress", **either, help="show a bar (default: on a terminal, when slow)")
 
     add = parser.add_argument_group("which treatments differ").add_argument
@@ -149,7 +151,11 @@ def _parser() -> _Parser:
     add(
         "--test", help="z (default), conover, nemenyi, maxt, wilcoxon, sign, dscf or brunner-munzel"
     )
-    add("--adjust", metavar="METHOD", help="holm (default), none, bonferroni, fdr_bh, ...")
+    add(
+        "--adjust",
+        metavar="METHOD",
+        help="holm (default), none, bonferroni, fdr_bh, ...; for many responses also maxt",
+    )
     add("--control", metavar="LEVEL", help="compare each level with this one")
     add(
         "--pairs",
@@ -167,12 +173,21 @@ def _parser() -> _Parser:
     add("--simultaneous", **switch, help="make those intervals hold all at once")
     add("--alpha", type=float, help="default 0.05")
 
+    add = parser.add_argument_group("many responses, as in 'a + b ~ g' or '. ~ g'").add_argument
+    add("--by", metavar="A,B", type=_texts, help="repeat the tests at each level of these columns")
+    add("--profile", **switch, help="add the table of responses by treatments, with letters")
+    add("--profile-value", metavar="VALUE", help="median (default) or mean_rank")
+
+    add = parser.add_argument_group("the panel, and the next study").add_argument
+    add("--agreement", **switch, help="add each block's agreement with the others")
+    add("--power", metavar="TARGET", type=float, help="add the n that has this power, such as 0.8")
+
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=FORMATS, help="default text")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
     add(
         "--plot-kind",
         metavar="KIND",
-        help="means (default), map, counts, data, estimates or pairwise",
+        help="means (default), map, counts, data, estimates, blocks or pairwise",
     )
     return parser

@@ -11,8 +11,10 @@ from typing import Any, TextIO
 
 from .. import datasets
 from .._api.factorial_results import FactorialResults
+from .._api.many import fit_many
 from .._api.model import FIT_OPTIONS, SmoothRank
 from .._errors import SmoothRankError
+from .._formula.parse import parse_many
 from .._input.files import File, ReadOptions
 from . import answers
 from .arguments import parse_arguments
@@ -21,6 +23,7 @@ from .flags import Flags, pick, refuse
 _READING = ReadOptions().names()
 # The options of each shape of data.
 _LONG = ("freq_weights", "missing", "replicates")
+_MANY = ("by", "profile", "profile_value")
 _SHAPES = {
     "wide": ("block", "ordered", "missing", "columns", "levels", "treatment", "reverse"),
     "table": ("ordered", "blocks"),
@@ -50,7 +53,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(flags: Flags) -> str:
-    answers.check_needs(flags)
+    if "plot" not in flags:
+        refuse(flags, ["plot_kind"], "needs --plot FILE")
     answer = _answer(flags)
     if "plot" in flags:
         from .._report.plots import save
@@ -63,7 +67,20 @@ def _run(flags: Flags) -> str:
 
 
 def _answer(flags: Flags) -> answers.Answer:
-    model = _model(flags)
+    shape = _shape(flags)
+    if shape in _SHAPES:
+        refuse(flags, _MANY, f"needs a formula, and does not go with --{shape}")
+        answers.check_needs(flags)
+        file = _file(_inputs(flags["inputs"], "FILE")[0], flags)
+        model = getattr(SmoothRank, f"from_{shape}")(file, **pick(flags, _SHAPES[shape]))
+    else:
+        formula, data = _long(flags)
+        if pick(flags, _MANY) or parse_many(formula).several:
+            answers.check_many(flags)
+            asked = pick(flags, ["by", "adjust", "alpha", *_LONG, *FIT_OPTIONS])
+            return answers.many(fit_many(formula, data, **asked), flags)
+        answers.check_needs(flags)
+        model = SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
     options = pick(flags, FIT_OPTIONS)
     if "relative_effects" in flags:
         refuse(
@@ -81,11 +98,12 @@ def _answer(flags: Flags) -> answers.Answer:
     return answers.one_factor(result, flags)
 
 
-def _model(flags: Flags) -> SmoothRank:
-    inputs, shapes = flags["inputs"], pick(flags, [*_SHAPES, "example"])
-    shape = next(iter(shapes), None)
+def _shape(flags: Flags) -> str:
+    """The flag that says what the data looks like, if any. Those of other shapes are refused."""
+    shapes = pick(flags, [*_SHAPES, "example"])
+    shape = next(iter(shapes), "")
     refuse(flags, list(shapes)[1:], f"does not go with --{shape}")
-    own = _SHAPES.get(shape or "", _LONG)
+    own = _SHAPES.get(shape, _LONG)
     for name in pick(flags, [*_LONG, *chain(*_SHAPES.values())]):
         if name not in own:
             fitting = " or ".join(f"--{other}" for other in _SHAPES if name in _SHAPES[other])
@@ -95,10 +113,13 @@ def _model(flags: Flags) -> SmoothRank:
                 else f"is for {fitting}, not a formula"
             )
             refuse(flags, [name], reason)
-    if shape in _SHAPES:
-        file = _file(_inputs(inputs, "FILE")[0], flags)
-        return getattr(SmoothRank, f"from_{shape}")(file, **pick(flags, own))
-    if shape == "example":
+    return shape
+
+
+def _long(flags: Flags) -> tuple[str, Any]:
+    """The formula and its data."""
+    inputs = flags["inputs"]
+    if "example" in flags:
         refuse(flags, _READING, "does not go with --example")
         data = datasets.load(flags["example"])
         formula = _inputs(inputs, "FORMULA")[0] if inputs else data.attrs["formula"]
@@ -106,10 +127,9 @@ def _model(flags: Flags) -> SmoothRank:
             # The counts belong to the data, but the other options to the example's own formula.
             if option == "freq_weights" or not inputs:
                 flags.setdefault(option, value)
-    else:
-        formula, path = _inputs(inputs, "FORMULA", "FILE")
-        data = _file(path, flags)
-    return SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
+        return formula, data
+    formula, path = _inputs(inputs, "FORMULA", "FILE")
+    return formula, _file(path, flags)
 
 
 def _inputs(given: list[str], *wanted: str) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,13 +33,34 @@ class Treatment:
 
 
 @dataclass(frozen=True, eq=False)
+class BlockNames:
+    """The labels of some columns, and for each block its place among each column's."""
+
+    labels: tuple[Any, ...]
+    parts: Array
+
+    def __call__(self, block: int) -> Any:
+        return self.of(slice(block, block + 1))[0]
+
+    def of(self, blocks: slice = slice(None)) -> list[Any]:
+        columns = [
+            x[part].tolist() for x, part in zip(self.labels, self.parts[blocks].T, strict=True)
+        ]
+        return (
+            columns[0]
+            if len(columns) == 1
+            else [":".join(map(label_text, x)) for x in zip(*columns, strict=True)]
+        )
+
+
+@dataclass(frozen=True, eq=False)
 class Blocks:
     """Codes from 0 to ``n - 1``, and a way to name a block."""
 
     name: str
     codes: Array
     n: int
-    label: Callable[[int], Any]
+    label: BlockNames
     notes: list[str]
 
 
@@ -100,12 +121,7 @@ def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Sou
         texts = coded.labels[coded.used()].tolist() if coded.labels.dtype == object else []
         notes += label_notes(texts, factor.column, source)
     codes, parts = combine(columns)
-
-    def label(block: int) -> Any:
-        pairs = zip(columns, parts[block], strict=True)
-        labels = [coded.labels[[part]].tolist()[0] for coded, part in pairs]
-        return labels[0] if len(labels) == 1 else ":".join(map(label_text, labels))
-
+    label = BlockNames(tuple(coded.labels for coded in columns), parts)
     return Blocks(":".join(factor.column for factor in factors), codes, len(parts), label, notes)
 
 

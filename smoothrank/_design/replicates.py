@@ -39,16 +39,7 @@ def collapse(
             f"Each {blocks.name} has one {treatment.name} only, so ranks inside it say nothing. "
             "Use replicates='mean' or 'median'."
         )
-    if how == "median":
-        category, scale = _medians(data, cells.codes)
-    else:
-        values, error = _ranks(data, blocks) if how == "mean-rank" else _numbers(data)
-        weights = 1 if data.weights is None else data.weights
-        coded = tie_within(
-            *(np.bincount(cells.codes, x * weights) / sizes for x in (values, error))
-        )
-        category, scale = coded.codes, Scale("values", coded.labels)
-
+    category, scale = cell_responses(data, how, cells.codes)
     unit = blocks.name if nested else f"{blocks.name} and {treatment.name}"
     notes = [
         f"The repeats of each {unit} count as one unit, their {_WORDS[how]}: "
@@ -66,6 +57,16 @@ def collapse(
     ), notes
 
 
+def cell_responses(data: Observations, how: str, cells: Array) -> tuple[Array, Scale]:
+    """Each cell's one response, as a category and its scale. The cells' codes have no gaps."""
+    if how == "median":
+        return _medians(data, cells)
+    values, error = _ranks(data) if how == "mean-rank" else _numbers(data)
+    sizes, weights = np.bincount(cells, data.weights), 1 if data.weights is None else data.weights
+    coded = tie_within(*(np.bincount(cells, x * weights) / sizes for x in (values, error)))
+    return coded.codes, Scale("values", coded.labels)
+
+
 def _numbers(data: Observations) -> tuple[Array, Array]:
     numbers, error = data.scale.measurements(
         "replicates='mean'", "Use replicates='mean-rank' or 'median', which need only an order."
@@ -73,12 +74,13 @@ def _numbers(data: Observations) -> tuple[Array, Array]:
     return numbers[data.category], error[data.category]
 
 
-def _ranks(data: Observations, blocks: Blocks) -> tuple[Array, Array]:
+def _ranks(data: Observations) -> tuple[Array, Array]:
     """Each row's midrank in its block. Halves are exact, so there is no rounding error."""
-    c = len(data.scale.labels)
-    layout = replace(data, treatment=np.zeros_like(data.treatment)).layout(1, blocks.n)
-    keys = blocks.codes.astype(np.int64) * c + data.category
-    runs = tally(keys.copy(), None, blocks.n * c)[0]
+    assert data.block is not None
+    c, b = len(data.scale.labels), int(data.block.max()) + 1
+    layout = replace(data, treatment=np.zeros_like(data.treatment)).layout(1, b)
+    keys = data.block.astype(np.int64) * c + data.category
+    runs = tally(keys.copy(), None, b * c)[0]
     return layout.midranks()[np.searchsorted(runs, keys)], np.zeros(len(keys))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from .._arrays import Array
 from .._engine.layout import Layout
 from .._formula.terms import Formula
+from .factors import BlockNames
 from .response import Scale
 
 ONE_WAY = "one-way"
@@ -95,6 +96,7 @@ class Study:
     replicates: str = "keep"
     terms: Formula | None = None
     pair: tuple[Array, Array] | None = None
+    block_names: BlockNames | None = None
 
     @property
     def blocked(self) -> bool:

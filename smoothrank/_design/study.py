@@ -117,6 +117,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -
         formula.response.spread,
         replicates,
         formula if formula.typed else None,
+        block_names=blocks.label if blocks else None,
     )
 
 

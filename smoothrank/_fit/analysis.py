@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
 from .._engine.layout import Layout
@@ -15,12 +16,13 @@ from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.patterns import Patterns, find_patterns
 from .._engine.null.tails import BOTH, GREATER, LESS, Progress
 from .._engine.partition.partition import Partition
+from .._messages import check_count, check_workers
 from .options import RESAMPLES, Options, generator
 
 # The level at which findings and notes speak of a difference.
 ALPHA = 0.05
 
-_TAIL = {
+TAILS = {
     "two-sided": BOTH,
     "increasing": GREATER,
     "decreasing": LESS,
@@ -61,7 +63,7 @@ class Analysis:
     @property
     def tail(self) -> int:
         """Which of the three tails the alternative asks for."""
-        return _TAIL[self.options.alternative]
+        return TAILS[self.options.alternative]
 
     @property
     def signed(self) -> bool:
@@ -85,13 +87,19 @@ class Analysis:
         squared = self.partition.rows[self.headline].signed and self.one_sample
         return value**2 if squared else value
 
-    def resampling(self, n: int, rng: Any, progress: Progress) -> tuple[Resampling, int | None]:
+    def resampling(
+        self, n: int, rng: Any, workers: Any, progress: Progress
+    ) -> tuple[Resampling, int | None]:
         """A follow-up's resamples and their seed. What the caller leaves open is the fit's."""
+        n = check_count("n_resamples", n, _limits.RESAMPLES)
+        threads = self.options.workers if workers is None else check_workers(workers)
         if self.random is None:
             random, seed = generator(rng)
-            return Resampling(n, random, progress), seed
+            return Resampling(n, random, progress, threads), seed
         random, seed = (copy.deepcopy(self.random), self.seed) if rng is None else generator(rng)
-        return Resampling(self.options.n_resamples if n == RESAMPLES else n, random, progress), seed
+        return Resampling(
+            self.options.n_resamples if n == RESAMPLES else n, random, progress, threads
+        ), seed
 
     def patterns(self) -> list[Patterns]:
         by_category = not self.options.on_ranks and not self.one_sample

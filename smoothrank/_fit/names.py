@@ -9,6 +9,7 @@ import numpy as np
 from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
 from .._engine.partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
 from .._engine.partition.ties import OWN_VARIANCE
+from .._engine.scores.scores import RANK_SCORES
 from .analysis import Analysis
 from .block_scores import BLOCK_SCORES
 
@@ -65,27 +66,72 @@ def component_lines(analysis: Analysis) -> list[Line]:
     return [Line(component_name(orders[i]), _test(analysis, orders[i]), i) for i in places]
 
 
+@dataclass(frozen=True)
+class Kind:
+    """All that a test's name depends on."""
+
+    family: str
+    scores: str
+    two_levels: bool
+    binary: bool
+    quantiles: bool = False
+    spread: bool = False
+
+    @classmethod
+    def of(cls, analysis: Analysis) -> Kind:
+        study = analysis.study
+        counts = len(study.spec.levels) == 2, study.layout.n_categories == 2
+        return cls(
+            study.spec.family,
+            analysis.options.scores,
+            *counts,
+            study.scale.kind == "quantiles",
+            study.spread,
+        )
+
+    def test(self, degree: int) -> str:
+        """The test of location for the degree 0, else of its trend; empty if it has no name."""
+        if degree not in (0, 1):
+            return "umbrella" if degree == 2 else ""
+        return self._trend() if degree else self._location()
+
+    def _trend(self) -> str:
+        if self.family == PAIRED or self.scores == "signed-ranks":
+            return self._location()
+        if self.scores in ("normal", "quade", "aligned") or self.spread:
+            return f"{_SCORED[self.scores]} trend"
+        if self.family == GENERAL or self.scores not in RANK_SCORES:
+            return "CMH correlation"
+        return "Spearman / Cuzick" if self.family == ONE_WAY else "Page"
+
+    def _location(self) -> str:
+        family, scores = self.family, self.scores
+        if family == ONE_SAMPLE:
+            return "smooth test of uniformity"
+        if self.spread or scores in BLOCK_SCORES:
+            return _SCORED[scores]
+        if family == PAIRED:
+            return "sign test" if scores in RANK_SCORES else "mean difference"
+        if self.quantiles and family == ONE_WAY and scores == "integers":
+            return "median test" if self.binary else "generalised median test"
+        if self.binary and family == COMPLETE:
+            return "Cochran's Q"
+        if scores not in RANK_SCORES:
+            return "CMH mean score"
+        if scores != "ranks":
+            return _SCORED[scores]
+        if family == GENERAL:
+            return "van Elteren" if self.two_levels else "Prentice"
+        return {ONE_WAY: "Kruskal-Wallis", COMPLETE: "Friedman", INCOMPLETE: "Durbin"}[family]
+
+
 def headline_name(analysis: Analysis) -> str:
     """The headline test."""
     if not analysis.signed:
         return next(
             line.test for line in component_lines(analysis) if line.row == analysis.headline
         )
-    return trend_test(analysis, analysis.partition.rows[analysis.headline].degree)
-
-
-def trend_test(analysis: Analysis, degree: int) -> str:
-    """The name of a trend in location; empty if it has none."""
-    family, scores = analysis.study.spec.family, analysis.options.scores
-    if degree != 1:
-        return "umbrella" if degree == 2 else ""
-    if family == PAIRED or scores == "signed-ranks":
-        return _location(analysis)
-    if scores in ("normal", "quade", "aligned") or analysis.study.spread:
-        return f"{_SCORED[scores]} trend"
-    if family == GENERAL or not analysis.options.on_ranks:
-        return "CMH correlation"
-    return "Spearman / Cuzick" if family == ONE_WAY else "Page"
+    return Kind.of(analysis).test(analysis.partition.rows[analysis.headline].degree)
 
 
 def familiar_name(analysis: Analysis) -> str | None:
@@ -127,30 +173,8 @@ def _test(analysis: Analysis, order: int) -> str:
         return _total(analysis)
     if order == RESIDUAL:
         return "higher orders"
-    location = _location(analysis)
+    location = Kind.of(analysis).test(0)
     return location if order == 1 or analysis.one_sample else f"{location} extension"
-
-
-def _location(analysis: Analysis) -> str:
-    study, scores = analysis.study, analysis.options.scores
-    family, binary = study.spec.family, study.layout.n_categories == 2
-    if family == ONE_SAMPLE:
-        return "smooth test of uniformity"
-    if study.spread or scores in BLOCK_SCORES:
-        return _SCORED[scores]
-    if family == PAIRED:
-        return "sign test" if analysis.options.on_ranks else "mean difference"
-    if study.scale.kind == "quantiles" and family == ONE_WAY and scores == "integers":
-        return "median test" if binary else "generalised median test"
-    if binary and family == COMPLETE:
-        return "Cochran's Q"
-    if not analysis.options.on_ranks:
-        return "CMH mean score"
-    if scores != "ranks":
-        return _SCORED[scores]
-    if family == GENERAL:
-        return "van Elteren" if len(study.spec.levels) == 2 else "Prentice"
-    return {ONE_WAY: "Kruskal-Wallis", COMPLETE: "Friedman", INCOMPLETE: "Durbin"}[family]
 
 
 def _total(analysis: Analysis) -> str:

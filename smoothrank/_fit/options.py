@@ -18,7 +18,7 @@ from .._engine.scores.scores import RANK_SCORES, half_normal_scores
 from .._errors import DataError, SmoothRankError
 from .._formula.terms import quote
 from .._input.spelling import label_text
-from .._messages import check_choice, check_count, listing, show
+from .._messages import check_choice, check_count, check_workers, listing, show
 from .block_scores import BLOCK_SCORES, ZEROS, check_design
 
 SCORES = (*RANK_SCORES, "integers", "values", "fligner", *BLOCK_SCORES)
@@ -48,6 +48,7 @@ class Options:
     zeros: str = "drop"
     location_only: bool = False
     auto: bool = False
+    workers: int = 1
 
     @property
     def on_ranks(self) -> bool:
@@ -60,14 +61,15 @@ class Options:
 
 def check_options(
     study: Study,
-    scores: Any,
-    order: Any,
-    degree: Any,
-    ties: Any,
-    alternative: Any,
-    method: Any,
-    n_resamples: Any,
+    scores: Any = None,
+    order: Any = ORDER,
+    degree: Any = DEGREE,
+    ties: Any = "pirie",
+    alternative: Any = "two-sided",
+    method: Any = "asymptotic",
+    n_resamples: Any = RESAMPLES,
     zeros: Any = "drop",
+    workers: Any = 1,
 ) -> Options:
     """Raise for an option that is not known, or that cannot apply."""
     name, numbers = _scores(study, scores)
@@ -84,6 +86,7 @@ def check_options(
         check_choice("zeros", zeros, ZEROS),
         study.spread or name in BLOCK_SCORES or study.spec.family == PAIRED,
         method == "auto",
+        check_workers(workers),
     )
     spec = study.spec
     if options.scores == "nominal" and options.order != ORDER:

@@ -37,7 +37,7 @@ def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Ana
         return analysis
     random, seed = generator(rng)
     seeded = replace(analysis, seed=seed, random=copy.deepcopy(random))
-    job = Resampling(options.n_resamples, random, progress)
+    job = Resampling(options.n_resamples, random, progress, options.workers)
     if options.method == "montecarlo":
         return _permuted(seeded, {}, job)
     if options.method == "exact":

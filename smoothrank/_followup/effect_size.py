@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array, firsts, offsets, tally
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
-from .._engine.layout import Layout
 from .._fit.analysis import Analysis
 from .._fit.tie_variants import on_plain_ranks
+from .blocks import correlations
 
 
 def effect_size(analysis: Analysis) -> pd.Series:
@@ -25,23 +24,6 @@ def effect_size(analysis: Analysis) -> pd.Series:
             # The statistic over its value when all blocks agree: b (t - 1) if they are complete.
             sizes["kendall_w"] = statistic / (n / t * (k - 1) * (t + 1) / (k + 1))
         if study.treatment_scores is not None and layout.blocks_known:
-            sizes["spearman_rho"] = _spearman(layout, study.treatment_scores)
+            each = correlations(layout, study.treatment_scores[layout.cell_treatment])
+            sizes["spearman_rho"] = np.nan if np.isnan(each).all() else float(np.nanmean(each))
     return pd.Series(sizes, dtype=np.float64, name="effect_size").dropna()
-
-
-def _spearman(layout: Layout, treatment_scores: Array) -> float:
-    """The mean of each block's rho, over the blocks in which both rankings vary."""
-    t, b, k = layout.n_treatments, layout.n_blocks, layout.block_size
-    block, weight = layout.cell_blocks(), layout.cell_count / layout.repeats
-    keys = block * t + np.unique(treatment_scores, return_inverse=True)[1][layout.cell_treatment]
-    slots, counts = tally(keys.copy(), weight, b * t)
-    owner = slots // t
-    before = offsets(np.rint(counts).astype(np.int64))[:-1]
-    x = before - before[firsts(owner)][owner] + (counts - k[owner]) / 2
-    y = layout.midranks() - layout.spread((k + 1) / 2)
-    products = weight * x[np.searchsorted(slots, keys)] * y[layout.cell_run]
-    varies = (np.bincount(owner) > 1) & (layout.distinct > 1)
-    if not varies.any():
-        return np.nan
-    squares = np.bincount(owner, counts * x * x) * layout.by_block(layout.run_size * y * y)
-    return float(np.mean(np.bincount(block, products)[varies] / np.sqrt(squares[varies])))

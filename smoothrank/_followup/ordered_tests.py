@@ -15,16 +15,17 @@ from .._engine.layout import Layout
 from .._engine.null import pair_counts
 from .._engine.null.exact.plan import CHEAP, REACH
 from .._engine.null.features import Features
-from .._engine.null.montecarlo.chooser import sampled_tails
+from .._engine.null.montecarlo.chooser import Resampling, sampled_tails
 from .._engine.null.patterns import find_patterns
-from .._engine.null.tails import GREATER, Progress, asymptotic, slack
+from .._engine.null.tails import GREATER, asymptotic, slack
 from .._engine.partition import concordance
 from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
-from .._fit.options import RESAMPLES
-from .._messages import check_count
 from .pairs.selection import find_level
+
+# What to draw if a p-value needs resamples, and their seed.
+Resamples = tuple[Resampling, int | None]
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class MackWolfe:
     method: str = "asymptotic"
 
 
-def jonckheere(analysis: Analysis, progress: Progress) -> Jonckheere:
+def jonckheere(analysis: Analysis, resampling: Resamples) -> Jonckheere:
     layout, place = analysis.study.layout, _places(analysis, "jonckheere")
     if analysis.options.umbrella:
         raise SmoothRankError(
@@ -80,16 +81,13 @@ def jonckheere(analysis: Analysis, progress: Progress) -> Jonckheere:
     variance = concordance.pair_variance(layout, pairs, imbalance).sum()
     z = (statistic - pairs.sum() / 2) / np.sqrt(variance)
     observed = statistic - pairs.sum() / 2, z
-    tails, method, seed = _tails(analysis, place, place.max(), observed, RESAMPLES, None, progress)
+    tails, method, seed = _tails(analysis, place, place.max(), observed, resampling)
     pvalue = float(tails[analysis.tail])
     return Jonckheere(statistic, float(z), pvalue, analysis.options.alternative, method, seed)
 
 
-def mack_wolfe(
-    analysis: Analysis, peak: Any, n_resamples: Any, rng: Any, progress: Progress
-) -> MackWolfe:
+def mack_wolfe(analysis: Analysis, peak: Any, resampling: Resamples) -> MackWolfe:
     study, place = analysis.study, _places(analysis, "mack_wolfe")
-    n_resamples = check_count("n_resamples", n_resamples, _limits.RESAMPLES)
     if study.spec.family != ONE_WAY:
         raise SmoothRankError(
             "mack_wolfe() is for one-way data. In blocks, fit with alternative='peak' or 'valley' "
@@ -101,7 +99,7 @@ def mack_wolfe(
             "response, as in '-y ~ ...', and fit with alternative='peak'."
         )
     if peak is None:
-        return _unknown_peak(analysis, place, n_resamples, rng, progress)
+        return _unknown_peak(analysis, place, resampling)
     layout, level = study.layout, find_level(peak, study.spec.levels, "peak")
     top = int(place[level])
     up = concordance.rising_pairs(layout, np.where(place <= top, place, -1))
@@ -109,18 +107,12 @@ def mack_wolfe(
     mean, deviation = _moments(layout, np.bincount(place, layout.counts), [top])
     z = float((up + down - mean[0]) / deviation[0])
     observed = up + down - mean[0], z
-    tails, method, seed = _tails(analysis, place, top, observed, n_resamples, rng, progress)
+    tails, method, seed = _tails(analysis, place, top, observed, resampling)
     return MackWolfe(up + down, z, float(tails[GREATER]), study.spec.levels[level], seed, method)
 
 
 def _tails(
-    analysis: Analysis,
-    place: Array,
-    top: int,
-    observed: tuple[float, float],
-    n_resamples: int,
-    rng: Any,
-    progress: Progress,
+    analysis: Analysis, place: Array, top: int, observed: tuple[float, float], resampling: Resamples
 ) -> tuple[Array, str, int | None]:
     """The tails, the method and the seed, from the count less its mean, and its z."""
     excess, z = observed
@@ -131,9 +123,11 @@ def _tails(
     blocks = pair_counts.find_blocks(patterns, place, int(top))
     if method == "exact":
         budget = CHEAP if analysis.options.auto else REACH
-        if (tails := pair_counts.exact_tails(blocks, excess, budget, progress)) is not None:
+        if (
+            tails := pair_counts.exact_tails(blocks, excess, budget, resampling[0].progress)
+        ) is not None:
             return tails, method, None
-    job, seed = analysis.resampling(n_resamples, rng, progress)
+    job, seed = resampling
     return pair_counts.sampled_tails(blocks, excess, job), "montecarlo", seed
 
 
@@ -158,9 +152,7 @@ def _moments(layout: Layout, counts: Array, peaks: Any) -> tuple[Array, Array]:
     return pairs / 2, np.sqrt(concordance.pair_variance(layout, pairs, imbalance))
 
 
-def _unknown_peak(
-    analysis: Analysis, place: Array, n_resamples: int, rng: Any, progress: Progress
-) -> MackWolfe:
+def _unknown_peak(analysis: Analysis, place: Array, resampling: Resamples) -> MackWolfe:
     """The peak is the level that most exceeds all the others; tied levels are averaged over."""
     layout = analysis.study.layout
     t, runs = layout.n_treatments, len(layout.run_size)
@@ -188,7 +180,7 @@ def _unknown_peak(
     table = np.zeros((1, t, runs))
     table[0, layout.cell_treatment, layout.cell_run] = layout.cell_count
     statistic, z, chosen = at_peak(table)
-    job, seed = analysis.resampling(n_resamples, rng, progress)
+    job, seed = resampling
     tails = sampled_tails(
         analysis.patterns(),
         Features.of(sparse.eye_array(runs, format="csr"), None, t),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import functools
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .. import _limits
@@ -17,21 +17,71 @@ from .terms import Expression, Factor, Formula, Response, columns_in, quote
 
 def parse(text: Any) -> Formula:
     """Read ``response ~ treatment [| block]``."""
+    return _parse(_checked(text))
+
+
+def _checked(text: Any) -> str:
     if not isinstance(text, str):
         raise FormulaError(
             f"The formula must be a string, and come before the data; got {type(text).__name__}. "
             + USAGE
         )
-    return _parse(text)
+    return text
 
 
-@functools.lru_cache(maxsize=256)
-def _parse(text: str) -> Formula:
+@dataclass(frozen=True)
+class Responses:
+    """The left side of a formula with several: a formula for each term, and the columns left out.
+
+    In a term that is ``.`` or ``-.``, the dot stands for every other numeric column.
+    """
+
+    formulas: tuple[Formula, ...]
+    excluded: tuple[str, ...]
+
+    @property
+    def several(self) -> bool:
+        return len(self.formulas) > 1 or any(map(is_dot, self.formulas))
+
+
+def is_dot(formula: Formula) -> bool:
+    return formula.response.text.lstrip("+-") == "."
+
+
+def parse_many(text: Any) -> Responses:
+    """Read ``a + b ~ ...`` or ``. - id ~ ...``."""
+    return _parse_many(_checked(text))
+
+
+@functools.lru_cache(maxsize=16)
+def _parse_many(text: str) -> Responses:
+    tree, left, right = _sides(text)
+    excluded = []
+    while (
+        isinstance(left, Node)
+        and left.symbol == "-"
+        and len(left.operands) == 2
+        and "." in map(tree.text, _split(left, "+", "-"))
+    ):
+        left, dropped = left.operands
+        excluded.append(CallReader(tree).factor(dropped, "column to leave out").column)
+    terms = list(dict.fromkeys(map(tree.text, _split(left, "+"))))
+    return Responses(
+        tuple(parse(f"{term} ~ {tree.text(right)}") for term in terms), tuple(excluded)
+    )
+
+
+def _sides(text: str) -> tuple[Tree, Node | ast.expr, Node | ast.expr]:
     tree = syntax_tree(text)
     root = tree.root
     if not (isinstance(root, Node) and root.symbol == "~" and len(root.operands) == 2):
         raise FormulaError(f"The formula {text!r} needs a response, a '~' and a treatment. {USAGE}")
-    left, right = root.operands
+    return tree, root.operands[0], root.operands[1]
+
+
+@functools.lru_cache(maxsize=256)
+def _parse(text: str) -> Formula:
+    tree, left, right = _sides(text)
     response = _response(tree, left)
     sides = _split(right, "|")
     if len(sides) > 2:
@@ -76,9 +126,10 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
         reverse ^= node.symbol == "-"
         node = node.operands[0]
     if isinstance(node, Node):
+        several = " For several responses, use smoothrank.fit_many." * (node.symbol == "+")
         raise FormulaError(
             f"The response must be one term, not {text!r}. For arithmetic write 'I({text})'; "
-            f"if that is one column's name, write `{text.replace(' ', '')}` in backticks."
+            f"if that is one column's name, write `{text.replace(' ', '')}` in backticks.{several}"
         )
     response = CallReader(tree).response(node)
     value = response.value

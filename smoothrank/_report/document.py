@@ -100,7 +100,9 @@ class Table(SimpleTable):
         widths = [min(width, room) for width in widths]
         while sum(widths) > room:
             widths[widths.index(max(widths))] -= 1
-        growing = [i for i, side in enumerate(self.aligns) if side == "r"] or [len(widths) - 1]
+        growing = [i for i, side in enumerate(self.aligns) if side == "r"] or (
+            list(range(len(widths))) if len(widths) > 2 else [len(widths) - 1]
+        )
         for _ in range(room - sum(widths)):
             widths[min(growing, key=widths.__getitem__)] += 1
         return widths
@@ -138,6 +140,34 @@ class Document(Summary):
         if self._notes:
             parts.append("\n".join(map(for_csv, ["Notes:", *self._notes])))
         return "\n\n".join(parts)
+
+
+def paged(
+    name: str,
+    labels: Sequence[str],
+    columns: Sequence[tuple[str, Sequence[str]]],
+    title: str = "",
+    align: str = "r",
+) -> list[Table]:
+    """Headed columns of cells, as many to a table as leave room for the rows' labels."""
+    pages: list[list[tuple[str, Sequence[str]]]] = [[]]
+    room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
+    for header, cells in columns:
+        width = max(map(len, [*header.split(), *cells])) + _GAP
+        if width > room and pages[-1]:
+            pages.append([])
+            room = free
+        pages[-1].append((header, cells))
+        room -= width
+    return [
+        Table(
+            list(zip(labels, *(cells for _, cells in page), strict=True)),
+            [name, *(header for header, _ in page)],
+            "l" + align,
+            "" if i else title,
+        )
+        for i, page in enumerate(pages)
+    ]
 
 
 def _wrap(text: str, width: int) -> list[str]:

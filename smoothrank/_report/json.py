@@ -24,13 +24,22 @@ from .._followup.pairs.comparisons import Comparisons
 from .._followup.peaks import can_turn, find_peak
 from .._followup.splits import splits
 from .._input.spelling import label_text
+from .._many.fit import ManyFit
+from .._many.notes import many_notes
+from .._many.power.simulation import Plan
+from .._many.profile import Profile
 from .._version import __version__
 from .factorial_findings import factorial_findings
 from .findings import findings
+from .many_findings import many_findings
 
 
 def as_json(
-    analysis: Analysis, pairs: Comparisons | None, estimates: pd.DataFrame | None = None
+    analysis: Analysis,
+    pairs: Comparisons | None,
+    estimates: pd.DataFrame | None = None,
+    blocks: pd.DataFrame | None = None,
+    plan: Plan | None = None,
 ) -> str:
     """The keys are the result's attributes; a table is a list of rows."""
     options, classical, trends = analysis.options, page(analysis), result_tables.trends(analysis)
@@ -67,6 +76,9 @@ def as_json(
         "estimates": None
         if estimates is None
         else {**estimates.attrs, "table": estimates.to_dict("records")},
+        "blocks": None if blocks is None else _rows(blocks, "block"),
+        "power": plan
+        and {key: getattr(plan, key) for key in ("target", "n", "power", "se", "notes")},
         "notes": notes(analysis),
     }
     return dumps(content)
@@ -92,6 +104,44 @@ def factorial_json(fit: FactorialFit, pairs: Comparisons | None) -> str:
         "findings": factorial_findings(fit),
         "pairwise": pairs and _pairs(pairs),
         "notes": factorial_notes(fit),
+    }
+    return dumps(content)
+
+
+def many_json(fit: ManyFit, profile: Profile | None) -> str:
+    def keyed(frame: pd.DataFrame) -> list[dict[str, Any]]:
+        keys = frame.index if fit.by else [(name,) for name in frame.index]
+        return [
+            {"response": name, "by": dict(zip(fit.by, level, strict=True))} for name, *level in keys
+        ]
+
+    content = {
+        "version": __version__,
+        "formula": fit.responses.text,
+        "by": fit.by,
+        "adjust": fit.adjust,
+        "alpha": fit.alpha,
+        "table": [
+            key | row
+            for key, row in zip(keyed(fit.table), fit.table.to_dict("records"), strict=True)
+        ],
+        "profile": profile
+        and {
+            "value": profile.value,
+            "table": [
+                key
+                | {
+                    "level": level,
+                    "value": profile.values.iat[i, j],
+                    "letters": profile.letters.iat[i, j],
+                }
+                for i, key in enumerate(keyed(profile.values))
+                for j, level in enumerate(profile.values.columns)
+            ],
+            "notes": profile.notes,
+        },
+        "findings": many_findings(fit),
+        "notes": many_notes(fit),
     }
     return dumps(content)
 

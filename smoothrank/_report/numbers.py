@@ -43,10 +43,11 @@ def confidence(about: Mapping[str, Any]) -> str:
     )
 
 
-def plain(value: Any) -> str:
-    """A label or a median."""
+def plain(value: Any, digits: int = 12) -> str:
+    """A label or a median. A whole part is never rounded."""
     if isinstance(value, float):
-        return "" if math.isnan(value) else label_text(float(f"{value:.12g}"))
+        digits = max(digits, min(len(f"{abs(value):.0f}"), 12))
+        return "" if math.isnan(value) else label_text(float(f"{value:.{digits}g}"))
     return "" if value is None else label_text(value)
 
 

@@ -17,14 +17,14 @@ from .._fit.analysis import Analysis
 from .._fit.block_scores import BLOCK_SCORES
 from .._fit.confounding import confounded
 from .._fit.count_table import count_table
-from .._fit.names import familiar_name, headline_name, trend_test
+from .._fit.names import Kind, familiar_name, headline_name
 from .._fit.tie_variants import page, positive_rank_sum, tie_variants
 from .._followup.adjusted_means import treatment_effects
 from .._followup.effect_size import effect_size
 from .._followup.estimates.table import can_estimate, estimates
 from .._followup.notes import needs_adjusted_means, notes
 from .._input.spelling import label_text
-from .document import WIDTH, Document, Table
+from .document import Document, Table, paged
 from .findings import findings
 from .numbers import fixed, plain, probability, significant
 
@@ -52,6 +52,18 @@ def summary(analysis: Analysis) -> Document:
             f"The column adjusted mean is the {treatment_effects(analysis, 'location').label}."
         )
     return Document(parts, remarks)
+
+
+def blocks_summary(blocks: pd.DataFrame) -> Document:
+    rows = [[label_text(name), str(n), *map(fixed, rest)] for name, n, *rest in blocks.itertuples()]
+    note = (
+        "The agreement is Spearman's correlation with the other blocks' mean ranks. With few "
+        "treatments, chance alone gives some low values: check the records, and do not drop a "
+        "block only because it disagrees."
+    )
+    return Document(
+        [Table(rows, [str(blocks.index.name), *blocks.columns], title="Each Block")], [note]
+    )
 
 
 def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
@@ -177,7 +189,7 @@ def _trends(analysis: Analysis) -> list[Table]:
     about = [row for row in analysis.partition.rows if row.degree != WHOLE]
     for row, line in zip(about, frame.itertuples(), strict=True):
         component, trend = line.Index
-        test = trend_test(analysis, row.degree) if row.order == 1 else "confounded" * bool(marked)
+        test = Kind.of(analysis).test(row.degree) if row.order == 1 else "confounded" * bool(marked)
         name = f"{trend} ({test})" if test else trend
         numbers = fixed(line.z), fixed(line.statistic), str(line.df), probability(line.pvalue)
         rows.append([component, name, *numbers])
@@ -217,23 +229,7 @@ def _groups(analysis: Analysis) -> list[Table]:
     }
     name = str(analysis.study.spec.treatment)
     labels = [label_text(level) for level in analysis.study.spec.levels]
-    # As many columns to a table as leave room for the labels.
-    pages: list[list[str]] = [[]]
-    room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
-    for header, cells in columns.items():
-        width = max(map(len, [*header.split(), *cells])) + 2
-        if width > room and pages[-1]:
-            pages.append([])
-            room = free
-        pages[-1].append(header)
-        room -= width
-    return [
-        Table(
-            list(zip(labels, *(columns[header] for header in headers), strict=True)),
-            [name, *headers],
-        )
-        for headers in pages
-    ]
+    return paged(name, labels, list(columns.items()))
 
 
 def _categories(analysis: Analysis) -> Table:

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from ... import _limits
-from ..._engine.null.montecarlo.chooser import Resampling
-from ..._engine.null.tails import BOTH, GREATER, LESS, Progress
+from ..._engine.null.tails import BOTH, Progress
 from ..._errors import SmoothRankError
-from ..._fit.analysis import ALPHA, Analysis
-from ..._fit.options import RESAMPLES, SIDES, generator
+from ..._fit.analysis import ALPHA, TAILS, Analysis
+from ..._fit.options import RESAMPLES, SIDES
 from ..._fit.result_tables import treatment_index
-from ..._messages import check_choice, check_count, check_share
+from ..._messages import check_choice, check_count, check_share, check_workers
 from ..adjusted_means import Effects, treatment_effects
 from ..f_form import anova
 from .cautions import cautions
@@ -24,7 +23,6 @@ from .selection import Selection, select_pairs
 from .verdicts import Tested, Verdicts, normal_tails, over
 
 TESTS = ("z", "conover", "nemenyi", "maxt", *ALONE)
-_TAILS = {"two-sided": BOTH, "increasing": GREATER, "decreasing": LESS}
 # Other programs' names for a test, and what to write here.
 _TRANSLATIONS = {
     **dict.fromkeys(("wilcox", "mannwhitney", "ranksum", "signedrank"), "test='wilcoxon'"),
@@ -49,13 +47,16 @@ class Request:
     best: Any = None
     pairs: Any = None
     alternative: Any = "two-sided"
+    workers: Any = None
 
     def checked(self) -> Request:
         word = "".join(filter(str.isalpha, self.test.lower())) if isinstance(self.test, str) else ""
         if word in _TRANSLATIONS:
             raise SmoothRankError(f"For test={self.test!r}, write {_TRANSLATIONS[word]}.")
         test = "z" if word == "dunn" else check_choice("test", self.test, TESTS)
-        side = check_choice("alternative", self.alternative, (*SIDES, *_TAILS))
+        side = check_choice(
+            "alternative", self.alternative, (*SIDES, *dict.fromkeys(SIDES.values()))
+        )
         side, chosen = SIDES.get(side, side), self.control is not None or self.pairs is not None
         if chosen and test in ("nemenyi", "dscf"):
             other = "maxt" if test == "nemenyi" else "wilcoxon"
@@ -79,11 +80,12 @@ class Request:
             n_resamples=check_count("n_resamples", self.n_resamples, _limits.RESAMPLES),
             best=None if self.best is None else check_choice("best", self.best, ("high", "low")),
             alternative=side,
+            workers=None if self.workers is None else check_workers(self.workers),
         )
 
     @property
     def tail(self) -> int:
-        return _TAILS[self.alternative]
+        return TAILS[self.alternative]
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,7 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
 def _alone(
     analysis: Analysis, asked: Request, pairs: Selection, progress: Progress
 ) -> tuple[Tested, Adjusted]:
-    job, seed = analysis.resampling(asked.n_resamples, asked.rng, progress)
+    job, seed = analysis.resampling(asked.n_resamples, asked.rng, asked.workers, progress)
     tested = rank_alone(analysis, asked.test, pairs, job)
     if seed is not None and any("resamples" in note for note in tested.notes):
         tested.notes.append(f"rng={seed} repeats the resamples.")
@@ -165,8 +167,8 @@ def _together(
     statistic = effects.z(a, b) / np.sqrt(residual)
     tails = normal_tails(statistic, df)
     if asked.test == "maxt":
-        random, seed = generator(asked.rng)
-        job = Resampling(asked.n_resamples, random, progress)
+        job, seed = analysis.resampling(asked.n_resamples, asked.rng, asked.workers, progress)
+        job = replace(job, n=asked.n_resamples)
         adjusted = maximum(analysis, effects, a, b, spread, statistic, asked.tail, asked.alpha, job)
         repeat = "" if seed is None else f"; rng={seed} repeats them"
         notes.append(f"The p-values come from {job.n:,} resamples{repeat}.")

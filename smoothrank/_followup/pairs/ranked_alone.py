@@ -88,6 +88,7 @@ def _by_engine(
         method=method,
         n_resamples=job.n,
         location_only=True,
+        workers=job.workers,
     )
     layouts, rows = (
         two_samples.PairLayouts(analysis.study.layout),

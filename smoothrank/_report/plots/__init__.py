@@ -6,16 +6,20 @@ require("matplotlib", "plot", "Plotting")
 
 from .diagram import difference_diagram  # noqa: E402
 from .entry import KINDS, canvas_for, draw, on_figure, plot, plot_pairs, save  # noqa: E402
+from .heat_map import heat_map  # noqa: E402
 from .interaction import interaction_plot  # noqa: E402
+from .power_curve import power_curve  # noqa: E402
 
 __all__ = [
     "KINDS",
     "canvas_for",
     "difference_diagram",
     "draw",
+    "heat_map",
     "interaction_plot",
     "on_figure",
     "plot",
     "plot_pairs",
+    "power_curve",
     "save",
 ]

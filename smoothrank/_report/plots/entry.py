@@ -17,6 +17,7 @@ from ..._followup.estimates.table import estimates
 from ..._followup.pairs.comparisons import Comparisons, Request, compare
 from ..._followup.pairs.verdicts import Verdicts
 from ..._messages import check_choice
+from .agreement import agreement_plot
 from .diagram import difference_diagram
 from .forest import forest_plot
 from .map import map_plot
@@ -25,7 +26,7 @@ from .residual_grid import counts_plot
 from .responses import data_plot
 from .style import Canvas, check_size
 
-KINDS = ("means", "map", "counts", "data", "estimates")
+KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
 _USING = {"means": Comparisons, "data": Comparisons, "estimates": pd.DataFrame}
 
 
@@ -51,7 +52,9 @@ def draw(analysis: Analysis, kind: str, using: Any, canvas: Canvas) -> Axes:
         return (means_plot if kind == "means" else data_plot)(
             analysis, _lettered(analysis, using), canvas
         )
-    return (map_plot if kind == "map" else counts_plot)(analysis, canvas)
+    return {"map": map_plot, "counts": counts_plot, "blocks": agreement_plot}[kind](
+        analysis, canvas
+    )
 
 
 def on_figure(drawing: Callable[[Canvas], Any]) -> Figure:

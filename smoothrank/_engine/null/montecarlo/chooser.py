@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import copy
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from .... import _limits
 from ...._arrays import Array
 from ...._errors import LimitError
+from ... import threads
 from ...layout import Layout
 from .. import arrangements
 from ..features import Features
@@ -21,7 +24,7 @@ from . import contingency, lookup, shuffles
 # A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
 # bounded and Ctrl-C is heard.
 _BATCH_SUMS = 1 << 18
-_BATCH_TIME = 1e8
+_BATCH_TIME = 3e7
 # Numbers that the tables of arrangements may hold, and the patterns tried for them.
 _LOOKUP_SIZE = 4e6
 _LOOKUP_PATTERNS = 300
@@ -34,27 +37,45 @@ class Sampler(Protocol):
 
 @dataclass(frozen=True)
 class Resampling:
-    """How many resamples to draw, from what, and whom to tell."""
+    """How many resamples to draw, from what, whom to tell, and on how many threads."""
 
     n: int
     rng: np.random.Generator
     progress: Progress
+    workers: int = 1
 
 
-def resamples(groups: Sequence[Patterns], features: Features, job: Resampling) -> Iterator[Array]:
-    """Batches of resamples x treatments x features: sums less their null mean."""
+def resamples(
+    groups: Sequence[Patterns],
+    features: Features,
+    job: Resampling,
+    reduce: Callable[[Array], Any] = lambda sums: sums,
+) -> Iterator[Any]:
+    """Batches of resamples x treatments x features: sums less their null mean.
+
+    ``reduce`` is applied to each batch in the thread that drew it.
+    """
     samplers, cost = choose(groups, features, job.n)
     mean = np.sum([features.mean(group) for group in groups], axis=0)
     batch = max(1, min(_BATCH_SUMS // mean.size, int(_BATCH_TIME / cost), 32768))
+    stream, local = threads.streams(job.rng), threading.local()
+
+    def draw(done: int) -> tuple[int, Any]:
+        if not hasattr(local, "samplers"):
+            # A sampler writes into buffers of its own. The features are only read.
+            shared = {id(features): features}
+            local.samplers = samplers if job.workers == 1 else copy.deepcopy(samplers, shared)
+        size, rng = min(batch, job.n - done), stream(done)
+        drawn = (s.draw(size, rng).reshape(size, *mean.shape) for s in local.samplers)
+        sums = np.asfortranarray(next(drawn))
+        for more in drawn:
+            sums += more
+        sums -= mean
+        return size, reduce(sums)
+
     with job.progress("resampling", job.n) as tick:
-        for done in range(0, job.n, batch):
-            size = min(batch, job.n - done)
-            drawn = (s.draw(size, job.rng).reshape(size, *mean.shape) for s in samplers)
-            sums = np.asfortranarray(next(drawn))
-            for more in drawn:
-                sums += more
-            sums -= mean
-            yield sums
+        for size, result in threads.in_order(draw, range(0, job.n, batch), job.workers):
+            yield result
             tick(size)
 
 
@@ -67,8 +88,8 @@ def sampled_tails(
 ) -> Array:
     """The tails (3 x rows) of statistics, from one set of resamples."""
     counter = Counter(observed)
-    for deviations in resamples(groups, features, job):
-        counter.add(evaluate(deviations))
+    for values in resamples(groups, features, job, evaluate):
+        counter.add(values)
     return counter.sampled()
 
 

@@ -1,0 +1,60 @@
+"""Each block on its own: does this taster agree with the rest of the panel?"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array, firsts, offsets, tally
+from .._design.codes import sort_values
+from .._design.order import display_order
+from .._engine.layout import Layout
+from .._fit.analysis import Analysis
+
+
+def block_table(analysis: Analysis) -> pd.DataFrame | None:
+    """None without named blocks, or without an order in the response."""
+    study, layout = analysis.study, analysis.study.layout
+    if study.block_names is None or study.scale.kind == "nominal":
+        return None
+    columns = {
+        "n": layout.block_size.astype(np.int64),
+        "agreement": correlations(layout, _others(layout)),
+    }
+    if study.treatment_scores is not None:
+        columns["trend"] = correlations(layout, study.treatment_scores[layout.cell_treatment])
+    index = pd.Index(study.block_names.of(), name=study.spec.block, tupleize_cols=False)
+    order = index.argsort() if index.dtype.kind in "iuf" else display_order(index.tolist())
+    return pd.DataFrame(columns, index).iloc[order]
+
+
+def correlations(layout: Layout, per_cell: Array) -> Array:
+    """Spearman's rho of some values with the response, in each block; NaN if either is constant."""
+    coded, b, k = sort_values(per_cell), layout.n_blocks, layout.block_size
+    block, weight, m = layout.cell_blocks(), layout.cell_count / layout.repeats, len(coded.labels)
+    keys = block * m + coded.codes
+    slots, counts = tally(keys.copy(), weight, b * m)
+    owner = slots // m
+    before = offsets(np.rint(counts).astype(np.int64))[:-1]
+    x = before - before[firsts(owner)][owner] + (counts - k[owner]) / 2
+    y = layout.midranks() - layout.spread((k + 1) / 2)
+    products = np.bincount(block, weight * x[np.searchsorted(slots, keys)] * y[layout.cell_run])
+    squares = np.bincount(owner, counts * x * x) * layout.by_block(layout.run_size * y * y)
+    varies = (np.bincount(owner) > 1) & (layout.distinct > 1)
+    return np.divide(products, np.sqrt(squares), out=np.full(b, np.nan), where=varies)
+
+
+def _others(layout: Layout) -> Array:
+    """For each cell, its treatment's centred mean rank in the other blocks, scaled to one size."""
+    size = layout.spread(layout.block_size + 1)
+    # In blocks of one size these are exact, so equal means tie.
+    ranks = (layout.midranks() - size / 2) * (layout.block_size.max() + 1) / size
+    treatment, count = layout.cell_treatment, layout.cell_count
+    own = sort_values(layout.cell_blocks() * layout.n_treatments + treatment).codes
+    sums = (
+        layout.by_treatment(ranks)[treatment]
+        - np.bincount(own, ranks[layout.cell_run] * count)[own]
+    )
+    return np.round(
+        sums / np.maximum(layout.counts[treatment] - np.bincount(own, count)[own], 1), 10
+    )

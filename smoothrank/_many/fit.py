@@ -1,0 +1,220 @@
+"""Tests every response, at each level of ``by``, and adjusts the p-values."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _limits
+from .._arrays import Array
+from .._design.study import check_handling
+from .._engine.null.montecarlo.chooser import Resampling
+from .._engine.null.tails import Progress
+from .._errors import DataError, SmoothRankError
+from .._fit import result_tables
+from .._fit.analysis import Analysis
+from .._fit.options import RESAMPLES, generator
+from .._followup.pairs.multiplicity import adjusted_pvalues, adjustment
+from .._input.source import find_column
+from .._input.spelling import label_text
+from .._messages import check_count, check_share, check_workers, listing, show
+from .headlines import Headlines, fit_one, headlines
+from .responses import Responses, read_responses, split
+from .shared import Settings, Shared, shared_design
+from .step_down import check_step_down, step_down
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One level of ``by``."""
+
+    key: tuple[Any, ...]
+    responses: Responses
+    shared: Shared | None
+    found: Headlines
+
+
+@dataclass(frozen=True, eq=False)
+class ManyFit:
+    """The rows of ``table`` are the responses, and inside each the parts."""
+
+    by: tuple[str, ...]
+    parts: list[Part]
+    settings: Settings
+    adjust: str
+    alpha: float
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def responses(self) -> Responses:
+        return self.parts[0].responses
+
+    @property
+    def tested(self) -> Array:
+        return np.flatnonzero(self.table["pvalue"].notna())
+
+    def strongest(self, most: int) -> Array:
+        """All the rows in their order if they are few, else those with the least p-values."""
+        if len(self.table) <= most:
+            return np.arange(len(self.table))
+        table = self.table
+        return np.lexsort((-table["statistic"].abs(), table["pvalue"]))[:most]
+
+    def label(self, row: int) -> str:
+        key = self.table.index[row]
+        return (
+            f"{label_text(key[0])} ({', '.join(map(label_text, key[1:]))})"
+            if self.by
+            else label_text(key)
+        )
+
+    def rows_of(self, response: Any) -> Array:
+        names = self.responses.names
+        i = names.get_loc(response) if response in names else find_column(response, names.tolist())
+        return i * len(self.parts) + np.arange(len(self.parts))
+
+    def row_of(self, key: Any) -> int:
+        if not self.by:
+            return int(self.rows_of(key)[0])
+        if not isinstance(key, tuple) or len(key) != 1 + len(self.by):
+            raise SmoothRankError(
+                f"With by={listing(self.by)}, give the response and the level, as in "
+                f"many[{', '.join(map(show, self.table.index[0]))}]."
+            )
+        keys = [part.key for part in self.parts]
+        if key[1:] not in keys:
+            raise SmoothRankError(f"There is no level {listing(key[1:])} of {listing(self.by)}.")
+        return int(self.rows_of(key[0])[keys.index(key[1:])])
+
+    def analysis(self, row: int) -> Analysis:
+        i, part = divmod(int(row), len(self.parts))
+        return fit_one(self.parts[part].responses, i, self.settings)
+
+    def components(self, progress: Progress) -> pd.DataFrame:
+        frames, index = [], self.table.index
+        with progress("fitting", len(self.tested)) as tick:
+            for row in self.tested:
+                frames.append(result_tables.components(self.analysis(row)))
+                tick(1)
+        if not frames:
+            raise DataError("No response could be tested: see the column note of the table.")
+        return pd.concat(frames, keys=index[self.tested], names=[*index.names, "component"])
+
+
+def fit_responses(
+    formula: Any,
+    data: Any,
+    by: Any,
+    adjust: Any,
+    alpha: Any,
+    freq_weights: Any,
+    missing: Any,
+    replicates: Any,
+    options: dict[str, Any],
+    rng: Any,
+    progress: Progress,
+) -> ManyFit:
+    permuted = isinstance(adjust, str) and adjust.lower() == "maxt"
+    adjust, alpha = "maxt" if permuted else adjustment("z", adjust), check_share("alpha", alpha)
+    columns = () if by is None else tuple(by) if isinstance(by, list | tuple) else (by,)
+    columns = tuple(dict.fromkeys(map(str, columns)))
+    random, seed = generator(rng)
+    settings = Settings(
+        missing, replicates, options, int(random.integers(2**32)) if seed is None else seed
+    )
+    responses = read_responses(formula, data, columns, freq_weights)
+    check_handling(responses.terms[0], missing, replicates)
+    keys, groups, notes = split(responses, columns)
+    parts = _test_parts(keys, groups, settings, permuted, progress)
+
+    def joined(name: str) -> Array:
+        return np.column_stack([getattr(part.found, name) for part in parts]).ravel()
+
+    pvalue = joined("pvalue")
+    tested, adjusted = pvalue == pvalue, np.full(len(pvalue), np.nan)
+    if refusals := [error for part in parts for error in part.found.refusals if not tested.any()]:
+        raise refusals[0]
+    if permuted:
+        adjusted = _permuted(parts, settings, progress)
+    elif tested.any():
+        adjusted[tested] = adjusted_pvalues(pvalue[tested], adjust, alpha)
+    df = joined("df")
+    table = pd.DataFrame(
+        {
+            "nobs": joined("nobs"),
+            "test": _texts(joined("test")),
+            "statistic": joined("statistic"),
+            "df": df.astype(np.int64) if tested.all() else df,
+            "pvalue": pvalue,
+            "pvalue_adjusted": adjusted,
+            "reject": adjusted <= alpha,
+            "note": _texts(joined("note")),
+        }
+    )
+    table.index = _index(responses.names, keys, columns)
+    return ManyFit(columns, parts, settings, adjust, alpha, table, (*responses.notes, *notes))
+
+
+def _texts(values: Array) -> pd.Series:
+    return pd.Series(values, dtype=object)
+
+
+def _test_parts(
+    keys: Sequence[tuple[Any, ...]],
+    groups: Sequence[Responses],
+    settings: Settings,
+    permuted: bool,
+    progress: Progress,
+) -> list[Part]:
+    parts, failures, n = [], [], len(groups[0].names)
+    with progress("testing", n * len(groups)) as tick:
+        for key, group in zip(keys, groups, strict=True):
+            try:
+                shared = shared_design(group, settings)
+            except DataError as error:
+                failures.append(error)
+                if len(failures) == len(groups) or settings.missing == "raise":
+                    raise failures[0] from None
+                parts.append(Part(key, group, None, Headlines.blank(n, str(error))))
+                continue
+            if permuted:
+                check_step_down(group, shared)
+            parts.append(Part(key, group, shared, headlines(group, shared, settings, tick)))
+    return parts
+
+
+def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> Array:
+    """Step-down inside each level of ``by``, and Bonferroni's rule over the levels."""
+    n = check_count(
+        "n_resamples", settings.options.get("n_resamples", RESAMPLES), _limits.RESAMPLES
+    )
+    workers = check_workers(settings.options.get("workers", 1))
+    job = Resampling(n, np.random.default_rng(settings.seed), progress, workers)
+    adjusted = np.full((len(parts[0].found.pvalue), len(parts)), np.nan)
+    for column, part in zip(adjusted.T, parts, strict=True):
+        which = np.flatnonzero(~np.isnan(part.found.pvalue))
+        if part.shared is not None and len(which):
+            column[which] = step_down(part.responses, which, part.shared, settings, job)
+    return np.minimum(adjusted * (adjusted == adjusted).any(axis=0).sum(), 1).ravel()
+
+
+def _index(names: pd.Index, keys: Sequence[tuple[Any, ...]], by: Sequence[str]) -> pd.Index:
+    if not by:
+        return names
+    coded = [
+        pd.Index(level, tupleize_cols=False).factorize()
+        for level in map(list, zip(*keys, strict=True))
+    ]
+    return pd.MultiIndex(
+        [names, *(labels for _, labels in coded)],
+        [
+            np.repeat(np.arange(len(names)), len(keys)),
+            *(np.tile(codes, len(names)) for codes, _ in coded),
+        ],
+        names=["response", *by],
+    )

@@ -1,0 +1,181 @@
+"""Each response's headline test: in batches where the kernel serves, and otherwise one by one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .._arrays import Array
+from .._design.response import read_response
+from .._design.spec import COMPLETE, GENERAL, ONE_WAY
+from .._design.study import build_study
+from .._engine import batch, threads
+from .._engine.null.tails import Tick, silent
+from .._errors import DataError, FormulaError, LimitError, SmoothRankError
+from .._fit.analysis import Analysis
+from .._fit.names import Kind, headline_name
+from .._fit.options import check_options
+from .._fit.run import analyse
+from .._fit.small_samples import SMALL, doubtful_rows
+from .._input.spelling import is_margin_name
+from .responses import Responses
+from .shared import Settings, Shared, in_kernel
+
+EMPTY = "It has no values."
+CONSTANT = "It has one value only, so there is nothing to rank."
+
+
+@dataclass(eq=False)
+class Headlines:
+    """An element for each response. ``remarks`` are notes on the data, and whose they are."""
+
+    nobs: Array
+    test: Array
+    statistic: Array
+    df: Array
+    pvalue: Array
+    note: Array
+    doubtful: Array
+    remarks: dict[str, list[int]] = field(default_factory=dict)
+    refusals: list[SmoothRankError] = field(default_factory=list)
+
+    @classmethod
+    def blank(cls, n: int, note: str = "") -> Headlines:
+        statistic, df, pvalue = np.full((3, n), np.nan)
+        test, notes = np.full(n, "", dtype=object), np.full(n, note, dtype=object)
+        return cls(np.zeros(n, np.int64), test, statistic, df, pvalue, notes, np.zeros(n, bool))
+
+
+def fit_one(responses: Responses, i: int, settings: Settings) -> Analysis:
+    study = build_study(*responses.one(i), settings.missing, settings.replicates)
+    return analyse(study, check_options(study, **settings.options), settings.seed, silent)
+
+
+def headlines(
+    responses: Responses, shared: Shared | None, settings: Settings, tick: Tick
+) -> Headlines:
+    found = Headlines.blank(len(responses.names))
+    left = np.ones(len(responses.names), dtype=bool)
+    if shared is not None and in_kernel(shared, settings) and not _may_hold_a_total(shared):
+        assert shared.options is not None
+        design, numeric = shared.design(shared.treatment, shared.block), plain_numbers(responses)
+        parts = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
+
+        def run(which: Array) -> Array:
+            return _in_batch(responses, which, shared, design, settings.missing, found)
+
+        for done in threads.in_order(run, parts, shared.options.workers):
+            left[done] = False
+            tick(len(done))
+    for i in np.flatnonzero(left).tolist():
+        _alone(responses, i, settings, found)
+        tick(1)
+    return found
+
+
+def plain_numbers(responses: Responses) -> Array:
+    """The responses that are columns of numbers."""
+    return np.flatnonzero(
+        np.append(np.isin(responses.kinds, list("biuf")), False)[responses.column]
+    )
+
+
+def unusual(responses: Responses, which: Array, y: Array, scores: str) -> Array:
+    """Integers that floats would tie, and values whose sums of squares could overflow."""
+    whole = responses.kinds[responses.column[which]] != "f"
+    if scores != "values" and not whole.any():
+        return np.zeros(len(which), dtype=bool)
+    size = np.maximum(np.fmax.reduce(y, axis=0), -np.fmin.reduce(y, axis=0))
+    return (whole & (size >= 2**53)) | (scores == "values") & ((size > 1e60) | (size < 1e-60))
+
+
+def _may_hold_a_total(shared: Shared) -> bool:
+    """A fit drops a last row that is the sum of the others."""
+    last = shared.treatment[-1]
+    label = shared.study.spec.levels[last]
+    return (
+        isinstance(label, str) and is_margin_name(label) and (shared.treatment == last).sum() == 1
+    )
+
+
+def _in_batch(
+    responses: Responses,
+    which: Array,
+    shared: Shared,
+    design: batch.Design,
+    missing: str,
+    found: Headlines,
+) -> Array:
+    """Fills in the responses that it can, and returns them."""
+    y, spec = responses.numbers(which), shared.study.spec
+    y = y if len(shared.rows) == len(y) else y[shared.rows]
+    odd = unusual(responses, which, y, design.scores)
+    y = np.where(odd, 0.0, y) if odd.any() else y
+    tested = batch.run(design, y)
+    counts, nobs = tested.counts, tested.counts.sum(axis=0)
+    gaps = nobs < len(y)
+    # With gaps the levels, and so their scores, may change; or the blocks may become balanced.
+    odd |= gaps & (missing != "drop")
+    if spec.family != ONE_WAY or spec.ordered:
+        odd |= (counts == 0).any(axis=0) & (nobs > 0)
+    if spec.family != ONE_WAY:
+        odd |= gaps & (np.ptp(counts, axis=0) == 0) & (nobs > 0)
+    none = np.flatnonzero((tested.df == 0) & ~odd)
+    odd[none] = np.fmax.reduce(y[:, none], axis=0) > np.fmin.reduce(y[:, none], axis=0)
+    none, good = none[~odd[none]], ~odd & (tested.df > 0)
+    found.nobs[which] = nobs
+    found.note[which[none]] = np.where(nobs[none] > 0, CONSTANT, EMPTY)
+
+    done = which[good]
+    found.statistic[done], found.pvalue[done] = tested.statistic[good], tested.pvalue[good]
+    found.df[done] = tested.df[good]
+    least = np.where(counts > 0, counts, np.inf).min(axis=0)
+    found.doubtful[done] = (tested.size < SMALL * nobs / least)[good]
+
+    def name(family: str, binary: bool = False) -> str:
+        return Kind(family, design.scores, len(spec.levels) == 2, binary).test(design.degree)
+
+    found.test[done] = name(spec.family)
+    if spec.family != ONE_WAY:
+        found.test[which[good & gaps]] = name(GENERAL)
+    if spec.family == COMPLETE:
+        binary = ((y == y.min(axis=0)) | (y == y.max(axis=0))).all(axis=0)
+        found.test[which[good & binary]] = name(COMPLETE, True)
+    return which[~odd]
+
+
+def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -> None:
+    try:
+        analysis = fit_one(responses, i, settings)
+    except (LimitError, FormulaError):
+        raise
+    except SmoothRankError as error:
+        formula, source = responses.one(i)
+        # A cell that cannot be read is a fault to mend, and no reason to pass over its column.
+        parts = [type(formula.response)("", part) for part in formula.response.parts]
+        constants = (int, float)
+        gaps = [
+            read_response(x, source, None).missing
+            for x in parts
+            if not isinstance(x.value, constants)
+        ]
+        absent = np.logical_or.reduce(gaps)
+        if settings.missing == "raise" and absent.any():
+            raise
+        found.nobs[i], found.note[i] = (~absent).sum(), EMPTY if absent.all() else str(error)
+        if not isinstance(error, DataError):
+            found.refusals.append(error)
+        return
+    found.nobs[i], found.test[i] = analysis.study.spec.nobs, headline_name(analysis)
+    found.statistic[i], found.df[i], found.pvalue[i] = (
+        analysis.statistic,
+        analysis.df,
+        analysis.pvalue,
+    )
+    if analysis.options.method == "asymptotic" and not analysis.study.spread:
+        found.doubtful[i] = (
+            "total" if analysis.partition.scores is None else "location"
+        ) in doubtful_rows(analysis)
+    for note in analysis.study.notes:
+        found.remarks.setdefault(note, []).append(i)

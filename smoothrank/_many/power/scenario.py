@@ -1,0 +1,246 @@
+"""What is supposed to be true, and how studies of any size are drawn from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from ... import _limits
+from ..._arrays import Array, offsets
+from ..._design.factors import check_treatments
+from ..._design.spec import COMPLETE, ONE_WAY
+from ..._engine import batch
+from ..._engine.scores.polynomials import orthonormal
+from ..._errors import DataError, LimitError, SmoothRankError
+from ..._fit.analysis import TAILS, Analysis
+from ..._fit.block_scores import run_scores
+from ..._fit.names import Kind, headline_name
+from ..._fit.options import ALTERNATIVES, SIDES
+from ..._messages import check_choice, check_flag, listing, show
+from ..shared import kernel_design
+
+# Draws n units for each of some simulations: slots x n x simulations.
+Draw = Callable[[np.random.Generator, int, int], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A unit is one block, or one observation of each group.
+
+    Attributes
+    ----------
+    unit
+        The test, on the design of one unit.
+    rate
+        About what each unit adds to the noncentrality; 0 if no number of them gives power.
+    """
+
+    unit: batch.Design
+    blocked: bool
+    draw: Draw
+    rate: float
+    test: str
+    alternative: str
+    description: str
+    notes: tuple[str, ...] = ()
+
+    def design(self, n: int) -> batch.Design:
+        slots = self.unit.treatment
+        block = np.tile(np.arange(n) * self.blocked, len(slots))
+        return replace(self.unit, treatment=np.repeat(slots, n), block=block)
+
+
+def supposed(
+    shifts: Any, probabilities: Any, blocks: Any, ordered: Any, alternative: Any
+) -> Scenario:
+    """Normal errors about some shifts, or ratings with some probabilities."""
+    if (shifts is None) == (probabilities is None):
+        raise SmoothRankError(
+            "Give either shifts, such as [0, 0.5, 1] in standard deviations, or probabilities, "
+            "with a row for each treatment and a column for each rating."
+        )
+    blocked, ordered = check_flag("blocks", blocks), check_flag("ordered", ordered)
+    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
+    side = SIDES.get(side, side)
+    given = _array("shifts", shifts, 1) if probabilities is None else _shares(probabilities)
+    t, umbrella = len(given), side in ("peak", "valley")
+    check_treatments(t, "the plan", True)
+    if side != "two-sided" and (not ordered or t < 2 + umbrella):
+        raise SmoothRankError(
+            f"alternative={alternative!r} needs ordered=True, and {2 + umbrella} or more "
+            "treatments."
+        )
+    draw: Draw
+    if probabilities is None:
+        draw, notes = (
+            partial(_normal, given),
+            ["The errors are taken to be normal, with one spread."],
+        )
+        wins, untied = ndtr((given[:, None] - given) / np.sqrt(2)), 1.0
+        description = f"shifts of {', '.join(f'{x:g}' for x in given)} standard deviations"
+    else:
+        draw = partial(_ratings, given.cumsum(axis=1), np.arange(given.shape[1], dtype=np.float32))
+        wins = given @ (1 - given.cumsum(axis=1) + given / 2).T
+        wins, untied = wins.T, 1 - (given.mean(axis=0) ** 3).sum()
+        description = f"the given probabilities of {given.shape[1]} ratings, for {t} treatments"
+        notes = [
+            "A block's ratings are drawn independently. Tasters who differ in how they use the "
+            "scale are not allowed for: a pilot's res.power() has them."
+        ] * blocked
+    degree = 1 + umbrella if ordered else 0
+    unit = batch.Design(
+        np.arange(t), np.zeros(t, np.int64), "ranks", np.arange(1.0, t + 1), degree, TAILS[side]
+    )
+    # The mean score, with ranks scaled to run from -1/2 to 1/2, over its null spread.
+    means = (wins.mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * (t / (t + 1)) ** blocked)
+    test = Kind(COMPLETE if blocked else ONE_WAY, "ranks", t == 2, False).test(degree)
+    return Scenario(unit, blocked, draw, _rate(unit, means), test, side, description, tuple(notes))
+
+
+def piloted(analysis: Analysis) -> Scenario:
+    """The pilot's own blocks, or each group's own observations, drawn with replacement."""
+    study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    if (
+        analysis.one_sample
+        or study.spread
+        or options.scores in ("nominal", "aligned")
+        or options.zeros != "drop"
+    ):
+        raise SmoothRankError(
+            "Power is simulated for tests of location among treatments. It does not take one "
+            "sample, spread(), unordered categories, scores='aligned' or zeros='pratt'."
+        )
+    if layout.repeats > 1:
+        raise DataError(
+            "A table of rank counts does not hold the blocks, so they cannot be resampled. Give "
+            "the blocks themselves to from_formula or from_wide."
+        )
+    t, values = layout.n_treatments, _run_values(analysis)
+    draw: Draw
+    if study.blocked:
+        slots, blocks = _blocks(analysis, values)
+        draw, n = partial(_whole_blocks, blocks), float(layout.n_blocks)
+    else:
+        table = np.zeros((t, len(values)))
+        table[layout.cell_treatment, layout.cell_run] = layout.cell_count
+        slots, n = np.arange(t), layout.nobs / t
+        draw = partial(_ratings, table.cumsum(axis=1) / layout.counts[:, None], values)
+    unit = kernel_design(study, options, slots, 0 * slots)
+    size = float(batch.outward(np.array(analysis.statistic), unit))
+    rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
+    units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
+    notes = [
+        "This answer is optimistic. It takes the pilot's differences as true, though part of them "
+        "is chance, and a pilot is followed up when it looks good. Plan on a larger study, or "
+        "give sr.power the smallest shifts that matter."
+    ]
+    if not study.blocked and np.ptp(layout.counts):
+        notes.append("The planned groups are of equal size, though the pilot's are not.")
+    if options.method != "asymptotic" or options.ties not in ("pirie", "cmh"):
+        notes.append(
+            "The simulated test is the asymptotic one, with the default treatment of ties."
+        )
+    description = f"the pilot's {units}, resampled: {study.formula}"
+    return Scenario(
+        unit,
+        study.blocked,
+        draw,
+        rate,
+        headline_name(analysis),
+        options.alternative,
+        description,
+        tuple(notes),
+    )
+
+
+def _rate(unit: batch.Design, means: Array) -> float:
+    if not unit.degree:
+        return float(means @ means)
+    assert unit.x is not None
+    contrast = orthonormal(unit.x, np.ones(len(means)), unit.degree)[-1]
+    return max(float(batch.outward(contrast @ means / np.linalg.norm(contrast), unit)), 0.0) ** 2
+
+
+def _run_values(analysis: Analysis) -> Array:
+    """Numbers from which the kernel finds the fit's scores again."""
+    study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    if options.scores not in ("signed-ranks", "quade"):
+        category = layout.run_category
+        return category.astype(np.float64) if options.numbers is None else options.numbers[category]
+    # Each block is stretched until its range is the rank of its range.
+    scores, ranks = run_scores(study, options.scores, options.zeros), layout.midranks()
+    first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
+    span = np.maximum(ranks[last] - ranks[first], 0.5)
+    reach = np.rint(2 * (scores[last] - scores[first]) / span)
+    return (ranks - layout.spread(ranks[first])) / layout.spread(span) * layout.spread(reach)
+
+
+def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
+    """A slot for every repeat of every treatment; and slots x blocks, NaN where one is empty."""
+    layout, t = analysis.study.layout, analysis.study.layout.n_treatments
+    most = layout.incidence.max(axis=0).toarray().ravel().astype(np.int64)
+    check_observations(int(most.sum()))
+    cell = np.repeat(np.arange(len(layout.cell_count)), layout.cell_count)
+    key = layout.cell_blocks()[cell] * t + layout.cell_treatment[cell]
+    order = np.argsort(key, kind="stable")
+    key, cell = key[order], cell[order]
+    repeat = np.arange(len(key)) - np.searchsorted(key, key)
+    blocks = np.full((most.sum(), layout.n_blocks), np.nan)
+    blocks[offsets(most)[key % t] + repeat, key // t] = values[layout.cell_run[cell]]
+    return np.repeat(np.arange(t), most), blocks
+
+
+def check_observations(n: int) -> None:
+    if n > _limits.SIMULATED_OBSERVATIONS:
+        raise LimitError(
+            f"A simulated study would have {n:,} observations; the limit is "
+            f"{_limits.SIMULATED_OBSERVATIONS:,}. Give a smaller n, or a larger effect."
+        )
+
+
+def _normal(shifts: Array, rng: np.random.Generator, n: int, size: int) -> Array:
+    y = rng.standard_normal((len(shifts), n, size))
+    y += shifts[:, None, None]
+    return y
+
+
+def _ratings(
+    cumulative: Array, values: Array, rng: np.random.Generator, n: int, size: int
+) -> Array:
+    return np.array(
+        [values[np.searchsorted(row[:-1], rng.random((n, size)), "right")] for row in cumulative]
+    )
+
+
+def _whole_blocks(blocks: Array, rng: np.random.Generator, n: int, size: int) -> Array:
+    return blocks.take(rng.integers(blocks.shape[1], size=(n, size)), axis=1)
+
+
+def _array(name: str, given: Any, ndim: int) -> Array:
+    try:
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        array = np.array(np.nan)
+    if array.ndim != ndim or min(array.shape) < 2 or not np.isfinite(array).all():
+        each = "a number" if ndim == 1 else "a row of two or more numbers"
+        raise SmoothRankError(
+            f"{name} must have {each} for each of two or more treatments; got {show(given)}."
+        )
+    return array
+
+
+def _shares(given: Any) -> Array:
+    shares = _array("probabilities", given, 2)
+    sums = shares.sum(axis=1)
+    if shares.min() < 0 or np.abs(sums - 1).max() > 0.0151:
+        raise SmoothRankError(
+            "Each row of probabilities is one treatment's, so it must be 0 or more and add up to "
+            f"1. The rows add up to {listing(np.round(sums, 3))}. Divide counts by their row's "
+            "total."
+        )
+    return shares / sums[:, None]

@@ -1,0 +1,234 @@
+"""Which responses a formula names, and their columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._design.codes import encode
+from .._design.factors import combine
+from .._design.levels import arrange
+from .._errors import DataError, FormulaError
+from .._formula.parse import is_dot, parse_many
+from .._formula.terms import Factor, Formula, quote
+from .._input.frames import plain, select, whole_frame
+from .._input.source import FILE_FACTS, Source, find_column
+from .._messages import counted, listing, show
+
+_NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    """A copy of all the columns that are used, so that a response can be fitted at any time.
+
+    Attributes
+    ----------
+    source
+        The columns that the formula and ``by`` name.
+    frame, kinds
+        The responses that are just a column, and the kind of each one's dtype.
+    terms, term, column
+        The terms of the left side. For each response, its term and its place in ``frame``, which
+        is -1 if it has to be computed.
+    """
+
+    text: str
+    names: pd.Index
+    source: Source
+    frame: pd.DataFrame
+    kinds: Array
+    terms: tuple[Formula, ...]
+    term: Array
+    column: Array
+    notes: tuple[str, ...]
+
+    def one(self, i: int) -> tuple[Formula, Source]:
+        """What `smoothrank.fit` would read for this response."""
+        formula, columns = self.terms[self.term[i]], dict(self.source.columns)
+        if is_dot(formula):
+            name = str(self.frame.columns[self.column[i]])
+            columns[name] = plain(self.frame.iloc[:, self.column[i]])
+            formula = for_column(formula, name, formula.response.reverse)
+        return formula, replace(self.source, columns=columns)
+
+    def numbers(self, which: Array) -> Array:
+        """Rows x responses, for some that are columns of numbers."""
+        at = self.column[which]
+        part = self.frame.iloc[:, slice(at[0], at[-1] + 1) if (np.diff(at) == 1).all() else at]
+        try:
+            values = np.ascontiguousarray(part.to_numpy(np.float64))
+        except (TypeError, ValueError):
+            values = part.astype("Float64").to_numpy(np.float64, na_value=np.nan)
+        signs = np.array([-1 if x.response.reverse else 1 for x in self.terms])[self.term[which]]
+        return values * signs if signs.min() < 0 else values
+
+    def take(self, rows: Array) -> Responses:
+        """Some of the rows."""
+        old = self.source
+        source = replace(
+            old,
+            columns={name: column.iloc[rows] for name, column in old.columns.items()},
+            weights=None if old.weights is None else old.weights.iloc[rows],
+            multiplicity=None if old.multiplicity is None else old.multiplicity[rows],
+            place=_Renumbered(old.place, rows),
+        )
+        return replace(self, source=source, frame=self.frame.iloc[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class _Renumbered:
+    place: Any
+    rows: Array
+
+    def __call__(self, row: int) -> str:
+        return str(self.place(int(self.rows[row])))
+
+
+def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
+    """The same design, with a column as its response."""
+    text = "-" * reverse + quote(name)
+    right = formula.text[len(formula.response.text) :]
+    response = type(formula.response)(text, name, reverse)
+    return replace(formula, text=text + right, response=response)
+
+
+def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -> Responses:
+    parsed = parse_many(text)
+    terms = parsed.formulas
+    if terms[0].terms:
+        raise FormulaError(
+            "fit_many takes one factor, with or without blocks. For several factors, call "
+            "smoothrank.fit on each response; or repeat the analysis at each level of one with by=."
+        )
+    design = [factor.column for factor in (*terms[0].treatment, *terms[0].block)]
+    own = [name for term in terms if not is_dot(term) for name in term.columns]
+    if both := set(by) & {*design, *own}:
+        raise FormulaError(f"The column {show(min(both))} is both in the formula and in by.")
+    dots = [i for i, term in enumerate(terms) if is_dot(term)]
+    if len(dots) > 1:
+        raise FormulaError("Write '.' once: it stands for every other numeric column.")
+    wanted = list(dict.fromkeys([*own, *design, *by]))
+    data = whole_frame(data) if dots else data
+    source = select(data, wanted, freq_weights) if wanted else Source({})
+    if not wanted and freq_weights is not None:
+        raise FormulaError("With '. ~ 1', name the responses: freq_weights does not go with '.'.")
+    source = replace(
+        source,
+        columns={name: x.copy() for name, x in source.columns.items()},
+        weights=None if source.weights is None else source.weights.copy(),
+    )
+
+    named = [i for i in range(len(terms)) if i not in dots]
+    bare = [i for i in named if _is_column(terms[i])]
+    frame = pd.DataFrame({i: source.columns[str(terms[i].response.value)].array for i in bare})
+    # A column of labels with numbers behind them, or an order, is not plainly numeric.
+    kinds = np.array([dtype.kind for dtype in frame.dtypes], dtype="U1")
+    names = pd.Index([_name(terms[i]) for i in named], dtype=object)
+    term = np.array(named, dtype=np.int64)
+    column = np.array([bare.index(i) if i in bare else -1 for i in named], dtype=np.int64)
+    notes: list[str] = []
+    if dots:
+        weights = (
+            [str(freq_weights)] * pd.api.types.is_scalar(freq_weights) * (freq_weights is not None)
+        )
+        used = [*design, *by, *weights, *parsed.excluded]
+        used += [str(terms[i].response.value) for i in bare]
+        more, more_kinds, notes = _other_numbers(data, used)
+        labels = more.columns.to_flat_index()
+        if terms[dots[0]].response.reverse:
+            labels = "-" + labels.map(str)
+        column = np.append(column, len(bare) + np.arange(len(labels)))
+        term = np.append(term, np.full(len(labels), dots[0]))
+        kinds, names = np.append(kinds, more_kinds), names.append(labels) if named else labels
+        frame = pd.concat([frame, more], axis=1) if bare else more
+        others = (data.attrs.get(FILE_FACTS) or {}) if not wanted else {}
+        source = replace(source, notes=(*source.notes, *others.get("notes", ())))
+    if not len(frame.columns):
+        frame = pd.DataFrame(index=range(len(source)))
+    if not names.is_unique:
+        raise DataError(
+            f"Two responses are called {show(names[names.duplicated()][0])}. Rename or drop one."
+        )
+    order = np.argsort(term, kind="stable")
+    return Responses(
+        text.strip(),
+        names[order].rename("response"),
+        source,
+        frame,
+        kinds,
+        terms,
+        term[order],
+        column[order],
+        tuple(notes),
+    )
+
+
+def split(
+    responses: Responses, by: Sequence[str]
+) -> tuple[list[tuple[Any, ...]], list[Responses], list[str]]:
+    """The levels of ``by`` that occur, the rows of each, and notes."""
+    if not by:
+        return [()], [responses], []
+    source = responses.source
+    coded = [encode(source.columns[name], name) for name in by]
+    rows = np.flatnonzero(np.logical_and.reduce([x.codes >= 0 for x in coded]))
+    if not len(rows):
+        raise DataError(f"No row has a value of {listing(by)}. Check the column given to by.")
+    levels = [
+        arrange(x.take(rows), Factor(name), False, source)
+        for x, name in zip(coded, by, strict=True)
+    ]
+    codes, parts = combine(
+        [replace(coded[0], codes=x.codes, labels=np.arange(len(x.labels))) for x in levels]
+    )
+    keys = [tuple(x.labels[i] for x, i in zip(levels, part, strict=True)) for part in parts]
+    groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
+    lost = len(source) - len(rows)
+    notes = [f"Dropped {counted(lost, 'row')} with no {listing(by)}."] if lost else []
+    return keys, [responses.take(group) for group in groups], notes
+
+
+def _is_column(formula: Formula) -> bool:
+    response = formula.response
+    plain_term = response.against is None and not response.classes and not response.spread
+    return plain_term and isinstance(response.value, str)
+
+
+def _name(formula: Formula) -> str:
+    response = formula.response
+    return "-" * response.reverse + str(response.value) if _is_column(formula) else response.text
+
+
+def _other_numbers(
+    data: pd.DataFrame, used: Sequence[str]
+) -> tuple[pd.DataFrame, Array, list[str]]:
+    """The columns that '.' stands for, their kinds, and a note on those that it passes over."""
+    headers = data.columns.tolist()
+    others = np.ones(len(headers), dtype=bool)
+    available = headers + [x for x in data.index.names if x is not None and x not in headers]
+    for name in used:
+        at = find_column(name, available, FILE_FACTS in data.attrs)
+        others[at : at + 1] = False
+    kinds = np.array([dtype.kind for dtype in data.dtypes.tolist()], dtype="U1")
+    numeric = np.isin(kinds, list("biuf"))
+    for at in np.flatnonzero(others & (kinds == "O")).tolist():
+        numeric[at] = pd.api.types.infer_dtype(data.iloc[:, at]) in _NUMBERS
+    skipped = [headers[at] for at in np.flatnonzero(others & ~numeric)]
+    notes = [
+        f"'.' leaves out the columns that are not all numbers: {listing(skipped, 20)}. If one is a "
+        "response, name it in the formula."
+    ] * bool(skipped)
+    chosen = np.flatnonzero(others & numeric)
+    if not len(chosen):
+        raise DataError(
+            " ".join(["The data has no other numeric column for '.' to stand for.", *notes])
+        )
+    frame = data.take(chosen, axis=1)
+    frame.attrs, frame.index = {}, pd.RangeIndex(len(frame))
+    return frame, kinds[chosen], notes

@@ -1,0 +1,46 @@
+"""Responses x treatments: which treatments make each response's test of location."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..._errors import DataError
+from ..._many.fit import ManyFit
+from ..._many.profile import contributions
+from ..._messages import check_count
+from .style import FONT, Canvas, check_size, inches, label_x_axis, longest, text
+
+
+def heat_map(fit: ManyFit, top: int, canvas: Canvas) -> Axes:
+    rows = fit.strongest(check_count("top", top, 200))
+    rows = rows[np.isin(rows, fit.tested)]
+    if not len(rows):
+        raise DataError("No response could be tested: see the column note of the table.")
+    frame = contributions(fit, rows)
+    values, (n, t) = frame.to_numpy(), frame.shape
+    check_size(t)
+    marks = fit.table["reject"].to_numpy()[rows]
+    labels = [
+        text(fit.label(row), 60) + (" *" if mark else "")
+        for row, mark in zip(rows, marks, strict=True)
+    ]
+    ax = canvas(float(np.clip(2.0 + longest(labels) + 0.6 * t, 6, 24)), max(3.0, 1.5 + 0.25 * n))
+    reach = max(3.0, float(np.nanmax(np.abs(values))))
+    image = ax.imshow(values, cmap="PuOr_r", vmin=-reach, vmax=reach, aspect="auto")
+    bar = ax.figure.colorbar(image, ax=ax, aspect=max(20, 1.5 * n))
+    bar.set_label("Location contribution: lower ← 0 → higher", fontsize=FONT)
+    bar.ax.tick_params(labelsize=FONT)
+    ax.set_yticks(range(n), labels, fontsize=FONT)
+    label_x_axis(ax, np.arange(t), list(frame.columns), t)
+    ax.set_xlabel(text(frame.columns.name))
+    caption = f"* significant at {fit.alpha:g}, adjustment {fit.adjust}"
+    if n < len(fit.tested):
+        caption = f"The {n} smallest p-values of {len(fit.tested):,}\n{caption}"
+    ax.set_title(caption, loc="left", fontsize=FONT - 1)
+    if inches(ax)[0] / t > 0.36:
+        for (i, j), value in np.ndenumerate(values):
+            colour = "white" if abs(value) > 0.6 * reach else "black"
+            cell = "" if np.isnan(value) else f"{value:z.1f}"
+            ax.text(j, i, cell, ha="center", va="center", color=colour, fontsize=FONT - 1)
+    return ax
