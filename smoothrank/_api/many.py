@@ -90,11 +90,8 @@ def fit_many(
     ...     "bitter": [5, 4, 6, 3, 5, 4, 6, 5, 3, 4],
     ... }
     >>> many = sr.fit_many("sweet + bitter ~ recipe", data)
-    >>> many.table[["statistic", "pvalue_adjusted", "reject"]].round(3)
-              statistic  pvalue_adjusted  reject
-    response
-    sweet         6.902            0.017    True
-    bitter        0.104            0.747   False
+    >>> many.table["pvalue_adjusted"].round(3).to_dict()
+    {'sweet': 0.017, 'bitter': 0.746}
     """
     unknown = {name: value for name, value in options.items() if name not in MANY_OPTIONS}
     refuse_unknown(

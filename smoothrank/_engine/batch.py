@@ -156,25 +156,29 @@ def outward(statistic: Array, design: Design) -> Array:
 
 def centred_scores(design: Design, y: Array, seen: Array | None) -> Array:
     """Each observation's location score, centred in its block; zero if it is missing."""
+    if design.shape[0] == 1 and design.scores not in ("signed-ranks", "quade"):
+        return _in_blocks(design.scores, y, seen)
     scores = np.empty(y.shape)
     for rows in design.by_size:
-        values, present = y[rows], None if seen is None else seen[rows]
-        k = len(rows) if present is None else present.sum(axis=0)
-        if design.scores == "ranks":
-            scores[rows] = leads(values) * (1 / (k + 1))
-            continue
-        if design.scores in ("signed-ranks", "quade"):
-            scores[rows] = leads(values) * _range_ranks(values, k, design.scores == "quade")
-            continue
-        if design.scores == "values":
-            # From the block's least, so that a tied block is exactly zero.
-            own = values.astype(np.float64) - np.fmin.reduce(values, axis=0)
-        else:
-            own = rank_function(design.scores, (leads(values) + (k + 1.0)) / 2, k, False)
-        own = own if present is None else np.where(present, own, 0.0)
-        own -= own.sum(axis=0) / np.maximum(k, 1)
-        scores[rows] = own if present is None else own * present
+        scores[rows] = _in_blocks(design.scores, y[rows], None if seen is None else seen[rows])
     return scores
+
+
+def _in_blocks(kind: str, values: Array, present: Array | None) -> Array:
+    """The first axis runs through a block."""
+    k = len(values) if present is None else present.sum(axis=0)
+    if kind == "ranks":
+        return leads(values) * (1 / (k + 1))
+    if kind in ("signed-ranks", "quade"):
+        return leads(values) * _range_ranks(values, k, kind == "quade")
+    if kind == "values":
+        # From the block's least, so that a tied block is exactly zero.
+        own = values.astype(np.float64) - np.fmin.reduce(values, axis=0)
+    else:
+        own = rank_function(kind, (leads(values) + (k + 1.0)) / 2, k, False)
+    own = own if present is None else np.where(present, own, 0.0)
+    own -= own.sum(axis=0) / np.maximum(k, 1)
+    return own if present is None else own * present
 
 
 def _range_ranks(values: Array, k: Array | int, zeros: bool) -> Array:
@@ -191,13 +195,7 @@ def leads(values: Array) -> Array:
     """
     k = len(values)
     if k <= _COMPARED and values[0].size >= 20:
-        lead = np.zeros(values.shape, dtype=np.int8)
-        for i in range(k - 1):
-            signs = (values[i + 1 :] > values[i]).view(np.int8)
-            signs -= (values[i + 1 :] < values[i]).view(np.int8)
-            lead[i + 1 :] += signs
-            lead[i] -= signs.sum(axis=0, dtype=np.int8)
-        return lead
+        return _by_comparing(values)
     rows = np.ascontiguousarray(values.reshape(k, -1).T)
     order = (np.argsort(rows, axis=1) + np.arange(0, rows.size, k)[:, None]).ravel()
     ordered = rows.ravel()[order]
@@ -209,6 +207,30 @@ def leads(values: Array) -> Array:
     result = np.empty(rows.size, dtype=np.int64)
     result[order] = np.repeat(lead, ties)
     return result.reshape(rows.shape).T.reshape(values.shape)
+
+
+def _by_comparing(values: Array) -> Array:
+    def compared(values: Array) -> Array:
+        lead = np.zeros(values.shape, dtype=np.int8)
+        for gap in range(1, len(values)):
+            signs = (values[gap:] > values[:-gap]).view(np.int8)
+            signs -= (values[gap:] < values[:-gap]).view(np.int8)
+            lead[gap:] += signs
+            lead[:-gap] -= signs
+        return lead
+
+    if len(values) < 16 or values.dtype != np.float64:
+        return compared(values)
+    # Single precision is twice as quick. It keeps the order, and can err only by making a tie.
+    with np.errstate(over="ignore", under="ignore"):
+        narrow = values.astype(np.float32)
+    lead, k = compared(narrow), (narrow == narrow).sum(axis=0, dtype=np.int32)
+    tied = 3 * np.square(lead, dtype=np.int16).sum(axis=0, dtype=np.int32) < k * (k * k - 1)
+    if tied.any():
+        tied &= ((narrow > values) | (narrow < values)).any(axis=0)
+    if tied.any():
+        lead[:, tied] = compared(np.ascontiguousarray(values[:, tied]))
+    return lead
 
 
 def forms(design: Design, scores: Array, seen: Array | None) -> Forms:

@@ -19,6 +19,10 @@ from .._messages import listing, nearest, show
 FILE_FACTS = "smoothrank"
 
 
+def row_number(row: int) -> str:
+    return f"row {row} (counted from 0)"
+
+
 @dataclass(frozen=True)
 class Source:
     """Columns of one length, keyed by the formula's names and matched by position.
@@ -45,7 +49,7 @@ class Source:
     weights: pd.Series | None = None
     multiplicity: Array | None = None
     others: Sequence[Hashable] = ()
-    place: Callable[[int], str] = lambda row: f"row {row} (counted from 0)"
+    place: Callable[[int], str] = row_number
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     label_notes: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)

@@ -84,7 +84,7 @@ def plain_numbers(responses: Responses) -> Array:
 def unusual(responses: Responses, which: Array, y: Array, scores: str) -> Array:
     """Integers that floats would tie, and values whose sums of squares could overflow."""
     whole = responses.kinds[responses.column[which]] != "f"
-    if scores != "values" and not whole.any():
+    if y.dtype.kind == "i" or (scores != "values" and not whole.any()):
         return np.zeros(len(which), dtype=bool)
     size = np.maximum(np.fmax.reduce(y, axis=0), -np.fmin.reduce(y, axis=0))
     return (whole & (size >= 2**53)) | (scores == "values") & ((size > 1e60) | (size < 1e-60))

@@ -17,9 +17,11 @@ from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Factor, Formula, quote
 from .._input.frames import plain, select, whole_frame
-from .._input.source import FILE_FACTS, Source, find_column
+from .._input.source import FILE_FACTS, Source, find_column, row_number
 from .._messages import counted, listing, show
 
+# A slice is then as safe from later changes to the frame as a copy is.
+_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
 
 
@@ -31,8 +33,8 @@ class Responses:
     ----------
     source
         The columns that the formula and ``by`` name.
-    frame, kinds
-        The responses that are just a column, and the kind of each one's dtype.
+    frame, headers, kinds
+        The responses that are just a column, the names of those columns, and their dtypes' kinds.
     terms, term, column
         The terms of the left side. For each response, its term and its place in ``frame``, which
         is -1 if it has to be computed.
@@ -42,6 +44,7 @@ class Responses:
     names: pd.Index
     source: Source
     frame: pd.DataFrame
+    headers: pd.Index
     kinds: Array
     terms: tuple[Formula, ...]
     term: Array
@@ -52,7 +55,7 @@ class Responses:
         """What `smoothrank.fit` would read for this response."""
         formula, columns = self.terms[self.term[i]], dict(self.source.columns)
         if is_dot(formula):
-            name = str(self.frame.columns[self.column[i]])
+            name = str(self.headers[self.column[i]])
             columns[name] = plain(self.frame.iloc[:, self.column[i]])
             formula = for_column(formula, name, formula.response.reverse)
         return formula, replace(self.source, columns=columns)
@@ -61,10 +64,14 @@ class Responses:
         """Rows x responses, for some that are columns of numbers."""
         at = self.column[which]
         part = self.frame.iloc[:, slice(at[0], at[-1] + 1) if (np.diff(at) == 1).all() else at]
-        try:
-            values = np.ascontiguousarray(part.to_numpy(np.float64))
-        except (TypeError, ValueError):
-            values = part.astype("Float64").to_numpy(np.float64, na_value=np.nan)
+        values = part.to_numpy()
+        if values.dtype.kind == "O":
+            values = np.where(pd.isna(values), np.nan, values)
+        # Ratings and counts are quicker to compare as short integers.
+        short = values.dtype.kind in "biu" and values.min() > -(2**15) and values.max() < 2**15
+        values = np.ascontiguousarray(
+            values.astype(np.int16) if short else values, None if short else np.float64
+        )
         signs = np.array([-1 if x.response.reverse else 1 for x in self.terms])[self.term[which]]
         return values * signs if signs.min() < 0 else values
 
@@ -76,18 +83,12 @@ class Responses:
             columns={name: column.iloc[rows] for name, column in old.columns.items()},
             weights=None if old.weights is None else old.weights.iloc[rows],
             multiplicity=None if old.multiplicity is None else old.multiplicity[rows],
-            place=_Renumbered(old.place, rows),
+            place=lambda row: old.place(int(rows[row])),
         )
         return replace(self, source=source, frame=self.frame.iloc[rows])
 
-
-@dataclass(frozen=True, eq=False)
-class _Renumbered:
-    place: Any
-    rows: Array
-
-    def __call__(self, row: int) -> str:
-        return str(self.place(int(self.rows[row])))
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "source": replace(self.source, place=row_number)}
 
 
 def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
@@ -114,7 +115,14 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
     if len(dots) > 1:
         raise FormulaError("Write '.' once: it stands for every other numeric column.")
     wanted = list(dict.fromkeys([*own, *design, *by]))
-    data = whole_frame(data) if dots else data
+    named = [i for i in range(len(terms)) if i not in dots]
+    bare = [i for i in named if _is_column(terms[i])]
+    notes: list[str] = []
+    if dots:
+        counts = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
+        used = [*design, *by, *[str(freq_weights)] * counts, *parsed.excluded]
+        used += [str(terms[i].response.value) for i in bare]
+        data, more, labels, more_kinds, notes = _other_numbers(whole_frame(data), used, wanted)
     source = select(data, wanted, freq_weights) if wanted else Source({})
     if not wanted and freq_weights is not None:
         raise FormulaError("With '. ~ 1', name the responses: freq_weights does not go with '.'.")
@@ -124,23 +132,14 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         weights=None if source.weights is None else source.weights.copy(),
     )
 
-    named = [i for i in range(len(terms)) if i not in dots]
-    bare = [i for i in named if _is_column(terms[i])]
     frame = pd.DataFrame({i: source.columns[str(terms[i].response.value)].array for i in bare})
-    # A column of labels with numbers behind them, or an order, is not plainly numeric.
     kinds = np.array([dtype.kind for dtype in frame.dtypes], dtype="U1")
+    headers = pd.Index([terms[i].response.value for i in bare], dtype=object)
     names = pd.Index([_name(terms[i]) for i in named], dtype=object)
     term = np.array(named, dtype=np.int64)
     column = np.array([bare.index(i) if i in bare else -1 for i in named], dtype=np.int64)
-    notes: list[str] = []
     if dots:
-        weights = (
-            [str(freq_weights)] * pd.api.types.is_scalar(freq_weights) * (freq_weights is not None)
-        )
-        used = [*design, *by, *weights, *parsed.excluded]
-        used += [str(terms[i].response.value) for i in bare]
-        more, more_kinds, notes = _other_numbers(data, used)
-        labels = more.columns.to_flat_index()
+        headers = headers.append(labels) if bare else labels
         if terms[dots[0]].response.reverse:
             labels = "-" + labels.map(str)
         column = np.append(column, len(bare) + np.arange(len(labels)))
@@ -151,16 +150,17 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         source = replace(source, notes=(*source.notes, *others.get("notes", ())))
     if not len(frame.columns):
         frame = pd.DataFrame(index=range(len(source)))
-    if not names.is_unique:
+    if len(pd.unique(names.array)) < len(names):
         raise DataError(
             f"Two responses are called {show(names[names.duplicated()][0])}. Rename or drop one."
         )
-    order = np.argsort(term, kind="stable")
+    order = np.argsort(term, kind="stable") if named else slice(None)
     return Responses(
         text.strip(),
-        names[order].rename("response"),
+        (names[order] if named else names).rename("response"),
         source,
         frame,
+        headers,
         kinds,
         terms,
         term[order],
@@ -206,20 +206,28 @@ def _name(formula: Formula) -> str:
 
 
 def _other_numbers(
-    data: pd.DataFrame, used: Sequence[str]
-) -> tuple[pd.DataFrame, Array, list[str]]:
-    """The columns that '.' stands for, their kinds, and a note on those that it passes over."""
-    headers = data.columns.tolist()
-    others = np.ones(len(headers), dtype=bool)
-    available = headers + [x for x in data.index.names if x is not None and x not in headers]
-    for name in used:
-        at = find_column(name, available, FILE_FACTS in data.attrs)
-        others[at : at + 1] = False
-    kinds = np.array([dtype.kind for dtype in data.dtypes.tolist()], dtype="U1")
-    numeric = np.isin(kinds, list("biuf"))
+    data: pd.DataFrame, used: Sequence[str], wanted: Sequence[str]
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index, Array, list[str]]:
+    """The columns that are wanted; those that '.' stands for, their names and kinds; a note."""
+    headers = data.columns.to_flat_index()
+
+    def places(names: Sequence[str]) -> Array:
+        found = np.zeros(len(headers), dtype=bool)
+        for name in names:
+            # Comparing a whole index is quick, and there may be 200,000 columns.
+            at = np.flatnonzero(headers == name)
+            if len(at) != 1:
+                levels = [x for x in data.index.names if x is not None and x not in headers]
+                at = np.array([find_column(name, [*headers, *levels], FILE_FACTS in data.attrs)])
+            found[at[at < len(headers)]] = True
+        return found
+
+    codes, dtypes = pd.factorize(data.dtypes.to_numpy())
+    kinds = np.array([dtype.kind for dtype in dtypes], dtype="U1")[codes]
+    others, numeric = ~places(used), np.isin(kinds, list("biuf"))
     for at in np.flatnonzero(others & (kinds == "O")).tolist():
         numeric[at] = pd.api.types.infer_dtype(data.iloc[:, at]) in _NUMBERS
-    skipped = [headers[at] for at in np.flatnonzero(others & ~numeric)]
+    skipped = headers[others & ~numeric].tolist()
     notes = [
         f"'.' leaves out the columns that are not all numbers: {listing(skipped, 20)}. If one is a "
         "response, name it in the formula."
@@ -229,6 +237,10 @@ def _other_numbers(
         raise DataError(
             " ".join(["The data has no other numeric column for '.' to stand for.", *notes])
         )
-    frame = data.take(chosen, axis=1)
-    frame.attrs, frame.index = {}, pd.RangeIndex(len(frame))
-    return frame, kinds[chosen], notes
+    # Numbered, since pandas is slow to slice many names.
+    frame = data.copy(deep=False)
+    frame.attrs, frame.index, frame.columns = {}, *map(pd.RangeIndex, frame.shape)
+    sliced = _COPIES_ON_WRITE and np.ptp(chosen) < len(chosen)
+    frame = frame.iloc[:, chosen[0] : chosen[-1] + 1] if sliced else frame.take(chosen, axis=1)
+    rest = data.take(np.flatnonzero(~others | places(wanted)), axis=1)
+    return rest, frame, headers.take(chosen), kinds[chosen], notes
