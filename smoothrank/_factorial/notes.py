@@ -13,7 +13,7 @@ from .fit import FactorialFit
 from .tests import Test, term_tests, trend_tests
 
 # Observations in the smallest cell.
-SMALL = 8
+SMALL = 15
 # A term's variance has collapsed if it keeps less than this share of its plain one.
 _COLLAPSED = 0.2
 

@@ -3,7 +3,7 @@
 python -m tests.benchmarks.permutation
 
 R's time is taken inside R, around the second of two calls of the test.
- A peer that is not installed is skipped.
+A peer that is not installed is skipped.
 """
 
 import sys
@@ -41,7 +41,6 @@ JOBS = [
         {"method": "exact"},
         "scipy.stats.page_trend_test",
         scipy_page,
-        100,
     ),
     (
         "exact Kruskal-Wallis, 3 groups of 6",
@@ -52,7 +51,6 @@ JOBS = [
         in_r(
             "kSamples", 'qn.test(y ~ g, data = d, test = "KW", method = "exact", Nsim = 17153136)'
         ),
-        50,
     ),
     (
         "100,000 resamples, 6 treatments x 100 blocks, ratings 1-9",
@@ -61,7 +59,6 @@ JOBS = [
         RESAMPLED,
         "coin friedman_test",
         in_r("coin", COIN.format("friedman_test(y ~ g | b")),
-        5,
     ),
     (
         "100,000 resamples, 4 groups, 5,000 ratings 1-5",
@@ -70,7 +67,6 @@ JOBS = [
         RESAMPLED,
         "coin kruskal_test",
         in_r("coin", COIN.format("kruskal_test(y ~ g")),
-        40,
     ),
     (
         "100,000 resamples, 4 groups, 200 untied values",
@@ -79,12 +75,11 @@ JOBS = [
         RESAMPLED,
         "coin kruskal_test",
         in_r("coin", COIN.format("kruskal_test(y ~ g")),
-        3,
     ),
 ]
 
 
-def row(name, formula, data, options, peer, time_peer, target):
+def row(name, formula, data, options, peer, time_peer):
     def job():
         result = sr.fit(formula, data, rng=0, progress=False, **options)
         return result.components, result.trends
@@ -92,11 +87,11 @@ def row(name, formula, data, options, peer, time_peer, target):
     # In turns, so that a change in the machine's speed reaches both.
     ours, theirs = zip(*((race(job, rounds=3)[0], time_peer(data)) for _ in range(7)), strict=True)
     if None in theirs:
-        return name, duration(np.median(ours)), peer, "not installed", "", f"{target}x"
+        return name, duration(np.median(ours)), peer, "not installed", ""
     ours, theirs = np.median(ours), np.median(theirs)
-    return name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}x", f"{target}x"
+    return name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}x"
 
 
 if __name__ == "__main__":
     machine()
-    show(["job", "smoothrank", "peer", "its time", "ratio", "target"], (row(*job) for job in JOBS))
+    show(["job", "smoothrank", "peer", "its time", "ratio"], (row(*job) for job in JOBS))

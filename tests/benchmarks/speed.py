@@ -36,7 +36,7 @@ def text_labels(data):
     return data.assign(g=data["g"].map("group {}".format).astype(str))
 
 
-def against(name, formula, data, peer_name, peer, target, loops=1):
+def against(name, formula, data, peer_name, peer, loops=1):
     def ours():
         return sr.fit(formula, data).components.loc["location", "statistic"]
 
@@ -45,7 +45,7 @@ def against(name, formula, data, peer_name, peer, target, loops=1):
 
     assert np.isclose(ours(), peer(data))
     mine, theirs = race(looped(ours), looped(lambda: peer(data)), rounds=15) / loops
-    return name, duration(mine), peer_name, duration(theirs), f"{theirs / mine:.2f}x", target
+    return name, duration(mine), peer_name, duration(theirs), f"{theirs / mine:.2f}x"
 
 
 def importing(module):
@@ -59,24 +59,20 @@ def ratios():
         blocks(10, 100_000, 9),
     )
     scipy = "groupby + scipy.stats.kruskal"
-    yield against(
-        "one-way, a million untied values, 10 groups", KRUSKAL, untied, scipy, kruskal, "1.2x"
-    )
+    yield against("one-way, a million untied values, 10 groups", KRUSKAL, untied, scipy, kruskal)
     y = untied["y"].to_numpy()
-    yield "its floor: one np.argsort", duration(race(lambda: np.argsort(y))[0]), "", "", "", ""
-    yield against("one-way, a million ratings 1-7", KRUSKAL, ratings, scipy, kruskal, "5x")
-    yield against("the same, with text labels", KRUSKAL, text_labels(ratings), scipy, kruskal, "")
+    yield "its floor: one np.argsort", duration(race(lambda: np.argsort(y))[0]), "", "", ""
+    yield against("one-way, a million ratings 1-7", KRUSKAL, ratings, scipy, kruskal)
+    yield against("the same, with text labels", KRUSKAL, text_labels(ratings), scipy, kruskal)
     scipy = "pivot + scipy.stats.friedmanchisquare"
-    yield against(
-        "100,000 blocks x 10 treatments, ratings 1-9", FRIEDMAN, panel, scipy, friedman, "1.2x"
-    )
+    yield against("100,000 blocks x 10 treatments, ratings 1-9", FRIEDMAN, panel, scipy, friedman)
     shuffled = text_labels(panel).sample(frac=1, random_state=0)
-    yield against("the same, shuffled, with text labels", FRIEDMAN, shuffled, scipy, friedman, "")
+    yield against("the same, shuffled, with text labels", FRIEDMAN, shuffled, scipy, friedman)
     name = "10 blocks x 5 treatments, in a loop"
     if importlib.util.find_spec("pingouin"):
-        yield against(name, FRIEDMAN, blocks(5, 10, 9), "pingouin.friedman", pingouin, "1.5x", 50)
+        yield against(name, FRIEDMAN, blocks(5, 10, 9), "pingouin.friedman", pingouin, 50)
     else:
-        yield name, "", "pingouin.friedman", "not installed", "", "1.5x"
+        yield name, "", "pingouin.friedman", "not installed", ""
     mine, theirs = race(importing("smoothrank"), importing("formulaic"))
     yield (
         "import smoothrank",
@@ -84,7 +80,6 @@ def ratios():
         "import formulaic",
         duration(theirs),
         f"{mine / theirs:.2f} of its time",
-        "1.25 at most",
     )
 
 
@@ -138,7 +133,7 @@ def growth(name):
 
 if __name__ == "__main__":
     machine()
-    show(["job", "smoothrank", "peer", "its time", "ratio", "target"], ratios())
+    show(["job", "smoothrank", "peer", "its time", "ratio"], ratios())
     show(
         ["job", "rows", "first fit", "later fits", "n log n", "peak bytes a row"],
         map(growth, SIZES),

@@ -11,6 +11,7 @@ from smoothrank._engine.null.features import Features
 from smoothrank._engine.null.montecarlo import (
     chooser,
     contingency,
+    dealing,
     hypergeometric,
     lookup,
     shuffles,
@@ -30,6 +31,8 @@ def force(monkeypatch, sampler):
         monkeypatch.setattr(chooser, "_BATCH_TIME", -1e15)
     else:
         monkeypatch.setattr(chooser, "_LOOKUP_PATTERNS", 0)
+        if sampler == "shuffles":
+            monkeypatch.setattr(dealing, "suits", lambda *arguments: False)
         cost = 1.0 if sampler == "tables" else 1e9
         monkeypatch.setattr(contingency, "cost", lambda patterns: np.full(len(patterns), cost))
 
@@ -39,7 +42,7 @@ def all_pvalues(result):
     return np.r_[result.components["pvalue"], trends[~np.isnan(trends)]]
 
 
-@pytest.mark.parametrize("sampler", ["lookup", "tables", "shuffles"])
+@pytest.mark.parametrize("sampler", ["lookup", "tables", "shuffles", "dealing"])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_sampler_against_the_exact_law(sampler, family, monkeypatch):
     force(monkeypatch, sampler)
@@ -71,6 +74,21 @@ def test_every_deal_is_equally_likely_however_often_keys_clash(setting, monkeypa
     )
     assert len(counts) == 30
     assert stats.chisquare(counts).pvalue > 0.001
+
+
+def test_dealing_makes_every_deal_equally_likely():
+    block = Patterns(*map(np.array, ([[0, 2, 3]], [[2, 1, 8]], [range(11)], [[1] * 11], [1])))
+    sampler = dealing.Dealing([block], Features.of(2.0 ** np.arange(11)[:, None], None, 4))
+    sums = sampler.draw(300_000, np.random.default_rng(0))[:, :, 0]
+    _, counts = np.unique(sums @ [1, 0, 2**11, 0], return_counts=True)
+    assert len(counts) == 55 * 9 and not sums[:, 1].any() and (sums.sum(axis=1) == 2047).all()
+    assert stats.chisquare(counts).pvalue > 0.001
+
+
+def test_a_draw_below_a_bound_is_uniform():
+    draws = dealing.uniform_below(np.array([255, 199, 1]), 1_000_001, np.random.default_rng(0))
+    assert draws.max(axis=1).tolist() == [254, 198, 0]
+    assert min(stats.chisquare(np.bincount(row)).pvalue for row in draws[:2]) > 0.001
 
 
 def test_a_long_row_is_checked_for_clashes_at_its_borders_only(monkeypatch):

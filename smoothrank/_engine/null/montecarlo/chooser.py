@@ -19,7 +19,7 @@ from .. import arrangements
 from ..features import Features
 from ..patterns import Pattern, Patterns
 from ..tails import Counter, Progress
-from . import contingency, lookup, shuffles
+from . import contingency, dealing, lookup, shuffles
 
 # A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
 # bounded and Ctrl-C is heard.
@@ -141,5 +141,10 @@ def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list
             by_size.setdefault(int(size), []).append(group.take(open_ & ~tabled & (k == size)))
     # Only now, with the limit passed, is anything built.
     samplers: list[Sampler] = [contingency.Tables(group, features) for group in by_cell]
-    samplers += [shuffles.Shuffles(alike, features) for alike in by_size.values()]
+    samplers += [
+        (dealing.Dealing if dealing.suits(alike, features, n) else shuffles.Shuffles)(
+            alike, features
+        )
+        for alike in by_size.values()
+    ]
     return [*samplers, *lookup.samplers(listed, features)], total

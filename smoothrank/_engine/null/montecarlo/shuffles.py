@@ -82,7 +82,7 @@ class Shuffles:
 
     def _sorted_keys(self, tags: Array, rng: np.random.Generator) -> Array:
         """Each row's tags in random order, under random high bits."""
-        random = _words(-(-tags.size // 4), rng).view(np.int32)
+        random = random_words(-(-tags.size // 4), rng).view(np.int32)
         halves = np.empty((2, len(random)), dtype=np.int32)
         np.left_shift(random, _TAG_BITS, out=halves[0])
         np.bitwise_and(random, -1 << _TAG_BITS, out=halves[1])
@@ -102,7 +102,7 @@ class Shuffles:
         return keys
 
 
-def _words(n: int, rng: np.random.Generator) -> Array:
+def random_words(n: int, rng: np.random.Generator) -> Array:
     """64 random bits each. The raw output is quicker, but only PCG64's is known to be that wide."""
     if isinstance(rng.bit_generator, np.random.PCG64):
         return rng.bit_generator.random_raw(n)
