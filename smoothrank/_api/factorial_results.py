@@ -18,14 +18,16 @@ from .._report.factorial_findings import factorial_findings
 from .._report.numbers import p_equals
 from .frozen import Frozen
 from .pairwise_results import PairwiseResults
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
-class FactorialResults(Frozen):
+class FactorialResults(Frozen, Reportable):
     """A rank analysis of variance: for several factors, repeated measures, or rows and columns.
 
     `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject`` and
@@ -179,6 +181,11 @@ class FactorialResults(Frozen):
         from .._report.plots import canvas_for, interaction_plot
 
         return interaction_plot(self._fit, term, canvas_for(ax))
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import factorial_section
+
+        return [factorial_section(self._fit)]
 
     def __repr__(self) -> str:
         terms = "; ".join(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._errors import SmoothRankError
 from .._fit.options import RESAMPLES
 from .._followup.pairs.comparisons import Request
 from .._many.fit import ManyFit, fit_responses
@@ -19,12 +21,14 @@ from .._report.progress import progress_bar
 from .frozen import Frozen
 from .model import FIT_OPTIONS
 from .profile_table import ProfileTable
+from .reportable import Reportable
 from .results import SmoothRankResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 TOP = 40
 MANY_OPTIONS = [name for name in FIT_OPTIONS if name != "hypothesis"]
@@ -102,7 +106,7 @@ def fit_many(
     return ManyResults(fit_responses(*given, options, rng, progress_bar(progress)), progress)
 
 
-class ManyResults(Frozen):
+class ManyResults(Frozen, Reportable):
     """The tests of many responses; from `fit_many`.
 
     ``many["sweet"]`` is that response's own result, as `fit` gives it. With ``by``, add the level:
@@ -220,6 +224,16 @@ class ManyResults(Frozen):
 
     def __len__(self) -> int:
         return len(self._fit.table)
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import many_section
+
+        sections = [many_section(self._fit, TOP)]
+        if len(self) <= TOP and not any(isinstance(other, ProfileTable) for other in others):
+            # Pairs, one sample and unordered categories have no profile.
+            with contextlib.suppress(SmoothRankError):
+                sections += self.profile()._sections(())
+        return sections
 
     def __repr__(self) -> str:
         found = self._fit.table["reject"].sum()

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._followup.pairs.comparisons import Comparisons
 from .frozen import Frozen
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
-class PairwiseResults(Frozen):
+class PairwiseResults(Frozen, Reportable):
     """Which treatments differ; from `SmoothRankResults.pairwise`.
 
     Examples
@@ -62,6 +65,11 @@ class PairwiseResults(Frozen):
         from .._report.plots import plot_pairs
 
         return plot_pairs(self._pairs.verdicts, ax)
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import pairs_section
+
+        return [pairs_section(self._pairs)]
 
     def __repr__(self) -> str:
         pairs = self._pairs.verdicts

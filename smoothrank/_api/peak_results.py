@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._followup.peaks import Peak
 from .._report.numbers import p_equals
 from .frozen import Frozen
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
-class PeakResults(Frozen):
+class PeakResults(Frozen, Reportable):
     """Whether an inner level lies beyond both ends; from `SmoothRankResults.peak` or ``valley``.
 
     Examples
@@ -48,6 +51,11 @@ class PeakResults(Frozen):
         from .._report.peak_summary import peak_summary
 
         return peak_summary(self._peak)
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import peak_section
+
+        return [peak_section(self._peak)]
 
     def __repr__(self) -> str:
         return f"<PeakResults: {self._peak.shape} at {self.level}, {p_equals(self.pvalue)}>"

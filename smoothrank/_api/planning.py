@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._many.power.scenario import supposed
 from .._many.power.simulation import SIMULATIONS, Plan, plan
 from .._report.progress import progress_bar
 from .frozen import Frozen
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
 def power(
@@ -84,7 +87,7 @@ def power(
     )
 
 
-class PowerResults(Frozen):
+class PowerResults(Frozen, Reportable):
     """A study's size and its power; from `smoothrank.power` or `SmoothRankResults.power`.
 
     Examples
@@ -130,6 +133,11 @@ class PowerResults(Frozen):
         from .._report.plots import canvas_for, power_curve
 
         return power_curve(self._plan, canvas_for(ax))
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import power_section
+
+        return [power_section(self._plan)]
 
     def __repr__(self) -> str:
         found = self._plan

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from .._errors import SmoothRankError
 from .._many.profile import Profile
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
-class ProfileTable(pd.DataFrame):
+class ProfileTable(pd.DataFrame, Reportable):
     """Responses x treatments. Whatever pandas makes from it is a plain DataFrame."""
 
     _profile: Profile
@@ -47,6 +50,11 @@ class ProfileTable(pd.DataFrame):
 
     def as_csv(self) -> str:
         return self.summary().as_csv()
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import profile_section
+
+        return [profile_section(self._profile, self.summary())]
 
     def __reduce__(self) -> tuple[object, ...]:
         return pd.DataFrame, (pd.DataFrame(self),)

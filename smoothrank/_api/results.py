@@ -36,14 +36,16 @@ from .frozen import Frozen
 from .pairwise_results import PairwiseResults
 from .peak_results import PeakResults
 from .planning import PowerResults
+from .reportable import Reportable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._report.document import Document
+    from .._report.page.sections import Section
 
 
-class SmoothRankResults(Frozen):
+class SmoothRankResults(Frozen, Reportable):
     """A rank test, split into components. It is immutable: each table is a fresh copy.
 
     It pickles, but a pickle is good only within one version of smoothrank.
@@ -470,6 +472,13 @@ class SmoothRankResults(Frozen):
         anova: pd.DataFrame
 
         def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame: ...
+
+    def _sections(self, others: Sequence[Any]) -> list[Section]:
+        from .._report.page.sections import fit_sections
+
+        pairs = (x._pairs for x in others if isinstance(x, PairwiseResults))
+        own = (x for x in pairs if x.formula == self._analysis.study.formula)
+        return fit_sections(self._analysis, next(own, None))
 
     def __repr__(self) -> str:
         name = "z" if self._analysis.signed else f"chi2({self.df})"

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .._api.factorial_results import FactorialResults
 from .._api.many import TOP, ManyResults
 from .._api.pairwise_results import PairwiseResults
+from .._api.reportable import Reportable
 from .._api.results import SmoothRankResults
 from .._errors import SmoothRankError
 from .._messages import check_choice
@@ -30,6 +31,7 @@ class Answer:
     json: Callable[[], str]
     summaries: Callable[[], list[Document]]
     drawing: Callable[[str | None], Callable[[Any], Any]]
+    report: Callable[[str], Any]
 
 
 def check_needs(flags: Flags) -> None:
@@ -75,6 +77,7 @@ def many(result: ManyResults, flags: Flags) -> Answer:
         partial(many_json, result._fit, None if profile is None else profile._profile),
         lambda: [part.summary() for part in (result, profile) if part is not None],
         drawing,
+        _reporter(result, profile),
     )
 
 
@@ -112,7 +115,12 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
         )
 
     extras = found, estimates, blocks, planned._plan if planned else None
-    return Answer(partial(as_json, result._analysis, *extras), summaries, drawing)
+    return Answer(
+        partial(as_json, result._analysis, *extras),
+        summaries,
+        drawing,
+        _reporter(result, pairs, estimates, blocks, planned),
+    )
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
@@ -134,7 +142,12 @@ def factorial(result: FactorialResults, flags: Flags) -> Answer:
         partial(factorial_json, result._fit, pairs._pairs if pairs else None),
         lambda: [part.summary() for part in (result, pairs) if part],
         drawing,
+        _reporter(result, pairs),
     )
+
+
+def _reporter(result: Reportable, *others: Any) -> Callable[[str], Any]:
+    return partial(result.report, include=[other for other in others if other is not None])
 
 
 def _pairs(

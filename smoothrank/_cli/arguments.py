@@ -184,6 +184,7 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=FORMATS, help="default text")
+    add("--report", metavar="FILE.html", help="also write a report: methods, tables and figures")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
     add(
         "--plot-kind",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ from .._api.model import FIT_OPTIONS, SmoothRank
 from .._errors import SmoothRankError
 from .._formula.parse import parse_many
 from .._input.files import File, ReadOptions
+from .._report.saving import report_path
 from . import answers
 from .arguments import parse_arguments
 from .flags import Flags, pick, refuse
@@ -33,8 +35,8 @@ _SHAPES = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        output = _run(parse_arguments(sys.argv[1:] if arguments is None else arguments))
-        _write(output, sys.stdout)
+        flags = parse_arguments(sys.argv[1:] if arguments is None else arguments)
+        _write(_run(flags), sys.stdout, flags.get("format", "text") != "text")
     except SmoothRankError as error:
         _write(f"smoothrank: error: {error}", sys.stderr)
         return 2
@@ -55,7 +57,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _run(flags: Flags) -> str:
     if "plot" not in flags:
         refuse(flags, ["plot_kind"], "needs --plot FILE")
+    if "report" in flags:
+        report_path(flags["report"])
     answer = _answer(flags)
+    if "report" in flags:
+        answer.report(flags["report"])
     if "plot" in flags:
         from .._report.plots import save
 
@@ -146,7 +152,9 @@ def _file(path: str, flags: Flags) -> File:
     return File(getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, options)
 
 
-def _write(text: str, stream: TextIO) -> None:
-    """What the console cannot show is written as an escape, such as \\u03b1."""
+def _write(text: str, stream: TextIO, for_a_file: bool = False) -> None:
+    """What is meant for a file is UTF-8. What a console cannot show is escaped, as \\u03b1."""
+    if for_a_file and isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+        stream.reconfigure(encoding="utf-8")
     encoding = getattr(stream, "encoding", None) or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)

@@ -61,7 +61,7 @@ def profile(
         "In a row, treatments that share a letter do not differ significantly (test "
         f"{checked.test}, adjustment {method}, alpha {checked.alpha:g}); that does not show that "
         "they are equal. A row whose own test is not significant, after the adjustment over "
-        f"responses ({fit.adjust}), has a throughout."
+        f"responses ({fit.adjust}), has the letter a throughout."
     ]
     if value == "median":
         notes.append("The letters compare ranks, so equal medians can have different letters.")

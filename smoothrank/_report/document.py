@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-from .escape import for_csv, for_html, for_latex, visible
+from .escape import for_csv, for_html, visible
+from .latex import paragraphs, tabulars
 
 WIDTH = 78
 _GAP = 2
 
 
 class Table(SimpleTable):
-    """A table of text cells. ``aligns`` has an l or an r for each column."""
+    """A table of text cells. ``aligns`` has an l or an r for each column.
+
+    Every format reads the cells as they are now, so a user's edits reach them all.
+    """
 
     def __init__(
         self,
@@ -27,119 +30,135 @@ class Table(SimpleTable):
         aligns: str = "lr",
         title: str = "",
     ) -> None:
-        self.cells = [[visible(cell) for cell in row] for row in rows]
-        self.headers = [visible(header) for header in headers or ()]
-        self.aligns = aligns.ljust(len(rows[0]), aligns[-1])
-        super().__init__(self.cells, self.headers, title=title)
+        self.aligns = aligns
+        cells = [[visible(cell) for cell in row] for row in rows]
+        super().__init__(cells, [visible(header) for header in headers or ()], title=title)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.cells, self.headers, self.aligns, self.title)
+        head, body, aligns = contents(self)
+        return type(self), (body, head[-1] if head else None, aligns, self.title)
 
     def as_text(self, **fmt_dict: Any) -> str:
-        widths = self._widths()
+        head, body, aligns = contents(self)
+        widths = _widths(head, body, aligns)
 
-        def lines(row: Sequence[str]) -> list[list[str]]:
-            wrapped = [
-                [cell] if len(cell) <= width else _wrap(cell, width)
-                for cell, width in zip(row, widths, strict=True)
-            ]
-            return [
-                [
-                    f"{cell:{'<' if side == 'l' else '>'}{width}}"
-                    for cell, width, side in zip(line, widths, self.aligns, strict=True)
+        def lines(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+            for row in rows:
+                wrapped = [
+                    [cell] if len(cell) <= width else _wrap(cell, width)
+                    for cell, width in zip(row, widths, strict=True)
                 ]
-                for line in zip_longest(*wrapped, fillvalue="")
-            ]
+                for line in zip_longest(*wrapped, fillvalue=""):
+                    yield (" " * _GAP).join(
+                        f"{cell:{'<' if side == 'l' else '>'}{width}}"
+                        for cell, width, side in zip(line, widths, aligns, strict=True)
+                    )
 
         # One cell a line: SimpleTable draws the rules, and the columns are already laid out.
-        gap = " " * _GAP
-        body = [[gap.join(line)] for row in self.cells for line in lines(row)]
-        head = ["\n".join(map(gap.join, lines(self.headers)))] if self.headers else None
-        table = SimpleTable(body, head, title=self.title, txt_fmt={"table_dec_below": "="})
+        table = SimpleTable(
+            [[line] for line in lines(body)],
+            ["\n".join(lines(head))] if head else None,
+            title=visible(self.title or ""),
+            txt_fmt={"table_dec_below": "="},
+        )
         return "\n".join(line.rstrip() for line in table.as_text(**fmt_dict).split("\n"))
 
     def as_html(self, **fmt_dict: Any) -> str:
-        return str(self._escaped(for_html).as_html(**fmt_dict))
+        head, body, _ = contents(self)
+        table = SimpleTable(
+            [[for_html(cell) for cell in row] for row in body],
+            ["\n".join(map(for_html, column)) for column in zip(*head, strict=True)],
+            title=for_html(self.title or ""),
+            colwidths=0,
+        )
+        return str(table.as_html(**fmt_dict))
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        # SimpleTable starts a new tabular wherever the alignment changes, as it would below the
-        # centred headers. So all is centred, and the columns are aligned afterwards.
-        table = self._escaped(for_latex)
-        if len(self.headers) > 6:
-            # So many columns fit a page only with their headers' words stacked.
-            for cell in table[0][1:]:
-                cell.data = re.sub(r"(.+) (\S+)", r"\\shortstack[r]{\1\\\\\2}", cell.data)
-        latex = table.as_latex_tabular(center, **fmt_dict)
-        sentences = self.aligns == "ll"
-        columns = r"lp{0.75\linewidth}" if sentences else self.aligns
-        return str(latex).replace(
-            f"{{tabular}}{{{'c' * len(self.aligns)}}}", f"{{tabular}}{{{columns}}}", 1
-        )
+        return tabulars(*contents(self), self.title or "", center)
 
     def as_csv(self, **fmt_dict: Any) -> str:
-        rows = [[self.title], *self.data] if self.title else self.data
+        head, body, _ = contents(self)
+        rows = [*[[self.title]] * bool(self.title), *head, *body]
         return "\n".join(",".join(map(for_csv, row)) for row in rows)
 
-    def _escaped(self, escape: Callable[[str], str]) -> SimpleTable:
-        return SimpleTable(
-            [[escape(cell) for cell in row] for row in self.cells],
-            [escape(header) for header in self.headers],
-            title=self.title,
-            colwidths=0,
-            ltx_fmt={"replacements": {}},
-        )
 
-    def _widths(self) -> list[int]:
-        """Column widths that fill the page. If it is too narrow, the widest columns wrap."""
-        widths = [max(1, *map(len, column)) for column in zip(*self.data, strict=True)]
-        room = WIDTH - _GAP * (len(widths) - 1)
-        if sum(widths) > room and self.headers:
-            # Headers break between their words before any cell does.
-            words = [max(header.split() or [""], key=len) for header in self.headers]
-            widths = [max(1, *map(len, column)) for column in zip(words, *self.cells, strict=True)]
-        widths = [min(width, room) for width in widths]
-        while sum(widths) > room:
-            widths[widths.index(max(widths))] -= 1
-        growing = [i for i, side in enumerate(self.aligns) if side == "r"] or (
-            list(range(len(widths))) if len(widths) > 2 else [len(widths) - 1]
+def contents(table: Table) -> tuple[list[list[str]], list[list[str]], str]:
+    """The rows of the header and of the body, as text and of one length, and each column's side."""
+    n = max(map(len, table))
+    head: list[list[str]] = []
+    body: list[list[str]] = []
+    for row in table:
+        cells = [visible(str(getattr(cell, "data", cell))) for cell in row]
+        (head if getattr(row, "datatype", "") == "header" else body).append(
+            cells + [""] * (n - len(cells))
         )
-        for _ in range(room - sum(widths)):
-            widths[min(growing, key=widths.__getitem__)] += 1
-        return widths
+    return head, body, table.aligns.ljust(n, table.aligns[-1])[:n]
+
+
+def _widths(head: list[list[str]], body: list[list[str]], aligns: str) -> list[int]:
+    """Column widths that fill the page. If it is too narrow, the widest columns wrap."""
+    widths = [max(1, *map(len, column)) for column in zip(*head, *body, strict=True)]
+    room = max(WIDTH - _GAP * (len(widths) - 1), len(widths))
+    if sum(widths) > room:
+        # Headers break between their words before any cell does.
+        words = [[max(header.split() or [""], key=len) for header in row] for row in head]
+        widths = [max(1, *map(len, column)) for column in zip(*words, *body, strict=True)]
+    widths = [min(width, room) for width in widths]
+    while sum(widths) > room:
+        widths[widths.index(max(widths))] -= 1
+    growing = [i for i, side in enumerate(aligns) if side == "r"]
+    growing = growing or list(range(len(widths) == 2, len(widths)))
+    for _ in range(room - sum(widths)):
+        widths[min(growing, key=widths.__getitem__)] += 1
+    return widths
 
 
 class Document(Summary):
-    """Tables and numbered notes."""
+    """Tables and numbered notes. Text that a user adds follows the notes, in every format."""
 
     def __init__(self, tables: Sequence[Table], notes: Sequence[str]) -> None:
         super().__init__()
         self.tables = list(tables)
-        self._notes = [f"[{i}] {visible(note)}" for i, note in enumerate(notes, start=1)]
-        if notes:
-            indented = ("\n    ".join(_wrap(note, WIDTH - 4)) for note in self._notes)
-            self.add_extra_txt(["Notes:", *indented])
+        self.notes = tuple(map(visible, notes))
+        self.extra_txt = self._printed_notes() or None
 
     def __repr__(self) -> str:
         return str(self.as_text())
 
+    def add_extra_txt(self, etext: Sequence[str] | str) -> None:
+        """Add lines of text. Unlike statsmodels' own, this keeps the notes that are there."""
+        text, old = etext if isinstance(etext, str) else "\n".join(etext), self.extra_txt
+        self.extra_txt = text if not old or text.startswith(old) else f"{old}\n{text}"
+
     def as_html(self) -> str:
         parts = [table.as_html() for table in self.tables]
-        if self._notes:
-            parts.append("<p>" + "<br/>\n".join(["Notes:", *map(for_html, self._notes)]) + "</p>")
+        if text := self._paragraphs():
+            parts.append("<p>" + "<br/>\n".join(map(for_html, text)) + "</p>")
         # The classes stop a notebook from reading the text between two dollar signs as maths.
         return "\n".join(['<div class="tex2jax_ignore mathjax_ignore">', *parts, "</div>"])
 
     def as_latex(self) -> str:
-        parts = [table.as_latex_tabular() for table in self.tables]
-        if self._notes:
-            parts.append(" \\newline\n".join([r"\noindent Notes:", *map(for_latex, self._notes)]))
-        return "\n\n".join(parts)
+        parts, text = [table.as_latex_tabular() for table in self.tables], self._paragraphs()
+        return "\n\n".join([*parts, paragraphs(text)] if text else parts)
 
     def as_csv(self) -> str:
-        parts = [table.as_csv() for table in self.tables]
-        if self._notes:
-            parts.append("\n".join(map(for_csv, ["Notes:", *self._notes])))
-        return "\n\n".join(parts)
+        parts, text = [table.as_csv() for table in self.tables], self._paragraphs()
+        return "\n\n".join([*parts, "\n".join(map(for_csv, text))] if text else parts)
+
+    def _numbered(self) -> list[str]:
+        return ["Notes:"] * bool(self.notes) + [
+            f"[{i}] {x}" for i, x in enumerate(self.notes, start=1)
+        ]
+
+    def _printed_notes(self) -> str:
+        return "\n".join("\n    ".join(_wrap(note, WIDTH - 4)) for note in self._numbered())
+
+    def _paragraphs(self) -> list[str]:
+        """``extra_txt``, with each note that is still intact on one line."""
+        text, printed = self.extra_txt or "", self._printed_notes()
+        own = self._numbered() if text.startswith(printed) else []
+        rest = text.removeprefix(printed).strip("\n")
+        return [*own, *map(visible, rest.splitlines())]
 
 
 def paged(

@@ -1,4 +1,4 @@
-"""Keeps a label as text in each format. statsmodels escapes no HTML or CSV, and little LaTeX."""
+"""Keeps a label as text on a console, in HTML and in CSV. statsmodels escapes none of them."""
 
 from __future__ import annotations
 
@@ -7,22 +7,6 @@ import re
 import unicodedata
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
-_LATEX = str.maketrans(
-    {
-        **{mark: "\\" + mark for mark in "#$%&_{}"},
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "`": r"\textasciigrave{}",
-        # After a row's \\, these would be read as its argument.
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-    }
-)
 
 
 def visible(text: str) -> str:
@@ -35,10 +19,6 @@ def visible(text: str) -> str:
 
 def for_html(text: str) -> str:
     return html.escape(text, quote=False).replace('"', "&quot;")
-
-
-def for_latex(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", text.translate(_LATEX))
 
 
 def for_csv(text: str) -> str:

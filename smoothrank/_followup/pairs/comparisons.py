@@ -97,6 +97,7 @@ class Comparisons:
     asked: Request
     verdicts: Verdicts
     notes: tuple[str, ...]
+    ties: str = "pirie"
 
 
 def compare(analysis: Analysis, asked: Request, progress: Progress) -> Comparisons:
@@ -121,7 +122,9 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
     )
     found = bool(verdicts.reject.any()) or not pairs.every
     notes = *tested.notes, *cautions(analysis, asked.component, asked.test, found, asked.alpha)
-    return Comparisons(study.formula, study.spec.family, asked, verdicts, notes)
+    return Comparisons(
+        study.formula, study.spec.family, asked, verdicts, notes, analysis.options.ties
+    )
 
 
 def _alone(

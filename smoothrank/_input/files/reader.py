@@ -23,6 +23,9 @@ from .parquet import is_parquet_folder, parquet_frame
 from .text import text_grid
 from .workbook import workbook_grid
 
+# The files that have been read, which no report or plot may replace.
+_READ: set[tuple[int, ...]] = set()
+
 
 def read(
     path: str | os.PathLike[str] | IO[Any],
@@ -125,8 +128,25 @@ def read_columns(source: File, names: Sequence[str] | None, others: bool = False
     return typed_frame(table, wanted, options)
 
 
+def was_read(path: Path) -> bool:
+    """Whether data came from this very file, as it now stands, under any of its names."""
+    try:
+        return _identity(path) in _READ
+    except (OSError, ValueError):
+        return False
+
+
+def _identity(file: Any) -> tuple[int, ...]:
+    found = os.stat(file)
+    return found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns
+
+
 def _open(path: Any) -> IO[bytes]:
     try:
+        with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
+            _READ.add(
+                _identity(path.fileno() if hasattr(path, "read") else os.path.expanduser(path))
+            )
         if hasattr(path, "read"):
             content = path.read()
             is_text = isinstance(content, str)

@@ -6,6 +6,7 @@ require("matplotlib", "plot", "Plotting")
 
 from .diagram import difference_diagram  # noqa: E402
 from .entry import KINDS, canvas_for, draw, on_figure, plot, plot_pairs, save  # noqa: E402
+from .forest import forest_plot  # noqa: E402
 from .heat_map import heat_map  # noqa: E402
 from .interaction import interaction_plot  # noqa: E402
 from .power_curve import power_curve  # noqa: E402
@@ -15,6 +16,7 @@ __all__ = [
     "canvas_for",
     "difference_diagram",
     "draw",
+    "forest_plot",
     "heat_map",
     "interaction_plot",
     "on_figure",

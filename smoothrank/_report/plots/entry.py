@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from ..._followup.estimates.table import estimates
 from ..._followup.pairs.comparisons import Comparisons, Request, compare
 from ..._followup.pairs.verdicts import Verdicts
 from ..._messages import check_choice
+from ..saving import write_whole
 from .agreement import agreement_plot
 from .diagram import difference_diagram
 from .forest import forest_plot
@@ -74,11 +76,12 @@ def save(drawing: Callable[[Canvas], Any], path: Path) -> None:
         raise SmoothRankError(
             f"Cannot tell a format from the name {path.name!r}. End it in .png, .pdf or .svg."
         )
-    figure = on_figure(drawing)
+    figure, image = on_figure(drawing), io.BytesIO()
     try:
-        figure.savefig(path, dpi=200)
-    except (OSError, RuntimeError) as error:
+        figure.savefig(image, format=path.suffix[1:].lower(), dpi=200)
+    except (OSError, RuntimeError, ValueError) as error:
         raise SmoothRankError(f"Cannot write the plot: {error}") from None
+    write_whole(path, image.getvalue(), "plot")
 
 
 def canvas_for(ax: Axes | None) -> Canvas:

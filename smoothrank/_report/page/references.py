@@ -1,0 +1,130 @@
+"""The papers that a methods paragraph cites, by the short form in which it cites them."""
+
+REFERENCES = {
+    "Benjamini and Hochberg 1995": (
+        "Controlling the false discovery rate. Journal of the Royal Statistical Society B 57, "
+        "289-300."
+    ),
+    "Best, Rayner and Thas": (
+        "Nonparametric tests for randomized block data with ties and ordered alternatives."
+    ),
+    "Brown and Forsythe 1974": (
+        "Robust tests for the equality of variances. Journal of the American Statistical "
+        "Association 69, 364-367."
+    ),
+    "Brunner and Munzel 2000": (
+        "The nonparametric Behrens-Fisher problem. Biometrical Journal 42, 17-25."
+    ),
+    "Brunner, Domhof and Langer 2002": (
+        "Nonparametric Analysis of Longitudinal Data in Factorial Experiments. Wiley."
+    ),
+    "Brunner, Konietschke, Pauly and Puri 2017": (
+        "Rank-based procedures in factorial designs. Journal of the Royal Statistical Society B "
+        "79, 1463-1485."
+    ),
+    "Cochran 1950": "The comparison of percentages in matched samples. Biometrika 37, 256-266.",
+    "Conover 1999": "Practical Nonparametric Statistics, third edition. Wiley.",
+    "Conover and Iman 1981": (
+        "Rank transformations as a bridge between parametric and nonparametric statistics. The "
+        "American Statistician 35, 124-129."
+    ),
+    "Critchlow and Fligner 1991": (
+        "On distribution-free multiple comparisons in the one-way analysis of variance. "
+        "Communications in Statistics 20, 127-139."
+    ),
+    "Cuzick 1985": "A Wilcoxon-type test for trend. Statistics in Medicine 4, 87-90.",
+    "Dunn 1964": "Multiple comparisons using rank sums. Technometrics 6, 241-252.",
+    "Durbin 1951": (
+        "Incomplete blocks in ranking experiments. British Journal of Psychology, Statistical "
+        "Section 4, 85-90."
+    ),
+    "Fligner and Killeen 1976": (
+        "Distribution-free two-sample tests for scale. Journal of the American Statistical "
+        "Association 71, 210-213."
+    ),
+    "Friedman 1937": (
+        "The use of ranks to avoid the assumption of normality implicit in the analysis of "
+        "variance. Journal of the American Statistical Association 32, 675-701."
+    ),
+    "Hodges and Lehmann 1962": (
+        "Rank methods for combination of independent experiments in analysis of variance. Annals "
+        "of Mathematical Statistics 33, 482-497."
+    ),
+    "Hodges and Lehmann 1963": (
+        "Estimates of location based on rank tests. Annals of Mathematical Statistics 34, 598-611."
+    ),
+    "Holm 1979": (
+        "A simple sequentially rejective multiple test procedure. Scandinavian Journal of "
+        "Statistics 6, 65-70."
+    ),
+    "Kruskal and Wallis 1952": (
+        "Use of ranks in one-criterion variance analysis. Journal of the American Statistical "
+        "Association 47, 583-621."
+    ),
+    "Landis, Heyman and Koch 1978": (
+        "Average partial association in three-way contingency tables. International Statistical "
+        "Review 46, 237-254."
+    ),
+    "Nemenyi 1963": "Distribution-free Multiple Comparisons. Thesis, Princeton University.",
+    "Page 1963": (
+        "Ordered hypotheses for multiple treatments. Journal of the American Statistical "
+        "Association 58, 216-230."
+    ),
+    "Pirie 1985": (
+        "Page test for ordered alternatives. Encyclopedia of Statistical Sciences 6, 553-555. "
+        "Wiley."
+    ),
+    "Pratt 1959": (
+        "Remarks on zeros and ties in the Wilcoxon signed rank procedures. Journal of the "
+        "American Statistical Association 54, 655-667."
+    ),
+    "Prentice 1979": "On the problem of m incomplete rankings. Biometrika 66, 167-170.",
+    "Quade 1979": (
+        "Using weighted rankings in the analysis of complete blocks with additive block effects. "
+        "Journal of the American Statistical Association 74, 680-683."
+    ),
+    "Rayner and Best 1997": (
+        "Extensions to the Kruskal-Wallis test and a generalised median test with extensions. "
+        "Journal of Applied Mathematics and Decision Sciences 1, 13-25."
+    ),
+    "Rayner and Best 1999": (
+        "Nonparametric tests for data in randomised blocks with ordered alternatives. Journal of "
+        "Applied Mathematics and Decision Sciences 3, 143-153."
+    ),
+    "Skillings and Mack 1981": (
+        "On the use of a Friedman-type statistic in balanced and unbalanced block designs. "
+        "Technometrics 23, 171-177."
+    ),
+    "van Elteren 1960": (
+        "On the combination of independent two-sample tests of Wilcoxon. Bulletin of the "
+        "International Statistical Institute 37, 351-361."
+    ),
+    "Westfall and Young 1993": "Resampling-Based Multiple Testing. Wiley.",
+    "Wilcoxon 1945": "Individual comparisons by ranking methods. Biometrics Bulletin 1, 80-83.",
+}
+
+# The source of each test whose name starts so.
+SOURCES = {
+    "Kruskal-Wallis": "Kruskal and Wallis 1952",
+    "Friedman": "Friedman 1937",
+    "Durbin": "Durbin 1951",
+    "Page": "Page 1963",
+    "Cochran": "Cochran 1950",
+    "Prentice": "Prentice 1979",
+    "van Elteren": "van Elteren 1960",
+    "Skillings-Mack": "Skillings and Mack 1981",
+    "Wilcoxon": "Wilcoxon 1945",
+    "Quade": "Quade 1979",
+    "aligned": "Hodges and Lehmann 1962",
+    "Brown-Forsythe": "Brown and Forsythe 1974",
+    "Fligner-Killeen": "Fligner and Killeen 1976",
+    "CMH": "Landis, Heyman and Koch 1978",
+    "Spearman": "Cuzick 1985",
+    "umbrella": "Best, Rayner and Thas",
+    "generalised": "Rayner and Best 1997",
+}
+
+
+def cited(text: str) -> list[str]:
+    """The full references of what a text cites."""
+    return [f"{short}. {rest}" for short, rest in REFERENCES.items() if f"({short})" in text]

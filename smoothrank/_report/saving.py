@@ -1,0 +1,58 @@
+"""Writes a file whole or not at all, and never over the data."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+from pathlib import Path
+from typing import Any
+
+from .._errors import SmoothRankError
+from .._input.files import was_read
+from .._messages import show
+
+
+def report_path(path: Any) -> Path:
+    """Where a report may go. A link is followed."""
+    if not isinstance(path, str | os.PathLike):
+        raise SmoothRankError(f"Give the report's path, such as 'report.html'; got {show(path)}.")
+    given = Path(os.path.expanduser(path))
+    _spare_the_data(given)
+    for name in given, Path(os.path.realpath(given)):
+        if name.suffix.lower() not in (".html", ".htm"):
+            raise SmoothRankError(
+                f"A report is a web page, so its name must end in .html; got {name.name!r}. "
+                "Nothing was written."
+            )
+    return given
+
+
+def write_whole(path: Path, content: bytes, what: str) -> None:
+    _spare_the_data(path)
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".smoothrank-{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        with contextlib.suppress(OSError):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise SmoothRankError(
+            f"Cannot write the {what} to {str(path)!r}: {error.strerror or error}. Nothing was "
+            "changed. Check that the folder exists, has room and may be written to."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _spare_the_data(path: Path) -> None:
+    if was_read(path):
+        raise SmoothRankError(
+            f"{str(path)!r} is the file of the data, and is not replaced. Choose another name."
+        )
