@@ -12,11 +12,7 @@ import pandas as pd
 from .._errors import SmoothRankError
 from .._fit.options import RESAMPLES
 from .._followup.pairs.comparisons import Request
-from .._many.fit import ManyFit, fit_responses
-from .._many.notes import many_notes
-from .._many.profile import profile
 from .._messages import refuse_unknown
-from .._report.many_findings import many_findings
 from .._report.progress import progress_bar
 from .frozen import Frozen
 from .model import FIT_OPTIONS
@@ -27,6 +23,7 @@ from .results import SmoothRankResults
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .._many.fit import ManyFit
     from .._report.document import Document
     from .._report.page.sections import Section
 
@@ -97,6 +94,8 @@ def fit_many(
     >>> many.table["pvalue_adjusted"].round(3).to_dict()
     {'sweet': 0.017, 'bitter': 0.746}
     """
+    from .._many.fit import fit_responses
+
     unknown = {name: value for name, value in options.items() if name not in MANY_OPTIONS}
     refuse_unknown(
         unknown, ["by", "adjust", "alpha", "freq_weights", "missing", "replicates", *MANY_OPTIONS]
@@ -139,11 +138,15 @@ class ManyResults(Frozen, Reportable):
     @property
     def findings(self) -> tuple[str, ...]:
         """Which tests are significant, in a sentence."""
+        from .._report.many_findings import many_findings
+
         return many_findings(self._fit)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What a reader should know about these data and these p-values."""
+        from .._many.notes import many_notes
+
         return many_notes(self._fit)
 
     def summary(self) -> Document:
@@ -192,6 +195,8 @@ class ManyResults(Frozen, Reportable):
         >>> sr.fit_many(". ~ g", data).profile().loc["x"].tolist()
         ['2.5 b', '6.5 a']
         """
+        from .._many.profile import profile
+
         fit = self._fit
         resamples = fit.settings.options.get("n_resamples", RESAMPLES)
         level = fit.alpha if alpha is None else alpha

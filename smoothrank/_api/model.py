@@ -28,6 +28,9 @@ from .results import SmoothRankResults
 class SmoothRank(Frozen):
     """A rank test's data and design. Make one with `from_formula` or another ``from_`` method.
 
+    `smoothrank.fit` does that for you. Use this class for data that has a column for each
+    treatment, or is a table of counts; or to fit the same data in several ways.
+
     Examples
     --------
     >>> import smoothrank as sr
@@ -62,7 +65,7 @@ class SmoothRank(Frozen):
         missing: str = "drop",
         replicates: str = "keep",
     ) -> SmoothRank:
-        """A model of long data: a row for each observation.
+        """Make a model of long data, which has a row for each observation.
 
         Parameters
         ----------
@@ -81,6 +84,11 @@ class SmoothRank(Frozen):
             What the repeats of a treatment in a block are. "keep" counts them as independent, as
             the patients of a stratum are. "mean", "median" and "mean-rank" make them one unit,
             as a taster's repeated scores are.
+
+        Returns
+        -------
+        SmoothRank
+            Call its `fit` for the test.
 
         Examples
         --------
@@ -112,7 +120,7 @@ class SmoothRank(Frozen):
         treatment: Hashable | None = None,
         reverse: bool = False,
     ) -> SmoothRank:
-        """A model of matched data: a row for each block, and a column for each treatment.
+        """Make a model of matched data: a row for each block, and a column for each treatment.
 
         If the columns are independent groups, so that a row means nothing, use `from_groups`.
 
@@ -137,6 +145,11 @@ class SmoothRank(Frozen):
         reverse
             Whether the highest value gets rank 1, as with ``-y`` in a formula.
 
+        Returns
+        -------
+        SmoothRank
+            Call its `fit` for the test.
+
         Examples
         --------
         >>> import smoothrank as sr
@@ -156,7 +169,7 @@ class SmoothRank(Frozen):
         ordered: bool = False,
         levels: Sequence[Any] | None = None,
     ) -> SmoothRank:
-        """A model of independent groups: a column, or a list, for each, of any lengths.
+        """Make a model of independent groups: a column, or a list, for each, of any lengths.
 
         Parameters
         ----------
@@ -170,6 +183,11 @@ class SmoothRank(Frozen):
         levels
             Text ratings, from lowest to highest.
 
+        Returns
+        -------
+        SmoothRank
+            Call its `fit` for the test.
+
         Examples
         --------
         >>> import smoothrank as sr
@@ -180,7 +198,7 @@ class SmoothRank(Frozen):
 
     @classmethod
     def from_table(cls, counts: Any, *, ordered: bool = False, blocks: bool = False) -> SmoothRank:
-        """A model of a table of counts: a row for each treatment, a column for each category.
+        """Make a model of counts: a row for each treatment, and a column for each category.
 
         Parameters
         ----------
@@ -192,6 +210,11 @@ class SmoothRank(Frozen):
         blocks
             Whether the table counts how often each treatment got each rank, in untied complete
             or balanced incomplete blocks.
+
+        Returns
+        -------
+        SmoothRank
+            Call its `fit` for the test.
 
         Examples
         --------
@@ -230,6 +253,7 @@ class SmoothRank(Frozen):
         Parameters
         ----------
         scores
+            What number stands for each observation. Ranks suit most data. The choices are
             "ranks", "normal", "skillings-mack", "integers", "values", or a score for each
             category of the response from the lowest up. The default is "ranks", or "integers"
             for ``quantiles(...)`` and for one sample. ``spread(y)`` takes "values" or "fligner".
@@ -240,15 +264,17 @@ class SmoothRank(Frozen):
         degree
             How many trends in each, for ordered treatments: linear, quadratic, ...
         ties
-            The variance of location: "pirie" or "cmh" (given the ties), "daniel", "statxact" or
-            "conover".
+            How to allow for ties. Keep the default unless you must match another program:
+            "cmh" is the same test, "daniel" ignores ties, "statxact" ignores all but wholly tied
+            blocks, and "conover" pools the correction over the blocks.
         alternative
             For ordered treatments, "two-sided", "increasing", "decreasing", "peak" or "valley",
             of the response as the formula writes it. "greater" and "less" are the same as
             "increasing" and "decreasing".
         method
-            "asymptotic", "exact" or "montecarlo". "auto" is exact where that is cheap, else Monte
-            Carlo where the asymptotic p-values are in doubt, else asymptotic.
+            How p-values are found: "asymptotic" from a large-sample formula, "exact" from every
+            arrangement of the data, or "montecarlo" from random ones. "auto" is exact where that
+            is quick, else Monte Carlo where the formula is in doubt, else asymptotic.
         n_resamples, rng
             The number of resamples, and a seed or a numpy Generator. With None, a fresh seed is
             drawn, and a note gives it.
@@ -336,15 +362,66 @@ def fit(
 ) -> SmoothRankResults:
     """Run the rank test that a formula describes.
 
-    This is ``SmoothRank.from_formula(formula, data, ...)`` followed by ``.fit(**options)``;
-    see those for the arguments.
+    A rank test asks whether some treatments tend to give higher responses than others. It uses
+    only the order of the responses, so it suits ratings, rankings and skewed measurements. You
+    describe the study, and its design picks the test.
+
+    Parameters
+    ----------
+    formula : str
+        The columns, and their roles:
+
+        - ``score ~ group`` for independent groups (Mann-Whitney, Kruskal-Wallis);
+        - ``score ~ product | taster`` for blocks (Friedman, Durbin);
+        - ``score ~ C(dose, ordered)`` for a trend, in either (Page, in blocks);
+        - ``Pair(after, before) ~ 1`` for pairs (Wilcoxon);
+        - ``score ~ a * b``, or ``score ~ arm * visit | patient``, for several factors.
+    data : data frame, dict or path
+        A row for each observation. For a column for each treatment, use `SmoothRank.from_wide`
+        or `SmoothRank.from_groups`.
+    freq_weights, missing, replicates
+        How to count rows, missing values and repeats; see `SmoothRank.from_formula`.
+    **options
+        Such as ``method="exact"`` or ``alternative="increasing"``; see `SmoothRank.fit`.
+
+    Returns
+    -------
+    SmoothRankResults or FactorialResults
+        The second is for several factors. Start with its ``summary()``.
+
+    See Also
+    --------
+    fit_many : The same test on many responses.
+    power : How large a study must be.
+
+    Notes
+    -----
+    Responses are ranked within each block, and ties share their mean rank. The test is then split
+    into parts that add up, for location, dispersion and skewness, and each of those into trends.
+    Every part supposes that nothing at all differs. So read the result's ``findings`` before you
+    claim a peak, or a difference in spread: each of those has a test of its own.
+
+    References
+    ----------
+    Rayner, J. C. W. and Best, D. J. Nonparametric tests for data in randomised blocks with
+    ordered alternatives.
+
+    Best, D. J., Rayner, J. C. W. and Thas, O. Nonparametric tests for randomized block data with
+    ties and ordered alternatives.
 
     Examples
     --------
+    Ten tasters ranked five lemonades. Do the lemonades differ?
+
     >>> import smoothrank as sr
-    >>> res = sr.fit("rank ~ C(product, ordered) | taster", sr.datasets.load("lemonade"))
-    >>> res.test, round(res.statistic, 3)
-    ('Page', -0.316)
+    >>> data = sr.datasets.load("lemonade")
+    >>> sr.fit("rank ~ product | taster", data)
+    <SmoothRankResults: Friedman, chi2(4) = 9.04, p = 0.0601>
+
+    They are in order of sugar, and saying so finds what that test missed:
+
+    >>> sr.fit("rank ~ C(product, ordered) | taster", data).findings[1]
+    'There is a valley: rank is lower at C than at both A and E (p = 0.0243).'
     """
     unknown = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
     refuse_unknown(unknown, ["freq_weights", "missing", "replicates", *FIT_OPTIONS])

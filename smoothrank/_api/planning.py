@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._many.power.scenario import supposed
-from .._many.power.simulation import SIMULATIONS, Plan, plan
 from .._report.progress import progress_bar
 from .frozen import Frozen
 from .reportable import Reportable
@@ -14,8 +12,11 @@ from .reportable import Reportable
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .._many.power.simulation import Plan
     from .._report.document import Document
     from .._report.page.sections import Section
+
+SIMULATIONS = 10_000
 
 
 def power(
@@ -81,6 +82,9 @@ def power(
     >>> sr.power(rise, target=0.8, blocks=True, ordered=True, alternative="increasing", rng=0).n
     19
     """
+    from .._many.power.scenario import supposed
+    from .._many.power.simulation import plan
+
     scenario = supposed(shifts, probabilities, blocks, ordered, alternative)
     return PowerResults(
         plan(scenario, n, target, alpha, n_simulations, rng, workers, progress_bar(progress))

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._errors import SmoothRankError
-from .._many.profile import Profile
 from .reportable import Reportable
 
 if TYPE_CHECKING:
+    from .._many.profile import Profile
     from .._report.document import Document
     from .._report.page.sections import Section
 

@@ -17,16 +17,13 @@ from .._fit.analysis import Analysis
 from .._fit.names import headline_name
 from .._fit.options import RESAMPLES
 from .._fit.tie_variants import Page, page, tie_variants
-from .._followup import f_form, ordered_tests
+from .._followup import f_form
 from .._followup.blocks import block_table
 from .._followup.effect_size import effect_size
-from .._followup.estimates.table import estimates
 from .._followup.notes import notes
 from .._followup.pairs.comparisons import Request, compare
 from .._followup.peaks import find_peak
 from .._followup.splits import splits
-from .._many.power.scenario import piloted
-from .._many.power.simulation import SIMULATIONS, plan
 from .._messages import refuse_unknown
 from .._report.findings import findings
 from .._report.numbers import probability
@@ -35,20 +32,25 @@ from .factorial_results import FactorialResults
 from .frozen import Frozen
 from .pairwise_results import PairwiseResults
 from .peak_results import PeakResults
-from .planning import PowerResults
+from .planning import SIMULATIONS, PowerResults
 from .reportable import Reportable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from .._followup.ordered_tests import Jonckheere, MackWolfe
     from .._report.document import Document
     from .._report.page.sections import Section
 
 
 class SmoothRankResults(Frozen, Reportable):
-    """A rank test, split into components. It is immutable: each table is a fresh copy.
+    """The result of a rank test with one factor; from `smoothrank.fit`.
 
-    It pickles, but a pickle is good only within one version of smoothrank.
+    Print `summary` to see it all, or read `findings` for what it shows in words. Then ask which
+    treatments differ (`pairwise`) and by how much (`estimates`), and `plot` or `report` it.
+
+    It cannot be changed: each table is a fresh copy. It pickles,
+    but a pickle is good only within one version of smoothrank.
 
     Examples
     --------
@@ -133,7 +135,7 @@ class SmoothRankResults(Frozen, Reportable):
 
     @property
     def contributions(self) -> pd.DataFrame:
-        """Treatments x components: signed, with squares that add up to the component."""
+        """Which treatments make each component. A column's squares add up to the component."""
         return result_tables.contributions(self._analysis)
 
     @property
@@ -153,7 +155,7 @@ class SmoothRankResults(Frozen, Reportable):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The counts N_ij: treatments x ranks in balanced blocks, else x response categories."""
+        """How often each treatment got each rank in balanced blocks, or else each response."""
         return self._table.copy()
 
     @property
@@ -168,12 +170,12 @@ class SmoothRankResults(Frozen, Reportable):
 
     @property
     def pearson(self) -> float | None:
-        """The unscaled X^2 of a one-way table; None in blocks."""
+        """Pearson's chi-squared for the table of counts; None in blocks."""
         return count_table.pearson(self._analysis)
 
     @property
     def effect_size(self) -> pd.Series:
-        """Those of kendall_w, epsilon_squared and spearman_rho that apply."""
+        """How strong the effect is: kendall_w, epsilon_squared or spearman_rho, as they apply."""
         return effect_size(self._analysis)
 
     @property
@@ -186,7 +188,14 @@ class SmoothRankResults(Frozen, Reportable):
         return f_form.f_approximation(self._analysis)
 
     def summary(self) -> Document:
-        """A statsmodels Summary: print it, or use as_text, as_html, as_latex or as_csv.
+        """Give every table, with the findings and the notes, as statsmodels would.
+
+        Print it, or call its ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Edits to its ``tables``, and text from ``add_extra_txt``, reach all four formats.
 
         Examples
         --------
@@ -245,6 +254,22 @@ class SmoothRankResults(Frozen, Reportable):
             "high" or "low": which end gets the letter "a", and is marked in the diagram. By
             default the highest mean has "a", and no end is called best.
 
+        Returns
+        -------
+        PairwiseResults
+            A table of the pairs, and letters.
+
+        Notes
+        -----
+        Many pairs give many chances of a false finding, so the p-values are adjusted. By default
+        all the treatments are ranked together, so a pair's verdict can change when another is
+        added. For a claim about two treatments alone, use ``test="wilcoxon"``. Treatments that
+        share a letter were not shown to differ; that does not make them equal.
+
+        References
+        ----------
+        Dunn, O. J. (1964). Multiple comparisons using rank sums. *Technometrics* 6, 241-252.
+
         Examples
         --------
         >>> import smoothrank as sr
@@ -298,6 +323,12 @@ class SmoothRankResults(Frozen, Reportable):
             The columns are a, b, estimate, lower and upper. ``attrs["notes"]`` names any pair that
             was left out, and explains any limit that is infinite.
 
+        Notes
+        -----
+        A p-value does not say how large a difference is, so report one of these beside it. The
+        superiority needs only an order, and 0.5 is no difference. A shift needs real measurements,
+        and supposes that the two treatments differ by that shift only.
+
         Examples
         --------
         >>> import smoothrank as sr
@@ -306,6 +337,8 @@ class SmoothRankResults(Frozen, Reportable):
              a    b  estimate  lower  upper
         0  new  old       5.5    1.0   10.0
         """
+        from .._followup.estimates.table import estimates
+
         progress = progress_bar(self._progress)
         return estimates(self._analysis, kind, control, pairs, alpha, simultaneous, progress)
 
@@ -339,6 +372,15 @@ class SmoothRankResults(Frozen, Reportable):
         The umbrella test also rejects for a rise that only levels off. This one needs the rise
         and the fall. It is for three or more ordered treatments.
 
+        Returns
+        -------
+        PeakResults
+
+        Notes
+        -----
+        Each inner level is compared with both ends, and keeps the larger p-value. The best of those
+        is multiplied by the number of inner levels.
+
         Examples
         --------
         >>> import smoothrank as sr
@@ -352,11 +394,23 @@ class SmoothRankResults(Frozen, Reportable):
         """Test whether some inner level is lower than both the first and the last; see `peak`."""
         return PeakResults(find_peak(self._analysis, "valley"))
 
-    def jonckheere(self, *, workers: int | None = None) -> ordered_tests.Jonckheere:
-        """Jonckheere's test against the fit's alternative, summed over any blocks.
+    def jonckheere(self, *, workers: int | None = None) -> Jonckheere:
+        """Test for a rise or a fall along ordered treatments, by Jonckheere's method.
 
-        It has ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
-        method and allows for ties; where an exact one is out of reach, it is Monte Carlo.
+        It answers much the same question as the linear trend, and some fields expect it. It
+        counts the pairs of observations that are in order, within any blocks.
+
+        Parameters
+        ----------
+        workers
+            As in `SmoothRank.fit`; by default the fit's.
+
+        Returns
+        -------
+        object
+            With ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
+            alternative and method, and allows for ties. If an exact one is out of reach, it is
+            Monte Carlo.
 
         Examples
         --------
@@ -365,6 +419,8 @@ class SmoothRankResults(Frozen, Reportable):
         >>> res.jonckheere().statistic
         116.0
         """
+        from .._followup import ordered_tests
+
         resampling = self._analysis.resampling(
             RESAMPLES, None, workers, progress_bar(self._progress)
         )
@@ -377,13 +433,23 @@ class SmoothRankResults(Frozen, Reportable):
         n_resamples: int = RESAMPLES,
         rng: Any = None,
         workers: int | None = None,
-    ) -> ordered_tests.MackWolfe:
-        """Mack and Wolfe's test for a peak, in ordered one-way data.
+    ) -> MackWolfe:
+        """Test for a rise and then a fall along ordered groups, by Mack and Wolfe's method.
 
-        It has ``statistic``, ``z``, a one-sided ``pvalue``, the ``peak`` and the ``method``,
-        which follows the fit's as in `jonckheere`. With ``peak=None`` the peak is estimated, and
-        the p-value always comes from ``n_resamples`` permutations. A rise to a plateau can make
-        this test significant too: to claim a peak, use `peak`.
+        A rise to a plateau can make this test significant too. To claim a peak, use `peak`.
+
+        Parameters
+        ----------
+        peak
+            The level at which you expected the peak, before you saw the data. By default it is
+            estimated, and the p-value then always comes from permutations.
+        n_resamples, rng, workers
+            As in `SmoothRank.fit`.
+
+        Returns
+        -------
+        object
+            With ``statistic``, ``z``, a one-sided ``pvalue``, the ``peak`` and the ``method``.
 
         Examples
         --------
@@ -392,6 +458,8 @@ class SmoothRankResults(Frozen, Reportable):
         >>> res.mack_wolfe(rng=0).peak
         3
         """
+        from .._followup import ordered_tests
+
         resampling = self._analysis.resampling(
             n_resamples, rng, workers, progress_bar(self._progress)
         )
@@ -428,6 +496,9 @@ class SmoothRankResults(Frozen, Reportable):
         >>> round(res.power(n=20, rng=0).power, 1)
         1.0
         """
+        from .._many.power.scenario import piloted
+        from .._many.power.simulation import plan
+
         threads = self._analysis.options.workers if workers is None else workers
         asked = n, target, alpha, n_simulations, rng, threads
         return PowerResults(plan(piloted(self._analysis), *asked, progress_bar(self._progress)))
@@ -453,6 +524,11 @@ class SmoothRankResults(Frozen, Reportable):
         using
             A result of `pairwise` for the letters, or of `estimates` for the forest plot, in
             place of the default ones.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            To save the plot, call ``ax.figure.savefig(path)``.
 
         Examples
         --------

@@ -71,7 +71,10 @@ def _design(analysis: Analysis) -> Iterator[str]:
             f"{rank} degrees of freedom, not {t - 1}."
         )
     if partition.total is None and has_total(analysis.study, analysis.options, partition.scores):
-        yield "The total and the residual are left out: their covariance is too large to form."
+        yield (
+            "The total and the residual are left out: the table of counts is too large to test "
+            "as a whole. The other rows are not affected."
+        )
 
 
 def _ties(analysis: Analysis) -> Iterator[str]:
@@ -146,7 +149,7 @@ def _resampling(analysis: Analysis) -> Iterator[str]:
     if "montecarlo" in analysis.methods:
         which = "Monte Carlo p-values"
         if options.method == "exact":
-            which = "Rows with no cheap exact law have Monte Carlo p-values, which"
+            which = "Rows whose exact p-values would take too long have Monte Carlo ones, which"
         seed = "" if analysis.seed is None else f"; rng={analysis.seed} repeats them"
         n = options.n_resamples
         yield f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}."

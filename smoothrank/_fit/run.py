@@ -44,7 +44,7 @@ def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Ana
         exact = _exact(analysis, REACH, progress)
         if exact is None:
             raise LimitError(
-                f"The exact law of this test, with {study.layout.n_treatments:,} levels and "
+                f"An exact p-value for this test, with {study.layout.n_treatments:,} levels and "
                 f"{study.spec.nobs:,} observations, would take too long or too much memory. "
                 'Use method="montecarlo", which is as accurate as n_resamples makes it.'
             )

@@ -98,11 +98,18 @@ def _character(c: str) -> str:
     if base.isascii() and marks and all(mark in _ACCENTS for mark in marks):
         if c < "\u0100":
             return c
-        for mark in marks:
-            base = f"\\{_ACCENTS[mark]}{{{base}}}"
+        above = [_ACCENTS[mark] for mark in marks if _ACCENTS[mark] not in "dck"]
+        base = f"\\{above[0]}{{{base}}}" if above else base
+        for accent in above[1:]:
+            raised = f"\\hidewidth\\raisebox{{0.45ex}}{{\\{accent}{{}}}}\\hidewidth"
+            base = f"{{\\leavevmode\\ooalign{{{base}\\crcr{raised}}}}}"
+        for accent in (_ACCENTS[mark] for mark in marks if _ACCENTS[mark] in "dck"):
+            base = f"\\{accent}{{{base}}}"
         return _in_t1(base) if "\u0328" in marks else base
     if (plain := unicodedata.normalize("NFKC", c)) != c:
-        # Superscripts, fractions, the micro sign and the like.
+        # Fractions, superscripts, the micro sign and the like.
+        if fraction := re.fullmatch(r"(\d+)⁄(\d+)", plain):
+            return f"$\\frac{{{fraction[1]}}}{{{fraction[2]}}}$"
         shift = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}
         command = shift.get(unicodedata.decomposition(c).partition(" ")[0])
         return f"{command}{{{for_latex(plain)}}}" if command else for_latex(plain)

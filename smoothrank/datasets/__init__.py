@@ -87,6 +87,15 @@ def load(name: str) -> _pd.DataFrame:
     Its ``attrs`` hold a ``description``, the ``source``, and the ``formula`` and ``options``
     with which `smoothrank.fit` gives the paper's analysis.
 
+    Parameters
+    ----------
+    name
+        One of `names`.
+
+    Returns
+    -------
+    pandas.DataFrame
+
     Examples
     --------
     >>> import smoothrank as sr

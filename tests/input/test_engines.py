@@ -1,7 +1,6 @@
 """What is particular to DuckDB, Polars, Dask and Spark."""
 
 import os
-import shutil
 import sys
 from decimal import Decimal
 
@@ -17,14 +16,15 @@ import smoothrank as sr
 from smoothrank import _limits
 
 from ..designs import assert_same_numbers
+from ..tools import program
 
 DOSES = pd.DataFrame({"y": range(12), "g": ["mid"] * 4 + ["low"] * 4 + ["high"] * 4})
 
 
 @pytest.fixture(scope="module")
 def spark():
-    if not (shutil.which("java") or os.environ.get("JAVA_HOME")):
-        pytest.skip("Spark needs Java")
+    if not os.environ.get("JAVA_HOME"):
+        program("java")
     sql = pytest.importorskip("pyspark.sql")
     settings = {
         "spark.driver.host": "127.0.0.1",

@@ -8,7 +8,7 @@ import pandas as pd
 import smoothrank as sr
 
 LABELS = [
-    "≥65", "10 μg", "−1", "Wałęsa", "5 µm² ±½ °C", "Đặng İğ", "中文 Ж 😀", "α & β_1 $x$ 50%",
+    "≥65", "10 μg", "−1", "Wałęsa", "5 µm² ±½ °C", "Đặng İğ ếộ", "中文 Ж 😀", "α & β_1 $x$ 50%",
     "<b>bold</b>", "<script>document.title='ran'</script>", '[*] "a" <img src=x>', "W" * 70,
 ]  # fmt: skip
 

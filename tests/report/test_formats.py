@@ -35,7 +35,7 @@ def test_latex_compiles_inside_the_margins(size, tmp_path):
 
 def test_latex_spells_what_pdflatex_cannot_read():
     latex = sr.fit("y ~ g", panel()).summary().as_latex()
-    for spelling in r"$\geq$65", r"10 $\mu$g", "$-$1", r"\k{e}", "(U+4E2D)":
+    for spelling in r"$\geq$65", r"10 $\mu$g", "$-$1", r"\k{e}", "(U+4E2D)", r"\frac{1}{2}":
         assert spelling in latex
 
 

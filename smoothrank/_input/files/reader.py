@@ -66,6 +66,11 @@ def read(
     skip
         Lines or rows to leave out, counted from 1 as ``header`` is. -1 is the last that is filled.
 
+    Returns
+    -------
+    pandas.DataFrame
+        Notes on how the file was read travel with it, and appear in a fit's summary.
+
     Examples
     --------
     >>> import io

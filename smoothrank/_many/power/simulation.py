@@ -17,7 +17,6 @@ from ..._fit.small_samples import SMALL
 from ..._messages import check_count, check_share, check_workers
 from .scenario import Scenario, check_observations
 
-SIMULATIONS = 10_000
 _LEAST = 2
 
 

@@ -29,7 +29,7 @@ def heat_map(fit: ManyFit, top: int, canvas: Canvas) -> Axes:
     reach = max(3.0, float(np.nanmax(np.abs(values))))
     image = ax.imshow(values, cmap="PuOr_r", vmin=-reach, vmax=reach, aspect="auto")
     bar = ax.figure.colorbar(image, ax=ax, aspect=max(20, 1.5 * n))
-    bar.set_label("Location contribution: lower ← 0 → higher", fontsize=FONT)
+    bar.set_label("Location contribution\nlower ← 0 → higher", fontsize=FONT)
     bar.ax.tick_params(labelsize=FONT)
     ax.set_yticks(range(n), labels, fontsize=FONT)
     label_x_axis(ax, np.arange(t), list(frame.columns), t)
