@@ -28,6 +28,7 @@ th, td { padding: 0.15em 0.5em; } td { vertical-align: top; font-variant-numeric
 .long { overflow-wrap: anywhere; min-width: 8em; }
 figure { margin: 1.2em 0; } img { max-width: 100%; height: auto; }
 figcaption, .references { font-size: 10pt; }
+@media (max-width: 30em) { table { font-size: 8pt; } th, td { padding: 0.15em 0.3em; } }
 @page { margin: 18mm; }
 @media print {
   body { margin: 0; max-width: none; padding: 0; } .table { overflow: visible; }
