@@ -4,7 +4,6 @@ import re
 import shutil
 
 import pytest
-from matplotlib import pyplot
 
 from .manual import PAGES, ROOT, rerun
 
@@ -16,7 +15,6 @@ def test_page(page, tmp_path):
     (tmp_path / "figures").mkdir()
     text = page.read_text(encoding="utf-8")
     assert rerun(page, tmp_path) == text
-    pyplot.close("all")
     for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", text):
         assert (page.parent / link).exists(), link
         assert not link.startswith("figures/") or (tmp_path / link).exists()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import functools
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -55,20 +56,34 @@ def parse_many(text: Any) -> Responses:
 
 @functools.lru_cache(maxsize=16)
 def _parse_many(text: str) -> Responses:
+    if len(text) > _limits.FORMULA_LENGTH or "~" not in text:
+        _sides(text)
+    # Split before parsing: a list of responses may be far longer than any one formula.
+    *terms, right = _summands(text)
+    formulas, excluded = [], []
+    for term in dict.fromkeys(terms):
+        tree, left, _ = _sides(f"{term} ~ {right}")
+        first, *dropped = _split(left, "-")
+        if dropped and tree.text(first).lstrip("+-") == ".":
+            term = tree.text(first)
+            excluded += [CallReader(tree).factor(x, "column to leave out").column for x in dropped]
+        formulas.append(parse(f"{term} ~ {right}"))
+    return Responses(tuple(formulas), tuple(excluded))
+
+
+def _summands(text: str) -> list[str]:
+    """The terms that '+' joins on the left side, and then the right side."""
+    parts, start, depth = [], 0, 0
+    for mark in re.finditer(r"""`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[][(){}+~]""", text):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        part = text[start : mark.start()].strip()
+        if depth == 0 and (mark[0] == "~" or (mark[0] == "+" and part.strip("+- "))):
+            parts.append(part)
+            start = mark.end()
+            if mark[0] == "~":
+                return [*parts, text[start:].strip()]
     tree, left, right = _sides(text)
-    excluded = []
-    while (
-        isinstance(left, Node)
-        and left.symbol == "-"
-        and len(left.operands) == 2
-        and "." in map(tree.text, _split(left, "+", "-"))
-    ):
-        left, dropped = left.operands
-        excluded.append(CallReader(tree).factor(dropped, "column to leave out").column)
-    terms = list(dict.fromkeys(map(tree.text, _split(left, "+"))))
-    return Responses(
-        tuple(parse(f"{term} ~ {tree.text(right)}") for term in terms), tuple(excluded)
-    )
+    return [tree.text(left), tree.text(right)]
 
 
 def _sides(text: str) -> tuple[Tree, Node | ast.expr, Node | ast.expr]:

@@ -41,6 +41,8 @@ def profile(
     if responses is not None:
         chosen = [responses] if pd.api.types.is_scalar(responses) else list(responses)
         rows = np.array([row for name in chosen for row in fit.rows_of(name)], dtype=np.int64)
+        if not len(rows):
+            raise SmoothRankError("responses is empty. Name some, or leave it out for all.")
     levels = treatments(fit)
     values = np.full((len(rows), len(levels)), None, dtype=object)
     letters = np.full(values.shape, "", dtype=object)

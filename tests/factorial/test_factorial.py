@@ -7,7 +7,6 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib import pyplot
 from scipy import linalg, stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
@@ -220,7 +219,6 @@ def test_pairs_over_all_and_within():
         [line[0].get_ydata() for line in ax.containers], result.effects()["effect"].unstack()
     )
     assert inside.plot().get_xlabel() == "Relative effect"
-    pyplot.close("all")
     for arguments, message in (
         ({}, "Name the factor"),
         ({"term": "z"}, "not a factor"),

@@ -251,6 +251,20 @@ def test_refusals(panel, formula, options, message):
         sr.fit_many(formula, panel, **options)
 
 
+def test_the_left_side(panel):
+    def names(left, data=panel):
+        return sr.fit_many(f"{left} ~ g | b", data).table.index.tolist()
+
+    assert names("-sweet + -sour + I(salt + 1e+3)") == ["-sweet", "-sour", "I(salt + 1e+3)"]
+    assert names("salt + . - session - flat + -sour") == ["salt", "sweet", "-sour"]
+    items = {f"a+b ~{i}": panel["sweet"] for i in range(150)}
+    wide = pd.concat([panel, pd.DataFrame(items)], axis=1)
+    assert names(" + ".join(f"`{name}`" for name in items), wide) == list(items)
+    for left in "sweet - sour", "sweet + ", "(sweet + sour", "":
+        with pytest.raises(sr.FormulaError):
+            names(left)
+
+
 def test_fit_points_here(panel):
     for formula in "sweet + sour ~ g", ". ~ g":
         with pytest.raises(sr.FormulaError, match="fit_many"):

@@ -11,12 +11,6 @@ import smoothrank as sr
 from ..designs import blocks_frame, example
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
-
-
 def draw(result, kind, **options):
     ax = result.pairwise().plot(**options) if kind == "pairwise" else result.plot(kind, **options)
     ax.figure.canvas.draw()
