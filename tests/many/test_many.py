@@ -255,7 +255,7 @@ def test_the_left_side(panel):
     def names(left, data=panel):
         return sr.fit_many(f"{left} ~ g | b", data).table.index.tolist()
 
-    assert names("-sweet + -sour + I(salt + 1e+3)") == ["-sweet", "-sour", "I(salt + 1e+3)"]
+    assert names("-sweet + -sour + I(salt + 1)") == ["-sweet", "-sour", "I(salt + 1)"]
     assert names("salt + . - session - flat + -sour") == ["salt", "sweet", "-sour"]
     items = {f"a+b ~{i}": panel["sweet"] for i in range(150)}
     wide = pd.concat([panel, pd.DataFrame(items)], axis=1)

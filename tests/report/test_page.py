@@ -69,14 +69,11 @@ def test_in_a_browser(tmp_path):
             overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
         })"></iframe><pre></pre>"""
     )
-    command = [
-        browser,
-        "--headless",
-        "--no-sandbox",
-        "--disable-gpu",
-        "--disable-background-networking",
-    ]
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    command = [browser, "--headless", "--no-first-run", *(f"--disable-{x}" for x in quiet)]
     command += [f"--user-data-dir={tmp_path / 'profile'}", "--allow-file-access-from-files"]
+    # Chromium will not start as root with its sandbox on.
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
 
     def run(flag, name):
         return subprocess.run(
