@@ -150,7 +150,7 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         source = replace(source, notes=(*source.notes, *others.get("notes", ())))
     if not len(frame.columns):
         frame = pd.DataFrame(index=range(len(source)))
-    if len(pd.unique(names.array)) < len(names):
+    if len(names.array.unique()) < len(names):
         raise DataError(
             f"Two responses are called {show(names[names.duplicated()][0])}. Rename or drop one."
         )
