@@ -76,8 +76,12 @@ def vector(values: Any) -> pd.Series | None:
 
 def from_dictionary(array: Any) -> pd.Series:
     """An Arrow dictionary array. Unless it is marked as ordered, its order is an accident."""
-    column = array.to_pandas()
-    return column if array.type.ordered else column.astype(object)
+    import pyarrow as pa
+
+    # Older versions of pyarrow cannot convert DuckDB's unsigned codes.
+    kind = array.type
+    column = array.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered)).to_pandas()
+    return column if kind.ordered else column.astype(object)
 
 
 def _wrap(data: Any) -> Any:
@@ -102,7 +106,7 @@ def _column(series: nw.Series[Any], ordered: bool = True) -> pd.Series:
         return native.astype(object) if native.dtype == "category" and not ordered else native
     if series.implementation.is_pyarrow():
         if dtype == nw.Categorical:
-            return from_dictionary(native) if ordered else native.to_pandas().astype(object)
+            return from_dictionary(native) if ordered else from_dictionary(native).astype(object)
         if "pandas." in str(native.type):
             return native.to_pandas()
         if "interval" in str(native.type):
