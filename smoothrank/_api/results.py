@@ -496,7 +496,7 @@ class SmoothRankResults(Frozen, Reportable):
         >>> round(res.power(n=20, rng=0).power, 1)
         1.0
         """
-        from .._many.power.scenario import piloted
+        from .._many.power.pilot import piloted
         from .._many.power.simulation import plan
 
         threads = self._analysis.options.workers if workers is None else workers

@@ -22,8 +22,9 @@ from .._followup.pairs.multiplicity import adjusted_pvalues, adjustment
 from .._input.source import find_column
 from .._input.spelling import label_text
 from .._messages import check_count, check_share, check_workers, listing, show
+from .by import split
 from .headlines import Headlines, fit_one, headlines
-from .responses import Responses, read_responses, split
+from .responses import Responses, read_responses
 from .shared import Settings, Shared, shared_design
 from .step_down import check_step_down, step_down
 

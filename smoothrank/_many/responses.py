@@ -10,15 +10,12 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.codes import encode
-from .._design.factors import combine
-from .._design.levels import arrange
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
-from .._formula.terms import Factor, Formula, quote
+from .._formula.terms import Formula, quote
 from .._input.frames import plain, select, whole_frame
 from .._input.source import FILE_FACTS, Source, find_column, row_number
-from .._messages import counted, listing, show
+from .._messages import listing, show
 
 # A slice is then as safe from later changes to the frame as a copy is.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -167,31 +164,6 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         column[order],
         tuple(notes),
     )
-
-
-def split(
-    responses: Responses, by: Sequence[str]
-) -> tuple[list[tuple[Any, ...]], list[Responses], list[str]]:
-    """The levels of ``by`` that occur, the rows of each, and notes."""
-    if not by:
-        return [()], [responses], []
-    source = responses.source
-    coded = [encode(source.columns[name], name) for name in by]
-    rows = np.flatnonzero(np.logical_and.reduce([x.codes >= 0 for x in coded]))
-    if not len(rows):
-        raise DataError(f"No row has a value of {listing(by)}. Check the column given to by.")
-    levels = [
-        arrange(x.take(rows), Factor(name), False, source)
-        for x, name in zip(coded, by, strict=True)
-    ]
-    codes, parts = combine(
-        [replace(coded[0], codes=x.codes, labels=np.arange(len(x.labels))) for x in levels]
-    )
-    keys = [tuple(x.labels[i] for x, i in zip(levels, part, strict=True)) for part in parts]
-    groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
-    lost = len(source) - len(rows)
-    notes = [f"Dropped {counted(lost, 'row')} with no {listing(by)}."] if lost else []
-    return keys, [responses.take(group) for group in groups], notes
 
 
 def _is_column(formula: Formula) -> bool:

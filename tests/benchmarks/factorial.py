@@ -61,7 +61,7 @@ def settings():
         # A shift moves a wide cell's rank less than a narrow one's, which is a true interaction.
         if not (wide and other and family is independent):
             yield family, n, balance, law, wide, other
-    yield from ((family, 20, "unequal", "normal", True, 0) for family in (independent, repeated))
+    yield from ((family, 15, "unequal", "normal", True, 0) for family in (independent, repeated))
     yield from (
         (missing_visits, n, "equal", law, False, 0) for n in (5, 10) for law in ("normal", "rated")
     )

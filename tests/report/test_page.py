@@ -54,6 +54,11 @@ def test_the_methods_say_what_was_done(tmp_path):
     assert set(SOURCES.values()) <= set(REFERENCES)
 
 
+def test_the_methods_give_the_familiar_name(tmp_path):
+    res = sr.SmoothRank.from_groups([[1, 2, 3], [4, 5, 7]]).fit()
+    assert "Here that is the Mann-Whitney" in methods(res, tmp_path)[0]
+
+
 def test_in_a_browser(tmp_path):
     """A frame holds the report, so that a script outside it can look in."""
     browser = program("chromium", "chromium-browser", "google-chrome")

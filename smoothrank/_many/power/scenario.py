@@ -11,18 +11,16 @@ import numpy as np
 from scipy.special import ndtr
 
 from ... import _limits
-from ..._arrays import Array, offsets
+from ..._arrays import Array
 from ..._design.factors import check_treatments
 from ..._design.spec import COMPLETE, ONE_WAY
 from ..._engine import batch
 from ..._engine.scores.polynomials import orthonormal
-from ..._errors import DataError, LimitError, SmoothRankError
-from ..._fit.analysis import TAILS, Analysis
-from ..._fit.block_scores import run_scores
-from ..._fit.names import Kind, headline_name
+from ..._errors import LimitError, SmoothRankError
+from ..._fit.analysis import TAILS
+from ..._fit.names import Kind
 from ..._fit.options import ALTERNATIVES, SIDES
 from ..._messages import check_choice, check_flag, listing, show
-from ..shared import kernel_design
 
 # Draws n units for each of some simulations: slots x n x simulations.
 Draw = Callable[[np.random.Generator, int, int], Array]
@@ -84,7 +82,9 @@ def supposed(
         wins, untied = ndtr((given[:, None] - given) / np.sqrt(2)), 1.0
         description = f"shifts of {', '.join(f'{x:g}' for x in given)} standard deviations"
     else:
-        draw = partial(_ratings, given.cumsum(axis=1), np.arange(given.shape[1], dtype=np.float32))
+        draw = partial(
+            draw_ratings, given.cumsum(axis=1), np.arange(given.shape[1], dtype=np.float32)
+        )
         wins = given @ (1 - given.cumsum(axis=1) + given / 2).T
         wins, untied = wins.T, 1 - (given.mean(axis=0) ** 3).sum()
         description = f"the given probabilities of {given.shape[1]} ratings, for {t} treatments"
@@ -102,97 +102,12 @@ def supposed(
     return Scenario(unit, blocked, draw, _rate(unit, means), test, side, description, tuple(notes))
 
 
-def piloted(analysis: Analysis) -> Scenario:
-    """The pilot's own blocks, or each group's own observations, drawn with replacement."""
-    study, options, layout = analysis.study, analysis.options, analysis.study.layout
-    if (
-        analysis.one_sample
-        or study.spread
-        or options.scores in ("nominal", "aligned")
-        or options.zeros != "drop"
-    ):
-        raise SmoothRankError(
-            "Power is simulated for tests of location among treatments. It does not take one "
-            "sample, spread(), unordered categories, scores='aligned' or zeros='pratt'."
-        )
-    if layout.repeats > 1:
-        raise DataError(
-            "A table of rank counts does not hold the blocks, so they cannot be resampled. Give "
-            "the blocks themselves to from_formula or from_wide."
-        )
-    t, values = layout.n_treatments, _run_values(analysis)
-    draw: Draw
-    if study.blocked:
-        slots, blocks = _blocks(analysis, values)
-        draw, n = partial(_whole_blocks, blocks), float(layout.n_blocks)
-    else:
-        table = np.zeros((t, len(values)))
-        table[layout.cell_treatment, layout.cell_run] = layout.cell_count
-        slots, n = np.arange(t), layout.nobs / t
-        draw = partial(_ratings, table.cumsum(axis=1) / layout.counts[:, None], values)
-    unit = kernel_design(study, options, slots, 0 * slots)
-    size = float(batch.outward(np.array(analysis.statistic), unit))
-    rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
-    units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
-    notes = [
-        "This answer is optimistic. It takes the pilot's differences as true, though part of them "
-        "is chance, and a pilot is followed up when it looks good. Plan on a larger study, or "
-        "give sr.power the smallest shifts that matter."
-    ]
-    if not study.blocked and np.ptp(layout.counts):
-        notes.append("The planned groups are of equal size, though the pilot's are not.")
-    if options.method != "asymptotic" or options.ties not in ("pirie", "cmh"):
-        notes.append(
-            "The simulated test is the asymptotic one, with the default treatment of ties."
-        )
-    description = f"the pilot's {units}, resampled: {study.formula}"
-    return Scenario(
-        unit,
-        study.blocked,
-        draw,
-        rate,
-        headline_name(analysis),
-        options.alternative,
-        description,
-        tuple(notes),
-    )
-
-
 def _rate(unit: batch.Design, means: Array) -> float:
     if not unit.degree:
         return float(means @ means)
     assert unit.x is not None
     contrast = orthonormal(unit.x, np.ones(len(means)), unit.degree)[-1]
     return max(float(batch.outward(contrast @ means / np.linalg.norm(contrast), unit)), 0.0) ** 2
-
-
-def _run_values(analysis: Analysis) -> Array:
-    """Numbers from which the kernel finds the fit's scores again."""
-    study, options, layout = analysis.study, analysis.options, analysis.study.layout
-    if options.scores not in ("signed-ranks", "quade"):
-        category = layout.run_category
-        return category.astype(np.float64) if options.numbers is None else options.numbers[category]
-    # Each block is stretched until its range is the rank of its range.
-    scores, ranks = run_scores(study, options.scores, options.zeros), layout.midranks()
-    first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
-    span = np.maximum(ranks[last] - ranks[first], 0.5)
-    reach = np.rint(2 * (scores[last] - scores[first]) / span)
-    return (ranks - layout.spread(ranks[first])) / layout.spread(span) * layout.spread(reach)
-
-
-def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
-    """A slot for every repeat of every treatment; and slots x blocks, NaN where one is empty."""
-    layout, t = analysis.study.layout, analysis.study.layout.n_treatments
-    most = layout.incidence.max(axis=0).toarray().ravel().astype(np.int64)
-    check_observations(int(most.sum()))
-    cell = np.repeat(np.arange(len(layout.cell_count)), layout.cell_count)
-    key = layout.cell_blocks()[cell] * t + layout.cell_treatment[cell]
-    order = np.argsort(key, kind="stable")
-    key, cell = key[order], cell[order]
-    repeat = np.arange(len(key)) - np.searchsorted(key, key)
-    blocks = np.full((most.sum(), layout.n_blocks), np.nan)
-    blocks[offsets(most)[key % t] + repeat, key // t] = values[layout.cell_run[cell]]
-    return np.repeat(np.arange(t), most), blocks
 
 
 def check_observations(n: int) -> None:
@@ -209,16 +124,12 @@ def _normal(shifts: Array, rng: np.random.Generator, n: int, size: int) -> Array
     return y
 
 
-def _ratings(
+def draw_ratings(
     cumulative: Array, values: Array, rng: np.random.Generator, n: int, size: int
 ) -> Array:
     return np.array(
         [values[np.searchsorted(row[:-1], rng.random((n, size)), "right")] for row in cumulative]
     )
-
-
-def _whole_blocks(blocks: Array, rng: np.random.Generator, n: int, size: int) -> Array:
-    return blocks.take(rng.integers(blocks.shape[1], size=(n, size)), axis=1)
 
 
 def _array(name: str, given: Any, ndim: int) -> Array:

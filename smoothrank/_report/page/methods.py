@@ -9,7 +9,7 @@ from ..._design.spec import FACTORIAL, PAIRED, REPEATED, DesignSpec
 from ..._factorial.fit import FactorialFit
 from ..._fit.analysis import Analysis
 from ..._fit.block_scores import BLOCK_SCORES
-from ..._fit.names import headline_name
+from ..._fit.names import familiar_name, headline_name
 from ..._fit.options import RESAMPLES, Options
 from ..._followup.pairs.comparisons import Comparisons
 from ..._followup.pairs.ranked_alone import ALONE
@@ -71,6 +71,8 @@ def fit_methods(analysis: Analysis) -> Iterator[str]:
             f"The response {spec.response} was compared among {_design(spec)} with the {test}, on "
             f"{counted(spec.nobs, 'observation')}."
         )
+    if (known := familiar_name(analysis)) and known.startswith(("the ", "McNemar")):
+        yield f"Here that is {known.partition(';')[0]}."
     yield from _handling(spec, study.replicates)
     if study.spread:
         yield "Spread was measured as each value's distance from its group's median."
@@ -119,7 +121,7 @@ def pairs_methods(found: Comparisons) -> Iterator[str]:
             else "The treatments were ranked or scored together"
         )
         ties = _TIES["pirie" if alone or asked.test == "conover" else found.ties]
-        yield f"{ranked}; ties shared their mean rank, and {ties.removesuffix(' (Pirie 1985)')}."
+        yield f"{ranked}, and {ties.removesuffix(' (Pirie 1985)')}."
     else:
         yield "Ties shared their mean rank."
     yield _adjusted(verdicts.adjusted.method, counted(len(verdicts.reject), "pair"), asked.alpha)

@@ -1,0 +1,105 @@
+"""A scenario that resamples the data of a pilot."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from ..._arrays import Array, offsets
+from ..._engine import batch
+from ..._errors import DataError, SmoothRankError
+from ..._fit.analysis import Analysis
+from ..._fit.block_scores import run_scores
+from ..._fit.names import headline_name
+from ..shared import kernel_design
+from .scenario import Draw, Scenario, check_observations, draw_ratings
+
+
+def piloted(analysis: Analysis) -> Scenario:
+    """The pilot's own blocks, or each group's own observations, drawn with replacement."""
+    study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    if (
+        analysis.one_sample
+        or study.spread
+        or options.scores in ("nominal", "aligned")
+        or options.zeros != "drop"
+    ):
+        raise SmoothRankError(
+            "Power is simulated for tests of location among treatments. It does not take one "
+            "sample, spread(), unordered categories, scores='aligned' or zeros='pratt'."
+        )
+    if layout.repeats > 1:
+        raise DataError(
+            "A table of rank counts does not hold the blocks, so they cannot be resampled. Give "
+            "the blocks themselves to from_formula or from_wide."
+        )
+    t, values = layout.n_treatments, _run_values(analysis)
+    draw: Draw
+    if study.blocked:
+        slots, blocks = _blocks(analysis, values)
+        draw, n = partial(_whole_blocks, blocks), float(layout.n_blocks)
+    else:
+        table = np.zeros((t, len(values)))
+        table[layout.cell_treatment, layout.cell_run] = layout.cell_count
+        slots, n = np.arange(t), layout.nobs / t
+        draw = partial(draw_ratings, table.cumsum(axis=1) / layout.counts[:, None], values)
+    unit = kernel_design(study, options, slots, 0 * slots)
+    size = float(batch.outward(np.array(analysis.statistic), unit))
+    rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
+    units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
+    notes = [
+        "This answer is optimistic. It takes the pilot's differences as true, though part of them "
+        "is chance, and a pilot is followed up when it looks good. Plan on a larger study, or "
+        "give sr.power the smallest shifts that matter."
+    ]
+    if not study.blocked and np.ptp(layout.counts):
+        notes.append("The planned groups are of equal size, though the pilot's are not.")
+    if options.method != "asymptotic" or options.ties not in ("pirie", "cmh"):
+        notes.append(
+            "The simulated test is the asymptotic one, with the default treatment of ties."
+        )
+    description = f"the pilot's {units}, resampled: {study.formula}"
+    return Scenario(
+        unit,
+        study.blocked,
+        draw,
+        rate,
+        headline_name(analysis),
+        options.alternative,
+        description,
+        tuple(notes),
+    )
+
+
+def _run_values(analysis: Analysis) -> Array:
+    """Numbers from which the kernel finds the fit's scores again."""
+    study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    if options.scores not in ("signed-ranks", "quade"):
+        category = layout.run_category
+        return category.astype(np.float64) if options.numbers is None else options.numbers[category]
+    # Each block is stretched until its range is the rank of its range.
+    scores, ranks = run_scores(study, options.scores, options.zeros), layout.midranks()
+    first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
+    span = np.maximum(ranks[last] - ranks[first], 0.5)
+    reach = np.rint(2 * (scores[last] - scores[first]) / span)
+    return (ranks - layout.spread(ranks[first])) / layout.spread(span) * layout.spread(reach)
+
+
+def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
+    """A slot for every repeat of every treatment; and slots x blocks, NaN where one is empty."""
+    layout, t = analysis.study.layout, analysis.study.layout.n_treatments
+    most = layout.incidence.max(axis=0).toarray().ravel().astype(np.int64)
+    check_observations(int(most.sum()))
+    cell = np.repeat(np.arange(len(layout.cell_count)), layout.cell_count)
+    key = layout.cell_blocks()[cell] * t + layout.cell_treatment[cell]
+    order = np.argsort(key, kind="stable")
+    key, cell = key[order], cell[order]
+    repeat = np.arange(len(key)) - np.searchsorted(key, key)
+    blocks = np.full((most.sum(), layout.n_blocks), np.nan)
+    blocks[offsets(most)[key % t] + repeat, key // t] = values[layout.cell_run[cell]]
+    return np.repeat(np.arange(t), most), blocks
+
+
+def _whole_blocks(blocks: Array, rng: np.random.Generator, n: int, size: int) -> Array:
+    return blocks.take(rng.integers(blocks.shape[1], size=(n, size)), axis=1)
