@@ -15,7 +15,7 @@ from scipy import sparse
 from scipy.special import chdtrc, ndtr
 
 from .._arrays import Array, offsets
-from .null.tails import BOTH, GREATER
+from .null.tails import BOTH, outward
 from .partition.metric import NEGLIGIBLE
 from .scores.polynomials import orthonormal
 from .scores.scores import rank_function
@@ -139,19 +139,8 @@ def run(design: Design, y: Array) -> Tested:
 
 def pvalues(statistic: Array, df: Array, design: Design) -> Array:
     if design.degree:
-        return (1 + (design.tail == BOTH)) * ndtr(-outward(statistic, design))
+        return (1 + (design.tail == BOTH)) * ndtr(-outward(statistic, design.tail))
     return np.exp(-statistic / 2) if (df == 2).all() else chdtrc(np.maximum(df, 1), statistic)
-
-
-def outward(statistic: Array, design: Design) -> Array:
-    """The statistic, turned so that larger is stronger evidence."""
-    return (
-        np.abs(statistic)
-        if design.tail == BOTH
-        else statistic
-        if design.tail == GREATER
-        else -statistic
-    )
 
 
 def centred_scores(design: Design, y: Array, seen: Array | None) -> Array:

@@ -73,14 +73,14 @@ def check_options(
 ) -> Options:
     """Raise for an option that is not known, or that cannot apply."""
     name, numbers = _scores(study, scores)
-    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
+    side = check_alternative(alternative)
     options = Options(
         name,
         numbers,
         check_count("order", order, _limits.ORDER),
         check_count("degree", degree, _limits.DEGREE),
         check_choice("ties", ties, TIES),
-        SIDES.get(side, side),
+        side,
         check_choice("method", method, METHODS),
         check_count("n_resamples", n_resamples, _limits.RESAMPLES),
         check_choice("zeros", zeros, ZEROS),
@@ -118,6 +118,12 @@ def check_options(
             f"found {len(spec.levels)} and degree={degree}. Use 'increasing' or 'decreasing'."
         )
     return options
+
+
+def check_alternative(alternative: Any) -> str:
+    """Our word for it, given that or another program's."""
+    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
+    return SIDES.get(side, side)
 
 
 def _ordering(study: Study, option: str, value: Any) -> str:
@@ -165,6 +171,12 @@ def generator(rng: Any) -> tuple[np.random.Generator, int | None]:
         raise SmoothRankError(
             f"rng must be None, a whole number from 0 or a numpy Generator; got {show(rng)}."
         ) from None
+
+
+def fixed_seed(rng: Any) -> int:
+    """A seed from which work can be repeated later: ``rng`` itself, or one drawn from it."""
+    random, seed = generator(rng)
+    return int(random.integers(2**32)) if seed is None else seed
 
 
 def _nominal(option: str) -> SmoothRankError:

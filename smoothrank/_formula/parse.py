@@ -31,7 +31,7 @@ def _checked(text: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Responses:
+class LeftSide:
     """The left side of a formula with several: a formula for each term, and the columns left out.
 
     In a term that is ``.`` or ``-.``, the dot stands for every other numeric column.
@@ -49,13 +49,13 @@ def is_dot(formula: Formula) -> bool:
     return formula.response.text.lstrip("+-") == "."
 
 
-def parse_many(text: Any) -> Responses:
+def parse_many(text: Any) -> LeftSide:
     """Read ``a + b ~ ...`` or ``. - id ~ ...``."""
     return _parse_many(_checked(text))
 
 
 @functools.lru_cache(maxsize=16)
-def _parse_many(text: str) -> Responses:
+def _parse_many(text: str) -> LeftSide:
     if len(text) > _limits.FORMULA_LENGTH or "~" not in text:
         _sides(text)
     # Split before parsing: a list of responses may be far longer than any one formula.
@@ -68,7 +68,7 @@ def _parse_many(text: str) -> Responses:
             term = tree.text(first)
             excluded += [CallReader(tree).factor(x, "column to leave out").column for x in dropped]
         formulas.append(parse(f"{term} ~ {right}"))
-    return Responses(tuple(formulas), tuple(excluded))
+    return LeftSide(tuple(formulas), tuple(excluded))
 
 
 def _summands(text: str) -> list[str]:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _limits
 from .._arrays import Array
 from .._design.study import check_handling
 from .._engine.null.montecarlo.chooser import Resampling
@@ -17,11 +16,11 @@ from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
-from .._fit.options import RESAMPLES, generator
+from .._fit.options import fixed_seed
 from .._followup.pairs.multiplicity import adjusted_pvalues, adjustment
 from .._input.source import find_column
 from .._input.spelling import label_text
-from .._messages import check_count, check_share, check_workers, listing, show
+from .._messages import check_share, listing, show
 from .by import split
 from .headlines import Headlines, fit_one, headlines
 from .responses import Responses, read_responses
@@ -124,10 +123,7 @@ def fit_responses(
     adjust, alpha = "maxt" if permuted else adjustment("z", adjust), check_share("alpha", alpha)
     columns = () if by is None else tuple(by) if isinstance(by, list | tuple) else (by,)
     columns = tuple(dict.fromkeys(map(str, columns)))
-    random, seed = generator(rng)
-    settings = Settings(
-        missing, replicates, options, int(random.integers(2**32)) if seed is None else seed
-    )
+    settings = Settings(missing, replicates, options, fixed_seed(rng))
     responses = read_responses(formula, data, columns, freq_weights)
     check_handling(responses.terms[0], missing, replicates)
     keys, groups, notes = split(responses, columns)
@@ -191,15 +187,14 @@ def _test_parts(
 
 def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> Array:
     """Step-down inside each level of ``by``, and Bonferroni's rule over the levels."""
-    n = check_count(
-        "n_resamples", settings.options.get("n_resamples", RESAMPLES), _limits.RESAMPLES
-    )
-    workers = check_workers(settings.options.get("workers", 1))
-    job = Resampling(n, np.random.default_rng(settings.seed), progress, workers)
+    rng = np.random.default_rng(settings.seed)
     adjusted = np.full((len(parts[0].found.pvalue), len(parts)), np.nan)
     for column, part in zip(adjusted.T, parts, strict=True):
         which = np.flatnonzero(~np.isnan(part.found.pvalue))
         if part.shared is not None and len(which):
+            options = part.shared.options
+            assert options is not None
+            job = Resampling(options.n_resamples, rng, progress, options.workers)
             column[which] = step_down(part.responses, which, part.shared, settings, job)
     return np.minimum(adjusted * (adjusted == adjusted).any(axis=0).sum(), 1).ravel()
 

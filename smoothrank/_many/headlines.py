@@ -18,6 +18,7 @@ from .._fit.names import Kind, headline_name
 from .._fit.options import check_options
 from .._fit.run import analyse
 from .._fit.small_samples import SMALL, doubtful_rows
+from .._formula.terms import Response
 from .._input.spelling import is_margin_name
 from .responses import Responses
 from .shared import Settings, Shared, in_kernel
@@ -153,7 +154,7 @@ def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -
     except SmoothRankError as error:
         formula, source = responses.one(i)
         # A cell that cannot be read is a fault to mend, and no reason to pass over its column.
-        parts = [type(formula.response)("", part) for part in formula.response.parts]
+        parts = [Response("", part) for part in formula.response.parts]
         constants = (int, float)
         gaps = [
             read_response(x, source, None).missing

@@ -12,7 +12,7 @@ import pandas as pd
 from .._arrays import Array
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
-from .._formula.terms import Formula, quote
+from .._formula.terms import Formula, Response, quote
 from .._input.frames import plain, select, whole_frame
 from .._input.source import FILE_FACTS, Source, find_column, row_number
 from .._messages import listing, show
@@ -92,7 +92,7 @@ def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
     """The same design, with a column as its response."""
     text = "-" * reverse + quote(name)
     right = formula.text[len(formula.response.text) :]
-    response = type(formula.response)(text, name, reverse)
+    response = Response(text, name, reverse)
     return replace(formula, text=text + right, response=response)
 
 

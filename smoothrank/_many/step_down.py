@@ -19,7 +19,7 @@ from .._engine.layout import build_layout
 from .._engine.null.features import Features
 from .._engine.null.montecarlo.chooser import Resampling, resamples
 from .._engine.null.patterns import find_patterns
-from .._engine.null.tails import slack
+from .._engine.null.tails import outward, slack
 from .._errors import SmoothRankError
 from .headlines import plain_numbers, unusual
 from .responses import Responses
@@ -50,14 +50,14 @@ def step_down(
     parts = (y[:, i : i + design.width] for i in range(0, y.shape[1], design.width))
     scores = np.hstack([batch.centred_scores(design, part, part == part) for part in parts])
     forms = batch.forms(design, scores, None)
-    observed = batch.outward(forms.statistic((design.by_treatment @ scores)[None])[0], design)
+    observed = outward(forms.statistic((design.by_treatment @ scores)[None])[0], design.tail)
     # From the weakest up, so that a running maximum covers each response and all weaker ones.
     order = np.argsort(observed, kind="stable")
     scores, bar = scores[:, order], (observed - slack(observed))[order]
     forms = batch.forms(design, scores, None)
 
     def count(sums: Array) -> Array:
-        values = batch.outward(forms.statistic(sums), design)
+        values = outward(forms.statistic(sums), design.tail)
         return np.count_nonzero(np.maximum.accumulate(values, axis=1) >= bar, axis=0)
 
     (b, t), n = design.shape, len(block)

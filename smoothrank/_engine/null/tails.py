@@ -32,6 +32,11 @@ def slack(observed: Array | float) -> Array:
     return 1e-9 * np.maximum(1.0, np.abs(observed))
 
 
+def outward(statistic: Array, tail: int) -> Array:
+    """The statistic, turned so that larger is stronger evidence in this tail."""
+    return {BOTH: np.abs, GREATER: np.positive, LESS: np.negative}[tail](statistic)
+
+
 def asymptotic(rows: Sequence[Row], values: Array) -> Array:
     """Normal and chi-squared tails, 3 x rows."""
     signed = np.array([row.signed for row in rows])

@@ -12,7 +12,7 @@ from ..._arrays import Array
 from ..._engine.null.features import Features
 from ..._engine.null.montecarlo.chooser import Resampling, resamples
 from ..._engine.null.range_law import range_quantile, range_tail
-from ..._engine.null.tails import BOTH, GREATER, LESS, slack
+from ..._engine.null.tails import outward, slack
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import Analysis
 from ..._messages import check_choice
@@ -114,19 +114,18 @@ def maximum(
     job: Resampling,
 ) -> Adjusted:
     """Hold each |z| against the permutation law of the largest |z|; one-sided, each signed z."""
-    outward = {BOTH: np.abs, GREATER: np.positive, LESS: np.negative}[tail]
     scores, component = analysis.partition.scores, effects.component
     assert scores is not None
     t = analysis.study.layout.n_treatments
     features = Features.of(scores.per_run(slice(component.order)).T, None, t)
-    size = outward(statistic) - slack(statistic)
+    size = outward(statistic, tail) - slack(statistic)
     own, beaten, step = np.zeros(len(a)), np.zeros(len(a)), max(1, 2**19 // len(a))
     # A pair is rejected when fewer than this many maxima reach it.
     kept, top = int(alpha * (job.n + 1) + 1e-9), np.zeros(0)
     for deviations in resamples(analysis.patterns(), features, job):
         estimates = effects.metric.effects(component.clear(deviations))
         for i in range(0, len(estimates), step):
-            z = outward(estimates[i : i + step, a] - estimates[i : i + step, b]) / spread
+            z = outward(estimates[i : i + step, a] - estimates[i : i + step, b], tail) / spread
             largest = np.sort(z.max(axis=1))
             own += (z >= size).sum(axis=0)
             beaten += len(largest) - np.searchsorted(largest, size)

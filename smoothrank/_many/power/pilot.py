@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from ..._arrays import Array, offsets
-from ..._engine import batch
+from ..._engine.null.tails import outward
+from ..._engine.partition.ties import OWN_VARIANCE
 from ..._errors import DataError, SmoothRankError
 from ..._fit.analysis import Analysis
 from ..._fit.block_scores import run_scores
@@ -45,7 +46,7 @@ def piloted(analysis: Analysis) -> Scenario:
         slots, n = np.arange(t), layout.nobs / t
         draw = partial(draw_ratings, table.cumsum(axis=1) / layout.counts[:, None], values)
     unit = kernel_design(study, options, slots, 0 * slots)
-    size = float(batch.outward(np.array(analysis.statistic), unit))
+    size = float(outward(np.array(analysis.statistic), unit.tail))
     rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
     units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
     notes = [
@@ -55,7 +56,7 @@ def piloted(analysis: Analysis) -> Scenario:
     ]
     if not study.blocked and np.ptp(layout.counts):
         notes.append("The planned groups are of equal size, though the pilot's are not.")
-    if options.method != "asymptotic" or options.ties not in ("pirie", "cmh"):
+    if options.method != "asymptotic" or options.ties not in OWN_VARIANCE:
         notes.append(
             "The simulated test is the asymptotic one, with the default treatment of ties."
         )

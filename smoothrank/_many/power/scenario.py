@@ -15,12 +15,13 @@ from ..._arrays import Array
 from ..._design.factors import check_treatments
 from ..._design.spec import COMPLETE, ONE_WAY
 from ..._engine import batch
+from ..._engine.null.tails import outward
 from ..._engine.scores.polynomials import orthonormal
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import TAILS
 from ..._fit.names import Kind
-from ..._fit.options import ALTERNATIVES, SIDES
-from ..._messages import check_choice, check_flag, listing, show
+from ..._fit.options import check_alternative
+from ..._messages import check_flag, listing, show
 
 # Draws n units for each of some simulations: slots x n x simulations.
 Draw = Callable[[np.random.Generator, int, int], Array]
@@ -63,8 +64,7 @@ def supposed(
             "with a row for each treatment and a column for each rating."
         )
     blocked, ordered = check_flag("blocks", blocks), check_flag("ordered", ordered)
-    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
-    side = SIDES.get(side, side)
+    side = check_alternative(alternative)
     given = _array("shifts", shifts, 1) if probabilities is None else _shares(probabilities)
     t, umbrella = len(given), side in ("peak", "valley")
     check_treatments(t, "the plan", True)
@@ -107,7 +107,7 @@ def _rate(unit: batch.Design, means: Array) -> float:
         return float(means @ means)
     assert unit.x is not None
     contrast = orthonormal(unit.x, np.ones(len(means)), unit.degree)[-1]
-    return max(float(batch.outward(contrast @ means / np.linalg.norm(contrast), unit)), 0.0) ** 2
+    return max(float(outward(contrast @ means / np.linalg.norm(contrast), unit.tail)), 0.0) ** 2
 
 
 def check_observations(n: int) -> None:

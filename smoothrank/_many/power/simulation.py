@@ -12,7 +12,7 @@ from ... import _limits
 from ..._engine import batch, threads
 from ..._engine.null.tails import BOTH, Progress, silent
 from ..._errors import LimitError, SmoothRankError
-from ..._fit.options import generator
+from ..._fit.options import fixed_seed
 from ..._fit.small_samples import SMALL
 from ..._messages import check_count, check_share, check_workers
 from .scenario import Scenario, check_observations
@@ -101,12 +101,11 @@ def plan(
             "Give either n, for the power of a study of that size, or target, such as 0.8, for "
             "the least n that has that power."
         )
-    random, seed = generator(rng)
     run = Simulation(
         scenario,
         check_share("alpha", alpha),
         check_count("n_simulations", n_simulations, _limits.RESAMPLES),
-        int(random.integers(2**32)) if seed is None else seed,
+        fixed_seed(rng),
         check_workers(workers),
     )
     if target is None:

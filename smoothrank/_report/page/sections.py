@@ -67,6 +67,9 @@ def fit_sections(analysis: Analysis, given: Comparisons | None) -> list[Section]
             )
         ]
     else:
+        if given is None and 2 < t <= _PAIRED:
+            given = compare(analysis, Request(), silent)
+            more = [pairs_section(given, False)]
         figures = [
             Figure(
                 "The responses. Treatments that share a letter were not shown to differ.",
@@ -79,9 +82,7 @@ def fit_sections(analysis: Analysis, given: Comparisons | None) -> list[Section]
                 (analysis, "means", given),
             ),
         ]
-        if given is None and 2 < t <= _PAIRED:
-            more = [pairs_section(compare(analysis, Request(), silent), False)]
-        elif t > 2 and (
+        if t > 2 and (
             given is None or not given.verdicts.pairs.every or given.asked.component != "location"
         ):
             text.append(
