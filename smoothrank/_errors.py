@@ -27,3 +27,7 @@ class LimitError(SmoothRankError):
 
 class UnknownOptionError(SmoothRankError, TypeError):
     """A keyword that the call does not take; also the TypeError that Python would raise."""
+
+
+class TextError(DataError):
+    """A column holds text where numbers are needed; a caller may know a better cure."""

@@ -1,10 +1,11 @@
 """Wording and checks shared by error messages and notes."""
 
 import difflib
+import functools
 import importlib
 import numbers
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from types import ModuleType
 from typing import Any
 
@@ -41,11 +42,11 @@ def listing(values: Iterable[Any], most: int = 8) -> str:
     return text if len(values) <= most else f"{text} and {len(values) - most:,} more"
 
 
-def in_words(items: Sequence[str], most: int = 6) -> str:
+def in_words(items: Sequence[str], most: int = 6, last: str = "and") -> str:
     """'a', 'a and b', 'a, b and c'; past the first few, a count of the rest."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return f" {last} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
 def counted(n: int, noun: str) -> str:
@@ -79,12 +80,17 @@ def check_count(option: str, value: Any, limit: int) -> int:
     return int(value)
 
 
-def check_workers(value: Any) -> int:
+def count_to(limit: int) -> Callable[[str, Any], int]:
+    """`check_count` with its limit, for an option's declaration."""
+    return functools.partial(check_count, limit=limit)
+
+
+def check_workers(option: str, value: Any) -> int:
     """The number of threads: as given, or for -1 one for each core that we may use."""
     if isinstance(value, numbers.Integral) and value == -1:
         usable = getattr(os, "sched_getaffinity", None)
         return len(usable(0)) if usable else os.cpu_count() or 1
-    return check_count("workers (or -1 for all cores)", value, 1024)
+    return check_count(f"{option} (or -1 for all cores)", value, 1024)
 
 
 def check_share(option: str, value: Any) -> float:
@@ -101,9 +107,9 @@ def check_flag(option: str, value: Any) -> bool:
     return bool(value)
 
 
-def refuse_unknown(unknown: Mapping[str, Any], known: Collection[str]) -> None:
+def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
     """Raise for the first keyword that a call does not take."""
-    for name in unknown:
+    for name in (name for name in given if name not in known):
         if advice := _OTHERS_OPTIONS.get(name.replace(".", "_")):
             raise UnknownOptionError(f"There is no option {name!r} here. {advice}")
         raise UnknownOptionError(

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import smoothrank as sr
-from smoothrank._report.json import as_json
 
 rows = st.lists(
     st.tuples(st.integers(0, 4), st.integers(0, 3), st.integers(0, 2), st.integers(0, 3)),
@@ -74,7 +73,7 @@ def test_fit_and_all_that_follows(rows, response, side, block, options):
         1 + (result.design.family == "paired")
     )
     assert max(map(len, result.summary().as_text().splitlines())) == 78
-    assert json.loads(as_json(result._analysis, None))["nobs"] == result.nobs
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["nobs"] == result.nobs
     for test in ("z", "conover", "nemenyi", "maxt", "wilcoxon", "sign", "dscf", "brunner-munzel"):
         for component in ("location", "dispersion"):
             with contextlib.suppress(sr.SmoothRankError):

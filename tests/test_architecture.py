@@ -83,7 +83,7 @@ def test_the_public_names():
         "fit", "read", "datasets", "SmoothRank", "SmoothRankResults", "DesignSpec",
         "SmoothRankError", "FormulaError", "DataError", "LimitError",
         "PairwiseResults", "PeakResults", "FactorialResults",
-        "fit_many", "ManyResults", "power", "PowerResults",
+        "fit_many", "ManyResults", "power", "PowerResults", "Note", "Finding",
     }  # fmt: skip
     assert public(sr.datasets) == {"load", "names"}
     assert public(sr.SmoothRank) == {
@@ -94,3 +94,16 @@ def test_the_public_names():
         "design",
         "fit",
     }
+
+
+def test_text_is_never_multiplied_by_a_condition():
+    for module in MODULES:
+        for node in ast.walk(ast.parse((ROOT / module).read_text(encoding="utf-8"))):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                text = isinstance(node.left, ast.JoinedStr | ast.List) or isinstance(
+                    getattr(node.left, "value", 0), str
+                )
+                condition = isinstance(node.right, ast.Compare | ast.BoolOp) or ast.unparse(
+                    node.right
+                ).startswith(("bool(", "not "))
+                assert not (text and condition), f"{module}:{node.lineno}"

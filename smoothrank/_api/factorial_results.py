@@ -10,24 +10,20 @@ import pandas as pd
 from .._design.spec import DesignSpec
 from .._factorial import tables
 from .._factorial.fit import FactorialFit
-from .._factorial.notes import factorial_notes
 from .._factorial.pairs import compare_levels
-from .._followup.pairs.comparisons import Request
+from .._followup.pairs.named_tests import Best, Request
 from .._messages import refuse_unknown
-from .._report.factorial_findings import factorial_findings
+from .._notes import Finding
+from .._report.kinds.factorial import FactorialView
 from .._report.numbers import p_equals
-from .frozen import Frozen
-from .pairwise_results import PairwiseResults
-from .reportable import Reportable
+from .base import Frozen, Result
+from .pairs import PairwiseResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._report.document import Document
-    from .._report.page.sections import Section
 
-
-class FactorialResults(Frozen, Reportable):
+class FactorialResults(Frozen, Result):
     """A rank analysis of variance: for several factors, repeated measures, or rows and columns.
 
     `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject`` and
@@ -58,7 +54,7 @@ class FactorialResults(Frozen, Reportable):
     _fit: FactorialFit
 
     def __init__(self, fit: FactorialFit) -> None:
-        self.__dict__["_fit"] = fit
+        self.__dict__.update(_fit=fit, _view=FactorialView(fit))
 
     @property
     def design(self) -> DesignSpec:
@@ -85,14 +81,9 @@ class FactorialResults(Frozen, Reportable):
         return tables.trends(self._fit)
 
     @property
-    def findings(self) -> tuple[str, ...]:
+    def findings(self) -> tuple[Finding, ...]:
         """What the data show at the 5% level, as plain sentences."""
-        return factorial_findings(self._fit)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader should know about these data and these p-values."""
-        return factorial_notes(self._fit)
+        return self._view.findings()
 
     def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame:
         """Give the relative effects, with their confidence intervals.
@@ -118,12 +109,12 @@ class FactorialResults(Frozen, Reportable):
         term: str | None = None,
         *,
         within: str | None = None,
-        adjust: str = "holm",
+        adjust: str = Request.adjust,
         control: Any = None,
         pairs: Sequence[tuple[Any, Any]] | None = None,
-        alternative: str = "two-sided",
-        alpha: float = 0.05,
-        best: str | None = None,
+        alternative: str = Request.alternative,
+        alpha: float = Request.alpha,
+        best: Best | str | None = None,
         **unknown: Any,
     ) -> PairwiseResults:
         """Test which levels of a factor differ in their relative effects.
@@ -147,21 +138,7 @@ class FactorialResults(Frozen, Reportable):
         refuse_unknown(
             unknown, ["within", "adjust", "control", "pairs", "alternative", "alpha", "best"]
         )
-        asked = Request(
-            adjust=adjust,
-            control=control,
-            alpha=alpha,
-            best=best,
-            pairs=pairs,
-            alternative=alternative,
-        )
-        return PairwiseResults(compare_levels(self._fit, term, within, asked))
-
-    def summary(self) -> Document:
-        """Give a statsmodels Summary: print it, or use as_text, as_html, as_latex or as_csv."""
-        from .._report.factorial_summary import factorial_summary
-
-        return factorial_summary(self._fit)
+        return PairwiseResults(compare_levels(self._fit, term, within, Request.checked(locals())))
 
     def plot(self, term: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the relative effects with their intervals. This needs the extra ``plot``.
@@ -182,11 +159,6 @@ class FactorialResults(Frozen, Reportable):
 
         return interaction_plot(self._fit, term, canvas_for(ax))
 
-    def _sections(self, others: Sequence[Any]) -> list[Section]:
-        from .._report.page.sections import factorial_section
-
-        return [factorial_section(self._fit)]
-
     def __repr__(self) -> str:
         terms = "; ".join(
             f"{name}, {p_equals(p)}" for name, p in self.anova["pvalue"].dropna().items()
@@ -196,7 +168,7 @@ class FactorialResults(Frozen, Reportable):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            hint = " With several factors, see anova and effects()." * (name in _ONE_FACTOR)
+            hint = " With several factors, see anova and effects()." if name in _ONE_FACTOR else ""
             raise AttributeError(f"FactorialResults has no attribute {name!r}.{hint}")
 
 

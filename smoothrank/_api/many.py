@@ -2,33 +2,28 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from .._errors import SmoothRankError
-from .._fit.options import RESAMPLES
-from .._followup.pairs.comparisons import Request
+from .._design.handling import Handling, Missing, Replicates
+from .._engine.null.tails import Progress
+from .._fit.options import Options
+from .._followup.pairs.named_tests import Best, PairTestName, Request
+from .._many.options import TOP, ManyOptions, ProfileValue
 from .._messages import refuse_unknown
+from .._notes import Finding
 from .._report.progress import progress_bar
-from .frozen import Frozen
-from .model import FIT_OPTIONS
+from .base import Frozen, Result
 from .profile_table import ProfileTable
-from .reportable import Reportable
 from .results import SmoothRankResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._many.fit import ManyFit
-    from .._report.document import Document
-    from .._report.page.sections import Section
-
-TOP = 40
-MANY_OPTIONS = [name for name in FIT_OPTIONS if name != "hypothesis"]
 
 
 def fit_many(
@@ -36,11 +31,11 @@ def fit_many(
     data: Any,
     *,
     by: str | Sequence[str] | None = None,
-    adjust: str = "holm",
-    alpha: float = 0.05,
+    adjust: str = ManyOptions.adjust,
+    alpha: float = ManyOptions.alpha,
     freq_weights: Any = None,
-    missing: str = "drop",
-    replicates: str = "keep",
+    missing: Missing | str = Handling.missing,
+    replicates: Replicates | str = Handling.replicates,
     **options: Any,
 ) -> ManyResults:
     """Run one rank test on each of many responses, and allow for their number.
@@ -95,17 +90,17 @@ def fit_many(
     {'sweet': 0.017, 'bitter': 0.746}
     """
     from .._many.fit import fit_responses
+    from .._many.shared import Settings
 
-    unknown = {name: value for name, value in options.items() if name not in MANY_OPTIONS}
-    refuse_unknown(
-        unknown, ["by", "adjust", "alpha", "freq_weights", "missing", "replicates", *MANY_OPTIONS]
-    )
-    rng, progress = options.pop("rng", None), options.pop("progress", None)
-    given = formula, data, by, adjust, alpha, freq_weights, missing, replicates
-    return ManyResults(fit_responses(*given, options, rng, progress_bar(progress)), progress)
+    asked, handling = ManyOptions.checked(locals()), Handling.checked(locals())
+    of_a_fit = (name for name in Options.declared() if name != "hypothesis")
+    refuse_unknown(options, [*asked.declared(), *handling.declared(), *of_a_fit])
+    settings = Settings(handling, Options.checked(options))
+    bar = progress_bar(settings.options.progress)
+    return ManyResults(fit_responses(formula, data, asked, settings, bar))
 
 
-class ManyResults(Frozen, Reportable):
+class ManyResults(Frozen, Result):
     """The tests of many responses; from `fit_many`.
 
     ``many["sweet"]`` is that response's own result, as `fit` gives it. With ``by``, add the level:
@@ -120,10 +115,11 @@ class ManyResults(Frozen, Reportable):
     """
 
     _fit: ManyFit
-    _progress: bool | None
 
-    def __init__(self, fit: ManyFit, progress: bool | None) -> None:
-        self.__dict__.update(_fit=fit, _progress=progress)
+    def __init__(self, fit: ManyFit) -> None:
+        from .._report.kinds.many import ManyView
+
+        self.__dict__.update(_fit=fit, _view=ManyView(fit))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -136,34 +132,19 @@ class ManyResults(Frozen, Reportable):
         return self._components.copy()
 
     @property
-    def findings(self) -> tuple[str, ...]:
+    def findings(self) -> tuple[Finding, ...]:
         """Which tests are significant, in a sentence."""
-        from .._report.many_findings import many_findings
-
-        return many_findings(self._fit)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader should know about these data and these p-values."""
-        from .._many.notes import many_notes
-
-        return many_notes(self._fit)
-
-    def summary(self) -> Document:
-        """A statsmodels Summary. Of more than 60 tests, it lists the strongest."""
-        from .._report.many_summary import many_summary
-
-        return many_summary(self._fit)
+        return self._view.findings()
 
     def profile(
         self,
-        value: str = "median",
+        value: ProfileValue | str = "median",
         *,
         responses: Any = None,
-        test: str = "z",
-        adjust: str = "holm",
+        test: PairTestName | str = Request.test,
+        adjust: str = Request.adjust,
         alpha: float | None = None,
-        best: str | None = None,
+        best: Best | str | None = None,
     ) -> ProfileTable:
         """Make the table of responses by treatments, with letters, that a sensory paper prints.
 
@@ -195,13 +176,10 @@ class ManyResults(Frozen, Reportable):
         >>> sr.fit_many(". ~ g", data).profile().loc["x"].tolist()
         ['2.5 b', '6.5 a']
         """
-        from .._many.profile import profile
+        from .._many.profile import letters_request, profile
 
-        fit = self._fit
-        resamples = fit.settings.options.get("n_resamples", RESAMPLES)
-        level = fit.alpha if alpha is None else alpha
-        asked = Request("location", test, adjust, None, level, resamples, fit.settings.seed, best)
-        return ProfileTable._of(profile(fit, value, responses, asked, progress_bar(self._progress)))
+        asked = letters_request(self._fit, locals())
+        return ProfileTable._of(profile(self._fit, value, responses, asked, self._bar))
 
     def plot(self, *, top: int = TOP, ax: Axes | None = None) -> Axes:
         """Draw a heat map of the treatments that are high and low in each response.
@@ -222,23 +200,13 @@ class ManyResults(Frozen, Reportable):
         return heat_map(self._fit, top, canvas_for(ax))
 
     def __getitem__(self, key: Any) -> SmoothRankResults:
-        return SmoothRankResults(self._fit.analysis(self._fit.row_of(key)), self._progress)
+        return SmoothRankResults(self._fit.analysis(self._fit.row_of(key)))
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._fit.table.index)
 
     def __len__(self) -> int:
         return len(self._fit.table)
-
-    def _sections(self, others: Sequence[Any]) -> list[Section]:
-        from .._report.page.sections import many_section
-
-        sections = [many_section(self._fit, TOP)]
-        if len(self) <= TOP and not any(isinstance(other, ProfileTable) for other in others):
-            # Pairs, one sample and unordered categories have no profile.
-            with contextlib.suppress(SmoothRankError):
-                sections += self.profile()._sections(())
-        return sections
 
     def __repr__(self) -> str:
         found = self._fit.table["reject"].sum()
@@ -249,4 +217,8 @@ class ManyResults(Frozen, Reportable):
 
     @cached_property
     def _components(self) -> pd.DataFrame:
-        return self._fit.components(progress_bar(self._progress))
+        return self._fit.components(self._bar)
+
+    @property
+    def _bar(self) -> Progress:
+        return progress_bar(self._fit.settings.options.progress)

@@ -2,26 +2,30 @@
 
 from __future__ import annotations
 
-import inspect
 from collections.abc import Hashable, Sequence
-from typing import Any, cast
+from typing import Any
 
 from .._design.factorial.study import FactorialStudy, factorial_study
+from .._design.handling import Handling, Missing, RankedBlanks, Replicates
 from .._design.shapes.groups import groups_study
+from .._design.shapes.sheet import GroupOptions
 from .._design.shapes.table import table_study
 from .._design.shapes.wide import WideOptions, wide_study
 from .._design.spec import DesignSpec, Study
 from .._design.study import build_study
-from .._errors import FormulaError, SmoothRankError
+from .._engine.partition.ties import Ties
+from .._errors import FormulaError
 from .._factorial.fit import fit_factorial
-from .._fit.options import DEGREE, ORDER, RESAMPLES, check_options
+from .._fit.named_tests import ScoreName
+from .._fit.options import Alternative, Hypothesis, Method, Options, Zeros
 from .._fit.run import analyse
 from .._formula.parse import is_dot, parse
 from .._input.frames import select
-from .._messages import check_flag, check_workers, refuse_unknown
+from .._messages import check_flag, refuse_unknown
+from .._options import UNSET
 from .._report.progress import progress_bar
+from .base import Frozen
 from .factorial_results import FactorialResults
-from .frozen import Frozen
 from .results import SmoothRankResults
 
 
@@ -62,8 +66,8 @@ class SmoothRank(Frozen):
         data: Any,
         *,
         freq_weights: Any = None,
-        missing: str = "drop",
-        replicates: str = "keep",
+        missing: Missing | str = Handling.missing,
+        replicates: Replicates | str = Handling.replicates,
     ) -> SmoothRank:
         """Make a model of long data, which has a row for each observation.
 
@@ -97,7 +101,7 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_formula("y ~ g", data).design.n_dropped
         1
         """
-        parsed = parse(formula)
+        parsed, handling = parse(formula), Handling.checked(locals())
         if is_dot(parsed):
             raise FormulaError(
                 "'.' stands for every other numeric column: use smoothrank.fit_many. A column of "
@@ -105,7 +109,7 @@ class SmoothRank(Frozen):
             )
         source = select(data, parsed.columns, freq_weights, parsed.rounded)
         build = factorial_study if parsed.terms else build_study
-        return cls._of(build(parsed, source, missing, replicates))
+        return cls._of(build(parsed, source, handling))
 
     @classmethod
     def from_wide(
@@ -114,7 +118,7 @@ class SmoothRank(Frozen):
         *,
         block: Hashable | None = None,
         ordered: bool = False,
-        missing: str = "drop",
+        missing: Missing | RankedBlanks | str = WideOptions.missing,
         columns: Sequence[Hashable] | None = None,
         levels: Sequence[Any] | None = None,
         treatment: Hashable | None = None,
@@ -157,8 +161,7 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_wide(panel, block="taster", ordered=True).fit().page.L
         28.0
         """
-        options = WideOptions(block, ordered, missing, columns, levels, treatment, reverse)
-        return cls._of(wide_study(frame, options.checked()))
+        return cls._of(wide_study(frame, WideOptions.checked(locals())))
 
     @classmethod
     def from_groups(
@@ -194,7 +197,7 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_groups({"control": [1, 8, 4, 5], "treated": [9, 12, 7]}).fit()
         <SmoothRankResults: Kruskal-Wallis, chi2(1) = 3.125, p = 0.0771>
         """
-        return cls._of(groups_study(samples, columns, check_flag("ordered", ordered), levels))
+        return cls._of(groups_study(samples, GroupOptions.checked(locals())))
 
     @classmethod
     def from_table(cls, counts: Any, *, ordered: bool = False, blocks: bool = False) -> SmoothRank:
@@ -231,23 +234,25 @@ class SmoothRank(Frozen):
         """The design that was found."""
         return self._study.spec
 
+    # A type checker cannot read the formula, which decides the class. With Any in the union it
+    # takes the result for a SmoothRankResults, and believes an isinstance() that says otherwise.
     def fit(
         self,
         *,
-        scores: str | Sequence[float] | None = None,
-        order: int = ORDER,
-        degree: int = DEGREE,
-        ties: str = "pirie",
-        alternative: str = "two-sided",
-        method: str = "asymptotic",
-        n_resamples: int = RESAMPLES,
+        scores: ScoreName | str | Sequence[float] | None = None,
+        order: int = Options.order,
+        degree: int = Options.degree,
+        ties: Ties | str = Options.ties,
+        alternative: Alternative | str = Options.alternative,
+        method: Method | str = Options.method,
+        n_resamples: int = UNSET,
         rng: Any = None,
         progress: bool | None = None,
-        zeros: str = "drop",
-        hypothesis: str | None = None,
-        workers: int = 1,
+        zeros: Zeros | str = Options.zeros,
+        hypothesis: Hypothesis | str | None = None,
+        workers: int = Options.workers,
         **unknown: Any,
-    ) -> SmoothRankResults:
+    ) -> SmoothRankResults | Any:
         """Run the test, and split it into components.
 
         Parameters
@@ -276,8 +281,8 @@ class SmoothRank(Frozen):
             arrangement of the data, or "montecarlo" from random ones. "auto" is exact where that
             is quick, else Monte Carlo where the formula is in doubt, else asymptotic.
         n_resamples, rng
-            The number of resamples, and a seed or a numpy Generator. With None, a fresh seed is
-            drawn, and a note gives it.
+            The number of resamples (9999 by default), and a seed or a numpy Generator. With None, a
+            fresh seed is drawn, and a note gives it.
         progress
             Whether to show a bar. By default one appears on a terminal or in a notebook after
             two seconds.
@@ -305,127 +310,12 @@ class SmoothRank(Frozen):
         >>> round(model.fit(alternative="increasing", method="exact").pvalue, 5)
         0.12967
         """
-        refuse_unknown(unknown, FIT_OPTIONS)
-        if isinstance(self._study, FactorialStudy):
-            given = scores, order, degree, ties, alternative, method, n_resamples, rng, None, zeros
-            _refuse_one_factor_options(
-                dict(zip(FIT_OPTIONS, given, strict=False)), self.design.family
-            )
-            check_workers(workers)
-            return cast(SmoothRankResults, FactorialResults(fit_factorial(self._study, hypothesis)))
-        if hypothesis is not None:
-            raise SmoothRankError(
-                "hypothesis is for several factors, as in 'y ~ a * b'. For one, fit without it, "
-                "and call res.relative_effects(hypothesis=...)."
-            )
-        options = check_options(
-            self._study,
-            scores,
-            order,
-            degree,
-            ties,
-            alternative,
-            method,
-            n_resamples,
-            zeros,
-            workers,
-        )
-        analysis = analyse(self._study, options, rng, progress_bar(progress))
-        return SmoothRankResults(analysis, progress)
+        refuse_unknown(unknown, Options.declared())
+        study, options = self._study, Options.checked(locals())
+        if isinstance(study, FactorialStudy):
+            options.check_for_factors(study.spec.family)
+            return FactorialResults(fit_factorial(study, options.hypothesis))
+        return SmoothRankResults(analyse(study, options.for_study(study), progress_bar(progress)))
 
     def __repr__(self) -> str:
         return f"<SmoothRank: {self._study.formula}; {self.design.family}, n = {self.design.nobs}>"
-
-
-FIT_OPTIONS = list(inspect.signature(SmoothRank.fit).parameters)[1:-1]
-
-
-def _refuse_one_factor_options(given: dict[str, Any], family: str) -> None:
-    parameters = inspect.signature(SmoothRank.fit).parameters
-    for name, value in given.items():
-        default = parameters[name].default
-        if type(value) is not type(default) or value != default:
-            raise SmoothRankError(
-                f"{name} does not apply to a {family} design, which has one test of each term: "
-                "two-sided, on midranks, and with an F approximation. Leave it out."
-            )
-
-
-def fit(
-    formula: str,
-    data: Any,
-    *,
-    freq_weights: Any = None,
-    missing: str = "drop",
-    replicates: str = "keep",
-    **options: Any,
-) -> SmoothRankResults:
-    """Run the rank test that a formula describes.
-
-    A rank test asks whether some treatments tend to give higher responses than others. It uses
-    only the order of the responses, so it suits ratings, rankings and skewed measurements. You
-    describe the study, and its design picks the test.
-
-    Parameters
-    ----------
-    formula : str
-        The columns, and their roles:
-
-        - ``score ~ group`` for independent groups (Mann-Whitney, Kruskal-Wallis);
-        - ``score ~ product | taster`` for blocks (Friedman, Durbin);
-        - ``score ~ C(dose, ordered)`` for a trend, in either (Page, in blocks);
-        - ``Pair(after, before) ~ 1`` for pairs (Wilcoxon);
-        - ``score ~ a * b``, or ``score ~ arm * visit | patient``, for several factors.
-    data : data frame, dict or path
-        A row for each observation. For a column for each treatment, use `SmoothRank.from_wide`
-        or `SmoothRank.from_groups`.
-    freq_weights, missing, replicates
-        How to count rows, missing values and repeats; see `SmoothRank.from_formula`.
-    **options
-        Such as ``method="exact"`` or ``alternative="increasing"``; see `SmoothRank.fit`.
-
-    Returns
-    -------
-    SmoothRankResults or FactorialResults
-        The second is for several factors. Start with its ``summary()``.
-
-    See Also
-    --------
-    fit_many : The same test on many responses.
-    power : How large a study must be.
-
-    Notes
-    -----
-    Responses are ranked within each block, and ties share their mean rank. The test is then split
-    into parts that add up, for location, dispersion and skewness, and each of those into trends.
-    Every part supposes that nothing at all differs. So read the result's ``findings`` before you
-    claim a peak, or a difference in spread: each of those has a test of its own.
-
-    References
-    ----------
-    Rayner, J. C. W. and Best, D. J. Nonparametric tests for data in randomised blocks with
-    ordered alternatives.
-
-    Best, D. J., Rayner, J. C. W. and Thas, O. Nonparametric tests for randomized block data with
-    ties and ordered alternatives.
-
-    Examples
-    --------
-    Ten tasters ranked five lemonades. Do the lemonades differ?
-
-    >>> import smoothrank as sr
-    >>> data = sr.datasets.load("lemonade")
-    >>> sr.fit("rank ~ product | taster", data)
-    <SmoothRankResults: Friedman, chi2(4) = 9.04, p = 0.0601>
-
-    They are in order of sugar, and saying so finds what that test missed:
-
-    >>> sr.fit("rank ~ C(product, ordered) | taster", data).findings[1]
-    'There is a valley: rank is lower at C than at both A and E (p = 0.0243).'
-    """
-    unknown = {name: value for name, value in options.items() if name not in FIT_OPTIONS}
-    refuse_unknown(unknown, ["freq_weights", "missing", "replicates", *FIT_OPTIONS])
-    model = SmoothRank.from_formula(
-        formula, data, freq_weights=freq_weights, missing=missing, replicates=replicates
-    )
-    return model.fit(**options)

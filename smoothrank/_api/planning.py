@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from .._many.power.options import Planning
 from .._report.progress import progress_bar
-from .frozen import Frozen
-from .reportable import Reportable
+from .base import Frozen, Result
+from .of_a_fit import OfAFit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .._many.power.simulation import Plan
-    from .._report.document import Document
-    from .._report.page.sections import Section
-
-SIMULATIONS = 10_000
 
 
 def power(
@@ -28,8 +24,8 @@ def power(
     blocks: bool = False,
     ordered: bool = False,
     alternative: str = "two-sided",
-    alpha: float = 0.05,
-    n_simulations: int = SIMULATIONS,
+    alpha: float = Planning.alpha,
+    n_simulations: int = Planning.n_simulations,
     rng: Any = None,
     workers: int = 1,
     progress: bool | None = None,
@@ -86,12 +82,49 @@ def power(
     from .._many.power.simulation import plan
 
     scenario = supposed(shifts, probabilities, blocks, ordered, alternative)
-    return PowerResults(
-        plan(scenario, n, target, alpha, n_simulations, rng, workers, progress_bar(progress))
-    )
+    return PowerResults(plan(scenario, Planning.checked(locals()), progress_bar(progress)))
 
 
-class PowerResults(Frozen, Reportable):
+class AsPilot(OfAFit):
+    def power(
+        self,
+        *,
+        n: int | None = None,
+        target: float | None = None,
+        alpha: float = Planning.alpha,
+        n_simulations: int = Planning.n_simulations,
+        rng: Any = None,
+        workers: int | None = None,
+    ) -> PowerResults:
+        """Plan the next study, with this one as its pilot.
+
+        The pilot's blocks, or each group's observations, are drawn with replacement. The answer
+        is optimistic, since it takes the pilot's differences as true.
+
+        Parameters
+        ----------
+        n, target, alpha, n_simulations, rng, workers
+            As in `smoothrank.power`.
+
+        Returns
+        -------
+        PowerResults
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
+        >>> round(res.power(n=20, rng=0).power, 1)
+        1.0
+        """
+        from .._many.power.pilot import piloted
+        from .._many.power.simulation import plan
+
+        workers = self._analysis.options.workers if workers is None else workers
+        return PowerResults(plan(piloted(self._analysis), Planning.checked(locals()), self._bar))
+
+
+class PowerResults(Frozen, Result):
     """A study's size and its power; from `smoothrank.power` or `SmoothRankResults.power`.
 
     Examples
@@ -104,7 +137,9 @@ class PowerResults(Frozen, Reportable):
     _plan: Plan
 
     def __init__(self, plan: Plan) -> None:
-        self.__dict__["_plan"] = plan
+        from .._report.kinds.power import PowerView
+
+        self.__dict__.update(_plan=plan, _view=PowerView(plan))
 
     @property
     def n(self) -> int:
@@ -121,29 +156,13 @@ class PowerResults(Frozen, Reportable):
         """The standard error of that share. It is no measure of doubt about the true effect."""
         return self._plan.se
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What the answer rests on."""
-        return self._plan.notes
-
-    def summary(self) -> Document:
-        """A statsmodels Summary of the plan."""
-        from .._report.power_summary import power_summary
-
-        return power_summary(self._plan)
-
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw power against size, and return the Axes. This needs the extra ``plot``."""
         from .._report.plots import canvas_for, power_curve
 
         return power_curve(self._plan, canvas_for(ax))
 
-    def _sections(self, others: Sequence[Any]) -> list[Section]:
-        from .._report.page.sections import power_section
-
-        return [power_section(self._plan)]
-
     def __repr__(self) -> str:
         found = self._plan
-        pilot = ", optimistic" * any("optimistic" in note for note in found.notes)
+        pilot = ", optimistic" if any(note.code == "optimistic" for note in found.notes) else ""
         return f"<PowerResults: n = {self.n} {found.unit}, power = {self.power:.3f}{pilot}>"

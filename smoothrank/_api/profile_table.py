@@ -2,42 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
 from .._errors import SmoothRankError
-from .reportable import Reportable
+from .base import Result
 
 if TYPE_CHECKING:
     from .._many.profile import Profile
-    from .._report.document import Document
-    from .._report.page.sections import Section
+    from .._report.view import View
 
 
-class ProfileTable(pd.DataFrame, Reportable):
-    """Responses x treatments. Whatever pandas makes from it is a plain DataFrame."""
+class ProfileTable(pd.DataFrame, Result):
+    """Responses x treatments. A selection, or the transpose, still prints with the notes."""
 
-    _profile: Profile
+    # pandas hands these on to the frames that it makes from this one.
+    _metadata: ClassVar[list[str]] = ["_profile"]
+    _profile: Profile | None = None
 
     @classmethod
     def _of(cls, profile: Profile) -> ProfileTable:
-        from .._report.many_summary import profile_cells
+        from .._report.kinds.profile import ProfileView
 
-        table = cls(profile_cells(profile))
-        object.__setattr__(table, "_profile", profile)
+        table = cls(ProfileView.of(profile).cells)
+        table._profile = profile
         return table
 
-    def summary(self) -> Document:
-        """A statsmodels Summary, with the adjusted p-values and what the letters mean."""
-        from .._report.many_summary import profile_summary
+    @property
+    def _constructor(self) -> type[ProfileTable]:
+        return ProfileTable
 
-        if not self.index.equals(self._profile.values.index):
+    @property
+    def _view(self) -> View:  # type: ignore[override]
+        from .._report.kinds.profile import ProfileView
+
+        if self._profile is None:
             raise SmoothRankError(
-                "The rows have been changed. Choose them with profile(responses=...)."
+                "This table was joined to another, so its p-values are not known. Print the "
+                "profile itself, or use pandas' own to_string()."
             )
-        return profile_summary(self._profile, self)
+        return ProfileView(self._profile, pd.DataFrame(self))
 
     def as_text(self) -> str:
         return str(self.summary().as_text())
@@ -50,11 +55,6 @@ class ProfileTable(pd.DataFrame, Reportable):
 
     def as_csv(self) -> str:
         return self.summary().as_csv()
-
-    def _sections(self, others: Sequence[Any]) -> list[Section]:
-        from .._report.page.sections import profile_section
-
-        return [profile_section(self._profile, self.summary())]
 
     def __reduce__(self) -> tuple[object, ...]:
         return pd.DataFrame, (pd.DataFrame(self),)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,39 +9,32 @@ import pandas as pd
 
 from .._design.factorial.study import one_factor
 from .._design.spec import DesignSpec
+from .._errors import SmoothRankError
 from .._factorial.fit import fit_factorial
 from .._fit import count_table, result_tables
 from .._fit.analysis import Analysis
-from .._fit.names import headline_name
-from .._fit.options import RESAMPLES
+from .._fit.names import headline_test
+from .._fit.options import Hypothesis
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form
 from .._followup.blocks import block_table
 from .._followup.effect_size import effect_size
-from .._followup.notes import notes
-from .._followup.pairs.comparisons import Request, compare
-from .._followup.peaks import find_peak
 from .._followup.splits import splits
-from .._messages import refuse_unknown
-from .._report.findings import findings
+from .._messages import check_choice
+from .._notes import Finding
+from .._report.kinds.fit import FitView
 from .._report.numbers import probability
-from .._report.progress import progress_bar
+from .base import Frozen, Result, view_of
 from .factorial_results import FactorialResults
-from .frozen import Frozen
-from .pairwise_results import PairwiseResults
-from .peak_results import PeakResults
-from .planning import SIMULATIONS, PowerResults
-from .reportable import Reportable
+from .ordered import Ordered
+from .pairs import Pairs, PairwiseResults
+from .planning import AsPilot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._followup.ordered_tests import Jonckheere, MackWolfe
-    from .._report.document import Document
-    from .._report.page.sections import Section
 
-
-class SmoothRankResults(Frozen, Reportable):
+class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
     """The result of a rank test with one factor; from `smoothrank.fit`.
 
     Print `summary` to see it all, or read `findings` for what it shows in words. Then ask which
@@ -68,16 +59,13 @@ class SmoothRankResults(Frozen, Reportable):
     2.298
     """
 
-    _analysis: Analysis
-    _progress: bool | None
-
-    def __init__(self, analysis: Analysis, progress: bool | None) -> None:
-        self.__dict__.update(_analysis=analysis, _progress=progress)
+    def __init__(self, analysis: Analysis) -> None:
+        self.__dict__.update(_analysis=analysis, _view=FitView(analysis))
 
     @property
     def test(self) -> str:
         """The headline test's name: location if unordered, else the linear or quadratic trend."""
-        return headline_name(self._analysis)
+        return headline_test(self._analysis).name
 
     @property
     def statistic(self) -> float:
@@ -104,15 +92,10 @@ class SmoothRankResults(Frozen, Reportable):
         """The number of observations used."""
         return self.design.nobs
 
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """What a reader should know about these data and these p-values."""
-        return notes(self._analysis)
-
     @cached_property
-    def findings(self) -> tuple[str, ...]:
+    def findings(self) -> tuple[Finding, ...]:
         """What the data show at the 5% level, as plain sentences. Each has a test of its own."""
-        return findings(self._analysis)
+        return self._view.findings()
 
     @property
     def splits(self) -> pd.DataFrame | None:
@@ -187,162 +170,7 @@ class SmoothRankResults(Frozen, Reportable):
         """
         return f_form.f_approximation(self._analysis)
 
-    def summary(self) -> Document:
-        """Give every table, with the findings and the notes, as statsmodels would.
-
-        Print it, or call its ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-            Edits to its ``tables``, and text from ``add_extra_txt``, reach all four formats.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
-        >>> res.summary().tables[2].data[1]
-        ['location', 'Kruskal-Wallis', '9.720', '3', '0.0211']
-        """
-        from .._report.summary import summary
-
-        return summary(self._analysis)
-
-    def pairwise(
-        self,
-        component: str = "location",
-        *,
-        test: str = "z",
-        adjust: str = "holm",
-        control: Any = None,
-        alpha: float = 0.05,
-        n_resamples: int = RESAMPLES,
-        rng: Any = None,
-        best: str | None = None,
-        pairs: Sequence[tuple[Any, Any]] | None = None,
-        alternative: str = "two-sided",
-        workers: int | None = None,
-        **unknown: Any,
-    ) -> PairwiseResults:
-        """Test which treatments differ.
-
-        Parameters
-        ----------
-        component
-            "location", "dispersion" or another of the fit's components.
-        test
-            On the fit's own ranks: "z" or "dunn" (Dunn's test one-way, the rank-sum z in blocks),
-            "conover" (its t form), "nemenyi" (the studentised range) or "maxt" (the permutation
-            maximum). With each pair ranked alone: "wilcoxon" (rank sums one-way, signed ranks in
-            blocks), "sign", "dscf" (Dwass-Steel-Critchlow-Fligner) or "brunner-munzel" (for
-            unequal spreads).
-        adjust
-            "none", or a method of statsmodels' ``multipletests`` or of R's ``p.adjust``.
-            "nemenyi", "maxt" and "dscf" need none.
-        control
-            A level to compare each of the others with, in place of all pairs.
-        pairs
-            The only pairs to compare, as in ``[("b", "a")]``, which is b minus a.
-        alternative
-            With ``control`` or ``pairs``: "greater" or "less" tests one side, of a minus b.
-        alpha
-            The level for ``reject``, the letters and the critical difference.
-        n_resamples, rng, workers
-            For p-values from resamples, as in `SmoothRank.fit`. The seed and the threads are by
-            default the fit's.
-        best
-            "high" or "low": which end gets the letter "a", and is marked in the diagram. By
-            default the highest mean has "a", and no end is called best.
-
-        Returns
-        -------
-        PairwiseResults
-            A table of the pairs, and letters.
-
-        Notes
-        -----
-        Many pairs give many chances of a false finding, so the p-values are adjusted. By default
-        all the treatments are ranked together, so a pair's verdict can change when another is
-        added. For a claim about two treatments alone, use ``test="wilcoxon"``. Treatments that
-        share a letter were not shown to differ; that does not make them equal.
-
-        References
-        ----------
-        Dunn, O. J. (1964). Multiple comparisons using rank sums. *Technometrics* 6, 241-252.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
-        >>> list(res.pairwise(adjust="none").letters)
-        ['b', 'b', 'a', 'a']
-        """
-        refuse_unknown(unknown, [field.name for field in fields(Request)])
-        asked = Request(
-            component,
-            test,
-            adjust,
-            control,
-            alpha,
-            n_resamples,
-            rng,
-            best,
-            pairs,
-            alternative,
-            workers,
-        )
-        return PairwiseResults(compare(self._analysis, asked, progress_bar(self._progress)))
-
-    def estimates(
-        self,
-        kind: str = "superiority",
-        *,
-        control: Any = None,
-        pairs: Sequence[tuple[Any, Any]] | None = None,
-        alpha: float = 0.05,
-        simultaneous: bool = False,
-    ) -> pd.DataFrame:
-        """Estimate by how much each pair of treatments differs, with a confidence interval.
-
-        Parameters
-        ----------
-        kind
-            "superiority": the probability that a is higher than b, a tie counting half.
-            "shift": Hodges and Lehmann's, a minus b, in the response's units.
-            "odds-ratio": for a response with two values; Mantel and Haenszel's over blocks.
-        control, pairs
-            Which pairs, as in `pairwise`.
-        alpha
-            One minus the confidence level.
-        simultaneous
-            Whether the intervals hold all at once, by Bonferroni's rule.
-
-        Returns
-        -------
-        pandas.DataFrame
-            The columns are a, b, estimate, lower and upper. ``attrs["notes"]`` names any pair that
-            was left out, and explains any limit that is infinite.
-
-        Notes
-        -----
-        A p-value does not say how large a difference is, so report one of these beside it. The
-        superiority needs only an order, and 0.5 is no difference. A shift needs real measurements,
-        and supposes that the two treatments differ by that shift only.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> groups = {"old": [3, 5, 6, 8, 9, 11], "new": [7, 10, 12, 13, 15, 18]}
-        >>> sr.SmoothRank.from_groups(groups).fit().estimates("shift")
-             a    b  estimate  lower  upper
-        0  new  old       5.5    1.0   10.0
-        """
-        from .._followup.estimates.table import estimates
-
-        progress = progress_bar(self._progress)
-        return estimates(self._analysis, kind, control, pairs, alpha, simultaneous, progress)
-
-    def relative_effects(self, *, hypothesis: str = "effects") -> FactorialResults:
+    def relative_effects(self, *, hypothesis: Hypothesis | str = "effects") -> FactorialResults:
         """Compare independent groups by a test that stands when their spreads differ.
 
         Kruskal-Wallis finds false differences too often if the small groups are the wide ones.
@@ -366,143 +194,6 @@ class SmoothRankResults(Frozen, Reportable):
         """
         return FactorialResults(fit_factorial(one_factor(self._analysis.study), hypothesis))
 
-    def peak(self) -> PeakResults:
-        """Test whether some inner level is higher than both the first and the last.
-
-        The umbrella test also rejects for a rise that only levels off. This one needs the rise
-        and the fall. It is for three or more ordered treatments.
-
-        Returns
-        -------
-        PeakResults
-
-        Notes
-        -----
-        Each inner level is compared with both ends, and keeps the larger p-value. The best of those
-        is multiplied by the number of inner levels.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("-rank ~ C(product, ordered) | taster", sr.datasets.load("lemonade"))
-        >>> res.peak().level, round(res.peak().pvalue, 4)
-        ('C', 0.0243)
-        """
-        return PeakResults(find_peak(self._analysis, "peak"))
-
-    def valley(self) -> PeakResults:
-        """Test whether some inner level is lower than both the first and the last; see `peak`."""
-        return PeakResults(find_peak(self._analysis, "valley"))
-
-    def jonckheere(self, *, workers: int | None = None) -> Jonckheere:
-        """Test for a rise or a fall along ordered treatments, by Jonckheere's method.
-
-        It answers much the same question as the linear trend, and some fields expect it. It
-        counts the pairs of observations that are in order, within any blocks.
-
-        Parameters
-        ----------
-        workers
-            As in `SmoothRank.fit`; by default the fit's.
-
-        Returns
-        -------
-        object
-            With ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
-            alternative and method, and allows for ties. If an exact one is out of reach, it is
-            Monte Carlo.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("rank ~ C(programme, ordered)", sr.datasets.load("employees"))
-        >>> res.jonckheere().statistic
-        116.0
-        """
-        from .._followup import ordered_tests
-
-        resampling = self._analysis.resampling(
-            RESAMPLES, None, workers, progress_bar(self._progress)
-        )
-        return ordered_tests.jonckheere(self._analysis, resampling)
-
-    def mack_wolfe(
-        self,
-        peak: Any = None,
-        *,
-        n_resamples: int = RESAMPLES,
-        rng: Any = None,
-        workers: int | None = None,
-    ) -> MackWolfe:
-        """Test for a rise and then a fall along ordered groups, by Mack and Wolfe's method.
-
-        A rise to a plateau can make this test significant too. To claim a peak, use `peak`.
-
-        Parameters
-        ----------
-        peak
-            The level at which you expected the peak, before you saw the data. By default it is
-            estimated, and the p-value then always comes from permutations.
-        n_resamples, rng, workers
-            As in `SmoothRank.fit`.
-
-        Returns
-        -------
-        object
-            With ``statistic``, ``z``, a one-sided ``pvalue``, the ``peak`` and the ``method``.
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("rank ~ C(programme, ordered)", sr.datasets.load("employees"))
-        >>> res.mack_wolfe(rng=0).peak
-        3
-        """
-        from .._followup import ordered_tests
-
-        resampling = self._analysis.resampling(
-            n_resamples, rng, workers, progress_bar(self._progress)
-        )
-        return ordered_tests.mack_wolfe(self._analysis, peak, resampling)
-
-    def power(
-        self,
-        *,
-        n: int | None = None,
-        target: float | None = None,
-        alpha: float = 0.05,
-        n_simulations: int = SIMULATIONS,
-        rng: Any = None,
-        workers: int | None = None,
-    ) -> PowerResults:
-        """Plan the next study, with this one as its pilot.
-
-        The pilot's blocks, or each group's observations, are drawn with replacement. The answer
-        is optimistic, since it takes the pilot's differences as true.
-
-        Parameters
-        ----------
-        n, target, alpha, n_simulations, rng, workers
-            As in `smoothrank.power`.
-
-        Returns
-        -------
-        PowerResults
-
-        Examples
-        --------
-        >>> import smoothrank as sr
-        >>> res = sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
-        >>> round(res.power(n=20, rng=0).power, 1)
-        1.0
-        """
-        from .._many.power.pilot import piloted
-        from .._many.power.simulation import plan
-
-        threads = self._analysis.options.workers if workers is None else workers
-        asked = n, target, alpha, n_simulations, rng, threads
-        return PowerResults(plan(piloted(self._analysis), *asked, progress_bar(self._progress)))
-
     def plot(
         self,
         kind: str = "means",
@@ -523,7 +214,7 @@ class SmoothRankResults(Frozen, Reportable):
             Where to draw; by default a new figure.
         using
             A result of `pairwise` for the letters, or of `estimates` for the forest plot, in
-            place of the default ones.
+            place of the default ones. It must be of the same data.
 
         Returns
         -------
@@ -537,24 +228,34 @@ class SmoothRankResults(Frozen, Reportable):
         >>> res.plot().get_xlabel()
         'product'
         """
-        from .._report.plots import plot
+        from .._report.plots import KINDS, canvas_for, draw
 
-        given = using._pairs if isinstance(using, PairwiseResults) else using
-        return plot(self._analysis, kind, ax, given)
+        kind = check_choice("kind", kind, KINDS)
+        given = None if using is None else self._drawable(kind, using)
+        return draw(self._analysis, kind, given, canvas_for(ax))
+
+    def _drawable(self, kind: str, using: Any) -> Any:
+        """What ``using`` holds, if it suits this kind of plot and is of this data."""
+        lettered = isinstance(using, PairwiseResults) and kind in ("means", "data")
+        if not lettered and (kind != "estimates" or "meaning" not in getattr(using, "attrs", ())):
+            raise SmoothRankError(
+                "using takes a result of pairwise() for the kinds 'means' and 'data', or of "
+                "estimates() for the kind 'estimates'."
+            )
+        origin = view_of(using).origin()
+        if origin and origin.digest != self._analysis.study.origin.digest:
+            raise SmoothRankError(
+                f"using is of another fit ({origin.formula}), whose data is not this one's. Call "
+                "pairwise() or estimates() on this result, or plot the other one."
+            )
+        return using._pairs if lettered else using
 
     if TYPE_CHECKING:
-        # A type checker cannot read the formula, so `fit` is declared to give this class. These
-        # let it pass what is asked of the FactorialResults that some formulas give.
+        # So that a program which declares what `fit` gave it as this class still passes a type
+        # checker if its formula has several factors.
         anova: pd.DataFrame
 
         def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame: ...
-
-    def _sections(self, others: Sequence[Any]) -> list[Section]:
-        from .._report.page.sections import fit_sections
-
-        pairs = (x._pairs for x in others if isinstance(x, PairwiseResults))
-        own = (x for x in pairs if x.formula == self._analysis.study.formula)
-        return fit_sections(self._analysis, next(own, None))
 
     def __repr__(self) -> str:
         name = "z" if self._analysis.signed else f"chi2({self.df})"

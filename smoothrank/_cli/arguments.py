@@ -5,11 +5,20 @@ from __future__ import annotations
 import argparse
 import csv
 import re
-from collections.abc import Sequence
-from typing import Any, NoReturn
+from collections.abc import Callable, Sequence
+from typing import Any, NoReturn, get_args
 
 from .. import datasets
+from .._design.handling import Handling
+from .._design.shapes.wide import WideOptions
 from .._errors import SmoothRankError
+from .._fit.options import Options
+from .._followup.estimates.table import EstimateKind, Estimating
+from .._followup.pairs.named_tests import Request
+from .._input.files import ReadOptions
+from .._many.options import ManyOptions, ProfileValue
+from .._messages import in_words
+from .._options import Declared, Reading
 from .._version import __version__
 
 FORMATS = ("text", "html", "latex", "csv", "json")
@@ -60,6 +69,20 @@ def _lines(text: str) -> list[int]:
         raise argparse.ArgumentTypeError(f"give line numbers, as in 2,3, not {text!r}") from None
 
 
+_READINGS: dict[Reading, dict[str, Any]] = {
+    "text": {},
+    "int": {"type": int, "metavar": "N"},
+    "float": {"type": float},
+    "switch": {"action": "store_true"},
+    "either": {"action": argparse.BooleanOptionalAction},
+    "texts": {"type": _texts, "metavar": "A,B"},
+    "lines": {"type": _lines, "metavar": "2,-1"},
+    "scores": {"type": _scores},
+    "repeated": {"action": "append", "metavar": "TEXT"},
+    "pairs": {"action": "append", "type": _texts, "metavar": "A,B"},
+}
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         prog="smoothrank",
@@ -74,109 +97,38 @@ def _parser() -> _Parser:
     )
     parser.add_argument("inputs", nargs="*", default=[], help=argparse.SUPPRESS)
     parser.add_argument("--version", action="version", version=f"smoothrank {__version__}")
-    switch: dict[str, Any] = {"action": "store_true"}
-    either: dict[str, Any] = {"action": argparse.BooleanOptionalAction}
+    switch = _READINGS["switch"]
 
     add = parser.add_argument_group("data").add_argument
     add("--example", metavar="NAME", help=", ".join(datasets.names()))
     add("--wide", **switch, help="FILE has a row a block and a column a treatment")
     add("--groups", **switch, help="FILE has a column for each independent group")
     add("--table", **switch, help="FILE counts treatments (rows) by ordered categories")
-    add("--block", metavar="COLUMN", help="with --wide: the column that names the blocks")
-    add("--treatment", metavar="COLUMN", help="with --wide: the rows are treatments, named here")
-    add("--columns", metavar="A,B", type=_texts, help="with --wide or --groups: those to analyse")
-    add(
-        "--levels",
-        metavar="A,B",
-        type=_texts,
-        help="with --wide or --groups: text ratings, lowest first",
-    )
-    add("--reverse", **switch, help="with --wide: the highest value gets rank 1")
-    add("--blocks", **switch, help="with --table: the counts are of ranks within blocks")
-    add("--ordered", **switch, help="without a formula: the treatments are in order")
-    add("--freq-weights", metavar="COLUMN", help="the column that counts each row")
-    add(
-        "--missing",
-        metavar="HOW",
-        help="drop (default), drop-blocks or raise; with --wide, lowest or highest",
-    )
-    add(
-        "--replicates",
-        metavar="HOW",
-        help="repeats in a block: keep (default), mean, median or mean-rank",
-    )
+    _declare(add, Handling)
 
-    add = parser.add_argument_group(
-        "reading the file (found from its content by default)"
-    ).add_argument
-    add("--sheet", metavar="NAME", help="the workbook's sheet")
-    add("--header", metavar="LINE", type=int, help="the line of the column names, from 1")
-    add("--skip", metavar="2,-1", type=_lines, help="lines to leave out; -1 is the last")
-    add("--sep", metavar="CHAR", help="the character between cells, or tab")
-    add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1250")
-    add(
-        "--na-values", metavar="TEXT", action="append", help="a text that means missing; repeatable"
-    )
-    add("--dayfirst", **either, help="whether 01/02/2024 is the first of February")
+    add = parser.add_argument_group("with --wide, --groups or --table").add_argument
+    _declare(add, WideOptions)
+    add("--blocks", **switch, help="with --table: the counts are of ranks within blocks")
+
+    title = "reading the file (found from its content by default)"
+    _declare(parser.add_argument_group(title).add_argument, ReadOptions)
 
     add = parser.add_argument_group("the test").add_argument
-    add(
-        "--scores",
-        type=_scores,
-        help=(
-            "ranks, normal, skillings-mack, integers, values, fligner, signed-ranks, quade, "
-            "aligned, or as 1,3,4"
-        ),
-    )
-    add("--order", metavar="N", type=int, help="components: location, dispersion, ... (default 3)")
-    add("--degree", metavar="N", type=int, help="trends: linear, quadratic, ... (default 2)")
-    add("--ties", help="pirie (default), cmh, daniel, statxact or conover")
-    add(
-        "--alternative",
-        metavar="SHAPE",
-        help="two-sided (default), increasing (greater), decreasing (less), peak or valley",
-    )
-    add("--method", help="asymptotic (default), exact, montecarlo or auto")
-    add("--zeros", help="for signed ranks: drop (default) or pratt")
-    add("--hypothesis", help="with several factors: effects (default) or distributions")
+    _declare(add, Options)
     add("--relative-effects", **switch, help="compare groups by a test that allows unequal spreads")
-    add("--n-resamples", metavar="N", type=int, help="default 9999")
-    add("--rng", metavar="SEED", type=int, help="makes resampling repeatable")
-    add("--workers", metavar="N", type=int, help="threads that resample; -1 for all cores")
-    add("--progress", **either, help="show a bar (default: on a terminal, when slow)")
 
     add = parser.add_argument_group("which treatments differ").add_argument
     add("--pairwise", **switch, help="add pairwise comparisons and letters")
-    add(
-        "--test", help="z (default), conover, nemenyi, maxt, wilcoxon, sign, dscf or brunner-munzel"
-    )
-    add(
-        "--adjust",
-        metavar="METHOD",
-        help="holm (default), none, bonferroni, fdr_bh, ...; for many responses also maxt",
-    )
-    add("--control", metavar="LEVEL", help="compare each level with this one")
-    add(
-        "--pairs",
-        metavar="A,B",
-        type=_texts,
-        action="append",
-        help="compare A with B only; repeatable",
-    )
-    add("--pair-alternative", metavar="SIDE", help="with --control or --pairs: greater or less")
+    _declare(add, Request)
     add("--term", metavar="FACTOR", help="with several factors: whose levels to compare")
     add("--within", metavar="FACTOR", help="compare them at each level of this one")
-    add("--component", metavar="NAME", help="location (default), dispersion, ...")
-    add("--best", metavar="END", help="high or low: the end that gets the letter a")
-    add("--estimates", metavar="KIND", help="add intervals for superiority, shift or odds-ratio")
-    add("--simultaneous", **switch, help="make those intervals hold all at once")
-    add("--alpha", type=float, help="default 0.05")
+    add("--estimates", metavar="KIND", help=f"add intervals for {_either(EstimateKind)}")
+    _declare(add, Estimating)
 
     add = parser.add_argument_group("many responses, as in 'a + b ~ g' or '. ~ g'").add_argument
-    add("--by", metavar="A,B", type=_texts, help="repeat the tests at each level of these columns")
+    _declare(add, ManyOptions)
     add("--profile", **switch, help="add the table of responses by treatments, with letters")
-    add("--profile-value", metavar="VALUE", help="median (default) or mean_rank")
+    add("--profile-value", metavar="VALUE", help=_either(ProfileValue))
 
     add = parser.add_argument_group("the panel, and the next study").add_argument
     add("--agreement", **switch, help="add each block's agreement with the others")
@@ -186,9 +138,21 @@ def _parser() -> _Parser:
     add("--format", choices=FORMATS, help="default text")
     add("--report", metavar="FILE.html", help="also write a report: methods, tables and figures")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
-    add(
-        "--plot-kind",
-        metavar="KIND",
-        help="means (default), map, counts, data, estimates, blocks or pairwise",
-    )
+    kinds = "means (default), map, counts, data, estimates, blocks or pairwise"
+    add("--plot-kind", metavar="KIND", help=kinds)
     return parser
+
+
+def _declare(add: Callable[..., Any], options: type[Declared]) -> None:
+    """A flag for each option that has help."""
+    for name, about in options.declared().items():
+        if about.help:
+            choices = f": {_either(about.allowed)}" if get_args(about.allowed) else ""
+            default = f" (default {about.default})" if about.default else ""
+            named = {"metavar": about.metavar} if about.metavar else {}
+            flag = "--" + (about.flag or name).replace("_", "-")
+            add(flag, **_READINGS[about.reads] | named, help=about.help + choices + default)
+
+
+def _either(choices: Any) -> str:
+    return in_words(get_args(choices), 20, "or")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import json
 import os
 import sys
 from collections.abc import Sequence
@@ -11,25 +12,31 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from .. import datasets
+from .._api.base import view_of
 from .._api.factorial_results import FactorialResults
 from .._api.many import fit_many
-from .._api.model import FIT_OPTIONS, SmoothRank
+from .._api.model import SmoothRank
+from .._design.handling import Handling
+from .._design.shapes.sheet import GroupOptions
+from .._design.shapes.wide import WideOptions
 from .._errors import SmoothRankError
+from .._fit.options import Options
 from .._formula.parse import parse_many
 from .._input.files import File, ReadOptions
-from .._report.saving import report_path
+from .._many.options import ManyOptions
+from .._report.json import as_dict
+from .._report.saving import report_path, write_report
 from . import answers
 from .arguments import parse_arguments
 from .flags import Flags, pick, refuse
 
-_READING = ReadOptions().names()
-# The options of each shape of data.
-_LONG = ("freq_weights", "missing", "replicates")
+_READING, _LONG, _FIT = (list(x.declared()) for x in (ReadOptions, Handling, Options))
 _MANY = ("by", "profile", "profile_value")
+# The options of each shape of data that is not long.
 _SHAPES = {
-    "wide": ("block", "ordered", "missing", "columns", "levels", "treatment", "reverse"),
-    "table": ("ordered", "blocks"),
-    "groups": ("ordered", "columns", "levels"),
+    "wide": list(WideOptions.declared()),
+    "table": ["ordered", "blocks"],
+    "groups": list(GroupOptions.declared()),
 }
 
 
@@ -60,16 +67,17 @@ def _run(flags: Flags) -> str:
     if "report" in flags:
         report_path(flags["report"])
     answer = _answer(flags)
+    views = [view_of(result) for result in answer.results if result is not None]
     if "report" in flags:
-        answer.report(flags["report"])
+        write_report(flags["report"], views)
     if "plot" in flags:
-        from .._report.plots import save
+        from .._report import plots
 
-        save(answer.drawing(flags.get("plot_kind")), Path(flags["plot"]))
+        plots.save(answer.drawing(plots, flags.get("plot_kind")), Path(flags["plot"]))
     style = flags.get("format", "text")
     if style == "json":
-        return answer.json()
-    return "\n\n".join(getattr(part, f"as_{style}")() for part in answer.summaries())
+        return json.dumps(as_dict(*views), indent=2, allow_nan=False)
+    return "\n\n".join(getattr(view.document(), f"as_{style}")() for view in views)
 
 
 def _answer(flags: Flags) -> answers.Answer:
@@ -83,22 +91,20 @@ def _answer(flags: Flags) -> answers.Answer:
         formula, data = _long(flags)
         if pick(flags, _MANY) or parse_many(formula).several:
             answers.check_many(flags)
-            asked = pick(flags, ["by", "adjust", "alpha", *_LONG, *FIT_OPTIONS])
+            asked = pick(flags, [*ManyOptions.declared(), *_LONG, *_FIT])
             return answers.many(fit_many(formula, data, **asked), flags)
         answers.check_needs(flags)
         model = SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
-    options = pick(flags, FIT_OPTIONS)
     if "relative_effects" in flags:
-        refuse(
-            flags,
-            set(FIT_OPTIONS) - {"hypothesis", "progress"},
-            "does not go with --relative-effects",
-        )
-    result: Any = model.fit(**{} if "relative_effects" in flags else options)
-    if isinstance(result, FactorialResults):
-        refuse(flags, ["relative_effects"], "is for one factor; this formula gives them already")
-    elif "relative_effects" in flags:
-        result = result.relative_effects(**pick(flags, ["hypothesis"]))
+        others = set(_FIT) - {"hypothesis", "progress"}
+        refuse(flags, others, "does not go with --relative-effects")
+        result = model.fit()
+        if isinstance(result, FactorialResults):
+            refuse(
+                flags, ["relative_effects"], "is for one factor; this formula gives them already"
+            )
+        return answers.factorial(result.relative_effects(**pick(flags, ["hypothesis"])), flags)
+    result = model.fit(**pick(flags, _FIT))
     if isinstance(result, FactorialResults):
         return answers.factorial(result, flags)
     return answers.one_factor(result, flags)
@@ -148,7 +154,7 @@ def _inputs(given: list[str], *wanted: str) -> list[str]:
 
 
 def _file(path: str, flags: Flags) -> File:
-    options = ReadOptions.checked(*(flags.get(name) for name in _READING))
+    options = ReadOptions.checked(flags)
     return File(getattr(sys.stdin, "buffer", sys.stdin) if path == "-" else path, options)
 
 

@@ -15,6 +15,7 @@ from .._formula.terms import Factor, quote
 from .._input.source import Source
 from .._input.spelling import label_text
 from .._messages import listing, show
+from .._notes import Note
 from .codes import Coded, sort_values
 from .levels import Levels, arrange, label_notes, unused_note
 from .order import label_values
@@ -29,7 +30,7 @@ class Treatment:
     codes: Array
     labels: list[Any]
     scores: Array | None
-    notes: list[str]
+    notes: list[Note]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ class Blocks:
     codes: Array
     n: int
     label: BlockNames
-    notes: list[str]
+    notes: list[Note]
 
 
 def combine(columns: Sequence[Coded]) -> tuple[Array, Array]:
@@ -81,7 +82,7 @@ def read_treatment(
 ) -> Treatment:
     """The treatment's levels, in order."""
     name = ":".join(factor.column for factor in factors)
-    notes: list[str] = []
+    notes: list[Note] = []
     arranged = []
     for factor, coded in zip(factors, columns, strict=True):
         ordered = len(factors) == 1 and (
@@ -114,7 +115,7 @@ def read_treatment(
 
 def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Source) -> Blocks:
     """The blocks. Their order is of no account."""
-    notes: list[str] = []
+    notes: list[Note] = []
     for factor, coded in zip(factors, columns, strict=True):
         if factor.levels is not None:
             notes += unused_note(arrange(coded, factor, False, source), factor.column)
@@ -176,21 +177,27 @@ def unevenly_spaced(labels: Sequence[Any]) -> bool:
     return bool(np.ptp(steps) > 0.11 * np.abs(steps).max())
 
 
-def _spacing_notes(levels: Levels, name: str) -> list[str]:
-    """Where the default scores, 1 to t, may not be the spacing that the user has in mind."""
+def _spacing_notes(levels: Levels, name: str) -> list[Note]:
+    """Notes for where the default scores, 1 to t, may not be the spacing that the user means."""
     t, notes = len(levels.labels), []
     if unevenly_spaced(levels.labels):
         notes.append(
-            f"The levels of {show(name)} are unevenly spaced, but the trends take them as equal "
-            f"steps, with the scores 1 to {t}. For a trend in the numbers themselves, write "
-            f"C({quote(name)}, ordered, scores='values')."
+            Note(
+                "uneven-levels",
+                f"The levels of {show(name)} are unevenly spaced, but the trends take them as "
+                f"equal steps, with the scores 1 to {t}. For a trend in the numbers themselves, "
+                f"write C({quote(name)}, ordered, scores='values').",
+            )
         )
     if t > 2 and np.ptp(levels.slots) >= t:
         empty = np.setdiff1d(np.arange(levels.slots[0], levels.slots[-1]), levels.slots)
         notes.append(
-            f"{show(name)} has no data at {listing(levels.declared[i] for i in empty)}, and the "
-            f"gap is closed: the other levels are scored 1 to {t}. To keep the gap, write "
-            f"C({quote(name)}, ordered, scores={(levels.slots + 1).tolist()})."
+            Note(
+                "closed-gap",
+                f"{show(name)} has no data at {listing(levels.declared[i] for i in empty)}, and "
+                f"the gap is closed: the other levels are scored 1 to {t}. To keep the gap, write "
+                f"C({quote(name)}, ordered, scores={(levels.slots + 1).tolist()}).",
+            )
         )
     return notes
 

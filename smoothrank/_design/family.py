@@ -8,6 +8,7 @@ from .._arrays import Array
 from .._engine.layout import Layout
 from .._input.spelling import label_text
 from .._messages import counted
+from .._notes import Note
 from .factors import Blocks, Treatment
 from .order import natural_key
 from .spec import COMPLETE, GENERAL, INCOMPLETE
@@ -20,19 +21,28 @@ def block_family(layout: Layout) -> str:
     return INCOMPLETE if layout.balanced else GENERAL
 
 
-def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[str]:
+def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[Note]:
     """Why the blocks are general, what repeats risk, and which blocks tell nothing."""
     notes = [] if layout.balanced else _general_notes(layout, treatment, blocks)
     single = int((layout.block_size == 1).sum())
     tied = int((layout.distinct == 1).sum()) - single
     if single:
-        notes.append(f"{counted(single, 'block')} of one observation cannot compare treatments.")
+        notes.append(
+            Note(
+                "single-blocks",
+                f"{counted(single, 'block')} of one observation cannot compare treatments.",
+            )
+        )
     if tied:
-        notes.append(f"{counted(tied, 'wholly tied block')} cannot tell treatments apart.")
+        notes.append(
+            Note(
+                "tied-blocks", f"{counted(tied, 'wholly tied block')} cannot tell treatments apart."
+            )
+        )
     return notes
 
 
-def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[str]:
+def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[Note]:
     incidence = layout.incidence
     present = np.diff(incidence.indptr)
     lacking, repeating = present < layout.n_treatments, layout.block_size > present
@@ -56,15 +66,22 @@ def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list
     notes = []
     if reasons:
         notes.append(
-            f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
-            "If that is not the design, check the data."
+            Note(
+                "unbalanced-blocks",
+                f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
+                "If that is not the design, check the data.",
+            )
         )
     if repeating.any():
         notes.append(
-            f"Some cells are replicated: {example(repeating, True)}. They are counted as "
-            "independent, which is right for different subjects in a stratum. If they are repeats "
-            "by one taster or subject, personal differences are counted several times, and the "
-            "p-values can be far too small: use replicates='mean', 'median' or 'mean-rank'."
+            Note(
+                "repeats",
+                f"Some cells are replicated: {example(repeating, True)}. They are counted as "
+                "independent, which is right for different subjects in a stratum. If they are "
+                "repeats by one taster or subject, personal differences are counted several times, "
+                "and the p-values can be far too small: use replicates='mean', 'median' or "
+                "'mean-rank'.",
+            )
         )
     return notes
 

@@ -15,6 +15,7 @@ from .._formula.terms import Factor, quote
 from .._input.source import Source
 from .._input.spelling import DAY_AND_MONTH, as_number, is_missing_mark, label_text
 from .._messages import listing, nearest, show
+from .._notes import Note, stored_notes
 from .codes import Coded
 from .order import display_order, known_order, merely_sorted
 
@@ -62,9 +63,9 @@ def arrange(coded: Coded, factor: Factor, ordered: bool, source: Source) -> Leve
     return Levels(coded.keep(used[order]).codes, [labels[i] for i in order], declared, slots[order])
 
 
-def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[str]:
+def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note]:
     """Notes on labels that may not be what was meant. Labels that print alike are an error."""
-    notes = [source.label_notes[column]] if column in source.label_notes else []
+    notes = list(stored_notes([source.label_notes[column]])) if column in source.label_notes else []
     texts = [label for label in labels if isinstance(label, str)]
     if texts and len(texts) < len(labels):
         clash = {label_text(x) for x in labels if not isinstance(x, str)}.intersection(texts)
@@ -78,29 +79,43 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[str]
         times = Counter(folded)
         alike = sorted((f, text) for f, text in zip(folded, texts, strict=True) if times[f] > 1)
         notes.append(
-            f"Labels of {show(column)} that differ only in case or spaces are kept apart: "
-            f"{listing(text for _, text in alike)}. If they are the same, spell them alike."
+            Note(
+                "similar-labels",
+                f"Labels of {show(column)} that differ only in case or spaces are kept apart: "
+                f"{listing(text for _, text in alike)}. If they are the same, spell them alike.",
+            )
         )
     totals = sorted({"total", "totals", "sum", "grand total"}.intersection(folded))
     if totals:
         notes.append(
-            f"In {show(column)}, {listing(totals)} is taken as a label. If those rows are totals, "
-            "remove them."
+            Note(
+                "total-label",
+                f"In {show(column)}, {listing(totals)} is taken as a label. If those rows are "
+                "totals, remove them.",
+            )
         )
     marks = sorted(text for text in texts if len(text) < 5 and is_missing_mark(text))
     if marks:
         notes.append(
-            f"In {show(column)}, {listing(marks)} is taken as a label. If it means missing, leave "
-            "the cell blank, or read the file with na_values (--na-values)."
+            Note(
+                "missing-label",
+                f"In {show(column)}, {listing(marks)} is taken as a label. If it means missing, "
+                "leave the cell blank, or read the file with na_values (--na-values).",
+            )
         )
     return notes
 
 
-def unused_note(levels: Levels, column: str) -> list[str]:
+def unused_note(levels: Levels, column: str) -> list[Note]:
     """A note on declared levels that have no observations."""
     if len(levels.declared) == len(levels.labels):
         return []
-    return [f"Unused levels of {show(column)} were left out: {listing(levels.unused)}."]
+    return [
+        Note(
+            "unused-levels",
+            f"Unused levels of {show(column)} were left out: {listing(levels.unused)}.",
+        )
+    ]
 
 
 def _with_unused(

@@ -27,7 +27,7 @@ def middle_categories(
 
 
 def medians(treatment: Array, category: Array, counts: Array | None, scale: Scale) -> list[Any]:
-    """In the response's own units: midway between the middle values; for labels, the lower one."""
+    """Each treatment's median: midway between the middle values, or the lower of two labels."""
     if scale.kind == "nominal":
         return [None] * (int(treatment.max()) + 1)
     low, high = map(scale.index, middle_categories(treatment, category, counts, len(scale.labels)))

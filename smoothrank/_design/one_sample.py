@@ -17,6 +17,7 @@ from .._errors import DataError, FormulaError, LimitError
 from .._formula.terms import Formula, Operation, quote
 from .._input.source import Source
 from .._messages import listing, show
+from .._notes import Note
 from .factors import check_treatments, looks_continuous
 from .levels import arrange, label_notes
 from .medians import medians
@@ -33,9 +34,10 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
         pair = ", ".join(quote(half) if isinstance(half, str) else str(half) for half in halves)
     else:
         pair = f"{formula.response.text.lstrip('-+')}, 0"
-    hint = (
+    hint = Note(
+        "uniformity-only",
         "'~ 1' tests whether the values are equally common, not whether they lie above or below "
-        f"zero. For Wilcoxon's signed-rank test, write 'Pair({pair}) ~ 1'."
+        f"zero. For Wilcoxon's signed-rank test, write 'Pair({pair}) ~ 1'.",
     )
     try:
         study = _uniformity(formula, rows, source)
@@ -104,14 +106,15 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
     return Study(formula.text, spec, layout, scale, scores, tuple(notes), median)
 
 
-def _observed_categories(values: Array, name: str, nobs: int) -> str:
+def _observed_categories(values: Array, name: str, nobs: int) -> Note:
     if looks_continuous(values, nobs):
         raise DataError(
             f"{show(name)} looks continuous: it has {len(values):,} values in {nobs:,} "
             "observations. 'y ~ 1' tests counts in categories: cut it into classes, or name them "
             "all, as in C(y, ordered, levels=[...])."
         )
-    return (
+    return Note(
+        "observed-categories",
         f"The categories are the values of {show(name)} that occur: {listing(values)}. "
-        "If others were possible, name them all, as in C(y, ordered, levels=[...])."
+        "If others were possible, name them all, as in C(y, ordered, levels=[...]).",
     )

@@ -10,10 +10,11 @@ import pandas as pd
 from .. import _limits
 from .._arrays import Array
 from .._engine.layout import Layout, build_layout, paired_layout
-from .._errors import DataError, LimitError
+from .._errors import DataError, LimitError, TextError
 from .._formula.terms import Expression, Factor, Formula, Operation, Response, columns_in
 from .._input.source import Source
 from .._messages import show
+from .._notes import Note
 from .codes import sort_values
 from .response import Scale, categorise, read_response
 from .rounding import rounding_error, sorted_ties
@@ -77,7 +78,7 @@ def _both(formula: Formula, missing_in: Expression) -> Formula:
 
 def _numbers(
     formula: Formula, source: Source, missing: str
-) -> tuple[Rows, list[str], tuple[Array, Array], Array] | None:
+) -> tuple[Rows, list[Note], tuple[Array, Array], Array] | None:
     """The second half and the first, and their rounding error. None unless they are numbers."""
     term = formula.response
     parts = [part for part in term.parts if not isinstance(part, Factor)]
@@ -89,7 +90,7 @@ def _numbers(
         if all(getattr(source.columns[x].dtype, "ordered", False) for x in formula.columns):
             return None
         raise DataError(
-            f"{error} {_SIGN_TEST}" if "holds text" in str(error) else str(error)
+            f"{error} {_SIGN_TEST}" if isinstance(error, TextError) else str(error)
         ) from None
     read = rows.response.numbers
     if any(column.ends for column in read.values()):
@@ -151,7 +152,7 @@ def _of_differences(
 
 def _of_categories(
     formula: Formula, source: Source, missing: str
-) -> tuple[Rows, Layout, Scale, list[str]]:
+) -> tuple[Rows, Layout, Scale, list[Note]]:
     """Halves that have an order but no differences: the two columns are ranked as one."""
     term, n = formula.response, len(source)
     factors = [part for part in term.parts if isinstance(part, Factor)]

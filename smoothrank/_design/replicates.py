@@ -9,6 +9,7 @@ import numpy as np
 from .._arrays import Array, tally
 from .._errors import DataError, SmoothRankError
 from .._messages import counted
+from .._notes import Note
 from .codes import Coded, sort_values
 from .factors import Blocks, Treatment
 from .medians import middle_categories
@@ -16,13 +17,12 @@ from .observations import Observations
 from .response import Scale
 from .rounding import tie_within
 
-REPLICATES = ("keep", "mean", "median", "mean-rank")
 _WORDS = {"mean": "mean", "median": "median", "mean-rank": "mean rank"}
 
 
 def collapse(
     data: Observations, how: str, treatment: Treatment, blocks: Blocks
-) -> tuple[Observations, list[str]]:
+) -> tuple[Observations, list[Note]]:
     """One row for each block and treatment. If no block has two treatments, it has no blocks."""
     if data.scale.kind == "nominal":
         raise SmoothRankError(
@@ -42,15 +42,27 @@ def collapse(
     category, scale = cell_responses(data, how, cells.codes)
     unit = blocks.name if nested else f"{blocks.name} and {treatment.name}"
     notes = [
-        f"The repeats of each {unit} count as one unit, their {_WORDS[how]}: "
-        f"{counted(int(sizes.sum()), 'observation')} make {counted(len(sizes), 'unit')}."
-        + (f" Each has one {treatment.name}, so the design is one-way." if nested else "")
+        Note(
+            "collapsed-repeats",
+            f"The repeats of each {unit} count as one unit, their {_WORDS[how]}: "
+            f"{counted(int(sizes.sum()), 'observation')} make {counted(len(sizes), 'unit')}.",
+        )
     ]
+    if nested:
+        notes.append(
+            Note(
+                "independent-units",
+                f"Each {blocks.name} has one {treatment.name}, so the design is one-way.",
+            )
+        )
     per_treatment = np.bincount(cell_treatment, 1 / sizes) / np.bincount(cell_treatment)
     if per_treatment.max() > 1.25 * per_treatment.min():
         notes.append(
-            f"Some treatments have fewer repeats than others. A {_WORDS[how]} of fewer varies "
-            "more, so do not read a difference in spread from these units."
+            Note(
+                "uneven-repeats",
+                f"Some treatments have fewer repeats than others. A {_WORDS[how]} of fewer varies "
+                "more, so do not read a difference in spread from these units.",
+            )
         )
     return Observations(
         cell_treatment, category, scale, None if nested else cell_block, None
@@ -85,7 +97,7 @@ def _ranks(data: Observations) -> tuple[Array, Array]:
 
 
 def _medians(data: Observations, cells: Array) -> tuple[Array, Scale]:
-    """Of numbers, midway between the middle two. Of text ratings, the lower one."""
+    """Each cell's median: midway between the middle two numbers, or the lower of two ratings."""
     scale = data.scale
     low, high = middle_categories(cells, data.category, data.weights, len(scale.labels))
     numbers = scale.numbers()

@@ -14,10 +14,11 @@ import pandas as pd
 
 from .._arrays import Array, code_type
 from .._errors import DataError
-from .._formula.terms import Factor, Response, columns_in
+from .._formula.terms import Factor, Response, columns_in, signed
 from .._input.source import Source
 from .._input.spelling import label_text
 from .._messages import listing
+from .._notes import Note
 from .codes import Coded, encode, sort_values
 from .levels import arrange, label_notes, unused_note
 from .order import label_values
@@ -100,7 +101,7 @@ class ResponseColumns:
         value = self.term.value
         if self.term.classes or self.term.spread or not isinstance(value, str | Factor):
             return self.term.text
-        return "-" * self.term.reverse + columns_in(value)[0]
+        return signed(columns_in(value)[0], self.term.reverse)
 
     @property
     def factor(self) -> Factor:
@@ -137,7 +138,7 @@ def read_response(term: Response, source: Source, rows: Array | None) -> Respons
 
 def categorise(
     response: ResponseColumns, rows: Array | None, source: Source
-) -> tuple[Array, Scale, list[str]]:
+) -> tuple[Array, Scale, list[Note]]:
     """Category codes for some of the rows read, in ascending order, and notes."""
     if response.coded is not None:
         factor = response.factor
@@ -174,7 +175,7 @@ def categorise(
 
 def cut(
     scale: Scale, counts: Array, classes: int | tuple[float, ...], text: str
-) -> tuple[Array, Scale, list[str]]:
+) -> tuple[Array, Scale, list[Note]]:
     """Each category's class when the pooled sample is cut at its inverse-ECDF quantiles.
 
     A value equal to a cut goes down, so its class is the number of cuts that the
@@ -201,7 +202,9 @@ def cut(
     labels = [f"({low}, {high}]" for low, high in pairwise(tops)]
     labels = [f"<= {tops[0]}", *labels[:-1], f"> {tops[-2]}"] if c > 1 else tops
     notes = (
-        [f"{text} has {c} classes, not {classes}: ties make cuts coincide."] if c < classes else []
+        [Note("fewer-classes", f"{text} has {c} classes, not {classes}: ties make cuts coincide.")]
+        if c < classes
+        else []
     )
     return c - 1 - recode[::-1], Scale("quantiles", np.array(labels, dtype=object)), notes
 

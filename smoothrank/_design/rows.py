@@ -9,17 +9,16 @@ import numpy as np
 
 from .. import _limits
 from .._arrays import Array, tally
-from .._errors import DataError, LimitError, SmoothRankError
+from .._errors import DataError, LimitError
 from .._formula.terms import Formula, columns_in
 from .._input.source import Source
 from .._input.spelling import is_margin_name
 from .._messages import counted, listing, show
+from .._notes import Note
 from .codes import Coded, encode
 from .factors import combine
 from .response import ResponseColumns, read_response
 from .values import column_values
-
-MISSING = ("drop", "drop-blocks", "raise")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +35,12 @@ class Rows:
     weights: Array | None
     nobs: int
     n_dropped: int
-    notes: list[str]
+    notes: list[Note]
     positions: Array | None
 
 
 def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     """Read the columns, and drop what ``missing`` says. A row with a count of zero is no row."""
-    if missing == "drop-blocks" and not formula.block:
-        raise SmoothRankError(
-            "missing='drop-blocks' needs blocks, and the formula has none. Use missing='drop'."
-        )
     n = len(source)
     if n == 0:
         raise DataError("The data has no rows. Check the file, the sheet or the filter.")
@@ -75,8 +70,11 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     if weights is None and formula.treatment and (found := _total_row(factors[0], response, read)):
         keep[found[0]] = counts[found[0]] = False
         sums.append(
-            f"The row {show(found[1])} holds the sum of the others, and is left out. If the file "
-            "has other totals, remove them too."
+            Note(
+                "total-row",
+                f"The row {show(found[1])} holds the sum of the others, and is left out. If the "
+                "file has other totals, remove them too.",
+            )
         )
 
     def size(mask: Array) -> int:
@@ -92,7 +90,12 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
                 "Fill it in, or use missing='drop'."
             )
         noun = source.row_noun if source.weights is None else "observation"
-        notes.append(f"Dropped {counted(total - nobs, noun)} with no {listing(culprits)}.")
+        notes.append(
+            Note(
+                "dropped-rows",
+                f"Dropped {counted(total - nobs, noun)} with no {listing(culprits)}.",
+            )
+        )
         if source.multiplicity is None:
             notes += [
                 _run_note(t.column)
@@ -142,11 +145,12 @@ def _heads_runs(coded: Coded) -> bool:
     return bool((labels[1:] != labels[:-1]).all() and gaps.mean() >= 0.6)
 
 
-def _run_note(column: str) -> str:
-    return (
+def _run_note(column: str) -> Note:
+    return Note(
+        "labels-not-filled",
         f"The labels of {show(column)} seem to be typed only at the top of each run of rows, and "
         "the rows under them were dropped. If so, this result is wrong: fill the labels down in "
-        f"the sheet, or with frame[{column!r}].ffill()."
+        f"the sheet, or with frame[{column!r}].ffill().",
     )
 
 
@@ -185,7 +189,7 @@ def _weights(source: Source) -> tuple[Array | None, Array | None]:
     return weights, read.missing
 
 
-def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array) -> list[str]:
+def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array) -> list[Note]:
     """Clear ``keep`` in the blocks that lack a treatment."""
     rows = np.flatnonzero(keep)
     groups, levels = combine([coded.take(rows) for coded in treatment])
@@ -200,4 +204,8 @@ def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array
         )
     keep[rows] = whole[blocks]
     dropped = b - int(whole.sum())
-    return [f"Dropped {counted(dropped, 'incomplete block')}."] if dropped else []
+    return (
+        [Note("dropped-blocks", f"Dropped {counted(dropped, 'incomplete block')}.")]
+        if dropped
+        else []
+    )

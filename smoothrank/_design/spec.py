@@ -2,13 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import astuple, dataclass, field
+from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from .._arrays import Array
 from .._engine.layout import Layout
 from .._formula.terms import Formula
+from .._input.spelling import label_text
+from .._notes import Note
 from .factors import BlockNames
+from .handling import Handling
 from .response import Scale
 
 ONE_WAY = "one-way"
@@ -66,6 +73,26 @@ class DesignSpec:
     has_ties: bool
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Which analysis a follow-up came from. Those of the same data have the same ``digest``."""
+
+    formula: str
+    family: str
+    digest: str
+
+    @property
+    def attrs(self) -> dict[str, tuple[str, ...]]:
+        """The origin as plain data, which a frame can carry and still be saved."""
+        return {"origin": astuple(self)}
+
+    @classmethod
+    def of(cls, formula: str, family: str, *facts: Any) -> Origin:
+        """An origin whose digest is of ``facts``: arrays or labels that other data lacks."""
+        parts = (x.tobytes() if isinstance(x, np.ndarray) else repr(x).encode() for x in facts)
+        return cls(formula, family, hashlib.sha256(b"".join(parts)).hexdigest()[:16])
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
     """A design with its data reduced to counts: all that a fit needs.
@@ -76,8 +103,8 @@ class Study:
         The x of the trends; None if the treatments have no order.
     medians
         Given only where the layout no longer holds the response's own values.
-    spread, replicates
-        Whether the response is ``spread(y)``, and what became of repeats in a block.
+    spread
+        Whether the response is ``spread(y)``.
     terms
         The formula, if the user wrote one.
     pair
@@ -90,10 +117,10 @@ class Study:
     layout: Layout
     scale: Scale
     treatment_scores: Array | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     medians: list[Any] | None = None
     spread: bool = False
-    replicates: str = "keep"
+    handling: Handling = field(default_factory=Handling)
     terms: Formula | None = None
     pair: tuple[Array, Array] | None = None
     block_names: BlockNames | None = None
@@ -107,3 +134,15 @@ class Study:
         """Whether some block holds a treatment more than once."""
         layout = self.layout
         return self.spec.family == GENERAL and layout.incidence.nnz < layout.nobs
+
+    @cached_property
+    def origin(self) -> Origin:
+        """What identifies the data, whatever the order of its rows and the response's sign."""
+        layout, scale = self.layout, self.scale
+        ranks = layout.centred_ranks()
+        sums = np.abs([layout.counts, layout.by_treatment(ranks), layout.by_treatment(ranks**2)])
+        ends = sorted(map(label_text, scale.index([0, -1])))
+        names = self.spec.response.lstrip("-"), list(map(label_text, self.spec.levels))
+        return Origin.of(
+            self.formula, self.spec.family, names, ends, [f"{x:.7g}" for x in sums.flat]
+        )

@@ -8,57 +8,44 @@ from typing import Any
 import numpy as np
 
 from .._engine.layout import Layout
-from .._errors import DataError, SmoothRankError
+from .._errors import DataError
 from .._formula.terms import Formula, Response
 from .._input.source import Source
-from .._messages import check_choice, show
+from .._messages import show
+from .._notes import Note
 from .factors import Blocks, Treatment, read_blocks, read_treatment
 from .family import block_family, block_notes
+from .handling import Handling
 from .medians import medians
 from .observations import Observations
 from .one_sample import one_sample
 from .paired import paired_study
-from .replicates import REPLICATES, collapse
+from .replicates import collapse
 from .response import Scale, categorise, cut, reverse
-from .rows import MISSING, Rows, select_rows
+from .rows import Rows, select_rows
 from .spec import ONE_WAY, DesignSpec, Study
 from .spread import distances
 
 _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
 
 
-def build_study(formula: Formula, source: Source, missing: str, replicates: str = "keep") -> Study:
+def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
     """Drop what is missing, code what is left, and find the family."""
-    check_handling(formula, missing, replicates)
+    handling = handling.for_formula(formula)
     if formula.response.against is not None:
-        return paired_study(formula, source, missing)
-    rows = select_rows(formula, source, missing)
+        return paired_study(formula, source, handling.missing)
+    rows = select_rows(formula, source, handling.missing)
     try:
         if not formula.treatment:
             return one_sample(formula, rows, source)
-        return _comparison(formula, rows, source, replicates)
+        return _comparison(formula, rows, source, handling)
     except DataError as error:
         # What was dropped may be why too little is left.
         raise DataError(" ".join([str(error), *rows.notes])) from None
 
 
-def check_handling(formula: Formula, missing: Any, replicates: Any) -> None:
-    """The options that say what becomes of missing and repeated observations."""
-    if isinstance(missing, str) and missing in ("lowest", "highest"):
-        raise SmoothRankError(
-            f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
-            "block, and use SmoothRank.from_wide (--wide)."
-        )
-    check_choice("missing", missing, MISSING)
-    if check_choice("replicates", replicates, REPLICATES) != "keep" and not formula.block:
-        raise SmoothRankError(
-            f"replicates={replicates!r} needs the column that says whose repeats they are. Put it "
-            "after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
-        )
-
-
-def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -> Study:
-    blocked = bool(formula.block)
+def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling) -> Study:
+    blocked, replicates = bool(formula.block), handling.replicates
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked)
     blocks = read_blocks(formula.block, rows.block, source) if blocked else None
     category, scale, remarks = categorise(rows.response, rows.kept, source)
@@ -115,7 +102,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, replicates: str) -
         tuple(notes),
         own_medians,
         formula.response.spread,
-        replicates,
+        handling,
         formula if formula.typed else None,
         block_names=blocks.label if blocks else None,
     )
@@ -125,7 +112,7 @@ def _medians(data: Observations) -> list[Any]:
     return medians(data.treatment, data.category, data.weights, data.scale)
 
 
-def in_classes(data: Observations, response: Response) -> tuple[Observations, list[str]]:
+def in_classes(data: Observations, response: Response) -> tuple[Observations, list[Note]]:
     """The classes of ``quantiles(...)``."""
     assert response.classes
     near = data.scale.near
@@ -151,22 +138,26 @@ def _check_variation(
     raise DataError(f"The response {show(response)} {found}, so there is nothing to rank. {cure}")
 
 
-def rounding_note(scale: Scale, category: int) -> str:
+def rounding_note(scale: Scale, category: int) -> Note:
     """The note on a category that differs from the next only by rounding error."""
     first, second = scale.labels[[category, category + 1]].tolist()
-    return (
+    return Note(
+        "near-ties",
         f"Some responses differ only by rounding error, such as {first!r} and {second!r}, and are "
-        "not taken as tied. To tie them, round the response, as in round(y, 6)."
+        "not taken as tied. To tie them, round the response, as in round(y, 6).",
     )
 
 
-def unused_counts(source: Source, rows: Rows, layout: Layout) -> list[str]:
+def unused_counts(source: Source, rows: Rows, layout: Layout) -> list[Note]:
     """A table in long form, analysed without its counts, would pass for data."""
     if source.weights is not None or len(layout.cell_count) < rows.nobs:
         return []
     return [
-        f"Each row counts once, and the column {show(name)} is not used. If it holds the rows' "
-        f"counts, pass freq_weights={show(name)}."
+        Note(
+            "unused-counts",
+            f"Each row counts once, and the column {show(name)} is not used. If it holds the rows' "
+            f"counts, pass freq_weights={show(name)}.",
+        )
         for name in source.others
         if str(name).casefold() in _COUNT_NAMES
     ]

@@ -13,6 +13,7 @@ from .._arrays import Array
 from .._errors import DataError
 from .._input.spelling import LIMIT, WITH_SPREAD, as_number, as_values
 from .._messages import listing, show
+from .._notes import Note
 from .order import label_values, leading_numbers
 
 # As a spreadsheet saves percentages and money.
@@ -25,12 +26,12 @@ class Reading:
     """A number for each label. ``ends`` names what minus and plus infinity stand for, if limits."""
 
     values: Array
-    note: str | None = None
+    note: Note | None = None
     ends: tuple[str | None, str | None] | None = None
 
 
 def read_text(labels: Sequence[Any], name: str, where: Callable[[Any], str]) -> Reading | None:
-    """None if the labels are of no such kind."""
+    """The numbers in labels such as "12%" or "<0.5"; None if they are of no such kind."""
     if all(_WITH_UNIT.fullmatch(str(label)) for label in labels):
         values = label_values(labels)
         return None if values is None else Reading(values)
@@ -64,7 +65,11 @@ def _with_spreads(labels: Sequence[Any], name: str) -> Reading | None:
         return None
     first = min(x[0] for x in found if x)
     return Reading(
-        values, f"In {show(name)}, only the first number of cells such as {first!r} is used."
+        values,
+        Note(
+            "first-number",
+            f"In {show(name)}, only the first number of cells such as {first!r} is used.",
+        ),
     )
 
 
@@ -98,7 +103,11 @@ def _with_limits(labels: Sequence[Any], name: str, where: Callable[[Any], str]) 
         told.append(
             f"the cells {listing(sorted(labels[i] for i in own.tolist()))} tie {side} all others"
         )
-    return Reading(values, f"In {show(name)}, {', and '.join(told)}.", (ends[0], ends[1]))
+    return Reading(
+        values,
+        Note("detection-limits", f"In {show(name)}, {', and '.join(told)}."),
+        (ends[0], ends[1]),
+    )
 
 
 def _numbered(labels: Sequence[Any], name: str) -> Reading | None:
@@ -108,6 +117,9 @@ def _numbered(labels: Sequence[Any], name: str) -> Reading | None:
     in_order = [labels[i] for i in np.argsort(values, kind="stable")]
     return Reading(
         values,
-        f"The labels of {show(name)} are ranked by the numbers that they start with: "
-        f"{listing(in_order, 12)}. If one of them means no answer, name it in na_values.",
+        Note(
+            "numbered-labels",
+            f"The labels of {show(name)} are ranked by the numbers that they start with: "
+            f"{listing(in_order, 12)}. If one of them means no answer, name it in na_values.",
+        ),
     )

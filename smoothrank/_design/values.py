@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._errors import DataError
+from .._errors import DataError, TextError
 from .._formula.terms import Expression, Operation, quote
 from .._input.source import Source
 from .._input.spelling import (
@@ -23,6 +23,7 @@ from .._input.spelling import (
     label_text,
 )
 from .._messages import show
+from .._notes import Note
 from .codes import encode
 from .levels import date_advice
 from .order import display_order
@@ -56,7 +57,7 @@ class Values:
 
     values: Array
     missing: Array
-    note: str | None = None
+    note: Note | None = None
     ends: tuple[str | None, str | None] | None = None
 
 
@@ -82,7 +83,7 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
         return Values(converted[coded.codes], coded.codes < 0)
     reading = read_text(labels, name, lambda label: source.where(name, label))
     if reading is None:
-        raise DataError(_text_found(labels, name, source))
+        raise _text_found(labels, name, source)
     return Values(reading.values[coded.codes], coded.codes < 0, reading.note, reading.ends)
 
 
@@ -164,10 +165,10 @@ def _is_whole(values: Array) -> bool:
     return values.dtype.kind in "iu"
 
 
-def _text_found(labels: list[Any], name: str, source: Source) -> str:
+def _text_found(labels: list[Any], name: str, source: Source) -> DataError:
     advice = date_advice(labels, name, source)
     if advice:
-        return advice
+        return DataError(advice)
     odd = [label for label in labels if as_number(label) is None]
     if len(odd) == len(labels):
         odd = [label for label in labels if as_time(label) is None] or labels
@@ -176,15 +177,15 @@ def _text_found(labels: list[Any], name: str, source: Source) -> str:
     )
     found = f"{show(odd[0])} ({source.where(name, odd[0])})"
     if len(odd) < len(labels) and (advice := limit_advice(odd[0])):
-        return f"The column {show(name)} holds numbers, but also {found}. {advice}"
+        return DataError(f"The column {show(name)} holds numbers, but also {found}. {advice}")
     if len(odd) < len(labels):
-        return (
+        return DataError(
             f"The column {show(name)} holds numbers or dates, but also {found}. Correct the cell, "
             f"or if it means missing, blank it or read the file with na_values=[{show(odd[0])}] "
             "(--na-values). A decimal comma needs decimal=',' (--decimal)."
         )
     levels = ", ".join(repr(label_text(labels[i])) for i in display_order(labels)[:12])
-    return (
+    return TextError(
         f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "
         f"ordered categories write C({quote(name)}, ordered, levels=[{levels}"
         f"{', ...' if len(labels) > 12 else ''}]) with the levels rearranged from lowest to "

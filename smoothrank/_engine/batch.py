@@ -104,7 +104,7 @@ class Forms:
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """``counts`` is treatments x responses. Where ``df`` is 0, the p-value is NaN."""
+    """Each response's test. ``counts`` is treatments x responses; with no df, p is NaN."""
 
     statistic: Array
     df: Array
@@ -223,7 +223,7 @@ def _by_comparing(values: Array) -> Array:
 
 
 def forms(design: Design, scores: Array, seen: Array | None) -> Forms:
-    """Under the permutation covariance: the sum over blocks of their variance times M_b."""
+    """The `Forms` of the permutation covariance: over the blocks, their variance times M_b."""
     (b, t), r = design.shape, scores.shape[1]
     counts = _counts(design, seen, r)
     if b == 1 or (seen is None and design.shared):

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from .._arrays import Array, code_type, firsts, index_type, offsets, ones, tally, weighted_counts
 from .._errors import DataError, LimitError
+from . import ranks
 
 _PART = 1 << 15
 
@@ -121,16 +122,17 @@ class Layout:
 
     def below(self) -> Array:
         """For each run, the observations of its block with a lower response."""
-        before = offsets(self.run_size)[:-1]
-        if self.n_blocks > 1:
-            before -= self.spread(before[self.block_runs[:-1]])
-        return before
+        return ranks.below(self.run_size, self.block_runs)
 
     def midranks(self) -> Array:
         """Each run's midrank in its block."""
         if self.n_blocks == 1 and not self.has_ties:
             return np.arange(1.0, len(self.run_size) + 1)
-        return self.below() + (self.run_size + 1) / 2
+        return ranks.midranks(self.run_size, self.block_runs)
+
+    def centred_ranks(self) -> Array:
+        """Each run's midrank, less the mean rank of its block."""
+        return self.midranks() - self.spread((self.block_size + 1) / 2)
 
     def cell_blocks(self) -> Array:
         """Each cell's block."""

@@ -13,6 +13,7 @@ from scipy import sparse
 
 from .._arrays import Array, weighted_counts
 from .layout import Layout
+from .ranks import placements
 
 _CHUNK = 1 << 17
 
@@ -39,7 +40,7 @@ def independent(layout: Layout) -> Independent:
     """An effect is a cell's mean of G, the mean of the cells' mid-distribution functions F_i."""
     d, n, cell, count = layout.n_treatments, layout.counts, layout.cell_treatment, layout.cell_count
     mass = weighted_counts(layout.cell_run, count / n[cell], len(layout.run_size)) / d
-    g = (np.cumsum(mass) - mass / 2)[layout.cell_run]
+    g = placements(mass)[layout.cell_run]
     effects = weighted_counts(cell, g * count, d) / n
     g -= effects[cell]
     variances = _without_noise(weighted_counts(cell, g * g * count, d) / n) / (n - 1)
@@ -54,9 +55,8 @@ def independent(layout: Layout) -> Independent:
         own, runs, weight = cell[low:high], layout.cell_run[low:high] - first, count[low:high]
         rows, table = np.arange(high - low), np.zeros((runs[-1] + 1, d))
         table[runs, own] = weight
-        below = np.cumsum(table, axis=0) + passed
-        passed = below[-1].copy()
-        psi = ((table / 2 - below) / (n * d))[runs]
+        psi = ((placements(table.T).T + passed) / (-n * d))[runs]
+        passed += table.sum(axis=0)
         inside = -psi[rows, own] * d - 0.5
         spread += np.bincount(own, weight * (layout.nobs * g[low:high] - n[own] * inside) ** 2, d)
         psi[rows, own] += g[low:high]
@@ -79,7 +79,7 @@ def independent(layout: Layout) -> Independent:
 def mid_distribution(category: Array, weights: Array | None, c: int) -> Array:
     """For each category, the weight below it and half its own, as a share of all."""
     mass = weighted_counts(category, weights, c)
-    return (np.cumsum(mass) - mass / 2) / mass.sum()
+    return placements(mass) / mass.sum()
 
 
 def repeated(deviations: Array, seen: Array) -> Array:

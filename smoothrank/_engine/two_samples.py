@@ -8,6 +8,7 @@ import numpy as np
 
 from .._arrays import Array, offsets
 from .layout import Layout, build_layout
+from .ranks import midranks, placements
 
 
 class PairLayouts:
@@ -19,7 +20,7 @@ class PairLayouts:
         self._edges = offsets(np.bincount(layout.cell_treatment, minlength=layout.n_treatments))
 
     def of(self, a: int, b: int) -> Layout | None:
-        """With b as treatment 0 and a as 1, in the blocks that hold both; None if none does."""
+        """The layout of b as treatment 0 and a as 1, in the blocks that hold both, if any do."""
         layout = self._layout
         if (a, b, layout.n_treatments) == (1, 0, 2) and layout.shared:
             return layout
@@ -60,15 +61,12 @@ def run_counts(layout: Layout) -> Array:
 
 
 def superiority(layout: Layout) -> Superiority:
-    """Of a layout whose blocks all hold both of its two treatments."""
+    """How often treatment 1 beats treatment 0, in a layout whose blocks all hold both."""
     counts = run_counts(layout)
     sizes = np.array([layout.by_block(row) for row in counts])
     shares, parts = [], []
     for own, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
-        passed = np.cumsum(other) - other
-        placement = (
-            passed - layout.spread(passed[layout.block_runs[:-1]]) + other / 2
-        ) / layout.spread(m)
+        placement = placements(other, layout.block_runs) / layout.spread(m)
         shares.append(layout.by_block(own * placement) / n)
         squares = layout.by_block(own * (placement - layout.spread(shares[-1])) ** 2)
         parts.append(np.where(squares > 1e-24 * n, squares, 0.0) / np.maximum(n - 1, 1) / n)
@@ -109,8 +107,8 @@ def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Arra
     starts = np.flatnonzero(new)
     row, first = np.divmod(starts, n)
     tied = np.diff(starts, append=rows * n)
-    rank = first - zeros[row] + (tied + 1) / 2
-    net = np.add.reduceat(signs.ravel(), starts, dtype=np.int32)
     edges = np.flatnonzero(first == 0)
+    rank = midranks(tied, np.append(edges, len(tied))) - zeros[row]
+    net = np.add.reduceat(signs.ravel(), starts, dtype=np.int32)
     squares = rank * rank * (tied * (signs.ravel()[starts] != 0))
     return np.add.reduceat(rank * net, edges), np.add.reduceat(squares, edges)

@@ -5,21 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from .._arrays import Array, weighted_counts
 from .._design.factorial.study import FactorialStudy
 from .._design.observations import Observations
-from .._design.spec import FACTORIAL
+from .._design.spec import FACTORIAL, Origin
 from .._engine import relative_effects
 from .._engine.additive import additive
 from .._engine.layout import Layout
 from .._errors import DataError, SmoothRankError
+from .._fit.options import Hypothesis
 from .._messages import check_choice
-
-HYPOTHESES = ("effects", "distributions")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +52,12 @@ class FactorialFit:
     variance_of: Callable[[Array], Array]
     exact_f: tuple[float, int] | None = None
 
+    @property
+    def origin(self) -> Origin:
+        spec = self.study.spec
+        facts = spec.response, spec.levels, self.counts, self.effects.round(9)
+        return Origin.of(self.study.formula, spec.family, *facts)
+
 
 def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit:
     if hypothesis is not None and study.spec.family != FACTORIAL:
@@ -62,7 +67,9 @@ def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit
         )
     if isinstance(study.data, Layout):
         found = _independent(
-            study, study.data, check_choice("hypothesis", hypothesis or "effects", HYPOTHESES)
+            study,
+            study.data,
+            check_choice("hypothesis", hypothesis or "effects", get_args(Hypothesis)),
         )
     elif study.columns is None:
         found = _repeated(study, study.data)

@@ -9,6 +9,7 @@ import numpy as np
 from .._design.spec import REPEATED
 from .._fit.analysis import ALPHA
 from .._messages import in_words
+from .._notes import Note
 from .fit import FactorialFit
 from .tests import Test, term_tests, trend_tests
 
@@ -18,7 +19,7 @@ SMALL = 15
 _COLLAPSED = 0.2
 
 
-def factorial_notes(fit: FactorialFit) -> tuple[str, ...]:
+def factorial_notes(fit: FactorialFit) -> tuple[Note, ...]:
     tests = term_tests(fit)
     return (
         *fit.study.notes,
@@ -37,17 +38,20 @@ def strong_parts(test: Test, tests: list[Test]) -> bool:
     return sum(x.pvalue <= strong for x in tests if len(x.term) == 1 and x.term[0] in test.term) > 1
 
 
-def _rank_scale(fit: FactorialFit, tests: list[Test]) -> Iterator[str]:
+def _rank_scale(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
     if names := [test.name for test in tests if strong_parts(test, tests)]:
         yield (
-            f"An interaction on ranks is not an interaction on the raw scale. Two strong main "
-            f"effects that simply add up can make {in_words(names)} significant, since ranks run "
-            f"out at the ends. Do not report that as an interaction in the units of "
-            f"{fit.study.spec.response}."
+            Note(
+                "rank-interaction",
+                f"An interaction on ranks is not an interaction on the raw scale. Two strong main "
+                f"effects that simply add up can make {in_words(names)} significant, since ranks "
+                "run out at the ends. Do not report that as an interaction in the units of "
+                f"{fit.study.spec.response}.",
+            )
         )
 
 
-def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[str]:
+def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
     def names(chosen: list[Test]) -> str:
         return in_words(list(dict.fromkeys(test.name for test in chosen)))
 
@@ -55,30 +59,45 @@ def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[str]:
     tested = [test for test in tests if test not in untested]
     if untested:
         yield (
-            f"There is no test of {names(untested)}, or of one of its trends: every subject shows "
-            "the same pattern of ranks, so there is no variance to hold it against."
+            Note(
+                "untested-term",
+                f"There is no test of {names(untested)}, or of one of its trends: every subject "
+                "shows the same pattern of ranks, so there is no variance to hold it against.",
+            )
         )
     if none := [test for test in tested if test.kept == 0]:
         yield (
-            f"The cells do not overlap, so the default variance of {names(none)} is zero. That of "
-            "hypothesis='distributions' is used in its place."
+            Note(
+                "no-overlap",
+                f"The cells do not overlap, so the default variance of {names(none)} is zero. That "
+                "of hypothesis='distributions' is used in its place.",
+            )
         )
     if thin := [test for test in tested if 0 < test.kept < _COLLAPSED]:
         yield (
-            f"The cells barely overlap, so the variance of {names(thin)} has collapsed, and its "
-            "statistic is inflated. Use hypothesis='distributions'."
+            Note(
+                "collapsed-variance",
+                f"The cells barely overlap, so the variance of {names(thin)} has collapsed, and "
+                "its statistic is inflated. Use hypothesis='distributions'.",
+            )
         )
     if fit.hypothesis and not fit.variance_of(np.eye(len(fit.effects))).all():
         yield (
-            "A cell that overlaps no other has a standard error of zero. Its interval is too "
-            "narrow."
+            Note(
+                "zero-error",
+                "A cell that overlaps no other has a standard error of zero. Its interval is too "
+                "narrow.",
+            )
         )
 
 
-def _small(fit: FactorialFit) -> Iterator[str]:
+def _small(fit: FactorialFit) -> Iterator[Note]:
     if fit.exact_f is None and fit.counts.min() < SMALL:
         what = "subjects" if fit.study.spec.family == REPEATED else "observations"
         yield (
-            f"The smallest cell has {fit.counts.min():.0f} {what}, so p-values may be too small, "
-            "and intervals too narrow. Treat a p-value near 0.05 with care."
+            Note(
+                "small-sample",
+                f"The smallest cell has {fit.counts.min():.0f} {what}, so p-values may be too "
+                "small, and intervals too narrow. Treat a p-value near 0.05 with care.",
+            )
         )

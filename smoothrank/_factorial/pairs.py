@@ -13,11 +13,13 @@ from .._arrays import Array
 from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.analysis import ALPHA
-from .._followup.pairs.comparisons import Comparisons, Request
-from .._followup.pairs.multiplicity import classical
+from .._followup.pairs.comparisons import Comparisons
+from .._followup.pairs.multiplicity import adjusted_pvalues
+from .._followup.pairs.named_tests import Request
 from .._followup.pairs.selection import select_pairs
-from .._followup.pairs.verdicts import Tested, Verdicts, normal_tails
+from .._followup.pairs.verdicts import Adjusted, Tested, Verdicts, normal_tails
 from .._input.spelling import label_text
+from .._notes import Note
 from .fit import FactorialFit
 from .notes import SMALL
 from .tables import find_term, level_index
@@ -25,7 +27,7 @@ from .tests import means_matrix, term_tests
 
 
 def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) -> Comparisons:
-    study, asked = fit.study, asked.checked()
+    study = fit.study
     if term is None and len(study.factors) > 1:
         raise SmoothRankError(
             f"Name the factor whose levels to compare, as in pairwise({study.factors[0].name!r})."
@@ -53,19 +55,20 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
     weights = means_matrix(study.shape, (*others, *own))
     means, (variance, df) = weights @ fit.effects, _errors(fit, weights, a, b)
     difference, se = means[a] - means[b], np.sqrt(variance)
-    tested = Tested(pairs, difference, se, normal_tails(difference / se, df), "relative effect", [])
-    adjusted = replace(
-        classical(tested.tails[asked.tail], 2, None, asked.adjust, asked.alpha), critical=None
+    tails = normal_tails(difference / se, df)
+    tested = Tested(pairs, difference, se, tails, "relative effect", [], df)
+    pvalue = tails[asked.tail]
+    adjusted = Adjusted(
+        asked.adjust, pvalue, adjusted_pvalues(pvalue, asked.adjust, asked.alpha), None
     )
     index = levels[np.tile(np.arange(len(levels)), len(sets))]
     inside = sets.repeat(len(levels)) if others else None
     verdicts = Verdicts(
         index, means, tested.label, tested, adjusted, "t", asked.alpha, asked.best, inside
     )
-    asked = replace(asked, component=study.name(own), test="t")
-    return Comparisons(
-        study.formula, study.spec.family, asked, verdicts, _notes(fit, own, others, len(a))
-    )
+    methods = "t tests of their relative effects", "Ties shared their mean rank."
+    notes = _notes(fit, own, others, len(a))
+    return Comparisons(fit.origin, asked, verdicts, notes, *methods, study.name(own))
 
 
 def _flat(index: pd.Index) -> pd.Index:
@@ -95,12 +98,16 @@ def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Arra
 
 def _notes(
     fit: FactorialFit, own: tuple[int, ...], others: tuple[int, ...], m: int
-) -> tuple[str, ...]:
+) -> tuple[Note, ...]:
     study, notes = fit.study, []
     if others:
         notes.append(
-            f"The p-values are adjusted over all {m:,} pairs. Levels are compared only at one "
-            f"{study.name(others)}, so different letters elsewhere do not mean that they differ."
+            Note(
+                "pairs-within",
+                f"The p-values are adjusted over all {m:,} pairs. Levels are compared only at one "
+                f"{study.name(others)}, so different letters elsewhere do not mean that they "
+                "differ.",
+            )
         )
     for test in term_tests(fit):
         hidden = set(test.term) - {*own, *others}
@@ -112,11 +119,17 @@ def _notes(
         ):
             other = study.name(tuple(hidden))
             notes.append(
-                f"These effects are averages over {other}, and {test.name} is significant. To "
-                f"compare at each {other}, use within={other!r}."
+                Note(
+                    "averaged-over",
+                    f"These effects are averages over {other}, and {test.name} is significant. To "
+                    f"compare at each {other}, use within={other!r}.",
+                )
             )
     if fit.exact_f is None and fit.counts.min() < SMALL:
         notes.append(
-            f"Some cells have under {SMALL} observations, so these p-values may be too small."
+            Note(
+                "small-sample",
+                f"Some cells have under {SMALL} observations, so these p-values may be too small.",
+            )
         )
     return tuple(notes)

@@ -35,7 +35,7 @@ def trends(fit: FactorialFit) -> pd.DataFrame | None:
 
 
 def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFrame:
-    """Limits on the logit scale stay between 0 and 1."""
+    """A term's relative effects, with limits on the logit scale so that they stay in 0 to 1."""
     factors, z = find_term(fit.study, term), -ndtri(check_share("alpha", alpha) / 2)
     weights = means_matrix(fit.study.shape, factors)
     # Adjusted for rows and columns, an effect can pass the ends.

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
 from .._engine.layout import Layout
@@ -16,8 +14,8 @@ from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.patterns import Patterns, find_patterns
 from .._engine.null.tails import BOTH, GREATER, LESS, Progress
 from .._engine.partition.partition import Partition
-from .._messages import check_count, check_workers
-from .options import RESAMPLES, Options, generator
+from .options import Options, Resamples
+from .seeds import generator
 
 # The level at which findings and notes speak of a difference.
 ALPHA = 0.05
@@ -87,19 +85,15 @@ class Analysis:
         squared = self.partition.rows[self.headline].signed and self.one_sample
         return value**2 if squared else value
 
-    def resampling(
-        self, n: int, rng: Any, workers: Any, progress: Progress
-    ) -> tuple[Resampling, int | None]:
+    def resampling(self, asked: Resamples, progress: Progress) -> tuple[Resampling, int | None]:
         """A follow-up's resamples and their seed. What the caller leaves open is the fit's."""
-        n = check_count("n_resamples", n, _limits.RESAMPLES)
-        threads = self.options.workers if workers is None else check_workers(workers)
-        if self.random is None:
-            random, seed = generator(rng)
-            return Resampling(n, random, progress, threads), seed
-        random, seed = (copy.deepcopy(self.random), self.seed) if rng is None else generator(rng)
-        return Resampling(
-            self.options.n_resamples if n == RESAMPLES else n, random, progress, threads
-        ), seed
+        n, workers = asked.n_resamples, asked.workers or self.options.workers
+        if self.random is not None and "n_resamples" not in asked.given:
+            n = self.options.n_resamples
+        if self.random is not None and asked.rng is None:
+            return Resampling(n, copy.deepcopy(self.random), progress, workers), self.seed
+        random, seed = generator(asked.rng)
+        return Resampling(n, random, progress, workers), seed
 
     def patterns(self) -> list[Patterns]:
         by_category = not self.options.on_ranks and not self.one_sample
@@ -107,7 +101,7 @@ class Analysis:
 
 
 def may_be_cheap(layout: Layout) -> bool:
-    """With more blocks no exact law is cheap, and finding their patterns would not be either."""
+    """Whether to look for a quick exact law. With more blocks, even looking is slow."""
     return layout.blocks_known and layout.n_blocks <= 20_000 and len(layout.run_size) <= 200_000
 
 
@@ -115,3 +109,8 @@ def standard_errors(analysis: Analysis, pvalues: Array, rows: list[int]) -> Arra
     """The sampling error of some rows' p-values: zero where they are exact."""
     sampled = np.array([analysis.methods[row] == "montecarlo" for row in rows])
     return np.sqrt(pvalues * (1 - pvalues) / analysis.options.n_resamples) * sampled
+
+
+def repeats_them(seed: int | None) -> str:
+    """The end of a note on resamples."""
+    return "." if seed is None else f"; rng={seed} repeats them."

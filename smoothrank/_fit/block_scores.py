@@ -8,49 +8,41 @@ from .._design.spec import Study
 from .._engine.scores import across_blocks
 from .._errors import DataError, SmoothRankError
 
-BLOCK_SCORES = ("signed-ranks", "quade", "aligned")
-ZEROS = ("drop", "pratt")
 
-
-def check_design(study: Study, name: str) -> None:
-    """Raise unless the design has what these scores need."""
+def signed_ranks(study: Study, zeros: str) -> Array:
+    """Wilcoxon's scores, which are Quade's for two treatments once any zeros are dropped."""
     layout = study.layout
-    if not study.blocked or layout.repeats > 1:
-        raise SmoothRankError(
-            f"scores={name!r} needs the responses in each block. Write 'y ~ g | block', or "
-            "'Pair(after, before) ~ 1' for two columns."
-        )
-    if name == "signed-ranks" and layout.n_treatments > 2:
+    if layout.n_treatments > 2:
         raise SmoothRankError(
             f"scores='signed-ranks' is for two treatments, and there are {layout.n_treatments}. "
             "Use scores='quade' for all of them at once, or pairwise(test='wilcoxon') for each "
             "pair."
         )
-    if name == "signed-ranks" and study.has_repeats:
+    if study.has_repeats:
         raise DataError(
             "Signed ranks need one difference in each block, but some blocks repeat a treatment. "
             "Use replicates='mean' or 'median'; for strata, keep the default scores."
         )
+    ranked = layout.distinct > 1 if zeros == "drop" else layout.block_size > 1
+    return _by_range(study, "signed-ranks", ranked)
 
 
-def run_scores(study: Study, name: str, zeros: str) -> Array:
-    """Each run's score, centred in its block. A block of one observation takes no rank."""
+def quade(study: Study, zeros: str) -> Array:
+    """Quade's (1979) scores. A block of one observation takes no rank."""
+    return _by_range(study, "quade", study.layout.block_size > 1)
+
+
+def _by_range(study: Study, name: str, ranked: Array) -> Array:
+    """Each run's centred rank, times the rank of its block's range among the ``ranked`` blocks."""
     layout = study.layout
-    if name == "aligned":
-        return _aligned(study)
-    ranked = (
-        layout.distinct > 1 if name == "signed-ranks" and zeros == "drop" else layout.block_size > 1
-    )
-    ends = (
-        layout.run_category[layout.block_runs[:-1]],
-        layout.run_category[layout.block_runs[1:] - 1],
-    )
+    low = layout.run_category[layout.block_runs[:-1]]
+    high = layout.run_category[layout.block_runs[1:] - 1]
     if study.pair is not None:
         # Its categories are the differences, already in order and already tied.
-        ranges = ends[1] - ends[0]
+        ranges = high - low
     else:
         x, error = measured(study, f"scores={name!r}")
-        ranges = tie_within(x[ends[1]] - x[ends[0]], error[ends[0]] + error[ends[1]]).codes
+        ranges = tie_within(x[high] - x[low], error[low] + error[high]).codes
     return across_blocks.weighted_ranks(layout, across_blocks.pooled_midranks(ranges, ranked))
 
 
@@ -61,13 +53,14 @@ def measured(study: Study, purpose: str, option: str = "scores='ranks'") -> tupl
     return -x if study.scale.reverse else x, error
 
 
-def _aligned(study: Study) -> Array:
+def aligned(study: Study, zeros: str) -> Array:
+    """Hodges and Lehmann's (1962) ranks over all blocks, after each block's mean is taken off."""
     layout = study.layout
     x, error = (each[layout.run_category] for each in measured(study, "scores='aligned'"))
     k, size = layout.spread(layout.block_size), layout.run_size
     x = x - layout.spread(x[layout.block_runs[:-1]])
     # One division, last, so that whole numbers tie exactly.
-    aligned = (k * x - layout.spread(layout.by_block(x * size))) / k
+    centred = (k * x - layout.spread(layout.by_block(x * size))) / k
     error = error + layout.spread(layout.by_block(error * size)) / k
-    ranks = across_blocks.pooled_midranks(tie_within(aligned, error).codes, size * (k > 1))
+    ranks = across_blocks.pooled_midranks(tie_within(centred, error).codes, size * (k > 1))
     return across_blocks.centred(layout, ranks)

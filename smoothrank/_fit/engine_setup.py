@@ -14,7 +14,6 @@ from .._engine.scores.columns import by_category
 from .._engine.scores.polynomials import orthonormal
 from .._engine.scores.scores import Scores, category_scores, rank_scores
 from .._errors import DataError, LimitError
-from .block_scores import BLOCK_SCORES, run_scores
 from .options import Options
 
 
@@ -26,8 +25,8 @@ def build_partition(study: Study, options: Options) -> Partition:
     order = 1 if options.location_only else min(options.order, int(layout.distinct.max()) - 1)
     if one_sample:
         scores = rank_scores(layout, "ranks", 1, blocked=True)
-    elif options.scores in BLOCK_SCORES:
-        scores = location_scores(layout, run_scores(study, options.scores, options.zeros))
+    elif per_run := options.scoring.per_run:
+        scores = location_scores(layout, per_run(study, options.zeros))
     elif options.numbers is None:
         scores = rank_scores(layout, options.scores, order, study.blocked)
     else:

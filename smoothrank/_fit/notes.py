@@ -10,10 +10,10 @@ from .._design.spec import PAIRED
 from .._design.study import rounding_note
 from .._engine.partition.ties import OWN_VARIANCE
 from .._messages import in_words
-from .analysis import Analysis
+from .._notes import Note
+from .analysis import Analysis, repeats_them
 from .confounding import confounded, instead
 from .engine_setup import has_total
-from .options import RESAMPLES
 from .small_samples import small_sample_notes
 
 _VARIANCES = {
@@ -23,7 +23,7 @@ _VARIANCES = {
 }
 
 
-def fit_notes(analysis: Analysis) -> tuple[str, ...]:
+def fit_notes(analysis: Analysis) -> tuple[Note, ...]:
     kinds = (
         _rounding,
         _design,
@@ -38,7 +38,7 @@ def fit_notes(analysis: Analysis) -> tuple[str, ...]:
     return tuple(note for kind in kinds for note in kind(analysis))
 
 
-def _rounding(analysis: Analysis) -> Iterator[str]:
+def _rounding(analysis: Analysis) -> Iterator[Note]:
     layout, near = analysis.study.layout, analysis.study.scale.near
     if near is not None and analysis.options.on_ranks and layout.n_blocks > 1:
         # Ranks are taken inside blocks, so only a pair that shares one matters.
@@ -52,42 +52,58 @@ def _rounding(analysis: Analysis) -> Iterator[str]:
         yield rounding_note(analysis.study.scale, near.min())
 
 
-def _design(analysis: Analysis) -> Iterator[str]:
+def _design(analysis: Analysis) -> Iterator[Note]:
     partition, t = analysis.partition, analysis.study.layout.n_treatments
     if partition.scores is None:
         assert partition.total is not None
         full = (t - 1) * (partition.total.columns.n - 1)
         if partition.total.df < full:
             yield (
-                "The blocks do not connect every treatment and category, so the test has "
-                f"{partition.total.df} degrees of freedom, not {full}."
+                Note(
+                    "disconnected",
+                    "The blocks do not connect every treatment and category, so the test has "
+                    f"{partition.total.df} degrees of freedom, not {full}.",
+                )
             )
         return
     rank = partition.components[0].metric.rank
     if rank < t - 1:
         yield (
-            f"The design is disconnected: the treatments fall into {t - rank} sets that share no "
-            f"block in which the response varies. They are compared within those sets only, on "
-            f"{rank} degrees of freedom, not {t - 1}."
+            Note(
+                "disconnected",
+                f"The design is disconnected: the treatments fall into {t - rank} sets that share "
+                "no block in which the response varies. They are compared within those sets only, "
+                f"on {rank} degrees of freedom, not {t - 1}.",
+            )
         )
     if partition.total is None and has_total(analysis.study, analysis.options, partition.scores):
         yield (
-            "The total and the residual are left out: the table of counts is too large to test "
-            "as a whole. The other rows are not affected."
+            Note(
+                "no-total",
+                "The total and the residual are left out: the table of counts is too large to test "
+                "as a whole. The other rows are not affected.",
+            )
         )
 
 
-def _ties(analysis: Analysis) -> Iterator[str]:
+def _ties(analysis: Analysis) -> Iterator[Note]:
     ties = analysis.options.ties
     if ties not in OWN_VARIANCE:
         effect = "Other rows are unchanged, and the rows need not add up to the total."
         yield (
-            f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
-            + (effect if analysis.study.spec.has_ties else "With no ties, that changes nothing.")
+            Note(
+                "tie-variant",
+                f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
+                + (
+                    effect
+                    if analysis.study.spec.has_ties
+                    else "With no ties, that changes nothing."
+                ),
+            )
         )
 
 
-def _zeros(analysis: Analysis) -> Iterator[str]:
+def _zeros(analysis: Analysis) -> Iterator[Note]:
     layout, options = analysis.study.layout, analysis.options
     if options.scores != "signed-ranks" and analysis.study.spec.family != PAIRED:
         return
@@ -98,10 +114,13 @@ def _zeros(analysis: Analysis) -> Iterator[str]:
             fate = "They are dropped before ranking; zeros='pratt' ranks them too."
         if options.zeros == "pratt":
             fate = "They are ranked with the others, and then given no sign (Pratt's method)."
-        yield f"In {zeros:,} of the {int(whole.sum()):,} pairs the difference is zero. {fate}"
+        yield Note(
+            "zero-differences",
+            f"In {zeros:,} of the {int(whole.sum()):,} pairs the difference is zero. {fate}",
+        )
 
 
-def _closed_gap(analysis: Analysis) -> Iterator[str]:
+def _closed_gap(analysis: Analysis) -> Iterator[Note]:
     slots = analysis.study.scale.slots
     if (
         analysis.options.scores == "integers"
@@ -109,49 +128,69 @@ def _closed_gap(analysis: Analysis) -> Iterator[str]:
         and np.ptp(slots) >= len(slots) > 2
     ):
         yield (
-            "A category of the response is empty, and its gap is closed: the others are scored 1 "
-            f"to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}."
+            Note(
+                "empty-category",
+                "A category of the response is empty, and its gap is closed: the others are scored "
+                f"1 to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}.",
+            )
         )
 
 
-def _confounding(analysis: Analysis) -> Iterator[str]:
+def _confounding(analysis: Analysis) -> Iterator[Note]:
     if rows := confounded(analysis):
         yield (
-            f"Location differs, so the later rows ({in_words(rows)}) are confounded with it: a "
-            "shift alone can make them significant, and they do not show a difference in spread "
-            f"or shape. {instead(analysis)}"
+            Note(
+                "confounded",
+                f"Location differs, so the later rows ({in_words(rows)}) are confounded with it: a "
+                "shift alone can make them significant, and they do not show a difference in "
+                f"spread or shape. {instead(analysis)}",
+            )
         )
 
 
-def _spread(analysis: Analysis) -> Iterator[str]:
+def _spread(analysis: Analysis) -> Iterator[Note]:
     study = analysis.study
     if not study.spread:
         return
     if analysis.options.method != "asymptotic":
         yield (
-            "For spread, permutation p-values are approximate, even those called exact: the "
-            "distances are from medians that were estimated from the same data."
+            Note(
+                "spread-permuted",
+                "For spread, permutation p-values are approximate, even those called exact: the "
+                "distances are from medians that were estimated from the same data.",
+            )
         )
     if study.layout.counts.min() < 10:
         yield (
-            "A group has under 10 observations, so its median fits it too closely, and p-values "
-            "for spread may be inaccurate by any method."
+            Note(
+                "spread-small-groups",
+                "A group has under 10 observations, so its median fits it too closely, and "
+                "p-values for spread may be inaccurate by any method.",
+            )
         )
     if analysis.options.scores == "fligner":
         yield (
-            "With skewed responses or ratings, the Fligner-Killeen test finds false differences "
-            "too often. For those use the default, scores='values'."
+            Note(
+                "fligner-skewed",
+                "With skewed responses or ratings, the Fligner-Killeen test finds false "
+                "differences too often. For those use the default, scores='values'.",
+            )
         )
 
 
-def _resampling(analysis: Analysis) -> Iterator[str]:
+def _resampling(analysis: Analysis) -> Iterator[Note]:
     options = analysis.options
     if "montecarlo" in analysis.methods:
         which = "Monte Carlo p-values"
         if options.method == "exact":
             which = "Rows whose exact p-values would take too long have Monte Carlo ones, which"
-        seed = "" if analysis.seed is None else f"; rng={analysis.seed} repeats them"
+        seed = repeats_them(analysis.seed)
         n = options.n_resamples
-        yield f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}."
-    elif options.method == "asymptotic" and options.n_resamples != RESAMPLES and not options.auto:
-        yield "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'."
+        yield Note(
+            "resamples", f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}"
+        )
+    elif options.method == "asymptotic" and "n_resamples" in options.given and not options.auto:
+        yield Note(
+            "nothing-resampled",
+            "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'.",
+        )

@@ -1,129 +1,74 @@
-"""The options of a fit, checked against the design."""
+"""The options of a fit: what each takes, where it applies, and what a paper says of it."""
 
 from __future__ import annotations
 
-import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
-
-import numpy as np
+from dataclasses import dataclass, replace
+from typing import Any, Literal, get_args
 
 from .. import _limits
 from .._arrays import Array
 from .._design.order import known_order
-from .._design.spec import ONE_SAMPLE, PAIRED, Study
-from .._engine.partition.ties import OWN_VARIANCE, TIES
-from .._engine.scores.scores import RANK_SCORES, half_normal_scores
-from .._errors import DataError, SmoothRankError
+from .._design.spec import PAIRED, Study
+from .._engine.partition.ties import OWN_VARIANCE, Ties
+from .._engine.scores.scores import RANK_SCORES
+from .._errors import SmoothRankError
 from .._formula.terms import quote
 from .._input.spelling import label_text
-from .._messages import check_choice, check_count, check_workers, listing, show
-from .block_scores import BLOCK_SCORES, ZEROS, check_design
+from .._messages import check_choice, check_flag, check_workers, count_to, listing, show
+from .._options import Declared, option
+from .._papers import cite, joined
+from .named_tests import SCORINGS, ScoreName, Scoring
+from .scoring import choose_scores
 
-SCORES = (*RANK_SCORES, "integers", "values", "fligner", *BLOCK_SCORES)
-ALTERNATIVES = ("two-sided", "increasing", "decreasing", "peak", "valley")
-# Other words for them: R's and SciPy's.
+Alternative = Literal["two-sided", "increasing", "decreasing", "peak", "valley"]
+Method = Literal["asymptotic", "exact", "montecarlo", "auto"]
+Zeros = Literal["drop", "pratt"]
+Hypothesis = Literal["effects", "distributions"]
+
+# Other words for the alternatives: R's and SciPy's.
 SIDES = {"greater": "increasing", "less": "decreasing", "two.sided": "two-sided"}
-METHODS = ("asymptotic", "exact", "montecarlo", "auto")
-ORDER, DEGREE, RESAMPLES = 3, 2, 9999
+# What each treatment of ties does, and its source.
+VARIANCES = {
+    "pirie": ("the variance allowed for the ties", "Pirie 1985"),
+    "cmh": ("the variance allowed for the ties", "Pirie 1985"),
+    "daniel": (
+        "the variance was that of untied ranks, with no correction (the Daniel variant)",
+        None,
+    ),
+    "statxact": (
+        "the variance was that of untied ranks, less wholly tied blocks (as in StatXact)",
+        None,
+    ),
+    "conover": ("the correction for ties was pooled over the blocks", "Conover 1999"),
+}
+# All that a design with several factors takes.
+_FOR_FACTORS = ("hypothesis", "workers", "progress")
 
 
-@dataclass(frozen=True, eq=False)
-class Options:
-    """``scores`` is a name, "given" or "nominal"; ``numbers`` are the categories' scores.
-
-    With ``location_only`` there are no later rows and no total. ``auto`` stays set once a fit has
-    replaced the method "auto" by the one that it chose.
-    """
-
-    scores: str
-    numbers: Array | None
-    order: int
-    degree: int
-    ties: str
-    alternative: str
-    method: str
-    n_resamples: int
-    zeros: str = "drop"
-    location_only: bool = False
-    auto: bool = False
-    workers: int = 1
-
-    @property
-    def on_ranks(self) -> bool:
-        return self.scores in RANK_SCORES
-
-    @property
-    def umbrella(self) -> bool:
-        return self.alternative in ("peak", "valley")
-
-
-def check_options(
-    study: Study,
-    scores: Any = None,
-    order: Any = ORDER,
-    degree: Any = DEGREE,
-    ties: Any = "pirie",
-    alternative: Any = "two-sided",
-    method: Any = "asymptotic",
-    n_resamples: Any = RESAMPLES,
-    zeros: Any = "drop",
-    workers: Any = 1,
-) -> Options:
-    """Raise for an option that is not known, or that cannot apply."""
-    name, numbers = _scores(study, scores)
-    side = check_alternative(alternative)
-    options = Options(
-        name,
-        numbers,
-        check_count("order", order, _limits.ORDER),
-        check_count("degree", degree, _limits.DEGREE),
-        check_choice("ties", ties, TIES),
-        side,
-        check_choice("method", method, METHODS),
-        check_count("n_resamples", n_resamples, _limits.RESAMPLES),
-        check_choice("zeros", zeros, ZEROS),
-        study.spread or name in BLOCK_SCORES or study.spec.family == PAIRED,
-        method == "auto",
-        check_workers(workers),
-    )
-    spec = study.spec
-    if options.scores == "nominal" and options.order != ORDER:
-        raise _nominal("order")
-    if options.location_only and options.order not in (1, ORDER):
-        raise SmoothRankError("This test has the location row only. Leave order out.")
-    if options.zeros != "drop" and name != "signed-ranks":
-        raise SmoothRankError(
-            "zeros says how signed ranks treat a pair with no difference, and this test has none. "
-            "Leave it out, or use scores='signed-ranks'."
-        )
-    if options.ties not in OWN_VARIANCE and not options.on_ranks:
-        raise SmoothRankError(
-            f"ties={ties!r} takes the variance of untied ranks, so it needs treatments compared on "
-            f"one of the scores {listing(RANK_SCORES)}. Leave ties out."
-        )
-    for option, value, given in (
-        ("alternative", alternative, options.alternative != "two-sided"),
-        ("degree", degree, degree != DEGREE),
-    ):
-        if given and options.scores == "nominal":
-            raise _nominal(option)
-        if given and not spec.ordered:
-            cure = _ordering(study, option, value)
-            raise SmoothRankError(f"{option}={show(value)} needs ordered treatments. {cure}")
-    if options.umbrella and (len(spec.levels) < 3 or options.degree < 2):
-        raise SmoothRankError(
-            f"alternative={alternative!r} needs three or more treatments and degree=2 or more; "
-            f"found {len(spec.levels)} and degree={degree}. Use 'increasing' or 'decreasing'."
-        )
-    return options
-
-
-def check_alternative(alternative: Any) -> str:
+def check_alternative(name: str, alternative: Any) -> str:
     """Our word for it, given that or another program's."""
-    side = check_choice("alternative", alternative, (*ALTERNATIVES, *SIDES))
+    side = check_choice(name, alternative, (*get_args(Alternative), *SIDES))
     return SIDES.get(side, side)
+
+
+def _check_scores(name: str, scores: Any) -> Any:
+    return check_choice(name, scores, get_args(ScoreName)) if isinstance(scores, str) else scores
+
+
+def _if_nominal(study: Study, name: str) -> str | None:
+    if study.scale.kind != "nominal":
+        return None
+    return (
+        f"A nominal response has only the test of general association, so {name} cannot apply. "
+        "Leave it out, or write C(y, ordered) if the categories have an order."
+    )
+
+
+def _if_unordered(study: Study, options: Options, name: str) -> str | None:
+    if study.spec.ordered or study.scale.kind == "nominal":
+        return _if_nominal(study, name)
+    value = options.given[name]
+    return f"{name}={show(value)} needs ordered treatments. {_ordering(study, name, value)}"
 
 
 def _ordering(study: Study, option: str, value: Any) -> str:
@@ -149,114 +94,169 @@ def _ordering(study: Study, option: str, value: Any) -> str:
     evident = len(levels) > 2 and known_order(spec.levels) is not None
     listed = "" if evident or len(levels) > 12 else f", levels={levels}"
     blocks = ":".join(quote(factor.column) for factor in terms.block)
-    formula = (
-        f"{terms.response.text} ~ C({quote(spec.treatment)}, "
-        f"ordered{listed}){' | ' * bool(blocks)}{blocks}"
-    )
+    formula = f"{terms.response.text} ~ C({quote(spec.treatment)}, ordered{listed})"
+    formula += f" | {blocks}" if blocks else ""
     return (
         f"Write sr.fit({formula!r}, data, {option}={value!r}), "
         f"{meaning if len(levels) == 2 else 'with ' + meaning}."
     )
 
 
-def generator(rng: Any) -> tuple[np.random.Generator, int | None]:
-    """A generator as SciPy's ``rng`` gives it, and the seed that repeats it if there is one."""
-    if rng is None:
-        rng = secrets.randbits(32)
-    if isinstance(rng, np.random.RandomState):
-        rng = rng.randint(2**31, size=4)
-    try:
-        return np.random.default_rng(rng), int(rng) if isinstance(rng, int | np.integer) else None
-    except (TypeError, ValueError):
-        raise SmoothRankError(
-            f"rng must be None, a whole number from 0 or a numpy Generator; got {show(rng)}."
-        ) from None
+def _order_refusal(study: Study, options: Options) -> str | None:
+    if options.location_only and options.order > 1:
+        return "This test has the location row only. Leave order out."
+    return _if_nominal(study, "order")
 
 
-def fixed_seed(rng: Any) -> int:
-    """A seed from which work can be repeated later: ``rng`` itself, or one drawn from it."""
-    random, seed = generator(rng)
-    return int(random.integers(2**32)) if seed is None else seed
-
-
-def _nominal(option: str) -> SmoothRankError:
-    return SmoothRankError(
-        f"A nominal response has only the test of general association, so {option} cannot apply. "
-        "Leave it out, or write C(y, ordered) if the categories have an order."
+def _alternative_refusal(study: Study, options: Options) -> str | None:
+    reason, t = _if_unordered(study, options, "alternative"), len(study.spec.levels)
+    if reason or not options.umbrella or (t > 2 and options.degree > 1):
+        return reason
+    return (
+        f"alternative={options.alternative!r} needs three or more treatments and degree=2 or more; "
+        f"found {t} and degree={options.degree}. Use 'increasing' or 'decreasing'."
     )
 
 
-def _scores(study: Study, scores: Any) -> tuple[str, Array | None]:
-    scale, one_sample = study.scale, study.spec.family == ONE_SAMPLE
-    if scale.kind == "nominal":
-        if scores is not None:
-            raise _nominal("scores")
-        return "nominal", None
-    if scores is None:
-        counted = one_sample or scale.kind == "quantiles"
-        scores = "values" if study.spread else "integers" if counted else "ranks"
-        scores = "signed-ranks" if study.spec.family == PAIRED else scores
-    name = check_choice("scores", scores, SCORES) if isinstance(scores, str) else "given"
-    if study.spread and name not in ("values", "fligner"):
-        raise SmoothRankError(
-            f"{study.spec.response} takes scores='values' (Brown-Forsythe) or 'fligner' "
-            f"(Fligner-Killeen); got {show(scores)}."
-        )
-    if name == "fligner":
-        if not study.spread:
-            raise SmoothRankError("scores='fligner' compares spread. Write 'spread(y) ~ g'.")
-        return name, half_normal_scores(study.layout)
-    if name in BLOCK_SCORES:
-        check_design(study, name)
-        return name, None
-    if study.pair is not None and name in ("integers", "given"):
-        raise SmoothRankError(
-            "A pair of numbers has no categories to score. Use scores='signed-ranks', 'ranks' for "
-            "the sign test, or 'values' for the mean difference."
-        )
-    if name in RANK_SCORES:
-        if one_sample:
-            raise SmoothRankError(
-                f"scores={name!r} needs treatments to rank. For one sample use 'integers', "
-                "'values' or a score for each category."
-            )
-        return name, None
-    if name == "integers":
-        return name, np.arange(1.0, len(scale.labels) + 1)
-    numbers = scale.numbers() if name == "values" else _given(study, scores)
-    if numbers is None:
-        raise DataError(
-            f"scores='values' needs a numeric response, but its categories are "
-            f"{listing(scale.labels)}. Use scores='integers', or give a score for each."
-        )
-    if not np.isfinite(numbers).all() or numbers.min() == numbers.max():
-        raise DataError(
-            f"With scores={show(scores)} the scores must be finite and not all equal. "
-            "Use scores='ranks', which takes infinity as an extreme."
-        )
-    return name, -numbers if scale.reverse else numbers
+def _ties_refusal(study: Study, options: Options) -> str | None:
+    if options.ties in OWN_VARIANCE or options.on_ranks:
+        return None
+    return (
+        f"ties={options.ties!r} takes the variance of untied ranks, so it needs treatments "
+        f"compared on one of the scores {listing(RANK_SCORES)}. Leave ties out."
+    )
 
 
-def _given(study: Study, scores: Any) -> Array:
-    """A score for each category, given from the lowest up, put in rank order."""
-    scale = study.scale
-    try:
-        if isinstance(scores, Mapping | set):
-            raise TypeError
-        numbers = np.array(scores, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        numbers = np.array(0.0)
-    if numbers.ndim != 1:
-        raise SmoothRankError(
-            f"scores must be one of {listing(SCORES)}, or a list with a number for each category "
-            f"of the response; got {show(scores)}."
-        )
-    if scale.slots is not None and len(numbers) == scale.n_declared:
-        return numbers[scale.slots]
-    if len(numbers) != len(scale.labels):
-        labels = scale.labels[::-1] if scale.reverse else scale.labels
-        raise SmoothRankError(
-            f"scores has {len(numbers)} numbers, but the response has {len(labels):,} categories: "
-            f"{listing(labels)}. Give one score for each, in that order."
-        )
-    return numbers[::-1] if scale.reverse else numbers
+def _zeros_refusal(study: Study, options: Options) -> str | None:
+    if options.scores == "signed-ranks":
+        return None
+    return (
+        "zeros says how signed ranks treat a pair with no difference, and this test has none. "
+        "Leave it out, or use scores='signed-ranks'."
+    )
+
+
+def _scores_said(study: Study, options: Options) -> str:
+    inside = " within blocks" if study.blocked and options.scores in ("ranks", "normal") else ""
+    return f"The test used {options.scoring.used}{inside}."
+
+
+def _zeros_said(study: Study, options: Options) -> str | None:
+    if options.zeros == "pratt":
+        return joined(cite("Zero differences were ranked, and given no sign", "Pratt 1959"), ".")
+    return "Zero differences were dropped." if options.scores == "signed-ranks" else None
+
+
+def _ties_said(study: Study, options: Options) -> str:
+    if options.across_blocks:
+        return "Any ties shared their mean rank, and the variance allowed for them."
+    if not study.spec.has_ties:
+        return "There were no ties."
+    if not options.on_ranks:
+        return "The variance was that over all permutations, which allows for ties."
+    return joined("Ties shared their mean rank, and ", cite(*VARIANCES[options.ties]), ".")
+
+
+@dataclass(frozen=True, eq=False)
+class Options(Declared):
+    """See `SmoothRank.fit`. `for_study` settles ``scores``, and fills in the last three fields.
+
+    ``numbers`` are the categories' scores. With ``location_only`` there are no later rows and no
+    total. ``auto`` stays set once a fit has replaced the method "auto" by the one that it chose.
+    """
+
+    scores: Any = option(
+        None,
+        _check_scores,
+        f"{', '.join(get_args(ScoreName))}, or as 1,3,4",
+        reads="scores",
+        refusal=lambda study, _: _if_nominal(study, "scores"),
+        says=_scores_said,
+    )
+    order: int = option(
+        3,
+        count_to(_limits.ORDER),
+        "components: location, dispersion, ...",
+        reads="int",
+        refusal=_order_refusal,
+    )
+    degree: int = option(
+        2,
+        count_to(_limits.DEGREE),
+        "trends: linear, quadratic, ...",
+        reads="int",
+        refusal=lambda study, options: _if_unordered(study, options, "degree"),
+    )
+    zeros: Zeros = option(
+        "drop", Zeros, "for signed ranks", refusal=_zeros_refusal, says=_zeros_said
+    )
+    ties: Ties = option("pirie", Ties, "the variance", refusal=_ties_refusal, says=_ties_said)
+    alternative: Alternative = option(
+        "two-sided",
+        check_alternative,
+        "increasing (greater), decreasing (less), peak or valley",
+        refusal=_alternative_refusal,
+    )
+    method: Method = option("asymptotic", Method, "the p-values")
+    hypothesis: Hypothesis | None = option(
+        None,
+        Hypothesis,
+        "with several factors",
+        refusal=lambda *_: (
+            "hypothesis is for several factors, as in 'y ~ a * b'. For one, fit without it, and "
+            "call res.relative_effects(hypothesis=...)."
+        ),
+    )
+    n_resamples: int = option(9999, count_to(_limits.RESAMPLES), "how many to draw", reads="int")
+    rng: Any = option(None, None, "makes resampling repeatable", metavar="SEED", reads="int")
+    workers: int = option(1, check_workers, "threads that resample; -1 for all cores", reads="int")
+    progress: bool | None = option(
+        None, check_flag, "show a bar (default: on a terminal, when slow)", reads="either"
+    )
+
+    numbers: Array | None = None
+    location_only: bool = False
+    auto: bool = False
+
+    @property
+    def scoring(self) -> Scoring:
+        return SCORINGS[self.scores]
+
+    @property
+    def on_ranks(self) -> bool:
+        return self.scores in RANK_SCORES
+
+    @property
+    def across_blocks(self) -> bool:
+        return self.scoring.per_run is not None
+
+    @property
+    def umbrella(self) -> bool:
+        return self.alternative in ("peak", "valley")
+
+    def for_study(self, study: Study) -> Options:
+        """These options with a study's scores settled. One that cannot apply raises."""
+        name, numbers = choose_scores(study, self.scores)
+        alone = study.spread or study.spec.family == PAIRED or bool(SCORINGS[name].per_run)
+        auto = self.method == "auto"
+        settled = replace(self, scores=name, numbers=numbers, location_only=alone, auto=auto)
+        settled.refuse(study, self.changed())
+        return settled
+
+    def check_for_factors(self, family: str) -> None:
+        """Raise for an option that only a design with one factor has."""
+        for name in self.changed():
+            if name not in _FOR_FACTORS:
+                raise SmoothRankError(
+                    f"{name} does not apply to a {family} design, which has one test of each "
+                    "term: two-sided, on midranks, and with an F approximation. Leave it out."
+                )
+
+
+@dataclass(frozen=True, eq=False)
+class Resamples(Declared):
+    """How a follow-up resamples. What is not given is the fit's: see `Analysis.resampling`."""
+
+    n_resamples: int = option(Options.n_resamples, count_to(_limits.RESAMPLES))
+    rng: Any = option(None)
+    workers: int | None = option(None, check_workers)

@@ -19,7 +19,7 @@ from .names import component_lines, component_name, trend_name
 def components(analysis: Analysis) -> pd.DataFrame:
     lines = component_lines(analysis)
     rows = [line.row for line in lines]
-    columns = {"test": [line.test for line in lines], **_statistics(analysis, rows)}
+    columns = {"test": [line.test.name for line in lines], **_statistics(analysis, rows)}
     index = pd.Index([line.name for line in lines], name="component")
     return pd.DataFrame(columns | _methods(analysis, rows), index=index)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import copy
 from dataclasses import replace
-from typing import Any
 
 from .._arrays import Array
 from .._design.spec import Study
@@ -18,11 +17,12 @@ from .._engine.partition.partition import TOTAL, WHOLE, Partition
 from .._errors import DataError, LimitError
 from .analysis import Analysis, may_be_cheap
 from .engine_setup import build_partition
-from .options import Options, generator
+from .options import Method, Options
+from .seeds import generator
 from .small_samples import doubtful_rows
 
 
-def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Analysis:
+def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
     """Partition the test, and find its p-values."""
     if options.method in ("exact", "montecarlo"):
         check_size(study.layout)
@@ -32,10 +32,10 @@ def analyse(study: Study, options: Options, rng: Any, progress: Progress) -> Ana
     headline = _headline(study, options, partition)
     analysis = Analysis(study, options, partition, headline, tails, ("asymptotic",) * len(rows))
     if options.method == "asymptotic":
-        if rng is not None:
-            generator(rng)
+        if options.rng is not None:
+            generator(options.rng)
         return analysis
-    random, seed = generator(rng)
+    random, seed = generator(options.rng)
     seeded = replace(analysis, seed=seed, random=copy.deepcopy(random))
     job = Resampling(options.n_resamples, random, progress, options.workers)
     if options.method == "montecarlo":
@@ -62,7 +62,7 @@ def _exact(analysis: Analysis, budget: float, progress: Progress) -> dict[int, A
 
 
 def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> Analysis:
-    """With the exact tails that are known, and Monte Carlo ones for the other rows."""
+    """The fit with the exact tails that are known, and Monte Carlo ones for the other rows."""
     partition, tails = analysis.partition, analysis.tails.copy()
     rows = range(len(partition.rows))
     if len(exact) < len(rows):
@@ -72,7 +72,7 @@ def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> A
         )
     for row, known in exact.items():
         tails[:, row] = known
-    methods = tuple("exact" if row in exact else "montecarlo" for row in rows)
+    methods: tuple[Method, ...] = tuple("exact" if row in exact else "montecarlo" for row in rows)
     options = replace(analysis.options, method=methods[analysis.headline])
     return replace(analysis, options=options, tails=tails, methods=methods)
 

@@ -15,6 +15,7 @@ from .._engine.null.exact.plan import lattice
 from .._engine.partition.components import Component
 from .._engine.partition.partition import Partition
 from .._messages import in_words
+from .._notes import Note
 from .analysis import Analysis
 from .names import component_lines, component_name
 
@@ -32,7 +33,7 @@ _COARSE = "the sample is small for statistics that take so few values"
 _SPARSE = "the table is sparse"
 
 
-def small_sample_notes(analysis: Analysis) -> Iterator[str]:
+def small_sample_notes(analysis: Analysis) -> Iterator[Note]:
     # For spread(y) permutation is no cure, and it has its own note.
     if analysis.options.method != "asymptotic" or analysis.study.spread:
         return
@@ -42,8 +43,11 @@ def small_sample_notes(analysis: Analysis) -> Iterator[str]:
             for reason in dict.fromkeys(doubts.values())
         ]
         yield (
-            f"Asymptotic p-values may be inaccurate for {'; and for '.join(clauses)}. "
-            'Use method="exact" or "montecarlo".'
+            Note(
+                "small-sample",
+                f"Asymptotic p-values may be inaccurate for {'; and for '.join(clauses)}. "
+                'Use method="exact" or "montecarlo".',
+            )
         )
     yield from _conservative(analysis)
 
@@ -100,7 +104,7 @@ def _effective_sizes(layout: Layout, partition: Partition) -> list[float]:
     return sizes
 
 
-def _conservative(analysis: Analysis) -> Iterator[str]:
+def _conservative(analysis: Analysis) -> Iterator[Note]:
     partition = analysis.partition
     if partition.own_location is None or partition.own_location is partition.components[0]:
         return
@@ -108,6 +112,10 @@ def _conservative(analysis: Analysis) -> Iterator[str]:
     size = chdtrc(own.rank, chdtri(used.rank, 0.05) * used.diagonal.sum() / own.diagonal.sum())
     if size < CONSERVATIVE:
         yield (
-            f"With these ties, ties={analysis.options.ties!r} is conservative: its 5% test of "
-            f"location runs at about {max(size, 0.001):.1%} or less. The default, 'pirie', is not."
+            Note(
+                "conservative-ties",
+                f"With these ties, ties={analysis.options.ties!r} is conservative: its 5% test of "
+                f"location runs at about {max(size, 0.001):.1%} or less. The default, 'pirie', is "
+                "not.",
+            )
         )

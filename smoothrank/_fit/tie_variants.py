@@ -73,7 +73,7 @@ def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:
 
 
 def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
-    """None if the trend has no variance under this variant."""
+    """The headline's statistic and p-value under a tie variant; None if it has no variance."""
     partition, options = analysis.partition, analysis.options
     rows, values = list(partition.rows), partition.observed
     if options.on_ranks and partition.scores and partition.own_location:

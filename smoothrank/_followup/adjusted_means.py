@@ -18,7 +18,10 @@ from .._messages import check_choice
 
 @dataclass(frozen=True, eq=False)
 class Effects:
-    """``scale`` takes the metric's effects to the units of a mean score, centred on ``centre``."""
+    """The treatments' effects on one component.
+
+    ``scale`` takes the metric's effects to the units of a mean score, centred on ``centre``.
+    """
 
     component: Component
     metric: Metric
@@ -26,6 +29,8 @@ class Effects:
     scale: float
     centre: float
     label: str
+    # For a sentence, where the unit of blocks of unequal size would be in the way.
+    short_label: str
 
     @property
     def means(self) -> Array:
@@ -55,8 +60,11 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
     centre, label, unit = 0.0, f"mean {name} score", 1.0
     if component.order == 1:
         (centre, label), unit = _location_scale(analysis), scores.unit
-    label = label if layout.shared else f"adjusted {label}"
-    return Effects(component, metric, sums, variance * unit, centre, label)
+    short = "mean rank" if component.order == 1 and analysis.options.scores == "ranks" else label
+    adjusted = "" if layout.shared else "adjusted "
+    return Effects(
+        component, metric, sums, variance * unit, centre, adjusted + label, adjusted + short
+    )
 
 
 def _location_scale(analysis: Analysis) -> tuple[float, str]:

@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._arrays import Array, firsts, offsets, tally
+from .._arrays import Array, offsets, tally
 from .._design.codes import sort_values
 from .._design.order import display_order
 from .._engine.layout import Layout
+from .._engine.ranks import midranks
 from .._fit.analysis import Analysis
 
 
 def block_table(analysis: Analysis) -> pd.DataFrame | None:
-    """None without named blocks, or without an order in the response."""
+    """Each block's size and agreement; None without named blocks and an ordered response."""
     study, layout = analysis.study, analysis.study.layout
     if study.block_names is None or study.scale.kind == "nominal":
         return None
@@ -25,7 +26,9 @@ def block_table(analysis: Analysis) -> pd.DataFrame | None:
         columns["trend"] = correlations(layout, study.treatment_scores[layout.cell_treatment])
     index = pd.Index(study.block_names.of(), name=study.spec.block, tupleize_cols=False)
     order = index.argsort() if index.dtype.kind in "iuf" else display_order(index.tolist())
-    return pd.DataFrame(columns, index).iloc[order]
+    table = pd.DataFrame(columns, index).iloc[order]
+    table.attrs.update(study.origin.attrs)
+    return table
 
 
 def correlations(layout: Layout, per_cell: Array) -> Array:
@@ -35,9 +38,8 @@ def correlations(layout: Layout, per_cell: Array) -> Array:
     keys = block * m + coded.codes
     slots, counts = tally(keys.copy(), weight, b * m)
     owner = slots // m
-    before = offsets(np.rint(counts).astype(np.int64))[:-1]
-    x = before - before[firsts(owner)][owner] + (counts - k[owner]) / 2
-    y = layout.midranks() - layout.spread((k + 1) / 2)
+    x = midranks(counts, offsets(np.bincount(owner))) - (k[owner] + 1) / 2
+    y = layout.centred_ranks()
     products = np.bincount(block, weight * x[np.searchsorted(slots, keys)] * y[layout.cell_run])
     squares = np.bincount(owner, counts * x * x) * layout.by_block(layout.run_size * y * y)
     varies = (np.bincount(owner) > 1) & (layout.distinct > 1)
@@ -48,7 +50,7 @@ def _others(layout: Layout) -> Array:
     """For each cell, its treatment's centred mean rank in the other blocks, scaled to one size."""
     size = layout.spread(layout.block_size + 1)
     # In blocks of one size these are exact, so equal means tie.
-    ranks = (layout.midranks() - size / 2) * (layout.block_size.max() + 1) / size
+    ranks = layout.centred_ranks() * (layout.block_size.max() + 1) / size
     treatment, count = layout.cell_treatment, layout.cell_count
     own = sort_values(layout.cell_blocks() * layout.n_treatments + treatment).codes
     sums = (

@@ -26,7 +26,10 @@ class FApproximation:
 
 @dataclass(frozen=True, eq=False)
 class Anova:
-    """``residual`` is the residual mean square over the pooled variance that ``metric`` uses."""
+    """The analysis of variance of the location scores.
+
+    ``residual`` is the residual mean square over the pooled variance that ``metric`` uses.
+    """
 
     metric: Metric
     chi_squared: float
@@ -35,7 +38,7 @@ class Anova:
 
 
 def anova(analysis: Analysis) -> Anova | None:
-    """None where the design has no such form."""
+    """The fit's `Anova`; None where the design has no such form."""
     scores, layout = analysis.partition.scores, analysis.study.layout
     if scores is None or analysis.study.spec.family not in (ONE_WAY, COMPLETE, INCOMPLETE, PAIRED):
         return None

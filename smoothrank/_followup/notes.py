@@ -13,10 +13,11 @@ from .._engine import relative_effects
 from .._engine.null.tails import BOTH
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.notes import fit_notes
+from .._notes import Note
 from .peaks import can_turn, find_peak
 
 
-def notes(analysis: Analysis) -> tuple[str, ...]:
+def notes(analysis: Analysis) -> tuple[Note, ...]:
     return (
         *analysis.study.notes,
         *_umbrella(analysis),
@@ -32,12 +33,15 @@ def needs_adjusted_means(analysis: Analysis) -> bool:
     return analysis.partition.scores is not None and not (layout.shared or layout.balanced)
 
 
-def _unequal_company(analysis: Analysis) -> Iterator[str]:
+def _unequal_company(analysis: Analysis) -> Iterator[Note]:
     if needs_adjusted_means(analysis):
         yield (
-            "The blocks do not all hold the same treatments equally often, so plain mean ranks "
-            "can mislead. Compare the summary's adjusted means, which allow for whom each "
-            "treatment met; pairwise() and plot() use them too."
+            Note(
+                "unequal-company",
+                "The blocks do not all hold the same treatments equally often, so plain mean ranks "
+                "can mislead. Compare the summary's adjusted means, which allow for whom each "
+                "treatment met; pairwise() and plot() use them too.",
+            )
         )
 
 
@@ -49,12 +53,16 @@ def unequal_spreads(study: Study, alpha: float = ALPHA) -> bool:
     return bool(counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= alpha)
 
 
-def _unequal_spread(analysis: Analysis) -> Iterator[str]:
+def _unequal_spread(analysis: Analysis) -> Iterator[Note]:
     if unequal_spreads(analysis.study) or _is_unconfirmed(analysis):
         yield (
-            "The groups are of unequal size and may be of unequal spread. This test of location "
-            "then finds false differences too often if the small groups are the wide ones, and "
-            "misses true ones if they are the narrow ones. res.relative_effects() allows for that."
+            Note(
+                "unequal-spread",
+                "The groups are of unequal size and may be of unequal spread. This test of "
+                "location then finds false differences too often if the small groups are the wide "
+                "ones, and misses true ones if they are the narrow ones. res.relative_effects() "
+                "allows for that.",
+            )
         )
 
 
@@ -74,7 +82,7 @@ def _is_unconfirmed(analysis: Analysis) -> bool:
 
 
 def _spread_pvalue(study: Study) -> float:
-    """Much as Brown and Forsythe test it. Text ratings count 1, 2, ..."""
+    """A p-value for equal spreads, much as Brown and Forsythe's. Text ratings count 1, 2, ..."""
     layout, x = study.layout, study.scale.numbers()
     wide = layout.counts >= 3
     if layout.n_categories < 3 or wide.sum() < 2:
@@ -93,13 +101,16 @@ def _spread_pvalue(study: Study) -> float:
     return float(chdtrc(wide.sum() - 1, (weight.sum() - 1) * between / total)) if total else 1.0
 
 
-def _umbrella(analysis: Analysis) -> Iterator[str]:
+def _umbrella(analysis: Analysis) -> Iterator[Note]:
     shape = analysis.options.alternative
     if analysis.options.umbrella and analysis.pvalue <= ALPHA and can_turn(analysis):
         pvalue = find_peak(analysis, shape).pvalue
         if pvalue > ALPHA:
             yield (
-                f"The umbrella test is significant, but {shape}() does not confirm a {shape} "
-                f"(p = {pvalue:.2g}). A trend that only levels off makes it significant too, so "
-                f"report a curve, not a {shape}."
+                Note(
+                    "umbrella-unconfirmed",
+                    f"The umbrella test is significant, but {shape}() does not confirm a {shape} "
+                    f"(p = {pvalue:.2g}). A trend that only levels off makes it significant too, "
+                    f"so report a curve, not a {shape}.",
+                )
             )

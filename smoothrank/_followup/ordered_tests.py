@@ -21,44 +21,48 @@ from .._engine.null.tails import GREATER, asymptotic, slack
 from .._engine.partition import concordance
 from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
-from .._fit.analysis import Analysis
+from .._fit.analysis import Analysis, repeats_them
+from .._notes import Note
 from .pairs.selection import find_level
 
 # What to draw if a p-value needs resamples, and their seed.
-Resamples = tuple[Resampling, int | None]
+Draws = tuple[Resampling, int | None]
 
 
-@dataclass(frozen=True)
-class Jonckheere:
-    """The count of rising pairs, its z, and its p-value against ``alternative``.
+@dataclass(frozen=True, eq=False)
+class PairCount:
+    """A count of pairs of observations that are in order, its z and its p-value.
 
-    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
+    ``method`` says how the p-value was found. Mack and Wolfe's
+    test has a ``peak``, which may have been ``estimated``.
     """
 
+    analysis: Analysis
     statistic: float
     z: float
     pvalue: float
-    alternative: str
-    method: str = "asymptotic"
-    seed: int | None = None
+    method: str
+    n_resamples: int
+    seed: int | None
+    peak: Any = None
+    estimated: bool = False
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        notes = []
+        if self.peak is not None:
+            text = (
+                "A rise that only levels off can make this test significant. To claim a peak, use "
+                "peak()."
+            )
+            notes.append(Note("plateau", text))
+        if self.method == "montecarlo":
+            text = f"The p-value comes from {self.n_resamples:,} resamples{repeats_them(self.seed)}"
+            notes.append(Note("resamples", text))
+        return tuple(notes)
 
 
-@dataclass(frozen=True)
-class MackWolfe:
-    """The count of pairs that rise towards ``peak``, its z, and its one-sided p-value.
-
-    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
-    """
-
-    statistic: float
-    z: float
-    pvalue: float
-    peak: Any
-    seed: int | None = None
-    method: str = "asymptotic"
-
-
-def jonckheere(analysis: Analysis, resampling: Resamples) -> Jonckheere:
+def jonckheere(analysis: Analysis, resampling: Draws) -> PairCount:
     layout, place = analysis.study.layout, _places(analysis, "jonckheere")
     if analysis.options.umbrella:
         raise SmoothRankError(
@@ -81,12 +85,11 @@ def jonckheere(analysis: Analysis, resampling: Resamples) -> Jonckheere:
     variance = concordance.pair_variance(layout, pairs, imbalance).sum()
     z = (statistic - pairs.sum() / 2) / np.sqrt(variance)
     observed = statistic - pairs.sum() / 2, z
-    tails, method, seed = _tails(analysis, place, place.max(), observed, resampling)
-    pvalue = float(tails[analysis.tail])
-    return Jonckheere(statistic, float(z), pvalue, analysis.options.alternative, method, seed)
+    tails, how = _tails(analysis, place, place.max(), observed, resampling)
+    return PairCount(analysis, statistic, float(z), float(tails[analysis.tail]), *how)
 
 
-def mack_wolfe(analysis: Analysis, peak: Any, resampling: Resamples) -> MackWolfe:
+def mack_wolfe(analysis: Analysis, peak: Any, resampling: Draws) -> PairCount:
     study, place = analysis.study, _places(analysis, "mack_wolfe")
     if study.spec.family != ONE_WAY:
         raise SmoothRankError(
@@ -107,28 +110,27 @@ def mack_wolfe(analysis: Analysis, peak: Any, resampling: Resamples) -> MackWolf
     mean, deviation = _moments(layout, np.bincount(place, layout.counts), [top])
     z = float((up + down - mean[0]) / deviation[0])
     observed = up + down - mean[0], z
-    tails, method, seed = _tails(analysis, place, top, observed, resampling)
-    return MackWolfe(up + down, z, float(tails[GREATER]), study.spec.levels[level], seed, method)
+    tails, how = _tails(analysis, place, top, observed, resampling)
+    return PairCount(analysis, up + down, z, float(tails[GREATER]), *how, study.spec.levels[level])
 
 
 def _tails(
-    analysis: Analysis, place: Array, top: int, observed: tuple[float, float], resampling: Resamples
-) -> tuple[Array, str, int | None]:
-    """The tails, the method and the seed, from the count less its mean, and its z."""
+    analysis: Analysis, place: Array, top: int, observed: tuple[float, float], resampling: Draws
+) -> tuple[Array, tuple[str, int, int | None]]:
+    """From the count less its mean, and its z: the tails, and their method, resamples and seed."""
     excess, z = observed
     method = analysis.options.method
     if method == "asymptotic":
-        return asymptotic([Row(1, 1, 1)], np.array([z]))[:, 0], method, None
+        return asymptotic([Row(1, 1, 1)], np.array([z]))[:, 0], (method, 0, None)
     patterns = find_patterns(analysis.study.layout, by_category=False)
     blocks = pair_counts.find_blocks(patterns, place, int(top))
     if method == "exact":
         budget = CHEAP if analysis.options.auto else REACH
-        if (
-            tails := pair_counts.exact_tails(blocks, excess, budget, resampling[0].progress)
-        ) is not None:
-            return tails, method, None
+        tails = pair_counts.exact_tails(blocks, excess, budget, resampling[0].progress)
+        if tails is not None:
+            return tails, (method, 0, None)
     job, seed = resampling
-    return pair_counts.sampled_tails(blocks, excess, job), "montecarlo", seed
+    return pair_counts.sampled_tails(blocks, excess, job), ("montecarlo", job.n, seed)
 
 
 def _places(analysis: Analysis, name: str) -> Array:
@@ -152,7 +154,7 @@ def _moments(layout: Layout, counts: Array, peaks: Any) -> tuple[Array, Array]:
     return pairs / 2, np.sqrt(concordance.pair_variance(layout, pairs, imbalance))
 
 
-def _unknown_peak(analysis: Analysis, place: Array, resampling: Resamples) -> MackWolfe:
+def _unknown_peak(analysis: Analysis, place: Array, resampling: Draws) -> PairCount:
     """The peak is the level that most exceeds all the others; tied levels are averaged over."""
     layout = analysis.study.layout
     t, runs = layout.n_treatments, len(layout.run_size)
@@ -189,6 +191,5 @@ def _unknown_peak(analysis: Analysis, place: Array, resampling: Resamples) -> Ma
         job,
     )
     peak = analysis.study.spec.levels[int(np.argmax(chosen[0][place]))]
-    return MackWolfe(
-        float(statistic[0]), float(z[0]), float(tails[GREATER, 0]), peak, seed, "montecarlo"
-    )
+    found = float(statistic[0]), float(z[0]), float(tails[GREATER, 0])
+    return PairCount(analysis, *found, "montecarlo", job.n, seed, peak, estimated=True)

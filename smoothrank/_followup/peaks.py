@@ -15,6 +15,8 @@ from .._arrays import Array
 from .._errors import SmoothRankError
 from .._fit.analysis import Analysis
 from .._fit.small_samples import doubtful_rows
+from .._input.spelling import label_text
+from .._notes import Note
 from .adjusted_means import treatment_effects
 
 
@@ -38,16 +40,30 @@ class Peak:
         return min(1.0, self.n_inner * float(ndtr(-self.z.min())))
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def names(self) -> list[str]:
+        """The labels of the level, of the first and of the last."""
+        levels = self.analysis.study.spec.levels
+        return [label_text(levels[i]) for i in (self.level, self.first, self.last)]
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
         notes = [
-            "This tests whether some inner level lies "
-            f"{'above' if self.shape == 'peak' else 'below'} both ends. It does not show that the "
-            "level named differs from its neighbours."
+            Note(
+                "peak-meaning",
+                "This tests whether some inner level lies "
+                f"{'above' if self.shape == 'peak' else 'below'} both ends. It does not show that "
+                "the level named differs from its neighbours.",
+            )
         ]
         if self.analysis.options.method != "asymptotic":
-            notes.append("This p-value is asymptotic, unlike the fit's.")
+            notes.append(Note("asymptotic-only", "This p-value is asymptotic, unlike the fit's."))
         elif "location" in doubtful_rows(self.analysis):
-            notes.append("The sample is small, so this asymptotic p-value may be inaccurate.")
+            notes.append(
+                Note(
+                    "small-sample",
+                    "The sample is small, so this asymptotic p-value may be inaccurate.",
+                )
+            )
         return tuple(notes)
 
 

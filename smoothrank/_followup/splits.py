@@ -21,7 +21,7 @@ TAIL = 1.4
 
 
 def splits(analysis: Analysis) -> pd.DataFrame | None:
-    """None if the fit has no dispersion row for its treatments."""
+    """Each treatment's z in both tails, and its verdict; None with no dispersion row."""
     partition, layout = analysis.partition, analysis.study.layout
     dispersion = next((c for c in partition.components if c.order == 2), None)
     if dispersion is None or partition.scores is None:
@@ -40,6 +40,6 @@ def splits(analysis: Analysis) -> pd.DataFrame | None:
 
 
 def _z(sums: Array, variances: Array) -> Array:
-    """Zero for a treatment whose sum cannot vary."""
+    """Each treatment's standardised sum; zero if it cannot vary."""
     varies = variances > 1e-14 * variances.max()
     return np.where(varies, sums, 0.0) / np.sqrt(np.where(varies, variances, 1.0))

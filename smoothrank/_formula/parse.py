@@ -141,7 +141,7 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
         reverse ^= node.symbol == "-"
         node = node.operands[0]
     if isinstance(node, Node):
-        several = " For several responses, use smoothrank.fit_many." * (node.symbol == "+")
+        several = " For several responses, use smoothrank.fit_many." if node.symbol == "+" else ""
         raise FormulaError(
             f"The response must be one term, not {text!r}. For arithmetic write 'I({text})'; "
             f"if that is one column's name, write `{text.replace(' ', '')}` in backticks.{several}"

@@ -107,3 +107,8 @@ def columns_in(value: Expression | Factor) -> list[str]:
 def quote(column: str) -> str:
     """A column's name as a formula must write it."""
     return column if re.fullmatch(r"[^\W\d][\w.]*", column) else f"`{column}`"
+
+
+def signed(name: str, reverse: bool) -> str:
+    """A response's name, with the minus that reverses it."""
+    return f"-{name}" if reverse else name

@@ -100,7 +100,7 @@ def _wrap(data: Any) -> Any:
 
 
 def _column(series: nw.Series[Any], ordered: bool = True) -> pd.Series:
-    """Without ``ordered``, the order of any categories is an accident."""
+    """A series as pandas holds it. Without ``ordered``, its categories' order is an accident."""
     native, dtype = series.to_native(), series.dtype
     if isinstance(native, pd.Series):
         return native.astype(object) if native.dtype == "category" and not ordered else native

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._errors import DataError
 from .._messages import show
+from .._notes import stored_notes
 from . import foreign
 from .files import as_file, read_columns
 from .source import FILE_FACTS, Source, find_column
@@ -114,7 +115,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str]) -> Source:
         cells=about("cells"),
         label_notes=about("label_notes"),
         codes=about("codes"),
-        notes=tuple((facts or {}).get("notes", ())),
+        notes=stored_notes((facts or {}).get("notes", ())),
     )
 
 

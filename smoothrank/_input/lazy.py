@@ -43,7 +43,7 @@ def _grouped(rows: Any) -> Any:
 
 
 def _counted(keys: Any) -> Any:
-    """None if the first rows betray a continuous response, before the engine holds every value."""
+    """The distinct rows and their counts; None once they are seen to be too many."""
     limit = _limits.LAZY_ROWS
 
     def distinct(first: int) -> int:

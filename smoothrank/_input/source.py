@@ -12,6 +12,7 @@ import pandas as pd
 from .._arrays import Array
 from .._errors import DataError, FormulaError
 from .._messages import listing, nearest, show
+from .._notes import Note
 
 # The key in DataFrame.attrs under which `read` leaves what only the file knew. attrs survive
 # any change to a frame, so these facts may word a message or spare a refusal, and never change a
@@ -53,7 +54,7 @@ class Source:
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     label_notes: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     row_noun: str = "row"
 
     def __len__(self) -> int:

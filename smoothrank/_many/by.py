@@ -14,12 +14,13 @@ from .._design.levels import arrange
 from .._errors import DataError
 from .._formula.terms import Factor
 from .._messages import counted, listing
+from .._notes import Note
 from .responses import Responses
 
 
 def split(
     responses: Responses, by: Sequence[str]
-) -> tuple[list[tuple[Any, ...]], list[Responses], list[str]]:
+) -> tuple[list[tuple[Any, ...]], list[Responses], list[Note]]:
     """The levels of ``by`` that occur, the rows of each, and notes."""
     if not by:
         return [()], [responses], []
@@ -38,5 +39,9 @@ def split(
     keys = [tuple(x.labels[i] for x, i in zip(levels, part, strict=True)) for part in parts]
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
     lost = len(source) - len(rows)
-    notes = [f"Dropped {counted(lost, 'row')} with no {listing(by)}."] if lost else []
+    notes = (
+        [Note("dropped-rows", f"Dropped {counted(lost, 'row')} with no {listing(by)}.")]
+        if lost
+        else []
+    )
     return keys, [responses.take(group) for group in groups], notes

@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.study import check_handling
+from .._design.spec import Origin
 from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
-from .._fit.options import fixed_seed
-from .._followup.pairs.multiplicity import adjusted_pvalues, adjustment
+from .._fit.seeds import fixed_seed
+from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._input.source import find_column
 from .._input.spelling import label_text
-from .._messages import check_share, listing, show
+from .._messages import listing, show
+from .._notes import Note
 from .by import split
 from .headlines import Headlines, fit_one, headlines
+from .options import ManyOptions
 from .responses import Responses, read_responses
 from .shared import Settings, Shared, shared_design
 from .step_down import check_step_down, step_down
@@ -48,7 +50,7 @@ class ManyFit:
     adjust: str
     alpha: float
     table: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def responses(self) -> Responses:
@@ -57,6 +59,11 @@ class ManyFit:
     @property
     def tested(self) -> Array:
         return np.flatnonzero(self.table["pvalue"].notna())
+
+    @property
+    def origin(self) -> Origin:
+        numbers = self.table["statistic"].to_numpy(np.float32)
+        return Origin.of(self.responses.text, "many responses", numbers)
 
     def strongest(self, most: int) -> Array:
         """All the rows in their order if they are few, else those with the least p-values."""
@@ -107,25 +114,13 @@ class ManyFit:
 
 
 def fit_responses(
-    formula: Any,
-    data: Any,
-    by: Any,
-    adjust: Any,
-    alpha: Any,
-    freq_weights: Any,
-    missing: Any,
-    replicates: Any,
-    options: dict[str, Any],
-    rng: Any,
-    progress: Progress,
+    formula: Any, data: Any, asked: ManyOptions, settings: Settings, progress: Progress
 ) -> ManyFit:
-    permuted = isinstance(adjust, str) and adjust.lower() == "maxt"
-    adjust, alpha = "maxt" if permuted else adjustment("z", adjust), check_share("alpha", alpha)
-    columns = () if by is None else tuple(by) if isinstance(by, list | tuple) else (by,)
-    columns = tuple(dict.fromkeys(map(str, columns)))
-    settings = Settings(missing, replicates, options, fixed_seed(rng))
-    responses = read_responses(formula, data, columns, freq_weights)
-    check_handling(responses.terms[0], missing, replicates)
+    columns, adjust, alpha = asked.by or (), asked.adjust, asked.alpha
+    permuted = adjust == "maxt"
+    responses = read_responses(formula, data, columns, settings.handling.freq_weights)
+    options = replace(settings.options, rng=fixed_seed(settings.options.rng))
+    settings = Settings(settings.handling.for_formula(responses.terms[0]), options)
     keys, groups, notes = split(responses, columns)
     parts = _test_parts(keys, groups, settings, permuted, progress)
 
@@ -175,7 +170,7 @@ def _test_parts(
                 shared = shared_design(group, settings)
             except DataError as error:
                 failures.append(error)
-                if len(failures) == len(groups) or settings.missing == "raise":
+                if len(failures) == len(groups) or settings.handling.missing == "raise":
                     raise failures[0] from None
                 parts.append(Part(key, group, None, Headlines.blank(n, str(error))))
                 continue
@@ -187,7 +182,7 @@ def _test_parts(
 
 def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> Array:
     """Step-down inside each level of ``by``, and Bonferroni's rule over the levels."""
-    rng = np.random.default_rng(settings.seed)
+    rng = np.random.default_rng(settings.options.rng)
     adjusted = np.full((len(parts[0].found.pvalue), len(parts)), np.nan)
     for column, part in zip(adjusted.T, parts, strict=True):
         which = np.flatnonzero(~np.isnan(part.found.pvalue))

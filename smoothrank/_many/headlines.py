@@ -14,12 +14,13 @@ from .._engine import batch, threads
 from .._engine.null.tails import Tick, silent
 from .._errors import DataError, FormulaError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
-from .._fit.names import Kind, headline_name
-from .._fit.options import check_options
+from .._fit.named_tests import Kind, NamedTest
+from .._fit.names import headline_test
 from .._fit.run import analyse
 from .._fit.small_samples import SMALL, doubtful_rows
 from .._formula.terms import Response
 from .._input.spelling import is_margin_name
+from .._notes import Note
 from .responses import Responses
 from .shared import Settings, Shared, in_kernel
 
@@ -38,8 +39,14 @@ class Headlines:
     pvalue: Array
     note: Array
     doubtful: Array
-    remarks: dict[str, list[int]] = field(default_factory=dict)
+    remarks: dict[Note, list[int]] = field(default_factory=dict)
     refusals: list[SmoothRankError] = field(default_factory=list)
+    tests: dict[str, NamedTest] = field(default_factory=dict)
+
+    def named(self, test: NamedTest) -> str:
+        """A test's name, under which its record is kept."""
+        self.tests[test.name] = test
+        return test.name
 
     @classmethod
     def blank(cls, n: int, note: str = "") -> Headlines:
@@ -49,8 +56,8 @@ class Headlines:
 
 
 def fit_one(responses: Responses, i: int, settings: Settings) -> Analysis:
-    study = build_study(*responses.one(i), settings.missing, settings.replicates)
-    return analyse(study, check_options(study, **settings.options), settings.seed, silent)
+    study = build_study(*responses.one(i), settings.handling)
+    return analyse(study, settings.options.for_study(study), silent)
 
 
 def headlines(
@@ -64,7 +71,7 @@ def headlines(
         parts = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
 
         def run(which: Array) -> Array:
-            return _in_batch(responses, which, shared, design, settings.missing, found)
+            return _in_batch(responses, which, shared, design, settings.handling.missing, found)
 
         for done in threads.in_order(run, parts, shared.options.workers):
             left[done] = False
@@ -135,7 +142,8 @@ def _in_batch(
     found.doubtful[done] = (tested.size < SMALL * nobs / least)[good]
 
     def name(family: str, binary: bool = False) -> str:
-        return Kind(family, design.scores, len(spec.levels) == 2, binary).test(design.degree)
+        kind = Kind(family, design.scores, len(spec.levels) == 2, binary)
+        return found.named(kind.test(design.degree))
 
     found.test[done] = name(spec.family)
     if spec.family != ONE_WAY:
@@ -162,13 +170,13 @@ def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -
             if not isinstance(x.value, constants)
         ]
         absent = np.logical_or.reduce(gaps)
-        if settings.missing == "raise" and absent.any():
+        if settings.handling.missing == "raise" and absent.any():
             raise
         found.nobs[i], found.note[i] = (~absent).sum(), EMPTY if absent.all() else str(error)
         if not isinstance(error, DataError):
             found.refusals.append(error)
         return
-    found.nobs[i], found.test[i] = analysis.study.spec.nobs, headline_name(analysis)
+    found.nobs[i], found.test[i] = analysis.study.spec.nobs, found.named(headline_test(analysis))
     found.statistic[i], found.df[i], found.pvalue[i] = (
         analysis.statistic,
         analysis.df,

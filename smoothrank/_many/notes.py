@@ -2,26 +2,31 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from .._arrays import Array
 from .._design.spec import ONE_WAY
-from .._fit.options import RESAMPLES
 from .._input.spelling import label_text
 from .._messages import counted, in_words
+from .._notes import Note
 from .fit import ManyFit
 
 # What nearly every response's own notes say, and the table's nobs shows.
-_ROUTINE = re.compile(
-    r"Dropped |[\d,]+ (wholly tied )?blocks? |The blocks are neither|The repeats "
-)
+_ROUTINE = [
+    "dropped-rows",
+    "dropped-blocks",
+    "single-blocks",
+    "tied-blocks",
+    "unbalanced-blocks",
+    "collapsed-repeats",
+    "independent-units",
+]
 _MOST_REMARKS = 8
 
 
-def many_notes(fit: ManyFit) -> tuple[str, ...]:
+def many_notes(fit: ManyFit) -> tuple[Note, ...]:
     kinds = _design, _remarks, _untested, _doubts, _adjustment
     return tuple(dict.fromkeys([*fit.notes, *(note for kind in kinds for note in kind(fit))]))
 
@@ -32,48 +37,61 @@ def named(fit: ManyFit, rows: Array, most: int = 6) -> str:
     return in_words([*labels, *[""] * (len(rows) - len(labels))], most)
 
 
-def _design(fit: ManyFit) -> Iterator[str]:
+def _design(fit: ManyFit) -> Iterator[Note]:
     designs = [(part.key, part.shared.study) for part in fit.parts if part.shared]
     for key, study in designs[:_MOST_REMARKS]:
         for note in study.notes:
             common = all(note in other.notes for _, other in designs)
-            yield note if common else f"At {', '.join(map(label_text, key))}: {note}"
+            yield (
+                note if common else Note(note.code, f"At {', '.join(map(label_text, key))}: {note}")
+            )
     for _, study in designs:
         counts = study.layout.counts
         if study.spec.family == ONE_WAY and counts.max() >= 1.5 * counts.min():
             yield (
-                "The groups are of unequal size. Where the small groups are also the wide ones, "
-                "these tests find false differences too often. The notes of a response's own "
-                "result, many[name], say whether its spreads differ."
+                Note(
+                    "unequal-groups",
+                    "The groups are of unequal size. Where the small groups are also the wide "
+                    "ones, these tests find false differences too often. The notes of a response's "
+                    "own result, many[name], say whether its spreads differ.",
+                )
             )
     for part in fit.parts:
         nobs = part.found.nobs[~np.isnan(part.found.pvalue)]
         if len(nobs) and nobs.min() < (part.shared.study.spec.nobs if part.shared else nobs.max()):
-            yield "Each response is tested on the rows that it has; nobs counts them."
+            yield Note(
+                "own-rows", "Each response is tested on the rows that it has; nobs counts them."
+            )
 
 
-def _remarks(fit: ManyFit) -> Iterator[str]:
-    whose: dict[str, list[int]] = {}
+def _remarks(fit: ManyFit) -> Iterator[Note]:
+    whose: dict[Note, list[int]] = {}
     for j, part in enumerate(fit.parts):
         for note, responses in part.found.remarks.items():
-            if not _ROUTINE.match(note) and not (part.shared and note in part.shared.study.notes):
+            if note.code not in _ROUTINE and not (part.shared and note in part.shared.study.notes):
                 whose.setdefault(note, []).extend(i * len(fit.parts) + j for i in responses)
     for note, rows in list(whose.items())[:_MOST_REMARKS]:
-        yield f"{named(fit, np.sort(rows))}: {note}"
+        yield Note(note.code, f"{named(fit, np.sort(rows))}: {note}")
     if len(whose) > _MOST_REMARKS:
-        yield "There are more notes on the data: see each response's own result, many[name]."
-
-
-def _untested(fit: ManyFit) -> Iterator[str]:
-    notes = fit.table["note"]
-    for reason in notes[notes != ""].unique()[:_MOST_REMARKS]:
-        yield (
-            "Not tested, and left out of the adjustment: "
-            f"{named(fit, np.flatnonzero(notes == reason))}. {reason}"
+        yield Note(
+            "more-notes",
+            "There are more notes on the data: see each response's own result, many[name].",
         )
 
 
-def _doubts(fit: ManyFit) -> Iterator[str]:
+def _untested(fit: ManyFit) -> Iterator[Note]:
+    notes = fit.table["note"]
+    for reason in notes[notes != ""].unique()[:_MOST_REMARKS]:
+        yield (
+            Note(
+                "not-tested",
+                "Not tested, and left out of the adjustment: "
+                f"{named(fit, np.flatnonzero(notes == reason))}. {reason}",
+            )
+        )
+
+
+def _doubts(fit: ManyFit) -> Iterator[Note]:
     rows = np.flatnonzero(np.column_stack([part.found.doubtful for part in fit.parts]))
     if len(rows):
         cure = (
@@ -82,37 +100,45 @@ def _doubts(fit: ManyFit) -> Iterator[str]:
             else 'Use adjust="maxt", or method="exact" or "montecarlo".'
         )
         yield (
-            f"Asymptotic p-values may be inaccurate for {named(fit, rows)}, as the sample is small "
-            f"or most of its values are tied. {cure}"
-        )
-
-
-def _adjustment(fit: ManyFit) -> Iterator[str]:
-    m, options = len(fit.tested), fit.settings.options
-    n, repeat = options.get("n_resamples", RESAMPLES), f"rng={fit.settings.seed} repeats them."
-    if fit.adjust == "maxt":
-        yield (
-            f"The adjusted p-values come from {n:,} permutations of whole rows, by Westfall and "
-            f"Young's step-down{', with Bonferroni over the levels of by' * bool(fit.by)}. One can "
-            f"be below its asymptotic p-value. {repeat}"
-        )
-    elif options.get("method", "asymptotic") != "asymptotic":
-        coarse = fit.adjust != "none" and m / (n + 1) > fit.alpha
-        yield (
-            f"Any Monte Carlo p-values come from {n:,} resamples; {repeat}"
-            + (
-                f" None is below 1/{n + 1:,}, which is too coarse to adjust {m:,} of them: raise "
-                "n_resamples."
+            Note(
+                "small-sample",
+                f"Asymptotic p-values may be inaccurate for {named(fit, rows)}, as the sample is "
+                f"small or most of its values are tied. {cure}",
             )
-            * coarse
         )
+
+
+def _adjustment(fit: ManyFit) -> Iterator[Note]:
+    m, options = len(fit.tested), fit.settings.options
+    n, repeat = options.n_resamples, f"rng={fit.settings.options.rng} repeats them."
+    if fit.adjust == "maxt":
+        over = ", with Bonferroni over the levels of by" if fit.by else ""
+        yield Note(
+            "resamples",
+            f"The adjusted p-values come from {n:,} permutations of whole rows, by Westfall and "
+            f"Young's step-down{over}. One can be below its asymptotic p-value. {repeat}",
+        )
+    elif options.method != "asymptotic":
+        yield Note("resamples", f"Any Monte Carlo p-values come from {n:,} resamples; {repeat}")
+        if fit.adjust != "none" and m / (n + 1) > fit.alpha:
+            yield Note(
+                "too-few-resamples",
+                f"No Monte Carlo p-value is below 1/{n + 1:,}, which is too coarse to adjust "
+                f"{m:,} of them: raise n_resamples.",
+            )
     if fit.adjust == "none" and m > 1:
         yield (
-            f"The p-values are not adjusted. Of {counted(m, 'test')}, about {m * fit.alpha:.2g} "
-            "would be significant if nothing differed."
+            Note(
+                "not-adjusted",
+                f"The p-values are not adjusted. Of {counted(m, 'test')}, about "
+                f"{m * fit.alpha:.2g} would be significant if nothing differed.",
+            )
         )
     elif fit.adjust.startswith("fdr"):
         yield (
-            f"adjust={fit.adjust!r} limits the expected share of false findings to "
-            f"{100 * fit.alpha:g}%. It does not limit the chance that there is one."
+            Note(
+                "false-discovery-rate",
+                f"adjust={fit.adjust!r} limits the expected share of false findings to "
+                f"{100 * fit.alpha:g}%. It does not limit the chance that there is one.",
+            )
         )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,29 +15,38 @@ from .._errors import SmoothRankError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._followup.notes import needs_adjusted_means
-from .._followup.pairs.comparisons import Request, compare
+from .._followup.pairs.comparisons import compare
+from .._followup.pairs.named_tests import Request
 from .._messages import check_choice
+from .._notes import Note
 from .fit import ManyFit
-
-VALUES = ("median", "mean_rank")
+from .options import ProfileValue
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """``rows`` are those of the fit's table. A cell with no value is None, and has no letters."""
+    """Values and letters for some ``rows`` of a fit's table. A cell with no value is None."""
 
     fit: ManyFit
     value: str
     rows: Array
     values: pd.DataFrame
     letters: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+
+def letters_request(fit: ManyFit, given: Mapping[str, Any]) -> Request:
+    """How a profile compares pairs. Its resamples are the fit's, and by default its level too."""
+    options = fit.settings.options
+    alpha = fit.alpha if given.get("alpha") is None else given["alpha"]
+    own = {"alpha": alpha, "n_resamples": options.n_resamples, "rng": options.rng}
+    return Request.checked({**given, **own})
 
 
 def profile(
     fit: ManyFit, value: Any, responses: Any, asked: Request, progress: Progress
 ) -> Profile:
-    value, checked = check_choice("value", value, VALUES), asked.checked()
+    value = check_choice("value", value, get_args(ProfileValue))
     rows = np.arange(len(fit.table))
     if responses is not None:
         chosen = [responses] if pd.api.types.is_scalar(responses) else list(responses)
@@ -46,7 +56,7 @@ def profile(
     levels = treatments(fit)
     values = np.full((len(rows), len(levels)), None, dtype=object)
     letters = np.full(values.shape, "", dtype=object)
-    adjusted, method, tested = False, checked.adjust, fit.table["pvalue"].notna().to_numpy()
+    adjusted, method, tested = False, asked.adjust, fit.table["pvalue"].notna().to_numpy()
     with progress("comparing", len(rows)) as tick:
         for i, row in enumerate(rows.tolist()):
             if tested[row]:
@@ -60,17 +70,29 @@ def profile(
                 adjusted |= uneven
             tick(1)
     notes = [
-        "In a row, treatments that share a letter do not differ significantly (test "
-        f"{checked.test}, adjustment {method}, alpha {checked.alpha:g}); that does not show that "
-        "they are equal. A row whose own test is not significant, after the adjustment over "
-        f"responses ({fit.adjust}), has the letter a throughout."
+        Note(
+            "letters",
+            "In a row, treatments that share a letter do not differ significantly (test "
+            f"{asked.test}, adjustment {method}, alpha {asked.alpha:g}); that does not show that "
+            "they are equal. A row whose own test is not significant, after the adjustment over "
+            f"responses ({fit.adjust}), has the letter a throughout.",
+        )
     ]
     if value == "median":
-        notes.append("The letters compare ranks, so equal medians can have different letters.")
+        notes.append(
+            Note(
+                "rank-letters",
+                "The letters compare ranks, so equal medians can have different letters.",
+            )
+        )
     if adjusted:
         notes.append(
-            "Where the blocks do not all hold the same treatments, the letters"
-            f"{' and the means' * (value == 'mean_rank')} allow for whom each treatment met."
+            Note(
+                "unequal-company",
+                "Where the blocks do not all hold the same treatments, the letters"
+                f"{' and the means' if value == 'mean_rank' else ''} allow for whom each "
+                "treatment met.",
+            )
         )
     index = fit.table.index[rows]
     frames = (pd.DataFrame(cells, index, levels) for cells in (values, letters))

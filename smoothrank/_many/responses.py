@@ -12,10 +12,11 @@ import pandas as pd
 from .._arrays import Array
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
-from .._formula.terms import Formula, Response, quote
+from .._formula.terms import Formula, Response, quote, signed
 from .._input.frames import plain, select, whole_frame
 from .._input.source import FILE_FACTS, Source, find_column, row_number
 from .._messages import listing, show
+from .._notes import Note, stored_notes
 
 # A slice is then as safe from later changes to the frame as a copy is.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -46,7 +47,7 @@ class Responses:
     terms: tuple[Formula, ...]
     term: Array
     column: Array
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def one(self, i: int) -> tuple[Formula, Source]:
         """What `smoothrank.fit` would read for this response."""
@@ -90,7 +91,7 @@ class Responses:
 
 def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
     """The same design, with a column as its response."""
-    text = "-" * reverse + quote(name)
+    text = signed(quote(name), reverse)
     right = formula.text[len(formula.response.text) :]
     response = Response(text, name, reverse)
     return replace(formula, text=text + right, response=response)
@@ -114,10 +115,10 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
     wanted = list(dict.fromkeys([*own, *design, *by]))
     named = [i for i in range(len(terms)) if i not in dots]
     bare = [i for i in named if _is_column(terms[i])]
-    notes: list[str] = []
+    notes: list[Note] = []
     if dots:
         counts = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
-        used = [*design, *by, *[str(freq_weights)] * counts, *parsed.excluded]
+        used = [*design, *by, *([str(freq_weights)] if counts else []), *parsed.excluded]
         used += [str(terms[i].response.value) for i in bare]
         data, more, labels, more_kinds, notes = _other_numbers(whole_frame(data), used, wanted)
     source = select(data, wanted, freq_weights) if wanted else Source({})
@@ -144,7 +145,7 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         kinds, names = np.append(kinds, more_kinds), names.append(labels) if named else labels
         frame = pd.concat([frame, more], axis=1) if bare else more
         others = (data.attrs.get(FILE_FACTS) or {}) if not wanted else {}
-        source = replace(source, notes=(*source.notes, *others.get("notes", ())))
+        source = replace(source, notes=(*source.notes, *stored_notes(others.get("notes", ()))))
     if not len(frame.columns):
         frame = pd.DataFrame(index=range(len(source)))
     if len(names.array.unique()) < len(names):
@@ -174,12 +175,12 @@ def _is_column(formula: Formula) -> bool:
 
 def _name(formula: Formula) -> str:
     response = formula.response
-    return "-" * response.reverse + str(response.value) if _is_column(formula) else response.text
+    return signed(str(response.value), response.reverse) if _is_column(formula) else response.text
 
 
 def _other_numbers(
     data: pd.DataFrame, used: Sequence[str], wanted: Sequence[str]
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index, Array, list[str]]:
+) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index, Array, list[Note]]:
     """The columns that are wanted; those that '.' stands for, their names and kinds; a note."""
     headers = data.columns.to_flat_index()
 
@@ -200,10 +201,17 @@ def _other_numbers(
     for at in np.flatnonzero(others & (kinds == "O")).tolist():
         numeric[at] = pd.api.types.infer_dtype(data.iloc[:, at]) in _NUMBERS
     skipped = headers[others & ~numeric].tolist()
-    notes = [
-        f"'.' leaves out the columns that are not all numbers: {listing(skipped, 20)}. If one is a "
-        "response, name it in the formula."
-    ] * bool(skipped)
+    notes = (
+        [
+            Note(
+                "left-out-columns",
+                f"'.' leaves out the columns that are not all numbers: {listing(skipped, 20)}. If "
+                "one is a response, name it in the formula.",
+            )
+        ]
+        if skipped
+        else []
+    )
     chosen = np.flatnonzero(others & numeric)
     if not len(chosen):
         raise DataError(

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
 from .._design.factors import read_blocks, read_treatment
+from .._design.handling import Handling
 from .._design.rows import select_rows
 from .._design.spec import Study
 from .._design.study import build_study
@@ -17,7 +17,7 @@ from .._engine import batch
 from .._engine.partition.ties import OWN_VARIANCE
 from .._engine.scores.scores import RANK_SCORES
 from .._fit.analysis import TAILS
-from .._fit.options import Options, check_options
+from .._fit.options import Options
 from .responses import Responses, for_column
 
 _STAND_IN = "(any response)"
@@ -25,12 +25,10 @@ _STAND_IN = "(any response)"
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of `smoothrank.fit`. One seed serves every response."""
+    """The options of `smoothrank.fit`. Their ``rng`` is a seed, which serves every response."""
 
-    missing: str
-    replicates: str
-    options: dict[str, Any]
-    seed: int
+    handling: Handling
+    options: Options
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,22 +63,22 @@ def kernel_design(study: Study, options: Options, treatment: Array, block: Array
 
 
 def shared_design(responses: Responses, settings: Settings) -> Shared | None:
-    """None if there are no treatments, as for pairs and for one sample."""
+    """The design of every response; None without treatments, as for pairs and one sample."""
     formula, source = for_column(responses.terms[0], _STAND_IN), responses.source
     if not formula.treatment:
         return None
     values = pd.Series(np.arange(len(source), dtype=np.float64) ** 2)
     source = replace(source, columns={**source.columns, _STAND_IN: values})
-    study = build_study(formula, source, settings.missing, settings.replicates)
-    rows = select_rows(formula, source, settings.missing)
+    study = build_study(formula, source, settings.handling)
+    rows = select_rows(formula, source, settings.handling.missing)
     blocked = bool(formula.block)
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked).codes
     block = read_blocks(formula.block, rows.block, source).codes if blocked else 0 * treatment
-    scores = settings.options.get("scores")
+    scores = settings.options.scores
     known = scores is None or (isinstance(scores, str) and scores in (*RANK_SCORES, "values"))
     return Shared(
         study,
-        check_options(study, **settings.options) if known and rows.weights is None else None,
+        settings.options.for_study(study) if known and rows.weights is None else None,
         np.arange(len(source)) if rows.positions is None else rows.positions,
         treatment.astype(np.int64),
         block.astype(np.int64),
@@ -89,6 +87,6 @@ def shared_design(responses: Responses, settings: Settings) -> Shared | None:
 
 def in_kernel(shared: Shared | None, settings: Settings) -> bool:
     """Whether the kernel gives what a fit of each response would."""
-    if shared is None or shared.options is None or settings.replicates != "keep":
+    if shared is None or shared.options is None or settings.handling.replicates != "keep":
         return False
     return shared.options.method == "asymptotic" and shared.options.ties in OWN_VARIANCE

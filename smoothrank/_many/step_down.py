@@ -76,18 +76,22 @@ def _units(
     assert shared.options is not None
     t, rows = len(shared.study.spec.levels), len(shared.rows)
     treatment, block, unit = shared.treatment, shared.block, np.arange(rows)
-    if settings.replicates != "keep":
+    if settings.handling.replicates != "keep":
         cells = sort_values(block * t + treatment)
         unit, (block, treatment) = cells.codes, np.divmod(cells.labels, t)
         block = block * shared.study.blocked
     y, left = np.full((len(block), len(which)), np.nan), np.ones(len(which), dtype=bool)
     quick = np.flatnonzero(np.isin(which, plain_numbers(responses)))
-    if settings.replicates == "keep" and settings.missing != "drop-blocks" and len(quick):
+    if (
+        settings.handling.replicates == "keep"
+        and settings.handling.missing != "drop-blocks"
+        and len(quick)
+    ):
         y[:, quick] = responses.numbers(which[quick])[shared.rows]
         left[quick] = unusual(responses, which[quick], y[:, quick], shared.options.scores)
     for j in np.flatnonzero(left):
         formula, source = responses.one(which[j])
-        kept = select_rows(formula, source, settings.missing)
+        kept = select_rows(formula, source, settings.handling.missing)
         at = (
             np.arange(rows)
             if kept.positions is None
@@ -95,10 +99,10 @@ def _units(
         )
         category, scale, _ = categorise(kept.response, kept.kept, source)
         units = sort_values(unit[at])
-        if settings.replicates != "keep":
+        if settings.handling.replicates != "keep":
             blocks = sort_values(shared.block[at]).codes
             data = Observations(shared.treatment[at], category, scale, blocks, None)
-            category, scale = cell_responses(data, settings.replicates, units.codes)
+            category, scale = cell_responses(data, settings.handling.replicates, units.codes)
         numbers = scale.numbers() if shared.options.scores == "values" else None
         values = category if numbers is None else (numbers / np.abs(numbers).max())[category]
         y[:, j] = np.nan

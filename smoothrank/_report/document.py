@@ -12,34 +12,26 @@ from statsmodels.iolib.table import SimpleTable
 
 from .escape import for_csv, for_html, visible
 from .latex import paragraphs, tabulars
-
-WIDTH = 78
-_GAP = 2
+from .tables import GAP, WIDTH, Table
 
 
-class Table(SimpleTable):
-    """A table of text cells. ``aligns`` has an l or an r for each column.
+class PrintedTable(SimpleTable):
+    """A `Table` as statsmodels holds one.
 
     Every format reads the cells as they are now, so a user's edits reach them all.
     """
 
-    def __init__(
-        self,
-        rows: Sequence[Sequence[str]],
-        headers: Sequence[str] | None = None,
-        aligns: str = "lr",
-        title: str = "",
-    ) -> None:
-        self.aligns = aligns
-        cells = [[visible(cell) for cell in row] for row in rows]
-        super().__init__(cells, [visible(header) for header in headers or ()], title=title)
+    def __init__(self, table: Table) -> None:
+        self.aligns = table.aligns
+        cells = [[str(visible(cell)) for cell in row] for row in table.rows]
+        super().__init__(cells, list(map(visible, table.headers)), title=table.title)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        head, body, aligns = contents(self)
-        return type(self), (body, head[-1] if head else None, aligns, self.title)
+        head, body, aligns = _contents(self)
+        return type(self), (Table(body, head[-1] if head else (), aligns, self.title),)
 
     def as_text(self, **fmt_dict: Any) -> str:
-        head, body, aligns = contents(self)
+        head, body, aligns = _contents(self)
         widths = _widths(head, body, aligns)
 
         def lines(rows: Sequence[Sequence[str]]) -> Iterator[str]:
@@ -49,7 +41,7 @@ class Table(SimpleTable):
                     for cell, width in zip(row, widths, strict=True)
                 ]
                 for line in zip_longest(*wrapped, fillvalue=""):
-                    yield (" " * _GAP).join(
+                    yield (" " * GAP).join(
                         f"{cell:{'<' if side == 'l' else '>'}{width}}"
                         for cell, width, side in zip(line, widths, aligns, strict=True)
                     )
@@ -64,7 +56,7 @@ class Table(SimpleTable):
         return "\n".join(line.rstrip() for line in table.as_text(**fmt_dict).split("\n"))
 
     def as_html(self, **fmt_dict: Any) -> str:
-        head, body, _ = contents(self)
+        head, body, _ = _contents(self)
         table = SimpleTable(
             [[for_html(cell) for cell in row] for row in body],
             ["\n".join(map(for_html, column)) for column in zip(*head, strict=True)],
@@ -74,15 +66,15 @@ class Table(SimpleTable):
         return str(table.as_html(**fmt_dict))
 
     def as_latex_tabular(self, center: bool = True, **fmt_dict: Any) -> str:
-        return tabulars(*contents(self), self.title or "", center)
+        return tabulars(*_contents(self), self.title or "", center)
 
     def as_csv(self, **fmt_dict: Any) -> str:
-        head, body, _ = contents(self)
-        rows = [*[[self.title]] * bool(self.title), *head, *body]
+        head, body, _ = _contents(self)
+        rows = [[self.title], *head, *body] if self.title else [*head, *body]
         return "\n".join(",".join(map(for_csv, row)) for row in rows)
 
 
-def contents(table: Table) -> tuple[list[list[str]], list[list[str]], str]:
+def _contents(table: PrintedTable) -> tuple[list[list[str]], list[list[str]], str]:
     """The rows of the header and of the body, as text and of one length, and each column's side."""
     n = max(map(len, table))
     head: list[list[str]] = []
@@ -98,7 +90,7 @@ def contents(table: Table) -> tuple[list[list[str]], list[list[str]], str]:
 def _widths(head: list[list[str]], body: list[list[str]], aligns: str) -> list[int]:
     """Column widths that fill the page. If it is too narrow, the widest columns wrap."""
     widths = [max(1, *map(len, column)) for column in zip(*head, *body, strict=True)]
-    room = max(WIDTH - _GAP * (len(widths) - 1), len(widths))
+    room = max(WIDTH - GAP * (len(widths) - 1), len(widths))
     if sum(widths) > room:
         # Headers break between their words before any cell does.
         words = [[max(header.split() or [""], key=len) for header in row] for row in head]
@@ -118,7 +110,7 @@ class Document(Summary):
 
     def __init__(self, tables: Sequence[Table], notes: Sequence[str]) -> None:
         super().__init__()
-        self.tables = list(tables)
+        self.tables = list(map(PrintedTable, tables))
         self.notes = tuple(map(visible, notes))
         self.extra_txt = self._printed_notes() or None
 
@@ -146,9 +138,8 @@ class Document(Summary):
         return "\n\n".join([*parts, "\n".join(map(for_csv, text))] if text else parts)
 
     def _numbered(self) -> list[str]:
-        return ["Notes:"] * bool(self.notes) + [
-            f"[{i}] {x}" for i, x in enumerate(self.notes, start=1)
-        ]
+        notes = [f"[{i}] {note}" for i, note in enumerate(self.notes, start=1)]
+        return ["Notes:", *notes] if notes else []
 
     def _printed_notes(self) -> str:
         return "\n".join("\n    ".join(_wrap(note, WIDTH - 4)) for note in self._numbered())
@@ -159,34 +150,6 @@ class Document(Summary):
         own = self._numbered() if text.startswith(printed) else []
         rest = text.removeprefix(printed).strip("\n")
         return [*own, *map(visible, rest.splitlines())]
-
-
-def paged(
-    name: str,
-    labels: Sequence[str],
-    columns: Sequence[tuple[str, Sequence[str]]],
-    title: str = "",
-    align: str = "r",
-) -> list[Table]:
-    """Headed columns of cells, as many to a table as leave room for the rows' labels."""
-    pages: list[list[tuple[str, Sequence[str]]]] = [[]]
-    room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
-    for header, cells in columns:
-        width = max(map(len, [*header.split(), *cells])) + _GAP
-        if width > room and pages[-1]:
-            pages.append([])
-            room = free
-        pages[-1].append((header, cells))
-        room -= width
-    return [
-        Table(
-            list(zip(labels, *(cells for _, cells in page), strict=True)),
-            [name, *(header for header, _ in page)],
-            "l" + align,
-            "" if i else title,
-        )
-        for i, page in enumerate(pages)
-    ]
 
 
 def _wrap(text: str, width: int) -> list[str]:

@@ -10,7 +10,7 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
 
 def visible(text: str) -> str:
-    """With line breaks and control characters spelled out."""
+    """The text with its line breaks and control characters spelled out."""
     if text.isprintable():
         return text
     hidden = ("Cc", "Cs", "Zl", "Zp")

@@ -27,19 +27,7 @@ _MATH = {
     "→": r"\rightarrow", "←": r"\leftarrow", "↑": r"\uparrow", "↓": r"\downarrow",
     "′": "{}'", "″": "{}''", "∆": r"\Delta", "°": r"{}^\circ", "⁄": "/", "ς": r"\varsigma",
 }  # fmt: skip
-_GREEK = [
-    "Gamma",
-    "Delta",
-    "Theta",
-    "Lambda",
-    "Xi",
-    "Pi",
-    "Sigma",
-    "Upsilon",
-    "Phi",
-    "Psi",
-    "Omega",
-]
+_GREEK = re.compile("GAMMA|DELTA|THETA|LAMBDA|XI|PI|SIGMA|UPSILON|PHI|PSI|OMEGA")
 _GREEK_AS_LATIN = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 _ACCENTS = dict(
     zip(
@@ -91,7 +79,7 @@ def _character(c: str) -> str:
     if c in _GREEK_AS_LATIN or unicodedata.category(c) == "Cf":
         return _GREEK_AS_LATIN.get(c, "")
     name = unicodedata.name(c, "").replace("LAMDA", "LAMBDA")
-    if "α" <= c <= "ω" or name.removeprefix("GREEK CAPITAL LETTER ").title() in _GREEK:
+    if "α" <= c <= "ω" or _GREEK.fullmatch(name.removeprefix("GREEK CAPITAL LETTER ")):
         letter = name.split()[-1]
         return f"$\\{letter.lower() if c.islower() else letter.title()}$"
     base, *marks = list(unicodedata.normalize("NFD", c))
@@ -152,13 +140,12 @@ def tabulars(
         return " & ".join(cells) + r"  \\", height
 
     top = [f"\\begin{{tabular}}{{{aligns}}}", r"\toprule", *(line(row, True)[0] for row in head)]
-    top += [r"\midrule"] * bool(head)
-    setup = [size + r"\setlength{\tabcolsep}{3pt}"] * tight
+    top += [r"\midrule"] if head else []
+    setup = [size + r"\setlength{\tabcolsep}{3pt}"] if tight else []
     parts = []
     for i, rows in enumerate(_pages([line(row) for row in body])):
-        caption = [f"\\textbf{{{_breakable(title, _LINE)}}}\\par\\nopagebreak\\smallskip"] * (
-            bool(title) and center and not i
-        )
+        heading = f"\\textbf{{{_breakable(title, _LINE)}}}\\par\\nopagebreak\\smallskip"
+        caption = [heading] if title and center and not i else []
         content = "\n".join([*caption, *setup, *top, *rows, r"\bottomrule", r"\end{tabular}"])
         wrapper = "\\begin{center}\n%s\n\\end{center}" if center else "{%s}" if tight else "%s"
         parts.append(wrapper % content)

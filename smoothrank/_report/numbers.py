@@ -17,7 +17,7 @@ def fixed(value: float, digits: int = 3) -> str:
 
 
 def significant(value: float) -> str:
-    """For a value in the user's units, which may be of any size."""
+    """Digits enough for a value in the user's units, which may be of any size."""
     return f"{value:.3g}" if 1e-12 < abs(value) < 0.01 else fixed(value)
 
 
@@ -52,5 +52,5 @@ def plain(value: Any, digits: int = 12) -> str:
 
 
 def headed(name: str) -> str:
-    """With a capital, except on 'van'."""
+    """A name with a capital, except on 'van'."""
     return name if name.startswith("van ") else name[:1].upper() + name[1:]

@@ -6,12 +6,14 @@ import contextlib
 import os
 import secrets
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .._errors import SmoothRankError
 from .._input.files import was_read
 from .._messages import show
+from .view import View
 
 
 def report_path(path: Any) -> Path:
@@ -56,3 +58,11 @@ def _spare_the_data(path: Path) -> None:
         raise SmoothRankError(
             f"{str(path)!r} is the file of the data, and is not replaced. Choose another name."
         )
+
+
+def write_report(path: Any, views: Sequence[View]) -> Path:
+    from .html_page import page
+
+    target = report_path(path)
+    write_whole(target, page(views).encode(), "report")
+    return target

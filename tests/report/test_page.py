@@ -10,7 +10,6 @@ import pytest
 
 import smoothrank as sr
 from smoothrank._cli.main import main
-from smoothrank._report.page.references import REFERENCES, SOURCES
 
 from ..tools import program
 from .results import LABELS, panel, results
@@ -51,7 +50,6 @@ def test_the_methods_say_what_was_done(tmp_path):
         page.index(f"<h2>{x}</h2>") for x in ("Findings", "Methods", "Tables", "Figures", "Notes")
     ]
     assert order == sorted(order) and page.count(html.escape(res.findings[0], quote=False)) == 1
-    assert set(SOURCES.values()) <= set(REFERENCES)
 
 
 def test_the_methods_give_the_familiar_name(tmp_path):

@@ -14,13 +14,15 @@ from ..._errors import DataError, FormulaError, LimitError, SmoothRankError
 from ..._formula.terms import Formula, quote
 from ..._input.source import Source
 from ..._messages import show
+from ..._notes import Note
 from ..factors import Blocks, Treatment, read_blocks
+from ..handling import Handling
 from ..observations import Observations
 from ..replicates import collapse
 from ..response import categorise, reverse
 from ..rows import Rows, select_rows
 from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, DesignSpec, Study
-from ..study import check_handling, in_classes, unused_counts
+from ..study import in_classes, unused_counts
 from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
 from .subjects import complete_subjects, find_within
 
@@ -47,7 +49,8 @@ class FactorialStudy:
     factors: tuple[Treatment, ...]
     terms: tuple[tuple[int, ...], ...]
     data: Layout | Observations
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    handling: Handling
     within: tuple[int, ...] = ()
     columns: Array | None = None
 
@@ -63,11 +66,10 @@ class FactorialStudy:
         return cell_name(self.factors, code)
 
 
-def factorial_study(
-    formula: Formula, source: Source, missing: str, replicates: str
-) -> FactorialStudy:
+def factorial_study(formula: Formula, source: Source, handling: Handling) -> FactorialStudy:
     """Drop what is missing, find the cells, and check that each can be used."""
-    check_handling(formula, missing, replicates)
+    handling = handling.for_formula(formula)
+    missing, replicates = handling.missing, handling.replicates
     _check_request(formula, missing, replicates)
     rows = select_rows(
         formula, source, "drop" if formula.block and missing == "drop-blocks" else missing
@@ -90,7 +92,7 @@ def factorial_study(
     )
     if blocks and replicates != "keep":
         data, remarks = collapse(data, replicates, cells, blocks)
-        notes += remarks[:1] if data.block is not None else [remarks[0].partition(" Each has")[0]]
+        notes += [note for note in remarks if note.code == "collapsed-repeats"]
     within: tuple[int, ...] = ()
     dropped = rows.n_dropped
     if blocks and data.block is not None and not columns:
@@ -140,6 +142,7 @@ def factorial_study(
         formula.terms,
         kept,
         tuple(notes),
+        handling,
         within,
         columns.codes if columns else None,
     )
@@ -164,6 +167,7 @@ def one_factor(study: Study) -> FactorialStudy:
         ((0,),),
         study.layout,
         study.notes,
+        study.handling,
     )
     if (counts := study.layout.counts).min() < 2:
         raise DataError(

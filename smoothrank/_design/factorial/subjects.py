@@ -12,6 +12,7 @@ from ..._errors import DataError
 from ..._formula.terms import Formula, quote
 from ..._input.spelling import label_text
 from ..._messages import counted, in_words
+from ..._notes import Note
 from ..codes import Coded, sort_values
 from ..factors import Blocks, Treatment
 from ..observations import Observations
@@ -20,7 +21,7 @@ from .cells import cell_name
 
 def find_within(
     formula: Formula, factors: tuple[Treatment, ...], data: Observations, blocks: Blocks
-) -> tuple[Observations, tuple[int, ...], list[str]]:
+) -> tuple[Observations, tuple[int, ...], list[Note]]:
     """Which factors vary inside a subject. If none does, the subjects are no blocks."""
     assert data.block is not None
     shape = [len(factor.labels) for factor in factors]
@@ -47,27 +48,39 @@ def find_within(
         within += [i] if len(varying) else []
         if 0 < len(varying) <= blocks.n / 5:
             notes.append(
-                f"{factor.name} varies inside only {len(varying):,} of the {blocks.n:,} subjects, "
-                f"such as {label_text(blocks.label(varying[0]))}. If it should not, check the data."
+                Note(
+                    "rarely-within",
+                    f"{factor.name} varies inside only {len(varying):,} of the {blocks.n:,} "
+                    f"subjects, such as {label_text(blocks.label(varying[0]))}. If it should not, "
+                    "check the data.",
+                )
             )
     if not within:
         return (
             replace(data, block=None),
             (),
-            [f"Each {blocks.name} has one observation, so they are independent."],
+            [
+                Note(
+                    "independent-units",
+                    f"Each {blocks.name} has one observation, so they are independent.",
+                )
+            ],
         )
     if len(within) > 1 and len(formula.block) == 1:
         names = [factors[i].name for i in within]
         readings = [f"'| {quote(name)}:{quote(blocks.name)}' for {name}" for name in names]
         notes.append(
-            f"{in_words(names)} are taken to vary inside each {blocks.name}. If its labels only "
-            "start again in each group, those are different subjects: write "
-            f"{', or '.join(readings)}."
+            Note(
+                "several-within",
+                f"{in_words(names)} are taken to vary inside each {blocks.name}. If its labels "
+                "only start again in each group, those are different subjects: write "
+                f"{', or '.join(readings)}.",
+            )
         )
     return replace(data, weights=None), tuple(within), notes
 
 
-def complete_subjects(data: Observations, visits: int) -> tuple[Observations, list[str]]:
+def complete_subjects(data: Observations, visits: int) -> tuple[Observations, list[Note]]:
     assert data.block is not None
     whole = np.bincount(data.block) == visits
     if not whole.any():
@@ -82,6 +95,5 @@ def complete_subjects(data: Observations, visits: int) -> tuple[Observations, li
     kept = Observations(
         data.treatment[keep], category.codes, scale, sort_values(data.block[keep]).codes, None
     )
-    return kept, [f"Dropped {counted(int((~whole).sum()), 'incomplete subject')}."] * (
-        not whole.all()
-    )
+    dropped = counted(int((~whole).sum()), "incomplete subject")
+    return kept, [] if whole.all() else [Note("dropped-blocks", f"Dropped {dropped}.")]

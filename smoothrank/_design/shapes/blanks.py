@@ -10,14 +10,14 @@ from ..._errors import DataError
 from ..._formula.terms import Response
 from ..._input.source import Source
 from ..._messages import counted
+from ..._notes import Note
 from ..response import categorise, read_response
 from .sheet import Cells, as_categorical
 
-RANKED = ("lowest", "highest")
 _BLANK = "(blank)"
 
 
-def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[str]]:
+def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[Note]]:
     """The response with its blanks as one more category. A wholly blank row stays missing."""
     blank = (cells.missing & ~cells.missing.all(axis=0)).ravel()
     if not blank.any():
@@ -34,14 +34,20 @@ def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[str]]:
     labels.insert(codes[blank][0], _BLANK)
     side = "below" if end == "lowest" else "above"
     notes.append(
-        f"The {counted(int(blank.sum()), 'blank cell')} of the sheet tie {side} every value in "
-        "their row."
+        Note(
+            "ranked-blanks",
+            f"The {counted(int(blank.sum()), 'blank cell')} of the sheet tie {side} every value in "
+            "their row.",
+        )
     )
     return as_categorical(labels, codes, True), notes
 
 
-def ballot_notes(numbers: Array) -> list[str]:
-    """Of treatments x blocks. Blanks beside 1 to k, or beside the same points, suggest ballots."""
+def ballot_notes(numbers: Array) -> list[Note]:
+    """A note if the numbers, as treatments x blocks, look like ballots.
+
+    Blanks beside 1 to k, or beside the same points, suggest that.
+    """
     ordered = np.sort(numbers, axis=0)
     blank = np.isnan(ordered)
     counting = (ordered == np.arange(1, len(ordered) + 1)[:, None]) | blank
@@ -51,23 +57,29 @@ def ballot_notes(numbers: Array) -> list[str]:
     if partial.mean() < 0.25 or max(counting.all(axis=0).mean(), same.mean() * distinct) < 0.9:
         return []
     return [
-        "The rows look like ballots that rank only a few choices, and the blanks were dropped as "
-        "if those were never seen. If they were seen and passed over, this result is wrong: use "
-        "missing='highest' where 1 is best, or missing='lowest' where more points are better."
+        Note(
+            "ballots",
+            "The rows look like ballots that rank only a few choices, and the blanks were dropped "
+            "as if those were never seen. If they were seen and passed over, this result is wrong: "
+            "use missing='highest' where 1 is best, or missing='lowest' where more points are "
+            "better.",
+        )
     ]
 
 
-def matched_note(missing: Array) -> str:
-    """For a sheet that names no blocks. ``missing`` is columns x rows."""
+def matched_note(missing: Array) -> Note:
+    """The note that an unlabelled sheet's rows are blocks. ``missing`` is columns x rows."""
     other = "use SmoothRank.from_groups (--groups)"
     lengths = (~missing).sum(axis=1)
     if np.ptp(lengths) and lengths.min() and not (missing[:, :-1] & ~missing[:, 1:]).any():
-        return (
+        return Note(
+            "ragged-columns",
             "The columns are of different lengths, with blanks only at the foot, as independent "
             "groups are. But each row is taken as one matched block. If the columns are "
-            f"independent groups, this result is wrong: {other}."
+            f"independent groups, this result is wrong: {other}.",
         )
-    return (
+    return Note(
+        "matched-rows",
         "Each row is taken as one matched block, such as a subject or a taster. If the columns "
-        f"are independent groups, {other}."
+        f"are independent groups, {other}.",
     )

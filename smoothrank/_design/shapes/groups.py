@@ -13,13 +13,14 @@ from ..._input.frames import place_in, ragged_frame
 from ..._input.source import Source
 from ..._messages import show
 from ..factors import check_treatments
+from ..handling import Handling
 from ..spec import Study
 from ..study import build_study
 from . import summaries
-from .headings import file_notes, labels_of, order_notes
+from .headings import file_notes, labels_of, order_notes, unlike
 from .sheet import (
+    GroupOptions,
     as_categorical,
-    check_list,
     load,
     position_of,
     read_cells,
@@ -30,9 +31,8 @@ from .sheet import (
 from .suspects import ID_NAME, suspect_notes
 
 
-def groups_study(samples: Any, columns: Any, ordered: bool, levels: Any) -> Study:
-    columns = check_list("columns", columns, "['A', 'B']")
-    levels = check_list("levels", levels, "['low', 'high']")
+def groups_study(samples: Any, options: GroupOptions) -> Study:
+    columns, ordered, levels = options.columns, options.ordered, options.levels
     lists = isinstance(samples, Mapping | list | tuple)
     whole = ragged_frame(samples) if lists else load(samples, columns)
     frame = whole if columns is None else whole.iloc[:, [position_of(whole, x) for x in columns]]
@@ -59,7 +59,7 @@ def groups_study(samples: Any, columns: Any, ordered: bool, levels: Any) -> Stud
     # The blanks under a short column are no observations. Those among its values are dropped ones.
     inside = np.flatnonzero(np.logical_or.accumulate(~cells.missing[:, ::-1], axis=1)[:, ::-1])
     group = frame.columns.name if isinstance(frame.columns.name, str) else "group"
-    value = "value" + "_" * (group == "value")
+    value = unlike("value", group)
     source = Source(
         {
             value: cells.response.iloc[inside],
@@ -71,7 +71,9 @@ def groups_study(samples: Any, columns: Any, ordered: bool, levels: Any) -> Stud
         row_noun="cell",
     )
     text = f"{value} ~ {treatment_term(group, ordered)}"
-    return build_study(Formula(text, Response(value, value), (Factor(group),), ()), source, "drop")
+    return build_study(
+        Formula(text, Response(value, value), (Factor(group),), ()), source, Handling()
+    )
 
 
 def _id_error(name: Any) -> DataError:

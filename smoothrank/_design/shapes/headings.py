@@ -15,6 +15,7 @@ from ..._input.frames import place_in, plain
 from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import label_text
 from ..._messages import listing, show
+from ..._notes import Note, stored_notes
 from ..order import known_order, merely_sorted
 from ..values import Values, column_values
 
@@ -54,9 +55,9 @@ def read_column(frame: pd.DataFrame, position: int) -> Values:
     return column_values(column, name, source)
 
 
-def file_notes(frame: pd.DataFrame) -> tuple[str, ...]:
+def file_notes(frame: pd.DataFrame) -> tuple[Note, ...]:
     """What reading the frame's file had to say."""
-    return tuple(frame.attrs.get(FILE_FACTS, {}).get("notes", ()))
+    return stored_notes(frame.attrs.get(FILE_FACTS, {}).get("notes", ()))
 
 
 def margin_error(label: Any, what: str) -> DataError:
@@ -66,11 +67,21 @@ def margin_error(label: Any, what: str) -> DataError:
     )
 
 
-def order_notes(labels: Sequence[Any], what: str) -> list[str]:
+def order_notes(labels: Sequence[Any], what: str) -> list[Note]:
     """Position gives the order. Say so where the labels suggest another, or are only sorted."""
     order = known_order(labels)
     if order is None and not (len(labels) > 2 and merely_sorted(labels)):
         return []
     if order is not None and (order == np.arange(len(labels))).all():
         return []
-    return [f"The {what} are taken in the order given, lowest first: {listing(labels)}."]
+    return [
+        Note(
+            "given-order",
+            f"The {what} are taken in the order given, lowest first: {listing(labels)}.",
+        )
+    ]
+
+
+def unlike(name: str, *taken: str) -> str:
+    """A name for a column of the long data that none of its other columns has."""
+    return unlike(f"{name}_", *taken) if name in taken else name

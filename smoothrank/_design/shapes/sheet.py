@@ -16,7 +16,8 @@ from ..._input.files import as_file, read_columns
 from ..._input.frames import plain, whole_frame
 from ..._input.source import FILE_FACTS, Source, find_column
 from ..._input.spelling import as_number
-from ..._messages import show
+from ..._messages import check_flag, show
+from ..._options import Declared, option
 from ..codes import encode
 from ..levels import arrange
 from ..values import Values, column_values
@@ -36,10 +37,8 @@ class Cells:
     codes: dict[str, Any]
 
 
-def check_list(option: str, given: Any, example: str) -> list[Any] | None:
-    """An option that takes a list of distinct names."""
-    if given is None:
-        return None
+def _check_list(option: str, given: Any) -> list[Any]:
+    """The value of an option that takes a list of distinct names."""
     items = (
         list(given)
         if isinstance(given, Iterable) and not isinstance(given, str | set | dict)
@@ -51,10 +50,19 @@ def check_list(option: str, given: Any, example: str) -> list[Any] | None:
         or len(set(items)) < len(items)
     ):
         raise SmoothRankError(
-            f"{option} must be a list of two or more, each once, as in {option}={example}; "
+            f"{option} must be a list of two or more, each once, as in {option}=['A', 'B']; "
             f"got {show(given)}."
         )
     return items
+
+
+@dataclass(frozen=True, eq=False)
+class GroupOptions(Declared):
+    """See `SmoothRank.from_groups`."""
+
+    columns: Any = option(None, _check_list, "those to analyse", reads="texts")
+    levels: Any = option(None, _check_list, "text ratings, lowest first", reads="texts")
+    ordered: bool = option(False, check_flag, "the treatments are in order", reads="switch")
 
 
 def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
@@ -66,7 +74,7 @@ def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
 
 
 def position_of(frame: pd.DataFrame, name: Hashable, more: Sequence[Any] = ()) -> int:
-    """Among the frame's columns, and then some more names."""
+    """The place of a name among the frame's columns, and after them some more names."""
     return find_column(name, [*frame.columns, *more], FILE_FACTS in frame.attrs)
 
 

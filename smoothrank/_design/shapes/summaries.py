@@ -16,6 +16,7 @@ from ..._errors import DataError
 from ..._input.frames import line_of
 from ..._input.source import FILE_FACTS
 from ..._messages import counted, listing, show
+from ..._notes import Note
 
 # A name is a summary's if it has one of the first words, and nothing but those and the others.
 _PLAIN = {
@@ -90,7 +91,7 @@ def refuse_named_rows(frame: pd.DataFrame, labels: Sequence[Any]) -> None:
         )
 
 
-def check_rows(frame: pd.DataFrame, numbers: Array, labels: Sequence[Any]) -> list[str]:
+def check_rows(frame: pd.DataFrame, numbers: Array, labels: Sequence[Any]) -> list[Note]:
     """Raise for rows whose values sum up those above; a note if the last one only may."""
     matches = list(_matches(numbers, least=3))
     proven = [match for match in matches if match.chance < _PROOF]
@@ -102,8 +103,11 @@ def check_rows(frame: pd.DataFrame, numbers: Array, labels: Sequence[Any]) -> li
         )
         raise _row_error(frame, list(range(first.above, len(numbers))), found, "move it to the top")
     return [
-        f"The last row equals the rounded {match.statistic} of those above it. If it is a summary, "
-        f"not data, leave it out: {_cure(frame, [match.row])}."
+        Note(
+            "summary-row",
+            f"The last row equals the rounded {match.statistic} of those above it. If it is a "
+            f"summary, not data, leave it out: {_cure(frame, [match.row])}.",
+        )
         for match in matches
         if match.above == len(numbers) - 1
         and (match.chance < _HINT or is_summary_name(labels[-1], doubtful=True))
@@ -127,7 +131,7 @@ def refuse_ragged_feet(columns: Array) -> None:
             )
 
 
-def check_columns(names: Sequence[Any], numbers: Array | None, blocks: bool) -> list[str]:
+def check_columns(names: Sequence[Any], numbers: Array | None, blocks: bool) -> list[Note]:
     """Raise for a column that is a summary. A treatment that only may be one is noted."""
     named = [name for name in names[2:] if is_summary_name(name)]
     matches = [] if numbers is None else _matches(numbers.T, least=3 if blocks else 2)
@@ -139,8 +143,11 @@ def check_columns(names: Sequence[Any], numbers: Array | None, blocks: bool) -> 
             f"Name the columns to analyse: columns={others} (--columns)."
         )
     return [
-        f"The column {show(name)} is analysed, but looks like a summary of the others. If it is "
-        "one, name the columns to analyse with columns= (--columns)."
+        Note(
+            "summary-column",
+            f"The column {show(name)} is analysed, but looks like a summary of the others. If it "
+            "is one, name the columns to analyse with columns= (--columns).",
+        )
         for name in dict.fromkeys(found)
     ]
 

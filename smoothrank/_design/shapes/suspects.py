@@ -11,6 +11,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import DataError
 from ..._messages import show
+from ..._notes import Note
 from ..order import known_order
 
 ID_NAME = re.compile(
@@ -24,17 +25,23 @@ _OTHER_NAME = re.compile(r"(age|sex|gender|p[-_. ]?val(ue)?)([ _.(].*)?", re.I)
 
 def suspect_notes(
     names: Sequence[Any], numbers: Array | None, id_error: Callable[[Any], DataError] | None
-) -> list[str]:
-    """``numbers`` is columns x rows. With ``id_error``, a column that counts the rows raises."""
+) -> list[Note]:
+    """Notes on columns that may be no treatment.
+
+    ``numbers`` is columns x rows. With ``id_error``, a column that counts the rows raises.
+    """
     ids, foreign = set(), {i for i, name in enumerate(names) if _OTHER_NAME.fullmatch(str(name))}
     if 2 * len(foreign) >= len(names):
         foreign = set()
     if numbers is not None and numbers.shape[1] > 2:
         ids, foreign = _ids(names, numbers, id_error), foreign | _off_scale(numbers)
     return [
-        f"The column {show(names[i])} is analysed as a treatment, but looks like "
-        + ("an ID" if i in ids else "a measurement on another scale")
-        + ". If so, name the columns to analyse with columns= (--columns)."
+        Note(
+            "suspect-column",
+            f"The column {show(names[i])} is analysed as a treatment, but looks like "
+            + ("an ID" if i in ids else "a measurement on another scale")
+            + ". If so, name the columns to analyse with columns= (--columns).",
+        )
         for i in sorted(ids | foreign)
     ]
 

@@ -16,13 +16,23 @@ from ..._input.frames import place_in, whole_frame
 from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import as_number, is_margin_name
 from ..._messages import listing, show
+from ..._notes import Note
 from ..factors import check_treatments
+from ..handling import Handling
 from ..order import known_order
 from ..response import Scale
 from ..rows import whole_counts
 from ..spec import COMPLETE, INCOMPLETE, DesignSpec, Study
 from ..study import build_study
-from .headings import TREATMENT_NAME, file_notes, labels_of, margin_error, order_notes, read_column
+from .headings import (
+    TREATMENT_NAME,
+    file_notes,
+    labels_of,
+    margin_error,
+    order_notes,
+    read_column,
+    unlike,
+)
 from .sheet import as_categorical, treatment_term
 
 
@@ -46,7 +56,7 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
         return _rank_table(counts, levels, treatment, ordered, f"rank ~ {term} | block", notes)
 
     response = frame.columns.name if isinstance(frame.columns.name, str) else "category"
-    response += "_" * (response == treatment)
+    response = unlike(response, treatment)
     rows, columns = np.indices(counts.shape).reshape(2, -1)
 
     source = Source(
@@ -59,11 +69,13 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     )
     text = f"C({quote(response)}, ordered) ~ {term}"
     return build_study(
-        Formula(text, Response(response, response), (Factor(treatment),), ()), source, "raise"
+        Formula(text, Response(response, response), (Factor(treatment),), ()),
+        source,
+        Handling(missing="raise"),
     )
 
 
-def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, list[str]]:
+def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, list[Note]]:
     """Move the treatments' labels to the index, if they are in a column."""
     notes = list(file_notes(frame))
     unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
@@ -75,10 +87,18 @@ def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, li
         position = _numeric_labels(frame, names, from_file)
         name = show(names[position or 0])
         if position is not None:
-            notes.append(f"The column {name} is taken as the treatments' labels, not as counts.")
+            notes.append(
+                Note(
+                    "label-column",
+                    f"The column {name} is taken as the treatments' labels, not as counts.",
+                )
+            )
         elif isinstance(names[0], str) and known_order(names) is None and _steps(first).all():
             notes.append(
-                f"The column {name} is taken as counts. If it is labels, make it the index."
+                Note(
+                    "count-column",
+                    f"The column {name} is taken as counts. If it is labels, make it the index.",
+                )
             )
     if position is None:
         return frame, notes
@@ -138,7 +158,7 @@ def _counts(frame: pd.DataFrame) -> Array:
     return np.column_stack([whole_counts(column.values, "The table's cells") for column in columns])
 
 
-def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[str]:
+def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[Note]:
     """A last row or column that is the sum of the others: an error if that is plain."""
     sides = (counts, levels[-1], "row"), (counts.T, categories[-1], "column")
     sums = [len(t) > 2 and t[-1].any() and (t[-1] == t[:-1].sum(axis=0)).all() for t, _, _ in sides]
@@ -147,12 +167,17 @@ def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[st
         if (is_margin_name(label) and (is_sum or str(label).casefold() != "all")) or all(sums):
             raise margin_error(label, what)
         if is_sum:
-            notes.append(f"The last {what} is the sum of the others. If it is a total, remove it.")
+            notes.append(
+                Note(
+                    "table-margin",
+                    f"The last {what} is the sum of the others. If it is a total, remove it.",
+                )
+            )
     return notes
 
 
 def _rank_table(
-    counts: Array, levels: list[Any], treatment: str, ordered: bool, text: str, notes: list[str]
+    counts: Array, levels: list[Any], treatment: str, ordered: bool, text: str, notes: list[Note]
 ) -> Study:
     t, k = counts.shape
     by_treatment, by_rank = counts.sum(axis=1), counts.sum(axis=0)
@@ -174,7 +199,12 @@ def _rank_table(
         raise DataError(f"No balanced design has {t} treatments in {b} blocks of {k}. {cure}")
     whole_counts(by_rank, "The table's cells")
     if k < t:
-        notes.append("A table cannot show which treatments shared a block; balance is assumed.")
+        notes.append(
+            Note(
+                "assumed-balance",
+                "A table cannot show which treatments shared a block; balance is assumed.",
+            )
+        )
     family = COMPLETE if k == t else INCOMPLETE
     spec = DesignSpec(
         family, "rank", treatment, "block", tuple(levels), ordered, b * k, b, 0, False

@@ -4,27 +4,29 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import DataError, SmoothRankError
-from ..._formula.terms import Factor, Formula, Response, quote
+from ..._formula.terms import Factor, Formula, Response, quote, signed
 from ..._input.frames import place_in, plain
 from ..._input.source import Source
-from ..._messages import check_choice, check_flag, show
+from ..._messages import check_flag, show
+from ..._notes import Note
+from ..._options import option
 from ..factors import check_treatments
-from ..rows import MISSING
+from ..handling import Handling, Missing, RankedBlanks
 from ..spec import Study
 from ..study import build_study
 from . import summaries
-from .blanks import RANKED, ballot_notes, matched_note, rank_blanks
-from .headings import TREATMENT_NAME, file_notes, labels_of, order_notes
+from .blanks import ballot_notes, matched_note, rank_blanks
+from .headings import TREATMENT_NAME, file_notes, labels_of, order_notes, unlike
 from .sheet import (
     Cells,
+    GroupOptions,
     as_categorical,
-    check_list,
     load,
     position_of,
     read_cells,
@@ -35,36 +37,29 @@ from .sheet import (
 from .suspects import ID_NAME, suspect_notes
 
 
-@dataclass(frozen=True)
-class WideOptions:
+@dataclass(frozen=True, eq=False)
+class WideOptions(GroupOptions):
     """See `SmoothRank.from_wide`."""
 
-    block: Hashable | None
-    ordered: bool
-    missing: str
-    columns: Any
-    levels: Any
-    treatment: Hashable | None
-    reverse: bool
+    block: Hashable | None = option(
+        None, None, "the column that names the blocks", metavar="COLUMN"
+    )
+    treatment: Hashable | None = option(
+        None, None, "the rows are treatments, named here", metavar="COLUMN"
+    )
+    missing: Any = option("drop", Literal[Missing, RankedBlanks])
+    reverse: bool = option(False, check_flag, "the highest value gets rank 1", reads="switch")
+
+    def __post_init__(self) -> None:
+        if self.block is not None and self.treatment is not None:
+            raise SmoothRankError(
+                "The rows are either blocks or treatments. Give block= or treatment=, not both."
+            )
 
     @property
     def key(self) -> Hashable | None:
         """The column that names the rows."""
         return self.block if self.treatment is None else self.treatment
-
-    def checked(self) -> WideOptions:
-        if self.block is not None and self.treatment is not None:
-            raise SmoothRankError(
-                "The rows are either blocks or treatments. Give block= or treatment=, not both."
-            )
-        return replace(
-            self,
-            ordered=check_flag("ordered", self.ordered),
-            missing=check_choice("missing", self.missing, (*MISSING, *RANKED)),
-            columns=check_list("columns", self.columns, "['A', 'B']"),
-            levels=check_list("levels", self.levels, "['low', 'high']"),
-            reverse=check_flag("reverse", self.reverse),
-        )
 
 
 def wide_study(data: Any, options: WideOptions) -> Study:
@@ -83,10 +78,11 @@ def wide_study(data: Any, options: WideOptions) -> Study:
         return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
 
     cells, notes = _checked_cells(frame, options, labels, place)
+    ranked = options.missing in get_args(RankedBlanks)
     response, hints, ballots = cells.response, [], []
-    if cells.numbers is not None and options.missing not in RANKED and cells.missing.any():
+    if cells.numbers is not None and not ranked and cells.missing.any():
         ballots = ballot_notes(cells.numbers if options.treatment is None else cells.numbers.T)
-    if options.missing in RANKED:
+    if ranked:
         response, remarks = rank_blanks(cells, options.missing)
         notes += remarks
     elif options.missing == "drop":
@@ -102,8 +98,11 @@ def wide_study(data: Any, options: WideOptions) -> Study:
         block, blocks = row_name, rows.iloc[down]
         if key is not None and TREATMENT_NAME.fullmatch(block):
             notes.append(
-                f"Each {block} is taken as a block, and the columns are compared. To compare the "
-                f"rows instead, use treatment={block!r} (--treatment)."
+                Note(
+                    "rows-as-blocks",
+                    f"Each {block} is taken as a block, and the columns are compared. To compare "
+                    f"the rows instead, use treatment={block!r} (--treatment).",
+                )
             )
     else:
         treatment, levels, codes = row_name, labels_of(pd.Index(rows.array), "treatment rows"), down
@@ -111,8 +110,8 @@ def wide_study(data: Any, options: WideOptions) -> Study:
     if options.ordered:
         notes += order_notes(levels, "treatments")
 
-    treatment += "_" * (treatment == block)
-    value = "value" + "_" * ("value" in (treatment, block))
+    treatment = unlike(treatment, block)
+    value = unlike("value", treatment, block)
     source = Source(
         {value: response, treatment: as_categorical(levels, codes, options.ordered), block: blocks},
         place=place,
@@ -120,13 +119,12 @@ def wide_study(data: Any, options: WideOptions) -> Study:
         notes=(*file_notes(whole), *notes),
         row_noun="cell",
     )
-    left = "-" * options.reverse + value
+    left = signed(value, options.reverse)
     text = f"{left} ~ {treatment_term(treatment, options.ordered)} | {quote(block)}"
     terms = Response(left, value, options.reverse), (Factor(treatment),), (Factor(block),)
+    handling = Handling(missing="drop" if ranked else options.missing)
     try:
-        study = build_study(
-            Formula(text, *terms), source, "drop" if options.missing in RANKED else options.missing
-        )
+        study = build_study(Formula(text, *terms), source, handling)
     except DataError as error:
         raise DataError(" ".join([str(error), *ballots])) from None
     return replace(study, notes=(*study.notes, *hints))
@@ -166,7 +164,7 @@ def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, p
 
 def _checked_cells(
     frame: pd.DataFrame, options: WideOptions, labels: list[Any], place: Any
-) -> tuple[Cells, list[str]]:
+) -> tuple[Cells, list[Note]]:
     """The cells, and notes on rows and columns that may not be data."""
     names, chosen = frame.columns.tolist(), options.columns is not None
     unnamed = options.key is None and not chosen

@@ -19,6 +19,7 @@ from scipy.special import gammaln
 from ... import _limits
 from ..._arrays import Array, ranges
 from ..._errors import LimitError
+from ..ranks import placements
 from .exact import convolution
 from .exact.block_law import BlockLaw
 from .exact.convolution import Discrete, Term
@@ -125,7 +126,7 @@ def _from_tables(block: Block, times: int, job: Resampling) -> Array:
     expected, total, done = np.outer(counts, sizes / sizes.sum()), np.zeros(job.n), 0
     for deviations in resamples([one], features, replace(job, n=job.n * times)):
         tables = np.rint(deviations + expected)
-        below = np.cumsum(tables, axis=2) - tables / 2
+        below = placements(tables)
         counted = np.einsum("bjr,bjr->b", block.rises.T @ below, tables) - block.pairs / 2
         total += np.bincount((done + np.arange(len(tables))) // times, counted, job.n)
         done += len(tables)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._arrays import Array, firsts
 from ..layout import Layout
+from ..ranks import placements
 
 
 def rising_pairs(layout: Layout, place: Array) -> float:
@@ -45,7 +46,7 @@ def pair_variance(layout: Layout, pairs: Array, imbalance: Array) -> Array:
     """
     k, size = layout.block_size.astype(np.float64), layout.run_size
     unequal = layout.by_block(size * (layout.spread(k) - size))
-    lead = layout.by_block(size * (2 * layout.midranks() - layout.spread(k + 1)) ** 2)
+    lead = layout.by_block(size * (2 * layout.centred_ranks()) ** 2)
     triples = (imbalance - 2 * pairs) * (lead - unequal) / np.maximum(k - 2, 1) * (k > 2)
     return (triples + pairs * unequal) / np.maximum(4 * k * (k - 1), 1)
 
@@ -70,7 +71,7 @@ def umbrella_counts(tables: Array) -> tuple[Array, Array]:
 
     The rank sums are measured from their null mean.
     """
-    below = np.cumsum(tables, axis=2) - tables / 2
+    below = placements(tables)
     passed = np.cumsum(below, axis=1)
     over_earlier = np.einsum("bij,bij->bi", tables, passed - below)
     over_later = np.einsum("bij,bij->bi", tables, passed[:, -1:] - passed)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Literal
+
 import numpy as np
 
 from ..._arrays import Array
@@ -11,7 +13,7 @@ from .components import Component, component
 from .covariance import kronecker_factor, treatment_covariance
 from .metric import Metric, Proportional, connected
 
-TIES = ("pirie", "cmh", "daniel", "statxact", "conover")
+Ties = Literal["pirie", "cmh", "daniel", "statxact", "conover"]
 OWN_VARIANCE = ("pirie", "cmh")
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..layout import Layout
+from ..ranks import midranks
 from .scores import Scores
 
 
@@ -17,8 +18,7 @@ def pooled_midranks(codes: Array, weights: Array) -> Array:
     plain = weights.dtype == bool and weights.all()
     if plain and (codes[1:] > codes[:-1]).all():
         return np.arange(1.0, len(codes) + 1)
-    counts = np.bincount(codes, None if plain else weights)
-    return (np.cumsum(counts) - (counts - 1) / 2)[codes]
+    return midranks(np.bincount(codes, None if plain else weights))[codes]
 
 
 def weighted_ranks(layout: Layout, weight: Array) -> Array:
@@ -28,7 +28,7 @@ def weighted_ranks(layout: Layout, weight: Array) -> Array:
         np.multiply(weight, -0.5, out=halves[:, 0])
         np.multiply(weight, 0.5, out=halves[:, 1])
         return halves.ravel()
-    return (layout.midranks() - layout.spread((layout.block_size + 1) / 2)) * layout.spread(weight)
+    return layout.centred_ranks() * layout.spread(weight)
 
 
 def centred(layout: Layout, per_run: Array) -> Array:

@@ -21,6 +21,7 @@ from ..._engine.null.exact import sign_flips
 from ..._engine.null.exact.block_law import BlockLaw, side
 from ..._engine.null.exact.plan import CHEAP
 from ..._engine.order_statistics import Sample, kth_sum
+from ..._engine.ranks import midranks
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +114,10 @@ class Pairs:
 def shift(
     pair: Layout, alpha: float, x: Array, error: Array, matched: bool
 ) -> tuple[float, float, float]:
-    """``x`` and ``error`` are by category. With too few observations the limits are infinite."""
+    """A pair's shift and its limits, which are infinite with too few observations.
+
+    ``x`` and ``error`` are each category's number and its rounding error.
+    """
     data: Groups | Pairs
     if matched:
         values, errors = (two_samples.matched_matrix(pair, each) for each in (x, error))
@@ -164,7 +168,7 @@ def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
 
 
 def _doubled_ranks(counts: Array) -> Array:
-    return 2 * np.cumsum(counts) - counts + 1
+    return (2 * midranks(counts)).astype(np.int64)
 
 
 _rank_sum_law = functools.lru_cache(maxsize=16)(BlockLaw.probabilities)

@@ -35,7 +35,7 @@ def superiority(pair: Layout, alpha: float) -> tuple[float, float, float]:
 
 
 def _wilson(share: float, n: float, z: float) -> tuple[float, float, float]:
-    """Where the data show no variance. It is at most p (1 - p) over the smaller group's size."""
+    """Wilson's (1927) interval, for data with no variance: it is at most p (1 - p) / n."""
     centre, scale = share + z * z / (2 * n), 1 + z * z / n
     reach = z * np.sqrt(share * (1 - share) / n + (z / (2 * n)) ** 2)
     return (

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,30 +19,37 @@ from ..._fit.analysis import ALPHA, Analysis
 from ..._fit.block_scores import measured
 from ..._fit.result_tables import treatment_index
 from ..._input.spelling import label_text
-from ..._messages import check_choice, check_flag, check_share
+from ..._messages import check_flag, check_share
+from ..._notes import Note
+from ..._options import Declared, option
 from ..pairs.selection import select_pairs
 from .odds_ratio import odds_ratio
 from .shift import shift
 from .superiority import superiority
 
-KINDS = ("superiority", "shift", "odds-ratio")
+EstimateKind = Literal["superiority", "shift", "odds-ratio"]
 Estimator = Callable[[Layout, float], tuple[float, float, float] | None]
 
 
-def estimates(
-    analysis: Analysis,
-    kind: Any = "superiority",
-    control: Any = None,
-    pairs: Any = None,
-    alpha: Any = ALPHA,
-    simultaneous: Any = False,
-    progress: Progress = silent,
-) -> pd.DataFrame:
-    """Its ``attrs`` say what the numbers are, and hold any notes."""
-    study, alpha = analysis.study, check_share("alpha", alpha)
-    estimator, meaning = _estimator(analysis, check_choice("kind", kind, KINDS))
-    chosen = select_pairs(study.spec.levels, control, pairs, _limits.PAIRS_ALONE)
-    each = alpha / len(chosen.a) if check_flag("simultaneous", simultaneous) else alpha
+@dataclass(frozen=True, eq=False)
+class Estimating(Declared):
+    """See `SmoothRankResults.estimates`."""
+
+    kind: EstimateKind = option("superiority", EstimateKind)
+    control: Any = option(None)
+    pairs: Any = option(None)
+    alpha: float = option(ALPHA, check_share)
+    simultaneous: bool = option(
+        False, check_flag, "make the intervals hold all at once", reads="switch"
+    )
+
+
+def estimates(analysis: Analysis, asked: Estimating, progress: Progress = silent) -> pd.DataFrame:
+    """Each pair's estimate and limits. The ``attrs`` say what they are, and hold any notes."""
+    study, kind, alpha = analysis.study, asked.kind, asked.alpha
+    estimator, meaning = _estimator(analysis, kind)
+    chosen = select_pairs(study.spec.levels, asked.control, asked.pairs, _limits.PAIRS_ALONE)
+    each = alpha / len(chosen.a) if asked.simultaneous else alpha
     layouts, rows = PairLayouts(study.layout), np.full((len(chosen.a), 3), np.nan)
     with progress("estimates", len(rows)) as tick:
         for row, a, b in zip(rows, chosen.a, chosen.b, strict=True):
@@ -56,18 +63,27 @@ def estimates(
     rows = rows[~lost]
     if kind == "shift" and (few := np.isinf(rows[:, 1])).any():
         notes.append(
-            "There are too few observations for an interval at this level, so it is unbounded: "
-            f"{chosen.names(few)}."
+            Note(
+                "unbounded-interval",
+                "There are too few observations for an interval at this level, so it is unbounded: "
+                f"{chosen.names(few)}.",
+            )
         )
     if kind == "odds-ratio" and (empty := np.isinf(rows[:, 0]) | (rows[:, 0] == 0)).any():
         notes.append(
-            "An empty cell makes the odds ratio zero or infinite, and its one limit is exact: "
-            f"{chosen.names(empty)}."
+            Note(
+                "empty-cell",
+                "An empty cell makes the odds ratio zero or infinite, and its one limit is exact: "
+                f"{chosen.names(empty)}.",
+            )
         )
     if study.has_repeats:
         notes.append(
-            "The repeats in a block are counted as independent. If they are one subject's, the "
-            "intervals are too narrow: fit with replicates='mean'."
+            Note(
+                "repeats",
+                "The repeats in a block are counted as independent. If they are one subject's, the "
+                "intervals are too narrow: fit with replicates='mean'.",
+            )
         )
     levels = treatment_index(analysis)
     columns = dict(zip(("estimate", "lower", "upper"), rows.T, strict=True))
@@ -76,8 +92,9 @@ def estimates(
         "kind": kind,
         "meaning": meaning,
         "alpha": alpha,
-        "simultaneous": bool(simultaneous),
+        "simultaneous": asked.simultaneous,
         "notes": tuple(notes),
+        **study.origin.attrs,
     }
     return frame
 
@@ -110,7 +127,7 @@ def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
     if kind == "superiority":
         return superiority, "probability that a is higher than b, a tie counting half"
     x, error = measured(study, "A shift", "kind='superiority'")
-    if study.has_repeats or study.replicates == "mean-rank":
+    if study.has_repeats or study.handling.replicates == "mean-rank":
         raise DataError(
             "A shift needs one value of each treatment in a block, in the response's own units. "
             "Fit with replicates='mean' or 'median', or use kind='superiority'."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +10,14 @@ from scipy.special import ndtr, ndtri, stdtrit
 
 from ..._arrays import Array
 from ..._engine.null.features import Features
-from ..._engine.null.montecarlo.chooser import Resampling, resamples
+from ..._engine.null.montecarlo.chooser import resamples
 from ..._engine.null.range_law import range_quantile, range_tail
-from ..._engine.null.tails import outward, slack
-from ..._errors import LimitError, SmoothRankError
-from ..._fit.analysis import Analysis
+from ..._engine.null.tails import BOTH, outward, slack
+from ..._errors import LimitError
+from ..._fit.analysis import repeats_them
 from ..._messages import check_choice
-from ..adjusted_means import Effects
+from ..._notes import Note
+from .verdicts import Adjusted, Job, Tested
 
 ADJUSTMENTS = (
     "holm",
@@ -39,17 +40,7 @@ _HOMMEL_PAIRS = 50_000
 _MOST_KEPT = 1_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Adjusted:
-    """``critical`` is the size of statistic beyond which a pair is rejected, if that is fixed."""
-
-    method: str
-    pvalue: Array
-    pvalue_adjusted: Array
-    critical: float | None
-
-
-def adjustment(test: str, adjust: Any) -> str:
+def check_adjust(name: str, adjust: Any) -> str:
     """The method's full name, which R's and statsmodels' short names also give."""
     if isinstance(adjust, str) and adjust not in ADJUSTMENTS:
         from statsmodels.stats.multitest import multitest_alias
@@ -57,13 +48,7 @@ def adjustment(test: str, adjust: Any) -> str:
         known = {multitest_alias.get(name): name for name in ADJUSTMENTS if name != "none"}
         word = adjust.lower()
         adjust = _R_NAMES.get(word) or known.get(multitest_alias.get(word, ""), adjust)
-    check_choice("adjust", adjust, ADJUSTMENTS)
-    if test in ("nemenyi", "maxt", "dscf") and adjust not in ("holm", "none"):
-        raise SmoothRankError(
-            f"test={test!r} controls the family-wise error itself, so adjust={adjust!r} cannot "
-            f"apply. Leave adjust out, or use test={'wilcoxon' if test == 'dscf' else 'z'!r}."
-        )
-    return str(adjust)
+    return check_choice(name, adjust, ADJUSTMENTS)
 
 
 def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
@@ -82,38 +67,39 @@ def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
     return adjusted
 
 
-def classical(pvalue: Array, sides: int, df: int | None, adjust: str, alpha: float) -> Adjusted:
-    """P-values of z, or of t on ``df`` degrees of freedom, adjusted by statsmodels."""
-    m, adjusted = len(pvalue), adjusted_pvalues(pvalue, adjust, alpha)
+def as_asked(job: Job, tested: Tested) -> Adjusted:
+    """By the method that ``adjust`` names. A single-step one has a critical value."""
+    asked, df, pvalue = job.asked, tested.df, tested.tails[job.asked.tail]
+    m, alpha = len(pvalue), asked.alpha
     single_step = {"none": alpha, "bonferroni": alpha / m, "sidak": -np.expm1(np.log1p(-alpha) / m)}
-    level = single_step.get(adjust if m > 1 else "none")
-    if level is None:
-        return Adjusted(adjust, pvalue, adjusted, None)
-    critical = -(ndtri(level / sides) if df is None else stdtrit(df, level / sides))
-    return Adjusted(adjust, pvalue, adjusted, float(critical))
+    level, critical = single_step.get(asked.adjust if m > 1 else "none"), None
+    if level is not None and tested.effects is not None:
+        level = level / 2 if asked.tail == BOTH else level
+        critical = -float(ndtri(level) if df is None else stdtrit(df, level))
+    return Adjusted(asked.adjust, pvalue, adjusted_pvalues(pvalue, asked.adjust, alpha), critical)
 
 
-def nemenyi(statistic: Array, t: int, alpha: float) -> Adjusted:
+def by_range(job: Job, tested: Tested) -> Adjusted:
     """A pair's z is the studentised range over the root of 2."""
-    size = np.abs(statistic)
-    critical = range_quantile(alpha, t) / np.sqrt(2)
+    size, t = np.abs(tested.statistic), len(job.pairs.levels)
+    critical = range_quantile(job.asked.alpha, t) / np.sqrt(2) if tested.effects else None
     return Adjusted(
         "studentised range", 2 * ndtr(-size), range_tail(size * np.sqrt(2), t), critical
     )
 
 
-def maximum(
-    analysis: Analysis,
-    effects: Effects,
-    a: Array,
-    b: Array,
-    spread: Array,
-    statistic: Array,
-    tail: int,
-    alpha: float,
-    job: Resampling,
-) -> Adjusted:
+def by_maximum(task: Job, tested: Tested) -> Adjusted:
     """Hold each |z| against the permutation law of the largest |z|; one-sided, each signed z."""
+    analysis, effects, tail, alpha = task.analysis, task.effects, task.asked.tail, task.asked.alpha
+    job, seed = analysis.resampling(task.asked, task.progress)
+    # This test resamples whatever the fit's method, so its number is never the fit's.
+    job = replace(job, n=task.asked.n_resamples)
+    a, b, statistic, spread = (
+        tested.pairs.a,
+        tested.pairs.b,
+        tested.statistic,
+        tested.se / effects.scale,
+    )
     scores, component = analysis.partition.scores, effects.component
     assert scores is not None
     t = analysis.study.layout.n_treatments
@@ -132,6 +118,6 @@ def maximum(
             if 0 < kept <= _MOST_KEPT:
                 top = np.sort(np.concatenate([top, largest]), kind="stable")[-kept:]
     critical = float(top[0] + 2 * slack(top[0])) if len(top) else None
-    return Adjusted(
-        "permutation maximum", (own + 1) / (job.n + 1), (beaten + 1) / (job.n + 1), critical
-    )
+    note = Note("resamples", f"The p-values come from {job.n:,} resamples{repeats_them(seed)}")
+    pvalue, adjusted = (np.array([own, beaten]) + 1) / (job.n + 1)
+    return Adjusted("permutation maximum", pvalue, adjusted, critical, (note,))

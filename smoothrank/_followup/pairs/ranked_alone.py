@@ -2,98 +2,115 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import betaln
 
 from ..._arrays import Array
-from ..._design.spec import COMPLETE, GENERAL, ONE_WAY
+from ..._design.spec import COMPLETE, GENERAL, ONE_WAY, Study
 from ..._engine import two_samples
 from ..._engine.layout import Layout
-from ..._engine.null.montecarlo.chooser import Resampling
 from ..._engine.null.tails import silent
 from ..._errors import DataError, LimitError, SmoothRankError
-from ..._fit.analysis import Analysis
+from ..._fit.analysis import Analysis, repeats_them
 from ..._fit.block_scores import measured
+from ..._fit.options import Options
 from ..._fit.run import analyse
 from ..._input.spelling import label_text
 from ..._messages import counted
+from ..._notes import Note
 from ..adjusted_means import treatment_effects
 from .selection import Selection
-from .verdicts import Tested, normal_tails, over
+from .verdicts import Job, Tested, normal_tails, over
 
-ALONE = ("wilcoxon", "sign", "dscf", "brunner-munzel")
 _NOTHING = 0.0, 0.0, 1.0, 1.0, 1.0
 _CHUNK = 1 << 15
 
 
-def rank_alone(analysis: Analysis, test: str, pairs: Selection, job: Resampling) -> Tested:
-    study = analysis.study
-    matched = study.blocked and not study.has_repeats
-    _check_design(analysis, test, matched)
-    if test == "wilcoxon" and matched:
-        measured(study, "In blocks, test='wilcoxon' ranks the differences, so it", "test='sign'")
-    asymptotic = test == "dscf" or (
-        analysis.options.method == "asymptotic" and not analysis.options.auto
-    )
-    if test == "brunner-munzel":
-        return _brunner_munzel(analysis, pairs, job)
-    rows = _matched_at_once(analysis, test, pairs) if matched and asymptotic else None
-    notes: list[str] = []
-    if rows is None:
-        scores = "signed-ranks" if matched and test == "wilcoxon" else "ranks"
-        rows, notes = _by_engine(analysis, scores, asymptotic, pairs, job)
-    lost = np.isnan(rows[:, 0])
-    kept, remarks = pairs.without(lost, "no block holds both")
-    rows = rows[~lost]
-    if (tied := rows[:, 1] == 0).any():
-        notes.append(f"These pairs are tied throughout, so their p-value is 1: {kept.names(tied)}.")
-    label = "mean signed rank" if matched and test == "wilcoxon" else "mean rank inside the pair"
-    return Tested(kept, rows[:, 0], rows[:, 1], rows[:, 2:].T, label, remarks + notes)
+def wilcoxon(job: Job) -> Tested:
+    """Signed ranks in matched blocks, and otherwise rank sums."""
+    if not _is_matched(job):
+        return _ranked(job, "ranks", _is_asymptotic(job))
+    study = job.analysis.study
+    measured(study, "In blocks, test='wilcoxon' ranks the differences, so it", "test='sign'")
+    return _ranked(job, "signed-ranks", _is_asymptotic(job))
 
 
-def _check_design(analysis: Analysis, test: str, matched: bool) -> None:
-    study = analysis.study
-    if study.layout.repeats > 1:
-        raise DataError(
-            f"test={test!r} needs each block's own responses, which a table of rank counts does "
-            "not hold. Use test='z', or give the blocks to from_wide."
-        )
-    if test == "sign" and not matched:
-        cure = "Use replicates='mean', or" if study.blocked else "For independent groups, use"
+def sign(job: Job) -> Tested:
+    """Ranks inside blocks of two."""
+    if not _is_matched(job):
+        blocked = job.analysis.study.blocked
+        cure = "Use replicates='mean', or" if blocked else "For independent groups, use"
         raise SmoothRankError(
             f"test='sign' needs blocks that hold each treatment once at most. {cure} "
             "test='wilcoxon'."
         )
-    if test in ("dscf", "brunner-munzel") and study.blocked:
+    return _ranked(job, "ranks", _is_asymptotic(job))
+
+
+def dscf(job: Job) -> Tested:
+    """The z of each pair's rank sums, to be held against the studentised range."""
+    _check_groups(job)
+    return _ranked(job, "ranks", True)
+
+
+def _is_matched(job: Job) -> bool:
+    """Whether the blocks hold each treatment once at most. A table of rank counts raises."""
+    study = job.analysis.study
+    if study.layout.repeats > 1:
+        raise DataError(
+            f"test={job.asked.test!r} needs each block's own responses, which a table of rank "
+            "counts does not hold. Use test='z', or give the blocks to from_wide."
+        )
+    return study.blocked and not study.has_repeats
+
+
+def _is_asymptotic(job: Job) -> bool:
+    """Whether no pair is permuted. Under method="auto" each pair chooses for itself."""
+    options = job.analysis.options
+    return options.method == "asymptotic" and not options.auto
+
+
+def _check_groups(job: Job) -> None:
+    if job.analysis.study.blocked:
         raise SmoothRankError(
-            f"test={test!r} is for independent groups. In blocks use test='wilcoxon' or 'sign'."
+            f"test={job.asked.test!r} is for independent groups. In blocks use test='wilcoxon' or "
+            "'sign'."
         )
 
 
-def _by_engine(
-    analysis: Analysis, scores: str, asymptotic: bool, pairs: Selection, job: Resampling
-) -> tuple[Array, list[str]]:
+def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
+    rows, notes = None, list[Note]()
+    if asymptotic and _is_matched(job):
+        rows = _matched_at_once(job.analysis, scores, job.pairs)
+    if rows is None:
+        rows, notes = _by_engine(job, scores, asymptotic)
+    lost = np.isnan(rows[:, 0])
+    kept, remarks = job.pairs.without(lost, "no block holds both")
+    rows = rows[~lost]
+    if (tied := rows[:, 1] == 0).any():
+        text = f"These pairs are tied throughout, so their p-value is 1: {kept.names(tied)}."
+        notes.append(Note("tied-pairs", text))
+    label = "mean rank inside the pair" if scores == "ranks" else "mean signed rank"
+    return Tested(kept, rows[:, 0], rows[:, 1], rows[:, 2:].T, label, remarks + notes)
+
+
+def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Note]]:
     """Each pair as a fit of its own. A row has its difference, standard error and tails."""
-    method = (
-        "asymptotic" if asymptotic else "auto" if analysis.options.auto else analysis.options.method
-    )
-    options = replace(
-        analysis.options,
+    study, own, pairs = job.analysis.study, job.analysis.options, job.pairs
+    draws, seed = job.analysis.resampling(job.asked, job.progress)
+    options = Options(
         scores=scores,
-        numbers=None,
-        ties="pirie",
-        alternative="two-sided",
-        method=method,
-        n_resamples=job.n,
+        zeros=own.zeros,
+        method="asymptotic" if asymptotic else "auto" if own.auto else own.method,
+        n_resamples=draws.n,
+        rng=draws.rng,
+        workers=draws.workers,
         location_only=True,
-        workers=job.workers,
     )
-    layouts, rows = (
-        two_samples.PairLayouts(analysis.study.layout),
-        np.full((len(pairs.a), 5), np.nan),
-    )
+    layouts, rows = two_samples.PairLayouts(study.layout), np.full((len(pairs.a), 5), np.nan)
     used = []
     with job.progress("pairs", len(rows)) as tick:
         for row, a, b in zip(rows, pairs.a, pairs.b, strict=True):
@@ -101,51 +118,41 @@ def _by_engine(
             if layout is not None and not layout.informative.any():
                 row[:] = _NOTHING
             elif layout is not None:
-                spec = analysis.study.spec
-                family = (
-                    ONE_WAY if spec.family == ONE_WAY else COMPLETE if layout.complete else GENERAL
-                )
-                spec = replace(
-                    spec,
-                    family=family,
-                    levels=(b, a),
-                    ordered=True,
-                    nobs=layout.nobs,
-                    block=spec.block or ("pair" if analysis.study.blocked else None),
-                )
-                study = replace(
-                    analysis.study, spec=spec, layout=layout, treatment_scores=np.array([1.0, 2.0])
-                )
-                try:
-                    fit = analyse(study, options, job.rng, silent)
-                except LimitError:
-                    fit = analyse(study, replace(options, method="montecarlo"), job.rng, silent)
+                fit = _fit_pair(study, layout, options)
                 effects = treatment_effects(fit, "location")
-                se = (
-                    effects.scale
-                    * np.sqrt(
-                        effects.metric.difference_variance(np.ones(1, int), np.zeros(1, int))
-                    )[0]
-                )
+                variance = effects.metric.difference_variance(np.ones(1, int), np.zeros(1, int))
+                se = effects.scale * np.sqrt(variance[0])
                 row[:] = fit.statistic * se, se, *fit.tails[:, fit.headline]
                 used.append(fit.options.method)
             tick(1)
-    if asymptotic:
-        return rows, []
-    ways = {"exact": "exact", "montecarlo": f"from {job.n:,} resamples", "asymptotic": "asymptotic"}
-    told = [
-        f"{words} for {counted(used.count(way), 'pair')}"
-        for way, words in ways.items()
-        if way in used
-    ]
-    return rows, [f"The p-values are {', and '.join(told)}."] if told else []
+    return rows, [] if asymptotic or not used else [_ways(used, draws.n, seed)]
 
 
-def _matched_at_once(analysis: Analysis, test: str, pairs: Selection) -> Array | None:
+def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
+    """One pair's own fit, by Monte Carlo where an exact p-value is out of reach."""
+    family = ONE_WAY if not whole.blocked else COMPLETE if layout.complete else GENERAL
+    block = "pair" if whole.blocked else None
+    spec = replace(whole.spec, family=family, levels=(0, 1), ordered=True, block=block)
+    study = replace(whole, spec=spec, layout=layout, treatment_scores=np.array([1.0, 2.0]))
+    try:
+        return analyse(study, options, silent)
+    except LimitError:
+        return analyse(study, replace(options, method="montecarlo"), silent)
+
+
+def _ways(used: Sequence[str], n: int, seed: int | None) -> Note:
+    """How many pairs' p-values were found by each method."""
+    ways = {"exact": "exact", "montecarlo": f"from {n:,} resamples", "asymptotic": "asymptotic"}
+    told = [f"{x} for {counted(used.count(way), 'pair')}" for way, x in ways.items() if way in used]
+    end = repeats_them(seed if "montecarlo" in used else None)
+    return Note("pair-methods", f"The p-values are {', and '.join(told)}{end}")
+
+
+def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array | None:
     """The engine's asymptotic rows, for all pairs together. None where that would not be safe."""
     study, layout = analysis.study, analysis.study.layout
     x, room = np.arange(float(layout.n_categories)), 0.0
-    if test == "wilcoxon":
+    if scores == "signed-ranks":
         x, error = measured(study, "test='wilcoxon'")
         room = 4 * float(error.max())
         # One tolerance must serve all the differences, so the values must be of like sizes.
@@ -158,7 +165,7 @@ def _matched_at_once(analysis: Analysis, test: str, pairs: Selection) -> Array |
     sums, step = np.empty((2, len(pairs.a))), max(1, _CHUNK // layout.n_blocks)
     for i in range(0, len(pairs.a), step):
         differences = matrix[pairs.a[i : i + step]] - matrix[pairs.b[i : i + step]]
-        if test == "sign":
+        if scores == "ranks":
             up, down = (differences > 0).sum(axis=1), (differences < 0).sum(axis=1)
             sums[:, i : i + step] = up - down, up + down
         else:
@@ -173,8 +180,10 @@ def _matched_at_once(analysis: Analysis, test: str, pairs: Selection) -> Array |
     )
 
 
-def _brunner_munzel(analysis: Analysis, pairs: Selection, job: Resampling) -> Tested:
-    layout, levels = analysis.study.layout, analysis.study.spec.levels
+def brunner_munzel(job: Job) -> Tested:
+    """Brunner and Munzel's (2000) t, which allows two groups unequal spreads."""
+    _check_groups(job)
+    layout, pairs, levels = job.analysis.study.layout, job.pairs, job.pairs.levels
     involved = np.union1d(pairs.a, pairs.b)
     if (least := layout.counts[involved].min()) < 2:
         level = label_text(levels[involved[layout.counts[involved].argmin()]])
@@ -192,34 +201,33 @@ def _brunner_munzel(analysis: Analysis, pairs: Selection, job: Resampling) -> Te
     table, notes = np.array(rows), []
     if (apart := np.abs(table[:, 0]) == 0.5).any():
         notes.append(
-            "These pairs do not overlap, so their variance cannot be estimated: "
-            f"{pairs.names(apart)}. The p-value is the chance of that under permutation, and the "
-            "standard error is that of the least overlap."
+            Note(
+                "no-overlap",
+                "These pairs do not overlap, so their variance cannot be estimated: "
+                f"{pairs.names(apart)}. The p-value is the chance of that under permutation, and "
+                "the standard error is that of the least overlap.",
+            )
         )
     if least < 10:
-        notes.append("With under 10 in a group, Brunner and Munzel's test rejects too often.")
-    return Tested(
-        pairs,
-        table[:, 0],
-        table[:, 1],
-        table[:, 2:].T,
-        "probability of superiority, less 1/2",
-        notes,
-    )
+        notes.append(
+            Note(
+                "small-sample",
+                "With under 10 in a group, Brunner and Munzel's test rejects too often.",
+            )
+        )
+    label = "probability of superiority, less 1/2"
+    return Tested(pairs, table[:, 0], table[:, 1], table[:, 2:5].T, label, notes, table[:, 5])
 
 
 def _welch(pair: Layout) -> tuple[float, ...]:
+    """The superiority less a half, its standard error, its three tails, and their df."""
     found = two_samples.superiority(pair)
     excess, parts, (m, n) = found.share[0] - 0.5, found.parts[:, 0], found.sizes[:, 0]
     if parts.any():
         se, df = np.sqrt(parts.sum()), parts.sum() ** 2 / (parts**2 / (found.sizes[:, 0] - 1)).sum()
-        return excess, se, *normal_tails(excess / se, df)
+        return excess, se, *normal_tails(excess / se, df), df
     if not excess:
-        return _NOTHING
+        return *_NOTHING, np.nan
     chance = np.exp(betaln(m + 1, n + 1)) * (m + n + 1)
-    return (
-        excess,
-        np.sqrt(2) / (m * n),
-        min(1.0, 2 * chance),
-        *((chance, 1.0) if excess > 0 else (1.0, chance)),
-    )
+    sides = (chance, 1.0) if excess > 0 else (1.0, chance)
+    return excess, np.sqrt(2) / (m * n), min(1.0, 2 * chance), *sides, np.nan

@@ -12,6 +12,7 @@ from ..._arrays import Array
 from ..._errors import DataError, LimitError, SmoothRankError
 from ..._input.spelling import label_text
 from ..._messages import counted, listing, nearest, show
+from ..._notes import Note
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Selection:
     control: int | None
     every: bool
 
-    def without(self, lost: Array, why: str) -> tuple[Selection, list[str]]:
+    def without(self, lost: Array, why: str) -> tuple[Selection, list[Note]]:
         """Less the pairs that cannot be compared, and a note. If that is all of them, it raises."""
         if not lost.any():
             return self, []
@@ -35,7 +36,7 @@ class Selection:
         if lost.all():
             raise DataError(f"{reason} Choose other pairs, or check the data.")
         shares = " Such levels share no letter, which here does not mean that they differ."
-        note = f"{reason} They are left out.{shares * self.every}"
+        note = Note("pairs-left-out", f"{reason} They are left out.{shares if self.every else ''}")
         return replace(self, a=self.a[~lost], b=self.b[~lost]), [note]
 
     def names(self, which: Array) -> str:

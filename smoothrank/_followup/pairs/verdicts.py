@@ -4,28 +4,66 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from ..._arrays import Array
+from ..._engine.null.tails import Progress
+from ..._fit.analysis import Analysis
 from ..._input.spelling import label_text
+from ..._notes import Note
+from ..adjusted_means import Effects
 from .letters import letter_groups, spell
-from .multiplicity import Adjusted
 from .selection import Selection
+
+if TYPE_CHECKING:
+    from .named_tests import Request
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What a test of pairs works from. ``effects`` are the fit's, on the component asked for."""
+
+    analysis: Analysis
+    asked: Request
+    pairs: Selection
+    effects: Effects
+    progress: Progress
 
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """Each pair's difference, its standard error and its three tails; ``label`` names its unit."""
+    """Each pair's difference, its standard error and its three tails; ``label`` names its unit.
+
+    With ``df`` the statistic is a t. ``effects`` are given if all pairs are on their one scale.
+    """
 
     pairs: Selection
     difference: Array
     se: Array
     tails: Array
     label: str
-    notes: list[str]
+    notes: list[Note]
+    df: Any = None
+    effects: Effects | None = None
+
+    @property
+    def statistic(self) -> Array:
+        return over(self.difference, self.se)
+
+
+@dataclass(frozen=True, eq=False)
+class Adjusted:
+    """The pairs' p-values. ``critical`` is the statistic that rejects, if one value does."""
+
+    method: str
+    pvalue: Array
+    pvalue_adjusted: Array
+    critical: float | None
+    notes: tuple[Note, ...] = ()
 
 
 def normal_tails(z: Array, df: Array | int | None = None) -> Array:
@@ -68,7 +106,11 @@ class Verdicts:
     def critical_difference(self) -> float | None:
         """There is one if all pairs share a standard error and are held to one critical value."""
         se = self.tested.se
-        if self.adjusted.critical is None or np.ptp(se) > 1e-9 * se[0]:
+        if (
+            self.tested.effects is None
+            or self.adjusted.critical is None
+            or np.ptp(se) > 1e-9 * se[0]
+        ):
             return None
         return float(self.adjusted.critical * se[0])
 
@@ -125,7 +167,7 @@ class Verdicts:
                 "b": self.index[self.pairs.b],
                 "difference": tested.difference,
                 "se": tested.se,
-                "statistic": over(tested.difference, tested.se),
+                "statistic": tested.statistic,
                 "pvalue": self.adjusted.pvalue,
                 "pvalue_adjusted": self.adjusted.pvalue_adjusted,
                 "reject": self.reject,

@@ -54,7 +54,7 @@ class Extent:
 
 
 class Archive:
-    """``content`` is the archive written anew, since the reader is fussy about its headers."""
+    """A workbook's parts. ``content`` is them zipped anew, as the reader is fussy about headers."""
 
     def __init__(self, content: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
@@ -73,7 +73,7 @@ class Archive:
         self.content = fresh.getvalue()
 
     def extent(self, sheet: str) -> Extent:
-        """Of one sheet. In an xlsx file no other is looked at."""
+        """How far one sheet reaches. In an xlsx file no other is looked at."""
         path = None if self._ods else self._xlsx_path(sheet)
         if path is None:
             return self._ods.get(sheet, Extent())
@@ -114,7 +114,7 @@ class Archive:
 
 
 class _OdsSurvey:
-    """``too_large`` has the spans of bytes that hold the rows of such sheets."""
+    """Measures an ods file's sheets. ``too_large`` has the spans of bytes of those to empty."""
 
     def __init__(self) -> None:
         self.parser = _parser(self._start)

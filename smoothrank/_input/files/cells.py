@@ -19,6 +19,7 @@ import pandas as pd
 from ..._arrays import Array, firsts
 from ..._errors import DataError
 from ..._messages import show
+from ..._notes import Note
 from ..source import FILE_FACTS
 from ..spelling import (
     LIMIT,
@@ -192,7 +193,7 @@ def _number(cell: Any, decimal: str) -> Any:
 def _refuse_two_marks(
     name: str, numbers: dict[Any, Any], odd: list[Any], decimal: str, place: Any
 ) -> None:
-    """Where commas are decimal, 8.25 is a slip that would pass later as a number in text."""
+    """Raise for 8.25 among decimal commas: it would pass later as a number in text."""
     slips = [cell for cell in odd if as_number(cell) is not None] if decimal == "," else []
     if slips:
         for cell, number in numbers.items():
@@ -204,7 +205,7 @@ def _refuse_two_marks(
 
 
 def _numeric(numbers: list[Any]) -> Any:
-    """With NaN for None, unless floats would tie large integers."""
+    """The numbers as an array, with NaN for None unless floats would tie large integers."""
     present = [number for number in numbers if number is not None]
     values = number_array(present)
     if len(present) == len(numbers):
@@ -224,12 +225,13 @@ def _merges_padded(numbers: dict[Any, Any]) -> bool:
     return len({numbers[cell] for cell in digits}) < len(digits)
 
 
-def _merged_note(name: str, numbers: dict[Any, Any]) -> str:
+def _merged_note(name: str, numbers: dict[Any, Any]) -> Note:
     first: dict[Any, Any] = {}
     second = next(
         cell for cell, number in numbers.items() if first.setdefault(number, cell) != cell
     )
-    return (
+    return Note(
+        "merged-numbers",
         f"In {show(name)}, {show(first[numbers[second]])} and {show(second)} are one number, and "
-        "so one label. If they are different labels, put a letter before each."
+        "so one label. If they are different labels, put a letter before each.",
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..._errors import DataError
 from ..._messages import counted, listing, show
+from ..._notes import Note
 from ..spelling import label_text, tidy
 from .header import NUMBER_LIKE, header_row, survey_rows
 from .options import ReadOptions
@@ -24,7 +25,7 @@ class Grid:
 
     rows: list[list[Any]]
     lines: list[int]
-    notes: list[str]
+    notes: list[Note]
     sep: str | None = None
     sheet: str | None = None
     quoted: bool = False
@@ -46,12 +47,12 @@ class Table:
     columns: list[list[Any]]
     fields: list[int]
     lines: list[int]
-    notes: list[str]
+    notes: list[Note]
     row_names: list[str] | None
 
 
 def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table:
-    """``wanted`` are names that the header holds, if any are known."""
+    """The header and the columns under it. ``wanted`` are names that it is known to hold."""
     places, header = _filled_rows(grid, options.skip or ()), options.header
     rows, lines = [grid.rows[i] for i in places], [grid.lines[i] for i in places]
     top = header_row(rows, places, wanted) if header is None else bisect_left(lines, header)
@@ -62,16 +63,22 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
     start = top + 1 + survey_rows(names, rows[top + 1 : top + 4])
     if start > top + 1:
         notes.append(
-            f"Skipped {counted(start - top - 1, 'more header row')} under the names, as a survey "
-            f"export has them. The data starts after line {lines[start - 1]}."
+            Note(
+                "survey-headers",
+                f"Skipped {counted(start - top - 1, 'more header row')} under the names, as a "
+                f"survey export has them. The data starts after line {lines[start - 1]}.",
+            )
         )
     notes += _fill_merged(grid, places[start - 1], names)
     body, lines, width, row_names = rows[start:], lines[start:], len(names), None
     if _has_row_names(body, width, grid):
         row_names, body = [tidy(row[0]) for row in body], [row[1:] for row in body]
         notes.append(
-            "The header is one cell short, so the first cell of each line is taken as the row's "
-            "name, as R writes it. If the last column lacks a name instead, give it one."
+            Note(
+                "row-names",
+                "The header is one cell short, so the first cell of each line is taken as the "
+                "row's name, as R writes it. If the last column lacks a name instead, give it one.",
+            )
         )
     for i in (i for i, row in enumerate(body) if len(row) != width):
         body[i] = _fit(body[i], width, lines[i], grid.sep)
@@ -83,7 +90,7 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
 
 
 def cell_name(row: int, column: int) -> str:
-    """As in a spreadsheet, from a row and a column that are counted from 1."""
+    """A cell's name in a spreadsheet, such as B3, from a row and a column counted from 1."""
     letters = ""
     while column:
         column, letter = divmod(column - 1, 26)
@@ -104,22 +111,28 @@ def _filled_rows(grid: Grid, skip: Sequence[int]) -> list[int]:
     return [i for i in filled if i not in skipped]
 
 
-def _header_notes(names: list[str], top: int, line: int) -> list[str]:
+def _header_notes(names: list[str], top: int, line: int) -> list[Note]:
     notes = []
     if top:
         notes.append(
-            f"Skipped {counted(top, 'title row')} above the header, which is on line {line}. "
-            "If it is elsewhere, give header= (--header)."
+            Note(
+                "title-rows",
+                f"Skipped {counted(top, 'title row')} above the header, which is on line {line}. "
+                "If it is elsewhere, give header= (--header).",
+            )
         )
     if all(NUMBER_LIKE.fullmatch(name) for name in names if name):
         notes.append(
-            f"Line {line} holds only numbers, and is taken as the header. If it is data, "
-            "add a header above it."
+            Note(
+                "numeric-header",
+                f"Line {line} holds only numbers, and is taken as the header. If it is data, "
+                "add a header above it.",
+            )
         )
     return notes
 
 
-def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[str]:
+def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[Note]:
     """Copy each merged cell under the header down its rows."""
     filled = set()
     for first, last, column in grid.merged:
@@ -131,7 +144,11 @@ def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[str]:
         return []
     columns = listing(names[i] or f"Unnamed: {i}" for i in sorted(filled))
     return [
-        f"Merged cells in {columns} were filled down, so each counts in every row that it spans."
+        Note(
+            "merged-cells",
+            f"Merged cells in {columns} were filled down, so each counts in every row that it "
+            "spans.",
+        )
     ]
 
 

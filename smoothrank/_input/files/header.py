@@ -16,7 +16,10 @@ _SURVEY_WORDS = {"responseid", "startdate", "recordeddate", "openendedresponse"}
 
 
 def header_row(rows: list[list[Any]], places: list[int], wanted: Sequence[str]) -> int:
-    """Among the filled rows, which stand at ``places``. A row with the names ``wanted`` wins."""
+    """Which of the filled rows, which stand at ``places``, is the header.
+
+    A row with the names ``wanted`` wins.
+    """
     top = _by_shape(rows, places)
     if (
         top

@@ -4,66 +4,78 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from ..._errors import SmoothRankError
-from ..._messages import check_choice, check_count, check_flag, show
+from ..._messages import check_count, check_flag, show
+from ..._options import Declared, option
 from ..spelling import label_text
 
+Decimal = Literal[".", ","]
 
-@dataclass(frozen=True)
-class ReadOptions:
+
+def _sheet(name: str, sheet: Any) -> str | int:
+    if isinstance(sheet, bool) or not isinstance(sheet, str | int):
+        raise SmoothRankError(f"sheet must be a name or a position; got {show(sheet)}.")
+    return sheet
+
+
+def _header(name: str, line: Any) -> int:
+    return check_count("header (counted from 1)", line, 10**9)
+
+
+def _sep(name: str, sep: Any) -> str:
+    sep = "\t" if sep in ("\\t", "tab") else sep
+    if not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n\0':
+        raise SmoothRankError(f"sep must be one character, such as ';'; got {show(sep)}.")
+    return sep
+
+
+def _encoding(name: str, encoding: Any) -> str:
+    if not isinstance(encoding, str):
+        raise SmoothRankError(f"encoding must be a name, such as 'cp1250'; got {encoding}.")
+    return encoding
+
+
+def _texts(name: str, given: Any) -> frozenset[str] | None:
+    values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+    return frozenset(label_text(value).strip() for value in values) or None
+
+
+def _lines(name: str, skip: Any) -> tuple[int, ...] | None:
+    lines = list(skip) if isinstance(skip, Iterable) else [skip]
+    if any(isinstance(n, bool) or not isinstance(n, numbers.Integral) or n == 0 for n in lines):
+        raise SmoothRankError(
+            "skip must be a list of line numbers, counted from 1, or from -1 at the end, as in "
+            f"skip=[2, -1]; got {show(skip)}."
+        )
+    return tuple(map(int, lines)) or None
+
+
+@dataclass(frozen=True, eq=False)
+class ReadOptions(Declared):
     """See `smoothrank.read`."""
 
-    sheet: str | int | None = None
-    header: int | None = None
-    sep: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    na_values: frozenset[str] | None = None
-    dayfirst: bool | None = None
-    skip: tuple[int, ...] | None = None
+    sheet: str | int | None = option(None, _sheet, "the workbook's sheet", metavar="NAME")
+    header: int | None = option(None, _header, "the line of the column names, from 1", reads="int")
+    skip: tuple[int, ...] | None = option(
+        None, _lines, "lines to leave out; -1 is the last", reads="lines"
+    )
+    sep: str | None = option(None, _sep, "the character between cells, or tab", metavar="CHAR")
+    decimal: Decimal | None = option(None, Decimal, "the decimal mark")
+    encoding: str | None = option(None, _encoding, "such as utf-8 or cp1250", metavar="NAME")
+    na_values: frozenset[str] | None = option(
+        None, _texts, "a text that means missing; repeatable", reads="repeated"
+    )
+    dayfirst: bool | None = option(
+        None, check_flag, "whether 01/02/2024 is the first of February", reads="either"
+    )
 
-    @classmethod
-    def checked(
-        cls,
-        sheet: Any,
-        header: Any,
-        sep: Any,
-        decimal: Any,
-        encoding: Any,
-        na_values: Any,
-        dayfirst: Any,
-        skip: Any,
-    ) -> ReadOptions:
-        if isinstance(sheet, bool) or not isinstance(sheet, str | int | None):
-            raise SmoothRankError(f"sheet must be a name or a position; got {show(sheet)}.")
-        sep = "\t" if sep in ("\\t", "tab") else sep
-        if sep is not None and (not isinstance(sep, str) or len(sep) != 1 or sep in '"\r\n\0'):
-            raise SmoothRankError(f"sep must be one character, such as ';'; got {show(sep)}.")
-        if not isinstance(encoding, str | None):
-            raise SmoothRankError(f"encoding must be a name, such as 'cp1250'; got {encoding}.")
-        if isinstance(na_values, str) or not isinstance(na_values, Iterable):
-            na_values = [] if na_values is None else [na_values]
-        return cls(
-            sheet,
-            None if header is None else check_count("header (counted from 1)", header, 10**9),
-            sep,
-            None if decimal is None else check_choice("decimal", decimal, (".", ",")),
-            encoding,
-            frozenset(label_text(value).strip() for value in na_values) or None,
-            None if dayfirst is None else check_flag("dayfirst", dayfirst),
-            _lines(skip),
-        )
-
-    def names(self) -> list[str]:
-        return [field.name for field in fields(self)]
-
-    def refuse(self, kind: str, *names: str) -> None:
-        """Raise if any of these options was given."""
-        for name in names:
-            if getattr(self, name) is not None:
+    def allow(self, kind: str, *names: str) -> None:
+        """Raise for any other option than these, which are all that a kind of file takes."""
+        for name in self.changed():
+            if name not in names:
                 raise SmoothRankError(f"{name} does not apply to {kind}. Leave it out.")
 
 
@@ -72,14 +84,4 @@ class File:
     """A path or an open file, and how to read it."""
 
     path: Any
-    options: ReadOptions = ReadOptions()
-
-
-def _lines(skip: Any) -> tuple[int, ...] | None:
-    lines = list(skip) if isinstance(skip, Iterable) else [] if skip is None else [skip]
-    if any(isinstance(n, bool) or not isinstance(n, numbers.Integral) or n == 0 for n in lines):
-        raise SmoothRankError(
-            "skip must be a list of line numbers, counted from 1, or from -1 at the end, as in "
-            f"skip=[2, -1]; got {show(skip)}."
-        )
-    return tuple(map(int, lines)) or None
+    options: ReadOptions = field(default_factory=ReadOptions)

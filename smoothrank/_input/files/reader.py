@@ -23,6 +23,8 @@ from .parquet import is_parquet_folder, parquet_frame
 from .text import text_grid
 from .workbook import workbook_grid
 
+# The options of every file whose cells we read ourselves.
+_OF_CELLS = ("header", "skip", "decimal", "na_values", "dayfirst")
 # The files that have been read, which no report or plot may replace.
 _READ: set[tuple[int, ...]] = set()
 
@@ -80,8 +82,7 @@ def read(
     0    A    9.7
     1    B    NaN
     """
-    options = ReadOptions.checked(sheet, header, sep, decimal, encoding, na_values, dayfirst, skip)
-    return read_columns(File(path, options), None)
+    return read_columns(File(path, ReadOptions.checked(locals())), None)
 
 
 def as_file(data: Any) -> File | None:
@@ -103,23 +104,21 @@ def read_columns(source: File, names: Sequence[str] | None, others: bool = False
                 f"Cannot read {str(path)!r}: it is a directory, and not of Parquet files. Name a "
                 "file."
             )
-        options.refuse("a Parquet folder", *options.names())
+        options.allow("a Parquet folder")
         return parquet_frame(Path(folder), names)
     with _open(path) as file:
         kind = file_format(file, str(getattr(path, "name", path)))
         if kind == PARQUET:
-            options.refuse("a Parquet file", *options.names())
+            options.allow("a Parquet file")
             return parquet_frame(file, names)
         if kind in PACKAGES:
-            options.refuse(
-                f"a file of {PACKAGES[kind]}", *(x for x in options.names() if x != "encoding")
-            )
+            options.allow(f"a file of {PACKAGES[kind]}", "encoding")
             return labelled_frame(file, kind, names, options.encoding)
         if kind == WORKBOOK:
-            options.refuse("a workbook", "sep", "encoding")
+            options.allow("a workbook", "sheet", *_OF_CELLS)
             grid = workbook_grid(file.read(), options.sheet)
         else:
-            options.refuse("a text file", "sheet")
+            options.allow("a text file", "sep", "encoding", *_OF_CELLS)
             grid = text_grid(file.read(), options)
     table = find_table(grid, options, names or ())
     try:

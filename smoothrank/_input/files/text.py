@@ -12,6 +12,7 @@ from itertools import groupby
 from typing import Any
 
 from ..._errors import DataError, SmoothRankError
+from ..._notes import Note
 from .grid import Grid
 from .options import ReadOptions
 
@@ -48,7 +49,7 @@ def text_grid(content: bytes, options: ReadOptions) -> Grid:
     return Grid(rows, lines, notes, sep, quoted='\n"' in text[:_SAMPLE])
 
 
-def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def _decode(content: bytes, encoding: str | None) -> tuple[str, list[Note]]:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     start = content[:2000]
     if not marked and not encoding and start.count(0) > len(start) / 4:
@@ -63,8 +64,11 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
                 raise
             text = content.decode("cp1252")
             notes.append(
-                "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, name "
-                "its code page with encoding= (--encoding)."
+                Note(
+                    "encoding",
+                    "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, "
+                    "name its code page with encoding= (--encoding).",
+                )
             )
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
@@ -133,7 +137,7 @@ def _reach(lines: list[str], sep: str) -> int:
     return max((len(list(stretch)) for found, stretch in stretches if found), default=0)
 
 
-def _split(text: str, sep: str) -> tuple[list[list[str]], list[int]]:
+def _split(text: str, sep: str) -> tuple[list[list[Note]], list[int]]:
     """Rows, and the line on which each ends."""
     failure = None
     for strict in (True, False):

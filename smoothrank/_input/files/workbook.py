@@ -7,6 +7,7 @@ from typing import Any
 
 from ..._errors import DataError, SmoothRankError
 from ..._messages import listing, nearest, require, show
+from ..._notes import Note
 from .archive import Archive, Extent
 from .grid import Grid
 
@@ -46,7 +47,10 @@ def _grid(book: Any, archive: Archive | None, sheet: str | int | None) -> Grid:
         raise DataError(f"The sheet has no data. The workbook's sheets are {listing(names)}.")
     rows = found.to_python(skip_empty_area=False)
     merged += [(first[0], last[0], first[1]) for first, last in found.merged_cell_ranges or ()]
-    note = f"Read the sheet {found.name!r}, of {listing(names)}; sheet= (--sheet) picks another."
+    note = Note(
+        "sheet-chosen",
+        f"Read the sheet {found.name!r}, of {listing(names)}; sheet= (--sheet) picks another.",
+    )
     notes = [note] if sheet is None and len(names) > 1 else []
     return Grid(rows, list(range(1, len(rows) + 1)), notes, sheet=found.name, merged=merged)
 

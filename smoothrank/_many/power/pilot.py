@@ -11,8 +11,8 @@ from ..._engine.null.tails import outward
 from ..._engine.partition.ties import OWN_VARIANCE
 from ..._errors import DataError, SmoothRankError
 from ..._fit.analysis import Analysis
-from ..._fit.block_scores import run_scores
-from ..._fit.names import headline_name
+from ..._fit.names import headline_test
+from ..._notes import Note
 from ..shared import kernel_design
 from .scenario import Draw, Scenario, check_observations, draw_ratings
 
@@ -50,15 +50,25 @@ def piloted(analysis: Analysis) -> Scenario:
     rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
     units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
     notes = [
-        "This answer is optimistic. It takes the pilot's differences as true, though part of them "
-        "is chance, and a pilot is followed up when it looks good. Plan on a larger study, or "
-        "give sr.power the smallest shifts that matter."
+        Note(
+            "optimistic",
+            "This answer is optimistic. It takes the pilot's differences as true, though part of "
+            "them is chance, and a pilot is followed up when it looks good. Plan on a larger "
+            "study, or give sr.power the smallest shifts that matter.",
+        )
     ]
     if not study.blocked and np.ptp(layout.counts):
-        notes.append("The planned groups are of equal size, though the pilot's are not.")
+        notes.append(
+            Note(
+                "equal-groups", "The planned groups are of equal size, though the pilot's are not."
+            )
+        )
     if options.method != "asymptotic" or options.ties not in OWN_VARIANCE:
         notes.append(
-            "The simulated test is the asymptotic one, with the default treatment of ties."
+            Note(
+                "asymptotic-only",
+                "The simulated test is the asymptotic one, with the default treatment of ties.",
+            )
         )
     description = f"the pilot's {units}, resampled: {study.formula}"
     return Scenario(
@@ -66,21 +76,22 @@ def piloted(analysis: Analysis) -> Scenario:
         study.blocked,
         draw,
         rate,
-        headline_name(analysis),
+        headline_test(analysis),
         options.alternative,
         description,
         tuple(notes),
+        study.origin,
     )
 
 
 def _run_values(analysis: Analysis) -> Array:
     """Numbers from which the kernel finds the fit's scores again."""
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
-    if options.scores not in ("signed-ranks", "quade"):
+    if (per_run := options.scoring.per_run) is None:
         category = layout.run_category
         return category.astype(np.float64) if options.numbers is None else options.numbers[category]
     # Each block is stretched until its range is the rank of its range.
-    scores, ranks = run_scores(study, options.scores, options.zeros), layout.midranks()
+    scores, ranks = per_run(study, options.zeros), layout.midranks()
     first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
     span = np.maximum(ranks[last] - ranks[first], 0.5)
     reach = np.rint(2 * (scores[last] - scores[first]) / span)

@@ -13,15 +13,16 @@ from scipy.special import ndtr
 from ... import _limits
 from ..._arrays import Array
 from ..._design.factors import check_treatments
-from ..._design.spec import COMPLETE, ONE_WAY
+from ..._design.spec import COMPLETE, ONE_WAY, Origin
 from ..._engine import batch
 from ..._engine.null.tails import outward
 from ..._engine.scores.polynomials import orthonormal
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import TAILS
-from ..._fit.names import Kind
+from ..._fit.named_tests import Kind, NamedTest
 from ..._fit.options import check_alternative
 from ..._messages import check_flag, listing, show
+from ..._notes import Note
 
 # Draws n units for each of some simulations: slots x n x simulations.
 Draw = Callable[[np.random.Generator, int, int], Array]
@@ -43,10 +44,11 @@ class Scenario:
     blocked: bool
     draw: Draw
     rate: float
-    test: str
+    test: NamedTest
     alternative: str
     description: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    origin: Origin | None = None
 
     def design(self, n: int) -> batch.Design:
         slots = self.unit.treatment
@@ -64,7 +66,7 @@ def supposed(
             "with a row for each treatment and a column for each rating."
         )
     blocked, ordered = check_flag("blocks", blocks), check_flag("ordered", ordered)
-    side = check_alternative(alternative)
+    side = check_alternative("alternative", alternative)
     given = _array("shifts", shifts, 1) if probabilities is None else _shares(probabilities)
     t, umbrella = len(given), side in ("peak", "valley")
     check_treatments(t, "the plan", True)
@@ -77,7 +79,7 @@ def supposed(
     if probabilities is None:
         draw, notes = (
             partial(_normal, given),
-            ["The errors are taken to be normal, with one spread."],
+            [Note("normal-errors", "The errors are taken to be normal, with one spread.")],
         )
         wins, untied = ndtr((given[:, None] - given) / np.sqrt(2)), 1.0
         description = f"shifts of {', '.join(f'{x:g}' for x in given)} standard deviations"
@@ -88,10 +90,17 @@ def supposed(
         wins = given @ (1 - given.cumsum(axis=1) + given / 2).T
         wins, untied = wins.T, 1 - (given.mean(axis=0) ** 3).sum()
         description = f"the given probabilities of {given.shape[1]} ratings, for {t} treatments"
-        notes = [
-            "A block's ratings are drawn independently. Tasters who differ in how they use the "
-            "scale are not allowed for: a pilot's res.power() has them."
-        ] * blocked
+        notes = (
+            [
+                Note(
+                    "independent-ratings",
+                    "A block's ratings are drawn independently. Tasters who differ in how they use "
+                    "the scale are not allowed for: a pilot's res.power() has them.",
+                )
+            ]
+            if blocked
+            else []
+        )
     degree = 1 + umbrella if ordered else 0
     unit = batch.Design(
         np.arange(t), np.zeros(t, np.int64), "ranks", np.arange(1.0, t + 1), degree, TAILS[side]

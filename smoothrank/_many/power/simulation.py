@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from scipy.special import chdtri, chndtrinc, ndtri
@@ -12,9 +11,10 @@ from ... import _limits
 from ..._engine import batch, threads
 from ..._engine.null.tails import BOTH, Progress, silent
 from ..._errors import LimitError, SmoothRankError
-from ..._fit.options import fixed_seed
+from ..._fit.seeds import fixed_seed
 from ..._fit.small_samples import SMALL
-from ..._messages import check_count, check_share, check_workers
+from ..._notes import Note
+from .options import Planning
 from .scenario import Scenario, check_observations
 
 _LEAST = 2
@@ -22,7 +22,7 @@ _LEAST = 2
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """``found`` has the power at each size that has been tried."""
+    """Simulates a scenario at any size. ``found`` has the power at each that was tried."""
 
     scenario: Scenario
     alpha: float
@@ -71,49 +71,37 @@ class Plan:
         return "blocks" if self.simulation.scenario.blocked else "in each group"
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         run, notes = self.simulation, list(self.simulation.scenario.notes)
         if self.n < 2 * SMALL:
             notes.append(
-                "This is the power of the asymptotic test. In so small a study the exact test "
-                "can have more power, or less."
+                Note(
+                    "small-sample",
+                    "This is the power of the asymptotic test. In so small a study the exact test "
+                    "can have more power, or less.",
+                )
             )
         if self.target is not None:
             notes.append(
-                "Chance in the simulations can move n a little, and power need not rise at every "
-                "step of n. Add to n for the subjects who will drop out."
+                Note(
+                    "approximate-n",
+                    "Chance in the simulations can move n a little, and power need not rise at "
+                    "every step of n. Add to n for the subjects who will drop out.",
+                )
             )
-        return (*notes, f"rng={run.seed} repeats the simulations.")
+        return (*notes, Note("seed", f"rng={run.seed} repeats the simulations."))
 
 
-def plan(
-    scenario: Scenario,
-    n: Any,
-    target: Any,
-    alpha: Any,
-    n_simulations: Any,
-    rng: Any,
-    workers: Any,
-    progress: Progress,
-) -> Plan:
-    if (n is None) == (target is None):
+def plan(scenario: Scenario, asked: Planning, progress: Progress) -> Plan:
+    if (asked.n is None) == (asked.target is None):
         raise SmoothRankError(
             "Give either n, for the power of a study of that size, or target, such as 0.8, for "
             "the least n that has that power."
         )
-    run = Simulation(
-        scenario,
-        check_share("alpha", alpha),
-        check_count("n_simulations", n_simulations, _limits.RESAMPLES),
-        fixed_seed(rng),
-        check_workers(workers),
-    )
-    if target is None:
-        n = check_count("n", n, _limits.SIMULATED_OBSERVATIONS)
-    else:
-        target = check_share("target", target)
-        n = _least_size(run, target, progress)
-    return Plan(run, n, run.power(n, progress), target)
+    seed = fixed_seed(asked.rng)
+    run = Simulation(scenario, asked.alpha, asked.n_simulations, seed, asked.workers)
+    n = asked.n or _least_size(run, asked.target or 0.0, progress)
+    return Plan(run, n, run.power(n, progress), asked.target)
 
 
 def _least_size(run: Simulation, target: float, progress: Progress) -> int:
@@ -123,8 +111,8 @@ def _least_size(run: Simulation, target: float, progress: Progress) -> int:
     if scenario.rate < 1e-12:
         raise SmoothRankError(
             f"No n gives a power of {target:g}: there is no effect that this test "
-            f"({scenario.test}, {scenario.alternative}) can find. Check the differences, their "
-            "order and the alternative."
+            f"({scenario.test.name}, {scenario.alternative}) can find. Check the differences, "
+            "their order and the alternative."
         )
     guess = _noncentrality(scenario.unit, run.alpha, target) / scenario.rate
     beyond = LimitError(

@@ -5,7 +5,7 @@ from ..._messages import require
 require("matplotlib", "plot", "Plotting")
 
 from .diagram import difference_diagram  # noqa: E402
-from .entry import KINDS, canvas_for, draw, on_figure, plot, plot_pairs, save  # noqa: E402
+from .entry import KINDS, canvas_for, draw, on_figure, save  # noqa: E402
 from .forest import forest_plot  # noqa: E402
 from .heat_map import heat_map  # noqa: E402
 from .interaction import interaction_plot  # noqa: E402
@@ -20,8 +20,6 @@ __all__ = [
     "heat_map",
     "interaction_plot",
     "on_figure",
-    "plot",
-    "plot_pairs",
     "power_curve",
     "save",
 ]

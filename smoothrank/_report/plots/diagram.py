@@ -137,6 +137,6 @@ def _beyond_bars(found: Verdicts, bars: list[Array]) -> tuple[list[str], str]:
         return marks, "\nNor do levels that share a letter; a bar would cross another level"
     if found.pairs.control is not None:
         return [
-            " (n.s.)" * bool(x) for x in left[found.pairs.control]
+            " (n.s.)" if x else "" for x in left[found.pairs.control]
         ], "\nNor do those marked n.s."
     return [""] * len(left), "\nSome such pairs have no bar, as it would cross another level"

@@ -7,20 +7,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._engine.null.tails import silent
 from ..._errors import SmoothRankError
 from ..._fit.analysis import Analysis
-from ..._followup.estimates.table import estimates
-from ..._followup.pairs.comparisons import Comparisons, Request, compare
+from ..._followup.estimates.table import Estimating, estimates
+from ..._followup.pairs.comparisons import Comparisons, compare
+from ..._followup.pairs.named_tests import Request
 from ..._followup.pairs.verdicts import Verdicts
-from ..._messages import check_choice
 from ..saving import write_whole
 from .agreement import agreement_plot
-from .diagram import difference_diagram
 from .forest import forest_plot
 from .map import map_plot
 from .means import means_plot
@@ -29,27 +27,11 @@ from .responses import data_plot
 from .style import Canvas, check_size
 
 KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
-_USING = {"means": Comparisons, "data": Comparisons, "estimates": pd.DataFrame}
-
-
-def plot(analysis: Analysis, kind: str, ax: Axes | None, using: Any = None) -> Axes:
-    if using is not None and not isinstance(
-        using, _USING.get(check_choice("kind", kind, KINDS), ())
-    ):
-        raise SmoothRankError(
-            "using takes a result of pairwise() for the kinds 'means' and 'data', or of "
-            "estimates() for the kind 'estimates'."
-        )
-    return draw(analysis, check_choice("kind", kind, KINDS), using, canvas_for(ax))
-
-
-def plot_pairs(found: Verdicts, ax: Axes | None) -> Axes:
-    return difference_diagram(found, canvas_for(ax))
 
 
 def draw(analysis: Analysis, kind: str, using: Any, canvas: Canvas) -> Axes:
     if kind == "estimates":
-        return forest_plot(estimates(analysis) if using is None else using, canvas)
+        return forest_plot(estimates(analysis, Estimating()) if using is None else using, canvas)
     if kind in ("means", "data"):
         return (means_plot if kind == "means" else data_plot)(
             analysis, _lettered(analysis, using), canvas
@@ -103,8 +85,6 @@ def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:
     check_size(len(analysis.study.spec.levels))
     if analysis.one_sample or analysis.partition.scores is None:
         return None
-    if given is None or not given.verdicts.pairs.every or given.asked.component != "location":
-        given = compare(analysis, Request(best=given and given.asked.best), silent)
-    elif list(given.verdicts.index) != list(analysis.study.spec.levels):
-        raise SmoothRankError("using holds the pairs of another fit: its levels are not these.")
+    if given is None or not given.lettered:
+        given = compare(analysis, Request(best=given.asked.best if given else None), silent)
     return given.verdicts

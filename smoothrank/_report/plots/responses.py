@@ -100,7 +100,9 @@ def _points(ax: Axes, study: Study) -> str:
             x, y, "o", color=BLUE, markersize=4 if drawn < 200 else 2, alpha=0.7, markeredgewidth=0
         )
         ax.hlines(np.median(y), level - 0.33, level + 0.33, color=VERMILION, zorder=3)
-    thinned = f", {_MOST_DRAWN:,} of each at even steps" * bool(layout.counts.max() > _MOST_DRAWN)
+    thinned = (
+        f", {_MOST_DRAWN:,} of each at even steps" if layout.counts.max() > _MOST_DRAWN else ""
+    )
     return f"Observations{thinned}, and medians"
 
 

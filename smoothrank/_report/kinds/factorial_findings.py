@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .._factorial.fit import FactorialFit
-from .._factorial.notes import strong_parts
-from .._factorial.tests import Test, means_matrix, term_tests, trend_tests
-from .._fit.analysis import ALPHA
-from .._messages import in_words
-from .findings import extremes
-from .numbers import p_equals
+from ..._factorial.fit import FactorialFit
+from ..._factorial.notes import strong_parts
+from ..._factorial.tests import Test, means_matrix, term_tests, trend_tests
+from ..._fit.analysis import ALPHA
+from ..._messages import in_words
+from ..._notes import Finding
+from ..numbers import p_equals
+from .fit_findings import extremes
 
 
-def factorial_findings(fit: FactorialFit) -> tuple[str, ...]:
+def factorial_findings(fit: FactorialFit) -> tuple[Finding, ...]:
     tests = term_tests(fit)
     said = [x for test in tests if test.pvalue <= ALPHA for x in _term(fit, test, tests)]
     said += [
@@ -22,8 +23,8 @@ def factorial_findings(fit: FactorialFit) -> tuple[str, ...]:
         if test.pvalue <= ALPHA and _is_told(fit, test)
     ]
     if quiet := [f"{test.name} ({p_equals(test.pvalue)})" for test in tests if test.pvalue > ALPHA]:
-        said.append(f"Not significant: {in_words(quiet, 64)}.")
-    return tuple(said) or ("No term could be tested.",)
+        said.append(Finding("not-significant", f"Not significant: {in_words(quiet, 64)}."))
+    return tuple(said) or (Finding("not-tested", "No term could be tested."),)
 
 
 def _averaged(fit: FactorialFit, term: tuple[int, ...]) -> str:
@@ -31,20 +32,27 @@ def _averaged(fit: FactorialFit, term: tuple[int, ...]) -> str:
     return f", on average over {in_words(others)}" if others else ""
 
 
-def _term(fit: FactorialFit, test: Test, tests: list[Test]) -> Iterator[str]:
+def _term(fit: FactorialFit, test: Test, tests: list[Test]) -> Iterator[Finding]:
     study, evidence = fit.study, f"({p_equals(test.pvalue)})"
     first, *others = (study.factors[i] for i in test.term)
     if not others:
-        yield f"The relative effects differ by {first.name}{_averaged(fit, test.term)} {evidence}."
+        yield Finding(
+            "main-effect",
+            f"The relative effects differ by {first.name}{_averaged(fit, test.term)} {evidence}.",
+        )
         of = f" of {study.spec.response}" if study.spec.response.startswith("-") else ""
         yield extremes(
             first.labels, means_matrix(study.shape, test.term) @ fit.effects, f"relative effect{of}"
         )
         return
-    caveat = "; two main effects that simply add up can cause that" * strong_parts(test, tests)
+    caveat = "; two main effects that simply add up can cause that"
+    caveat = caveat if strong_parts(test, tests) else ""
     yield (
-        f"On the scale of ranks, {in_words([first.name, *(x.name for x in others)])} interact "
-        f"{evidence}{caveat}."
+        Finding(
+            "interaction",
+            f"On the scale of ranks, {in_words([first.name, *(x.name for x in others)])} interact "
+            f"{evidence}{caveat}.",
+        )
     )
 
 
@@ -62,19 +70,21 @@ def _has_one_order(fit: FactorialFit, test: Test) -> bool:
     return sum(fit.study.factors[i].scores is not None for i in test.term) == 1
 
 
-def _trend(fit: FactorialFit, test: Test) -> str:
+def _trend(fit: FactorialFit, test: Test) -> Finding:
     study, evidence = fit.study, f"({test.trend}, {p_equals(test.pvalue)})"
     along, *others = sorted((study.factors[i] for i in test.term), key=lambda x: x.scores is None)
     if others:
-        return (
+        return Finding(
+            "trend-differs",
             f"On the scale of ranks, the trend over {along.name} differs by {others[0].name} "
-            f"{evidence}."
+            f"{evidence}.",
         )
     if test.trend == "linear":
         shape = f"have a {'rising' if test.sign > 0 else 'falling'} trend"
     else:
         shape = f"curve {'upward' if test.sign > 0 else 'downward'}"
-    return (
+    return Finding(
+        "trend" if test.trend == "linear" else "curve",
         f"Over {along.name} as a whole, the relative effects {shape}{_averaged(fit, test.term)} "
-        f"{evidence}."
+        f"{evidence}.",
     )

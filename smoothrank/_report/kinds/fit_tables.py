@@ -1,42 +1,36 @@
-"""The summary of a fit."""
+"""The tables of a fit's summary."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from itertools import zip_longest
-from typing import Any
-
 import pandas as pd
 
-from .._design.factors import unevenly_spaced
-from .._design.spec import PAIRED
-from .._engine.null.tails import BOTH
-from .._engine.partition.partition import WHOLE
-from .._fit import result_tables
-from .._fit.analysis import Analysis
-from .._fit.block_scores import BLOCK_SCORES
-from .._fit.confounding import confounded
-from .._fit.count_table import count_table
-from .._fit.names import Kind, familiar_name, headline_name
-from .._fit.tie_variants import page, positive_rank_sum, tie_variants
-from .._followup.adjusted_means import treatment_effects
-from .._followup.effect_size import effect_size
-from .._followup.estimates.table import can_estimate, estimates
-from .._followup.notes import needs_adjusted_means, notes
-from .._input.spelling import label_text
-from .document import Document, Table, paged
-from .findings import findings
-from .numbers import fixed, plain, probability, significant
+from ..._design.factors import unevenly_spaced
+from ..._design.spec import PAIRED
+from ..._engine.null.tails import BOTH
+from ..._engine.partition.partition import WHOLE
+from ..._fit import result_tables
+from ..._fit.analysis import Analysis
+from ..._fit.confounding import confounded
+from ..._fit.count_table import count_table
+from ..._fit.names import familiar_name, headline_test, kind_of
+from ..._fit.tie_variants import page, positive_rank_sum, tie_variants
+from ..._followup.adjusted_means import treatment_effects
+from ..._followup.effect_size import effect_size
+from ..._followup.estimates.table import Estimating, can_estimate, estimates
+from ..._followup.notes import needs_adjusted_means
+from ..._input.spelling import label_text
+from ..numbers import fixed, plain, probability, significant
+from ..tables import Table, finding_rows, paged, shortened, two_columns
+from .fit_findings import findings
 
 _SIZES = {
     "kendall_w": "Kendall's W:",
     "epsilon_squared": "Epsilon squared:",
     "spearman_rho": "Spearman's rho:",
 }
-_MOST_LEVELS = 30
 
 
-def summary(analysis: Analysis) -> Document:
+def fit_tables(analysis: Analysis) -> list[Table]:
     parts = [_header(analysis), _sentences(analysis), _components(analysis)]
     if analysis.study.spec.family != PAIRED:
         parts += _trends(analysis)
@@ -46,30 +40,7 @@ def summary(analysis: Analysis) -> Document:
         parts += _groups(analysis)
         if analysis.study.spec.has_ties and analysis.options.on_ranks:
             parts.append(_variants(analysis))
-    remarks = list(notes(analysis))
-    if needs_adjusted_means(analysis):
-        remarks.append(
-            f"The column adjusted mean is the {treatment_effects(analysis, 'location').label}."
-        )
-    return Document(parts, remarks)
-
-
-def blocks_summary(blocks: pd.DataFrame) -> Document:
-    rows = [[label_text(name), str(n), *map(fixed, rest)] for name, n, *rest in blocks.itertuples()]
-    note = (
-        "The agreement is Spearman's correlation with the other blocks' mean ranks. With few "
-        "treatments, chance alone gives some low values: check the records, and do not drop a "
-        "block only because it disagrees."
-    )
-    return Document(
-        [Table(rows, [str(blocks.index.name), *blocks.columns], title="Each Block")], [note]
-    )
-
-
-def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
-    """A header as statsmodels lays it out."""
-    rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
-    return Table(rows, aligns="lrlr", title=title)
+    return parts
 
 
 def _header(analysis: Analysis) -> Table:
@@ -84,7 +55,7 @@ def _header(analysis: Analysis) -> Table:
         *([("Ties:", options.ties if spec.has_ties else "none")] if options.on_ranks else []),
     ]
     right = [
-        ("Test:", headline_name(analysis)),
+        ("Test:", headline_test(analysis).name),
         ("z:" if analysis.signed else "Chi-squared:", fixed(analysis.statistic)),
         ("Alternative:", options.alternative) if analysis.signed else ("Df:", str(analysis.df)),
         ("P-value:", probability(analysis.pvalue)),
@@ -131,7 +102,7 @@ def _sentences(analysis: Analysis) -> Table:
             ]
         )
     if name := familiar_name(analysis):
-        rows.append(["Known as:", name])
+        rows.append(["Known as:", str(name)])
     return Table([*rows, *finding_rows(findings(analysis)), *_superiority(analysis)], aligns="ll")
 
 
@@ -146,11 +117,10 @@ def _superiority(analysis: Analysis) -> list[list[str]]:
         return []
     b, a = map(label_text, study.spec.levels)
     share, lower, upper = (
-        fixed(x) for x in estimates(analysis)[["estimate", "lower", "upper"]].iloc[0]
+        fixed(x) for x in estimates(analysis, Estimating())[["estimate", "lower", "upper"]].iloc[0]
     )
-    signs = " It counts only the signs, so it need not agree with this test." * (
-        study.blocked and analysis.options.scores in BLOCK_SCORES
-    )
+    signs = " It counts only the signs, so it need not agree with this test."
+    signs = signs if analysis.options.across_blocks else ""
     of = f" in {study.spec.response}" if study.scale.reverse else ""
     return [
         [
@@ -159,16 +129,6 @@ def _superiority(analysis: Analysis) -> list[list[str]]:
             f"half, is {share} (95% interval {lower} to {upper}).{signs}",
         ]
     ]
-
-
-def shortened(labels: Any, joint: str) -> str:
-    shown = labels if len(labels) <= _MOST_LEVELS else [*labels[:10], "...", *labels[-10:]]
-    return joint.join(map(label_text, shown))
-
-
-def finding_rows(sentences: Sequence[str]) -> list[list[str]]:
-    """Rows for a table of sentences."""
-    return [["" if i else "Findings:", sentence] for i, sentence in enumerate(sentences)]
 
 
 def _components(analysis: Analysis) -> Table:
@@ -189,7 +149,8 @@ def _trends(analysis: Analysis) -> list[Table]:
     about = [row for row in analysis.partition.rows if row.degree != WHOLE]
     for row, line in zip(about, frame.itertuples(), strict=True):
         component, trend = line.Index
-        test = Kind.of(analysis).test(row.degree) if row.order == 1 else "confounded" * bool(marked)
+        later = "confounded" if marked else ""
+        test = kind_of(analysis).test(row.degree).name if row.order == 1 else later
         name = f"{trend} ({test})" if test else trend
         numbers = fixed(line.z), fixed(line.statistic), str(line.df), probability(line.pvalue)
         rows.append([component, name, *numbers])
@@ -251,4 +212,4 @@ def _variants(analysis: Analysis) -> Table:
         ]
         for name, statistic, pvalue in tie_variants(analysis).itertuples()
     ]
-    return Table(rows, [f"{headline_name(analysis)}, by tie variant", "statistic", "p-value"])
+    return Table(rows, [f"{headline_test(analysis).name}, by tie variant", "statistic", "p-value"])

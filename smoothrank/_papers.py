@@ -1,4 +1,6 @@
-"""The papers that a methods paragraph cites, by the short form in which it cites them."""
+"""The papers that a methods paragraph can cite, and text that remembers which it cites."""
+
+from __future__ import annotations
 
 REFERENCES = {
     "Benjamini and Hochberg 1995": (
@@ -57,6 +59,9 @@ REFERENCES = {
         "A simple sequentially rejective multiple test procedure. Scandinavian Journal of "
         "Statistics 6, 65-70."
     ),
+    "Jonckheere 1954": (
+        "A distribution-free k-sample test against ordered alternatives. Biometrika 41, 133-145."
+    ),
     "Kruskal and Wallis 1952": (
         "Use of ranks in one-criterion variance analysis. Journal of the American Statistical "
         "Association 47, 583-621."
@@ -64,6 +69,10 @@ REFERENCES = {
     "Landis, Heyman and Koch 1978": (
         "Average partial association in three-way contingency tables. International Statistical "
         "Review 46, 237-254."
+    ),
+    "Mack and Wolfe 1981": (
+        "K-sample rank tests for umbrella alternatives. Journal of the American Statistical "
+        "Association 76, 175-181."
     ),
     "Nemenyi 1963": "Distribution-free Multiple Comparisons. Thesis, Princeton University.",
     "Page 1963": (
@@ -103,28 +112,22 @@ REFERENCES = {
     "Wilcoxon 1945": "Individual comparisons by ranking methods. Biometrics Bulletin 1, 80-83.",
 }
 
-# The source of each test whose name starts so.
-SOURCES = {
-    "Kruskal-Wallis": "Kruskal and Wallis 1952",
-    "Friedman": "Friedman 1937",
-    "Durbin": "Durbin 1951",
-    "Page": "Page 1963",
-    "Cochran": "Cochran 1950",
-    "Prentice": "Prentice 1979",
-    "van Elteren": "van Elteren 1960",
-    "Skillings-Mack": "Skillings and Mack 1981",
-    "Wilcoxon": "Wilcoxon 1945",
-    "Quade": "Quade 1979",
-    "aligned": "Hodges and Lehmann 1962",
-    "Brown-Forsythe": "Brown and Forsythe 1974",
-    "Fligner-Killeen": "Fligner and Killeen 1976",
-    "CMH": "Landis, Heyman and Koch 1978",
-    "Spearman": "Cuzick 1985",
-    "umbrella": "Best, Rayner and Thas",
-    "generalised": "Rayner and Best 1997",
-}
+
+class Cited(str):
+    """Text with the short names of the papers that it cites. Join such texts with `joined`."""
+
+    papers: frozenset[str] = frozenset()
 
 
-def cited(text: str) -> list[str]:
-    """The full references of what a text cites."""
-    return [f"{short}. {rest}" for short, rest in REFERENCES.items() if f"({short})" in text]
+def cite(text: str, paper: str | None) -> Cited:
+    """The text, and after it one of the `REFERENCES` in brackets."""
+    cited = Cited(f"{text} ({paper})" if paper else text)
+    cited.papers = frozenset([paper] if paper else [])
+    return cited
+
+
+def joined(*parts: str, joint: str = "") -> Cited:
+    """The parts as one text, which cites all that they do."""
+    whole = Cited(joint.join(parts))
+    whole.papers = whole.papers.union(*(x.papers for x in parts if isinstance(x, Cited)))
+    return whole

@@ -1,0 +1,126 @@
+"""What every kind of result can do, from the one `View` that it has."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import pandas as pd
+
+from .._errors import SmoothRankError
+from .._notes import Note
+from .._report.json import as_dict
+from .._report.kinds.frames import frame_view
+from .._report.saving import write_report
+from .._report.view import View
+
+if TYPE_CHECKING:
+    from .._report.document import Document
+
+
+class Frozen:
+    """Refuses assignment. ``functools.cached_property`` still works, as it writes to __dict__."""
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable; {name!r} cannot be set.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable; {name!r} cannot be deleted.")
+
+
+class Result:
+    """A kind of result sets ``_view``."""
+
+    _view: View
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What a reader should know about the data and the numbers: strings with a ``code``."""
+        return self._view.notes()
+
+    def summary(self) -> Document:
+        """Give every table, with the findings and the notes, as statsmodels would.
+
+        Print it, or call its ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Edits to its ``tables``, and text from ``add_extra_txt``, reach all four formats.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
+        >>> res.summary().tables[2].data[1]
+        ['location', 'Kruskal-Wallis', '9.720', '3', '0.0211']
+        """
+        return self._view.document()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the result as plain data: what the command prints as JSON.
+
+        Returns
+        -------
+        dict
+            A table is a list of rows. A value that does not apply is None.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> sr.fit("rank ~ programme", sr.datasets.load("employees")).to_dict()["test"]
+        'Kruskal-Wallis'
+        """
+        return as_dict(self._view)
+
+    def report(self, path: str | os.PathLike[str], *, include: Any = ()) -> Path:
+        """Write a report that you can send: one web page, with everything inside it.
+
+        It has the findings, a paragraph of methods, the tables, the figures, the notes and the
+        references. It has no script and loads nothing. Print it from a browser, or copy its
+        tables into Word.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, whose name ends in ``.html``. An earlier report there is replaced,
+            but never a file that data was read from. If the write fails, nothing is changed.
+        include : result or list of results, optional
+            More to add to the page, such as those of ``pairwise()``, ``estimates()``,
+            ``profile()`` or ``power()``. A result of other data is kept apart, under its own name.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Notes
+        -----
+        The figures need the extra ``plot``. Without it, a note takes their place.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     res.report(f"{folder}/employees.html", include=res.estimates()).name
+        'employees.html'
+        """
+        others = include if isinstance(include, list | tuple) else [include]
+        return write_report(path, [self._view, *map(view_of, others)])
+
+    def _repr_html_(self) -> str:
+        return self.summary().as_html()
+
+
+def view_of(result: Any) -> View:
+    if isinstance(result, Result):
+        return result._view
+    if not isinstance(result, pd.DataFrame):
+        raise SmoothRankError(
+            "include takes results, such as those of pairwise() and estimates(); got "
+            f"{type(result).__name__}."
+        )
+    return frame_view(result)

@@ -1,0 +1,185 @@
+"""Which treatments differ, and by how much."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._followup.estimates.table import EstimateKind, Estimating, estimates
+from .._followup.pairs.comparisons import Comparisons, compare
+from .._followup.pairs.named_tests import Best, PairTestName, Request
+from .._messages import refuse_unknown
+from .._options import UNSET
+from .._report.kinds.pairs import PairsView
+from .base import Frozen, Result
+from .of_a_fit import OfAFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Pairs(OfAFit):
+    def pairwise(
+        self,
+        component: str = Request.component,
+        *,
+        test: PairTestName | str = Request.test,
+        adjust: str = Request.adjust,
+        control: Any = None,
+        alpha: float = Request.alpha,
+        n_resamples: int = UNSET,
+        rng: Any = None,
+        best: Best | str | None = None,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        alternative: str = Request.alternative,
+        workers: int | None = None,
+        **unknown: Any,
+    ) -> PairwiseResults:
+        """Test which treatments differ.
+
+        Parameters
+        ----------
+        component
+            "location", "dispersion" or another of the fit's components.
+        test
+            On the fit's own ranks: "z" or "dunn" (Dunn's test one-way, the rank-sum z in blocks),
+            "conover" (its t form), "nemenyi" (the studentised range) or "maxt" (the permutation
+            maximum). With each pair ranked alone: "wilcoxon" (rank sums one-way, signed ranks in
+            blocks), "sign", "dscf" (Dwass-Steel-Critchlow-Fligner) or "brunner-munzel" (for
+            unequal spreads).
+        adjust
+            "none", or a method of statsmodels' ``multipletests`` or of R's ``p.adjust``.
+            "nemenyi", "maxt" and "dscf" need none.
+        control
+            A level to compare each of the others with, in place of all pairs.
+        pairs
+            The only pairs to compare, as in ``[("b", "a")]``, which is b minus a.
+        alternative
+            With ``control`` or ``pairs``: "greater" or "less" tests one side, of a minus b.
+        alpha
+            The level for ``reject``, the letters and the critical difference.
+        n_resamples, rng, workers
+            For p-values from resamples, as in `SmoothRank.fit`. By default they are the fit's,
+            except that "maxt" draws 9999.
+        best
+            "high" or "low": which end gets the letter "a", and is marked in the diagram. By
+            default the highest mean has "a", and no end is called best.
+
+        Returns
+        -------
+        PairwiseResults
+            A table of the pairs, and letters.
+
+        Notes
+        -----
+        Many pairs give many chances of a false finding, so the p-values are adjusted. By default
+        all the treatments are ranked together, so a pair's verdict can change when another is
+        added. For a claim about two treatments alone, use ``test="wilcoxon"``. Treatments that
+        share a letter were not shown to differ; that does not make them equal.
+
+        References
+        ----------
+        Dunn, O. J. (1964). Multiple comparisons using rank sums. *Technometrics* 6, 241-252.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.fit("rank ~ programme", sr.datasets.load("employees"))
+        >>> list(res.pairwise(adjust="none").letters)
+        ['b', 'b', 'a', 'a']
+        """
+        refuse_unknown(unknown, Request.declared())
+        return PairwiseResults(compare(self._analysis, Request.checked(locals()), self._bar))
+
+    def estimates(
+        self,
+        kind: EstimateKind | str = Estimating.kind,
+        *,
+        control: Any = None,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        alpha: float = Estimating.alpha,
+        simultaneous: bool = False,
+    ) -> pd.DataFrame:
+        """Estimate by how much each pair of treatments differs, with a confidence interval.
+
+        Parameters
+        ----------
+        kind
+            "superiority": the probability that a is higher than b, a tie counting half.
+            "shift": Hodges and Lehmann's, a minus b, in the response's units.
+            "odds-ratio": for a response with two values; Mantel and Haenszel's over blocks.
+        control, pairs
+            Which pairs, as in `pairwise`.
+        alpha
+            One minus the confidence level.
+        simultaneous
+            Whether the intervals hold all at once, by Bonferroni's rule.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are a, b, estimate, lower and upper. ``attrs["notes"]`` names any pair that
+            was left out, and explains any limit that is infinite.
+
+        Notes
+        -----
+        A p-value does not say how large a difference is, so report one of these beside it. The
+        superiority needs only an order, and 0.5 is no difference. A shift needs real measurements,
+        and supposes that the two treatments differ by that shift only.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> groups = {"old": [3, 5, 6, 8, 9, 11], "new": [7, 10, 12, 13, 15, 18]}
+        >>> sr.SmoothRank.from_groups(groups).fit().estimates("shift")
+             a    b  estimate  lower  upper
+        0  new  old       5.5    1.0   10.0
+        """
+        return estimates(self._analysis, Estimating.checked(locals()), self._bar)
+
+
+class PairwiseResults(Frozen, Result):
+    """Which treatments differ; from `SmoothRankResults.pairwise`.
+
+    Examples
+    --------
+    >>> import smoothrank as sr
+    >>> res = sr.fit("rank ~ product | taster", sr.datasets.load("lemonade"))
+    >>> round(res.pairwise(test="nemenyi").critical_difference, 3)
+    1.929
+    """
+
+    _pairs: Comparisons
+
+    def __init__(self, pairs: Comparisons) -> None:
+        self.__dict__.update(_pairs=pairs, _view=PairsView(pairs))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each pair's a, b, difference, se, statistic, pvalue, pvalue_adjusted, reject."""
+        return self._pairs.verdicts.table()
+
+    @property
+    def letters(self) -> pd.Series | None:
+        """Levels share a letter if they were compared and do not differ. None for chosen pairs."""
+        return self._pairs.verdicts.letters()
+
+    @property
+    def critical_difference(self) -> float | None:
+        """The difference beyond which a pair is rejected, if one value serves all pairs."""
+        return self._pairs.verdicts.critical_difference
+
+    def plot(self, *, ax: Axes | None = None) -> Axes:
+        """Draw a critical-difference diagram, and return the Axes. Needs the extra ``plot``."""
+        from .._report.plots import canvas_for, difference_diagram
+
+        return difference_diagram(self._pairs.verdicts, canvas_for(ax))
+
+    def __repr__(self) -> str:
+        pairs = self._pairs.verdicts
+        return (
+            f"<PairwiseResults: {pairs.test}, {pairs.reject.sum()} of {len(pairs.reject)} pairs "
+            "differ>"
+        )

@@ -1,0 +1,67 @@
+"""The options that say which rows of long data count, and how often."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from .._errors import SmoothRankError
+from .._formula.terms import Formula
+from .._messages import check_choice
+from .._options import Declared, option
+
+Missing = Literal["drop", "drop-blocks", "raise"]
+RankedBlanks = Literal["lowest", "highest"]
+Replicates = Literal["keep", "mean", "median", "mean-rank"]
+
+
+def _check_missing(name: str, missing: Any) -> str:
+    if isinstance(missing, str) and missing in get_args(RankedBlanks):
+        raise SmoothRankError(
+            f"missing={missing!r} ranks the blanks of wide data. Give the data a row for each "
+            "block, and use SmoothRank.from_wide (--wide)."
+        )
+    return check_choice(name, missing, get_args(Missing))
+
+
+def _missing_refusal(formula: Formula, handling: Handling) -> str | None:
+    if formula.block or formula.response.against is not None or handling.missing == "raise":
+        return None
+    return "missing='drop-blocks' needs blocks, and the formula has none. Use missing='drop'."
+
+
+def _replicates_refusal(formula: Formula, handling: Handling) -> str | None:
+    if formula.block:
+        return None
+    return (
+        f"replicates={handling.replicates!r} needs the column that says whose repeats they are. "
+        "Put it after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
+    )
+
+
+def _replicates_said(_: Any, handling: Handling) -> str | None:
+    if handling.replicates == "keep":
+        return None
+    how = handling.replicates.replace("-", " ")
+    return f"Repeats of a treatment in a block counted as one observation, their {how}."
+
+
+@dataclass(frozen=True, eq=False)
+class Handling(Declared):
+    """See `SmoothRank.from_formula`."""
+
+    freq_weights: Any = option(None, None, "the column that counts each row", metavar="COLUMN")
+    missing: Missing = option(
+        "drop",
+        _check_missing,
+        "drop-blocks or raise; with --wide, lowest or highest",
+        refusal=_missing_refusal,
+    )
+    replicates: Replicates = option(
+        "keep", Replicates, "repeats in a block", refusal=_replicates_refusal, says=_replicates_said
+    )
+
+    def for_formula(self, formula: Formula) -> Handling:
+        """The options as a study keeps them, with no data. One that cannot apply raises."""
+        self.refuse(formula, self.changed())
+        return Handling(None, self.missing, self.replicates)

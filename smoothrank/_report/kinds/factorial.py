@@ -1,0 +1,176 @@
+"""A fit with several factors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from ..._design.spec import FACTORIAL, REPEATED, Origin
+from ..._factorial import tables
+from ..._factorial.fit import FactorialFit
+from ..._factorial.notes import factorial_notes
+from ..._input.spelling import label_text
+from ..._messages import counted, in_words
+from ..._notes import Finding, Note
+from ..._papers import cite, joined
+from .. import methods
+from ..json import records
+from ..numbers import fixed, probability
+from ..tables import Table, finding_rows, shortened, two_columns
+from ..view import Figure, View
+from .factorial_findings import factorial_findings
+
+_MEANINGS = {
+    "effects": "equal relative effects; the cells' spreads may differ",
+    "distributions": "equal distributions",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FactorialView(View):
+    fit: FactorialFit
+
+    def origin(self) -> Origin:
+        return self.fit.origin
+
+    def notes(self) -> tuple[Note, ...]:
+        return factorial_notes(self.fit)
+
+    def findings(self) -> tuple[Finding, ...]:
+        return factorial_findings(self.fit)
+
+    def tables(self) -> list[Table]:
+        fit, study, spec = self.fit, self.fit.study, self.fit.study.spec
+        left = [
+            ("Design:", spec.family),
+            ("No. Observations:", str(spec.nobs)),
+            ("Rows Dropped:", str(spec.n_dropped)),
+        ]
+        right = [
+            ("Test:", "ANOVA-type statistic" if fit.exact_f is None else "F on ranks"),
+            ("No. Cells:" if len(study.factors) > 1 else "No. Treatments:", str(len(spec.levels))),
+        ]
+        if spec.family == REPEATED:
+            right.append(("No. Subjects:", str(spec.n_blocks)))
+        parts = [
+            two_columns("Rank Analysis of Variance", left, right),
+            Table(list(_sentences(fit)), aligns="ll"),
+            _tests(tables.anova(fit)),
+        ]
+        if (trends := tables.trends(fit)) is not None:
+            parts.append(_tests(trends))
+        findings = Table(finding_rows(self.findings()), aligns="ll")
+        return [*parts, _effects(tables.effects(fit)), findings]
+
+    def content(self) -> dict[str, Any]:
+        fit, study, effects = self.fit, self.fit.study, tables.effects(self.fit)
+        cells = effects.index.to_frame(index=False).to_dict("records")
+        rows = zip(cells, effects.to_dict("records"), strict=True)
+        return {
+            "formula": study.formula,
+            "design": asdict(study.spec),
+            "hypothesis": fit.hypothesis,
+            "within": [study.factors[i].name for i in study.within],
+            "replicates": study.handling.replicates,
+            "nobs": study.spec.nobs,
+            "anova": records(tables.anova(fit), "term"),
+            "trends": records(tables.trends(fit), "term", "trend"),
+            "effects": [{"cell": cell, **row} for cell, row in rows],
+            "pairwise": None,
+        }
+
+    def methods(self) -> Iterator[str]:
+        study, spec = self.fit.study, self.fit.study.spec
+        if spec.family == FACTORIAL:
+            paper = "Brunner, Konietschke, Pauly and Puri 2017"
+            test = cite("the ANOVA-type statistic on pseudo-ranks", paper)
+            null = "relative effects" if self.fit.hypothesis == "effects" else "distributions"
+            more = f"for equal {null}"
+        elif spec.family == REPEATED:
+            paper = "Brunner, Domhof and Langer 2002"
+            test = cite("the ANOVA-type statistic for repeated measures", paper)
+            more = f"with {spec.n_blocks:,} subjects ({spec.block})"
+        else:
+            paper = "Conover and Iman 1981"
+            test = cite("the F test of an additive analysis of variance of the ranks", paper)
+            more = f"allowing for {spec.block}"
+        factors = in_words([factor.name for factor in study.factors])
+        start = f"The response {spec.response} was analysed by {factors} with "
+        yield joined(start, test, f", {more}, on {counted(spec.nobs, 'observation')}.")
+        yield from methods.handling(study)
+        yield (
+            "Ranks were taken over all observations, and ties shared their mean rank. The "
+            "p-values are from an F approximation, and are not adjusted for the number of terms."
+        )
+
+    def figures(self) -> list[Figure]:
+        caption = "The relative effects, with 95% confidence intervals."
+        return [Figure(caption, "interaction_plot", (self.fit, None))]
+
+
+def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
+    study, spec = fit.study, fit.study.spec
+    yield ["Formula:", " ".join(study.formula.splitlines())]
+    for i, factor in enumerate(study.factors):
+        joint = ", " if factor.scores is None else " < "
+        yield ["" if i else "Levels:", f"{factor.name}: {shortened(factor.labels, joint)}"]
+    if spec.family == REPEATED:
+        inside, between = (
+            [x.name for i, x in enumerate(study.factors) if (i in study.within) == wanted]
+            for wanted in (True, False)
+        )
+        others = f"; {in_words(between)} between them" if between else ""
+        yield ["Subjects:", f"{in_words(inside)} taken to vary within each {spec.block}{others}"]
+    if fit.hypothesis:
+        yield ["Null:", _MEANINGS[fit.hypothesis]]
+    everyone = "a cell drawn at random" if spec.family == FACTORIAL else "the whole study"
+    yield [
+        "Effect:",
+        f"A relative effect is the chance that an observation is higher than one from {everyone}, "
+        "a tie counting half. The average is 0.5.",
+    ]
+    if spec.block is not None:
+        adjusted = "" if spec.family == REPEATED else f" The effects are adjusted for {spec.block}."
+        yield [
+            "Ranks:",
+            "They are taken over all observations here, not inside each block as Friedman's "
+            f"are.{adjusted}",
+        ]
+
+
+def _labels(index: pd.Index) -> list[list[str]]:
+    return [list(map(label_text, key if index.nlevels > 1 else [key])) for key in index]
+
+
+def _tests(frame: pd.DataFrame) -> Table:
+    def df(value: float) -> str:
+        return f"{value:.0f}" if abs(value - round(value)) < 1e-9 else fixed(value, 2)
+
+    rows = [
+        [
+            *key,
+            df(line.df_num),
+            df(line.df_denom),
+            fixed(line.statistic) or "none",
+            probability(line.pvalue),
+        ]
+        for key, line in zip(_labels(frame.index), frame.itertuples(index=False), strict=True)
+    ]
+    names = frame.index.names
+    return Table(rows, [*names, "df num", "df denom", "F", "PR(>F)"], "l" * len(names) + "r")
+
+
+def _effects(frame: pd.DataFrame) -> Table:
+    rows = [
+        [*key, str(n), *map(fixed, numbers)]
+        for key, (n, *numbers) in zip(
+            _labels(frame.index), frame.itertuples(index=False), strict=True
+        )
+    ]
+    names = frame.index.names
+    return Table(
+        rows, [*names, "n", "effect", "std err", "[0.025", "0.975]"], "l" * len(names) + "r"
+    )
