@@ -81,3 +81,37 @@ def assert_same_numbers(first, second, tolerance=1e-9):
         exact = [name for name in a if not name.startswith("pvalue")]
         np.testing.assert_allclose(a[exact], b[exact], rtol=tolerance, atol=tolerance)
         np.testing.assert_allclose(a, b, rtol=1e-6, atol=1e-6)
+
+
+def groups(*samples, **columns):
+    """From a list of responses for each group."""
+    g = np.repeat(np.arange(len(samples)), [len(x) for x in samples])
+    return pd.DataFrame({"y": np.concatenate(samples), "g": g, **columns})
+
+
+def rated(seed=0, sizes=(9, 14, 11), step=1.0, top=8):
+    """Unbalanced, tied groups that rise by about `step`, with three strata in b."""
+    rng = np.random.default_rng(seed)
+    frame = groups(*(rng.integers(0, top, n) + round(step * i) for i, n in enumerate(sizes)))
+    return frame.assign(b=np.arange(len(frame)) % 3)
+
+
+def panel(seed=0, t=4, b=12, step=1.0, top=6):
+    """Complete blocks of tied ratings that rise by about `step`."""
+    noise = np.random.default_rng(seed).integers(0, top, (b, t))
+    return blocks_frame(noise + np.round(step * np.arange(t)).astype(int))
+
+
+def notes_of(result):
+    """Each note by its code, of a result or of a frame of estimates."""
+    notes = result.attrs["notes"] if type(result) is pd.DataFrame else result.notes
+    return {note.code: note for note in notes}
+
+
+def findings_of(result):
+    return {finding.code: finding for finding in result.findings}
+
+
+def words(result):
+    """A summary on one line."""
+    return " ".join(str(result.summary()).split())

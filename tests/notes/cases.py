@@ -1,0 +1,742 @@
+"""For each note, a call that earns it if `on` is true, and its near miss that does not."""
+
+import io
+import itertools
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import smoothrank as sr
+
+from ..designs import blocks_frame, example, groups, panel, rated
+
+Model = sr.SmoothRank
+CASES = []
+RATED, PANEL = rated(), panel()
+EVEN = np.linspace(-1, 1, 30)
+LIKERT = ["low", "mid", "high", "top"]
+
+
+def case(code, call, *said):
+    """`said` are words that the note must hold."""
+    CASES.append((code, call, said))
+
+
+def one_way(*samples, **options):
+    return sr.fit("y ~ g", groups(*samples), **options)
+
+
+def text_file(text, formula="y ~ g", **options):
+    return sr.fit(formula, sr.read(io.BytesIO(text.encode("cp1252")), **options))
+
+
+def labelled(*labels):
+    return sr.fit("y ~ g", {"y": range(2 * len(labels)), "g": list(labels) * 2})
+
+
+def responses(*cells):
+    return sr.fit("y ~ g", {"y": list(cells), "g": np.arange(len(cells)) % 2})
+
+
+def sheet(rows, columns="ABC", **options):
+    frame = pd.DataFrame(rows, columns=list(columns))
+    return Model.from_wide(frame.rename_axis("taster"), **options).fit()
+
+
+def workbook(sheets=1, merged=False):
+    import openpyxl
+
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [("g", "y"), ("a", 1), (None if merged else "a", 2), ("b", 3), ("b", 4)]:
+        book.active.append(row)
+    if merged:
+        book.active.merge_cells("A2:A3")
+    for _ in range(1, sheets):
+        book.create_sheet()
+    book.save(file)
+    return sr.fit("y ~ g", sr.read(io.BytesIO(file.getvalue())))
+
+
+def cells(means, n=16, spread=1.0, **options):
+    """A 2 x 2 factorial whose cells have evenly spread errors."""
+    a, b, error = np.array(list(itertools.product([0, 1], [0, 1], np.linspace(-1, 1, n)))).T
+    y = np.array(means)[(2 * a + b).astype(int)] + spread * error
+    return sr.fit("y ~ a * b", {"y": y, "a": a, "b": b}, **options)
+
+
+def visits(n=16, **changes):
+    s, time = np.divmod(np.arange(3 * n), 3)
+    y = np.random.default_rng(0).integers(0, 20, 3 * n)
+    return pd.DataFrame({"y": y, "arm": s % 2, "time": time, "s": s}).assign(**changes)
+
+
+def many(formula="y + z ~ g", data=RATED, **options):
+    return sr.fit_many(formula, data if "z" in data else data.assign(z=data["y"] % 3), **options)
+
+
+def planned(shifts=(0, 1), **options):
+    return sr.power(shifts, n_simulations=50, rng=7, **options)
+
+
+def pilot(result):
+    return result.power(n=12, n_simulations=50, rng=7)
+
+
+BODY = "a,1\na,2\nb,3\nb,4\n"
+SCORES = np.random.default_rng(3).normal(50, 9, (8, 3)).round(1)
+
+# Files.
+case("encoding", lambda on: text_file("g,y\n" + BODY.replace("a", "é" if on else "e")), "1252")
+case("title-rows", lambda on: text_file(("Trial\n" if on else "") + "g,y\n" + BODY), "line 2")
+case(
+    "survey-headers",
+    lambda on: text_file("g,y\n" + ('"{""ImportId"":1}",x\n' if on else "") + BODY),
+    "1 more",
+)
+case("row-names", lambda on: text_file(("" if on else "n,") + "y,g\nr,1,a\ns,2,a\nt,3,b\nu,4,b"))
+case(
+    "numeric-header",
+    lambda on: text_file(f"1,{2 if on else 'y'}\n5,1\n5,2\n6,3\n", f"`{2 if on else 'y'}` ~ `1`"),
+)
+case(
+    "merged-numbers",
+    lambda on: text_file(f"g,y\n1.5,1\n{'1.50' if on else '1.5'},2\n2,3\n"),
+    "'1.50'",
+)
+case("merged-cells", lambda on: workbook(merged=on), "'g'")
+case("sheet-chosen", lambda on: workbook(sheets=1 + on))
+
+
+def saved(on):
+    frame = sr.read(io.StringIO("Trial\ng,y\n" + BODY))
+    if on:
+        frame.attrs["smoothrank"]["notes"] = list(map(str, frame.attrs["smoothrank"]["notes"]))
+    return sr.fit("y ~ g", frame)
+
+
+case("stored", saved, "title row")
+
+# Rows, labels and responses.
+case("dropped-rows", lambda on: responses(1, 2, 3, None if on else 4), "1 row with no 'y'")
+case(
+    "dropped-rows",
+    lambda on: many(data=RATED.assign(b=[None if on else 0, *RATED["b"][1:]]), by="b"),
+    "1 row with no 'b'",
+)
+case(
+    "dropped-blocks",
+    lambda on: sr.fit("y ~ g | b", PANEL[int(on) :], missing="drop-blocks"),
+    "1 incomplete block",
+)
+case(
+    "dropped-blocks",
+    lambda on: sr.fit("y ~ arm * time | s", visits()[int(on) :], missing="drop-blocks"),
+    "1 incomplete subject",
+)
+case("total-row", lambda on: text_file(f"g,y\n{BODY}Total,{10 if on else 11}"))
+case("total-label", lambda on: labelled("a", "Total" if on else "b"))
+case(
+    "labels-not-filled",
+    lambda on: text_file("g,y\na,1\n,2\n,3\nb,4\n,5\n,6" if on else f"g,y\n{BODY},5"),
+)
+case("missing-label", lambda on: labelled("a", "NA" if on else "Nb"))
+case("similar-labels", lambda on: labelled("a", "A" if on else "B"))
+case("unused-levels", lambda on: sr.fit(f"y ~ C(g, levels={list(range(3 + on))})", RATED), ": 3.")
+case(
+    "unused-counts",
+    lambda on: sr.fit("y ~ g", groups([1, 2], [3, 4], **{"count" if on else "cost": 2})),
+)
+case(
+    "uneven-levels", lambda on: sr.fit("y ~ C(g, ordered)", RATED.assign(g=RATED["g"] ** (1 + on)))
+)
+case(
+    "closed-gap",
+    lambda on: sr.fit(f"y ~ C(g, ordered, levels={[0, 9, 1, 2] if on else [9, 0, 1, 2]})", RATED),
+    "[1, 3, 4]",
+)
+case(
+    "near-ties",
+    lambda on: responses(0.1 + 0.2, 0.3 if on else 0.31, 1.5, 2.5),
+    "0.3 and 0.30000000000000004",
+)
+case(
+    "near-ties",
+    lambda on: sr.fit(
+        "y ~ g | b",
+        blocks_frame([[1.5, 2.5], [0.3, 0.1 + 0.2]] if on else [[0.1, 0.3], [0.1 + 0.2, 1.5]]),
+    ),
+)
+case("first-number", lambda on: responses("1.5 (0.2)" if on else "1.5", "2", "3", "4"))
+case("detection-limits", lambda on: responses("<1" if on else "1", "2", "3", "4"), "below")
+case("numbered-labels", lambda on: responses("1 - Poor" if on else "1", "2", "3", "4"))
+case(
+    "fewer-classes",
+    lambda on: sr.fit(
+        "quantiles(y, 4) ~ g", groups([1, 1, 1, 1] if on else [0, 1, 2, 3], [4, 5, 6, 7])
+    ),
+    "3 classes",
+)
+case("observed-categories", lambda on: sr.fit("y ~ 1" if on else "C(y) ~ 1", RATED))
+case("uniformity-only", lambda on: sr.fit("y ~ 1", RATED - on), "Pair(y, 0)")
+case(
+    "empty-category",
+    lambda on: sr.fit(
+        f"C(y, ordered, levels={[0, 7, 1, 2] if on else [7, 0, 1, 2]}) ~ g",
+        RATED % 3,
+        scores="integers",
+    ),
+    "1 to 3",
+    "[1, 3, 4]",
+)
+
+# Blocks and repeats.
+case(
+    "unbalanced-blocks",
+    lambda on: sr.fit("y ~ g | b", PANEL[int(on) :]),
+    "b 0 has no observation of g 0",
+)
+case("unequal-company", lambda on: sr.fit("y ~ g | b", PANEL[1:]) if on else example("dried_egg"))
+case(
+    "unequal-company",
+    lambda on: many("y + z ~ g | b", PANEL[int(on) :]).profile("mean_rank"),
+    "letters and the means",
+)
+case(
+    "unequal-company", lambda on: many("y + z ~ g | b", PANEL[int(on) :]).profile(), "letters allow"
+)
+case("single-blocks", lambda on: sr.fit("y ~ g | b", PANEL[2 + on :]), "1 block ")
+case(
+    "tied-blocks",
+    lambda on: sr.fit("y ~ g | b", blocks_frame([[1, 2], [3, 3 if on else 4]])),
+    "1 wholly",
+)
+case("repeats", lambda on: sr.fit("y ~ g | b", RATED if on else PANEL))
+case("repeats", lambda on: sr.fit("y ~ g | b", RATED if on else PANEL).pairwise(), "p-values")
+case("repeats", lambda on: sr.fit("y ~ g | b", RATED if on else PANEL).estimates(), "intervals")
+case(
+    "collapsed-repeats",
+    lambda on: sr.fit("y ~ g | b", RATED, replicates="mean" if on else "keep"),
+    "34 observations make 9",
+)
+case(
+    "uneven-repeats",
+    lambda on: sr.fit("y ~ g | b", rated(sizes=(6, 12 if on else 6)), replicates="mean"),
+)
+case(
+    "independent-units",
+    lambda on: sr.fit(
+        f"y ~ g | {'g2:b' if on else 'b'}", RATED.assign(g2=RATED["g"]), replicates="mean"
+    ),
+)
+case(
+    "independent-units",
+    lambda on: sr.fit("y ~ arm * time | s", visits(s=range(48)) if on else visits()),
+)
+case(
+    "rarely-within",
+    lambda on: sr.fit("y ~ arm * time | s", visits(arm=lambda d: d["arm"] + on * (d.index == 0))),
+    "1 of the 16",
+)
+case(
+    "several-within",
+    lambda on: sr.fit("y ~ arm * time | s", visits(s=lambda d: d["s"] // (1 + on))),
+    "arm:s",
+)
+SPLIT = pd.DataFrame(
+    {
+        "y": [1, 2, 2, 1, 1, 2, 1, 2, 1, 2],
+        "g": [0, 1, 0, 1, 2, 3, 2, 3, 1, 2],
+        "b": np.arange(10) // 2,
+    }
+)
+case(
+    "disconnected",
+    lambda on: sr.fit("y ~ g | b", SPLIT[: 10 - 2 * on]),
+    "2 sets",
+    "2 degrees of freedom, not 3",
+)
+case(
+    "disconnected",
+    lambda on: sr.fit("C(y) ~ g | b", SPLIT[: 10 - 2 * on]),
+    "2 degrees of freedom, not 3",
+)
+case(
+    "disconnected",
+    lambda on: sr.fit(
+        "C(y) ~ g | b", SPLIT[:8].assign(y=[1, 2, 3, 1, 1, 2, 2, 3]) if on else PANEL % 4
+    ),
+    "not 6",
+)
+case(
+    "pairs-left-out",
+    lambda on: sr.fit("y ~ g | b", SPLIT[: 10 - 2 * on]).pairwise(),
+    "4 pairs",
+    "share no letter",
+)
+case(
+    "pairs-left-out",
+    lambda on: sr.fit("y ~ g | b", SPLIT if on else PANEL).estimates(),
+    "as no block holds both: ",
+)
+case(
+    "pairs-left-out",
+    lambda on: sr.fit("y ~ g | b", SPLIT if on else PANEL % 2).estimates("odds-ratio"),
+    "with different responses",
+)
+case(
+    "pairs-left-out",
+    lambda on: one_way([0, 0], [0, 0 if on else 1], [0, 1]).estimates("odds-ratio"),
+    "the same response",
+)
+case(
+    "no-total",
+    lambda on: sr.fit(
+        "y ~ g | b", panel(t=70 if on else 5, b=70, step=0, top=60)[1:], scores="integers", order=1
+    ),
+)
+
+# Sheets and tables.
+case("matched-rows", lambda on: Model.from_wide(SCORES).fit() if on else sheet(SCORES))
+case(
+    "ragged-columns",
+    lambda on: Model.from_wide(np.vstack([SCORES, [50, np.nan, 47], SCORES[: 1 - on] + 1])).fit(),
+)
+case(
+    "ranked-blanks",
+    lambda on: sheet([[1, 2, None], [2, 1, 3]], missing="highest" if on else "drop"),
+    "above",
+)
+case("ballots", lambda on: sheet([[1, 2, None], [None, 1, 2], [2, None, 1 if on else 7]]))
+case(
+    "given-order",
+    lambda on: sheet(SCORES, ["d2", "d1", "d3"] if on else ["d1", "d2", "d3"], ordered=True),
+)
+case(
+    "rows-as-blocks",
+    lambda on: Model.from_wide(
+        pd.DataFrame(SCORES).assign(**{(x := "dose" if on else "judge"): range(8)}), block=x
+    ).fit(),
+)
+case(
+    "summary-row",
+    lambda on: sheet(
+        np.vstack([SCORES[:, :2], SCORES[:, :2].mean(axis=0).round() + 2 - 2 * on]), "AB"
+    ),
+    "mean",
+)
+case("summary-column", lambda on: sheet(SCORES, ["knn", "mice", "median" if on else "forest"]))
+case("suspect-column", lambda on: sheet(SCORES, ["A", "B", "age" if on else "C"]))
+TABLE = pd.DataFrame({"poor": [3, 4, 9], "fair": [5, 2, 3], "good": [1, 6, 2]})
+case(
+    "label-column",
+    lambda on: Model.from_table(TABLE.rename(columns={"poor": "dose" if on else "poor"})).fit(),
+)
+case("count-column", lambda on: Model.from_table(TABLE.assign(poor=[3, 4, 9 if on else 1])).fit())
+case(
+    "table-margin",
+    lambda on: Model.from_table([[1, 2, 3], [4, 1, 2], [5, 3, 5 if on else 6]]).fit(),
+    "last row",
+)
+case(
+    "assumed-balance",
+    lambda on: Model.from_table(
+        [[2, 0], [1, 1], [0, 2]] if on else [[2, 1], [1, 2]], blocks=True
+    ).fit(),
+)
+
+# The fit.
+case(
+    "tie-variant",
+    lambda on: sr.fit("y ~ g | b", PANEL, ties="conover" if on else "cmh"),
+    "pooled",
+    "need not add up",
+)
+case(
+    "tie-variant",
+    lambda on: example("lemonade", ties="daniel" if on else "pirie"),
+    "changes nothing",
+)
+case(
+    "conservative-ties",
+    lambda on: sr.fit(
+        "y ~ g", groups([0] * 12 + [1] * 8, [0] * 8 + [1] * 12) if on else RATED, ties="daniel"
+    ),
+    f"{stats.chi2.sf(stats.chi2.isf(0.05, 1) * (40**2 - 1) / 12 / 100, 1):.1%}",
+)
+PAIRS = {"y": [1, 2, 5, 7, 9], "x": [1, 3, 3, 4, 5]}
+for options, fate in (
+    ({}, "dropped before"),
+    ({"zeros": "pratt"}, "Pratt's"),
+    ({"scores": "ranks"}, "give no sign"),
+):
+    case(
+        "zero-differences",
+        lambda on, o=options: sr.fit(f"Pair(y, {'x' if on else 6}) ~ 1", PAIRS, **o),
+        "1 of the 5",
+        fate,
+    )
+case(
+    "zero-differences",
+    lambda on: sr.fit(
+        "y ~ g | b", blocks_frame([[1, 1], [2, 4]]), scores="signed-ranks" if on else "ranks"
+    ),
+)
+case(
+    "confounded",
+    lambda on: one_way(EVEN, EVEN + on),
+    "dispersion and skewness",
+    "res.splits",
+    "spread(y)",
+)
+case("confounded", lambda on: sr.fit("y ~ g | b", panel(step=3 * on)), "res.splits.")
+case(
+    "confounded",
+    lambda on: sr.fit("y ~ 1", {"y": [1, 2, 3]}, freq_weights=[10, 20, 30 if on else 10]),
+    "the counts",
+)
+case("confounded", lambda on: one_way(EVEN, EVEN + 1).pairwise("dispersion" if on else "location"))
+case(
+    "spread-permuted",
+    lambda on: sr.fit(
+        "spread(y) ~ g", RATED, method="montecarlo" if on else "asymptotic", n_resamples=9
+    ),
+)
+case("spread-small-groups", lambda on: sr.fit("spread(y) ~ g", rated(sizes=(10 - on, 14))))
+case(
+    "fligner-skewed",
+    lambda on: sr.fit("spread(y) ~ g", RATED, scores="fligner" if on else "values"),
+)
+case(
+    "small-sample",
+    lambda on: one_way(*np.arange(12 if on else 90).reshape(-1, 3).T, order=1),
+    "location, as the sample is small.",
+)
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ g", groups([1, 2], [3, 4]), method="asymptotic" if on else "exact"),
+)
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ g | b", panel(t=2, b=20 if on else 200, top=1000)),
+    "so few values",
+)
+case(
+    "small-sample",
+    lambda on: sr.fit("C(y) ~ g", rated(sizes=(9, 9) if on else (60, 60), step=0)),
+    "total, as the table is sparse",
+)
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ 1", {"y": [1, 2, 3] * (2 if on else 60)}),
+    "location, dispersion and total",
+)
+case(
+    "resamples",
+    lambda on: sr.fit(
+        "y ~ g", RATED, method="montecarlo" if on else "asymptotic", n_resamples=99, rng=4
+    ),
+    "Monte Carlo p-values come from 99",
+    "1/100; rng=4 rep",
+)
+case(
+    "resamples",
+    lambda on: sr.fit(
+        "y ~ g",
+        rated(sizes=(30, 30) if on else (3, 3), top=999),
+        method="exact",
+        n_resamples=99,
+        rng=np.random.default_rng(0),
+    ),
+    "too long",
+    "1/100.",
+)
+case("nothing-resampled", lambda on: sr.fit("y ~ g", RATED, **{"n_resamples": 9999} if on else {}))
+case(
+    "nothing-resampled",
+    lambda on: one_way(
+        *[range(300)] * 3, n_resamples=99, order=1, method="asymptotic" if on else "auto"
+    ),
+)
+case("unequal-spread", lambda on: one_way(9 * EVEN, np.tile(EVEN, 1 + on)), "relative_effects")
+case("unequal-spread", lambda on: one_way((1 + 8 * on) * EVEN, np.tile(EVEN, 2)))
+case(
+    "unequal-spread",
+    lambda on: one_way(9 * EVEN, np.tile(EVEN, 2)).pairwise(test="z" if on else "brunner-munzel"),
+)
+case(
+    "unequal-spread",
+    lambda on: one_way(9 * EVEN, np.tile(EVEN, 2)).pairwise("location" if on else "dispersion"),
+)
+case(
+    "unequal-spread",
+    lambda on: sr.fit(f"{'y' if on else 'spread(y)'} ~ g", groups(9 * EVEN, np.tile(EVEN, 2))),
+)
+case(
+    "umbrella-unconfirmed",
+    lambda on: sr.fit(
+        "y ~ C(g, ordered)", groups(EVEN, EVEN + 2, EVEN + 2 * on), alternative="peak"
+    ),
+    "peak() does not",
+)
+case(
+    "umbrella-unconfirmed",
+    lambda on: sr.fit(
+        "y ~ C(g, ordered)", groups(EVEN, EVEN - 2 * on, EVEN - 2 * on), alternative="valley"
+    ),
+    "not a valley",
+)
+
+# Follow-ups.
+ORDERED = "y ~ C(g, ordered)"
+case(
+    "peak-meaning",
+    lambda on: sr.fit(ORDERED, RATED).peak() if on else sr.fit(ORDERED, RATED),
+    "above both",
+)
+case(
+    "peak-meaning",
+    lambda on: sr.fit(ORDERED, RATED).valley() if on else sr.fit(ORDERED, RATED),
+    "below both",
+)
+case("small-sample", lambda on: sr.fit(ORDERED, rated(sizes=[3 if on else 30] * 3)).peak())
+case(
+    "plateau",
+    lambda on: sr.fit(ORDERED, RATED).mack_wolfe(1) if on else sr.fit(ORDERED, RATED).jonckheere(),
+)
+case(
+    "resamples",
+    lambda on: sr.fit(ORDERED, RATED).mack_wolfe(None if on else 1, n_resamples=19, rng=2),
+    "19 resamples; rng=2",
+)
+
+
+def sampled(on, formula="y ~ C(g, ordered)"):
+    return sr.fit(
+        formula, RATED, **{"method": "montecarlo", "n_resamples": 19, "rng": 2} if on else {}
+    )
+
+
+case("asymptotic-only", lambda on: sampled(on).peak())
+case("asymptotic-only", lambda on: sampled(on).pairwise(), "'maxt'")
+case(
+    "asymptotic-only",
+    lambda on: sampled(True).pairwise(test="dscf" if on else "wilcoxon"),
+    "'wilcoxon'",
+)
+case("asymptotic-only", lambda on: pilot(sampled(on)))
+case("asymptotic-only", lambda on: pilot(sr.fit("y ~ g", RATED, ties="daniel" if on else "cmh")))
+case(
+    "pair-methods",
+    lambda on: sampled(on).pairwise(test="wilcoxon"),
+    "from 19 resamples for 3 pairs; rng=2",
+)
+case(
+    "pair-methods",
+    lambda on: one_way([1, 2], [3, 4], method="auto" if on else "asymptotic").pairwise(
+        test="wilcoxon"
+    ),
+    "exact for 1 pair.",
+)
+case(
+    "resamples",
+    lambda on: sampled(False).pairwise(test="maxt" if on else "z", n_resamples=19, rng=3),
+    "19 resamples; rng=3",
+)
+case(
+    "conover-pooled",
+    lambda on: sr.fit("y ~ g", rated(sizes=(9, 9, 9)[: 2 + on])).pairwise(test="conover"),
+)
+case(
+    "conover-incomplete",
+    lambda on: example("dried_egg" if on else "lemonade").pairwise(test="conover"),
+    f"{(10 * 3 / (4 * 9)) ** -0.5:.2f} times",
+)
+case(
+    "ranked-together",
+    lambda on: sr.fit("y ~ g", rated(sizes=(9, 9, 9)[: 2 + on])).pairwise(),
+    "pair alone.",
+)
+case(
+    "ranked-together",
+    lambda on: sr.fit("y ~ g | b", PANEL).pairwise(test="z" if on else "sign"),
+    "as does test='sign'",
+)
+case(
+    "ranked-together",
+    lambda on: sr.fit("y ~ g | b", RATED).pairwise("location" if on else "dispersion"),
+    "pair alone.",
+)
+case("no-pair", lambda on: example("employees").pairwise(alpha=0.025 if on else 0.02))
+case(
+    "no-pair", lambda on: example("employees").pairwise(adjust="holm" if on else "none", alpha=0.03)
+)
+case(
+    "no-pair", lambda on: example("employees").pairwise(alpha=0.025, pairs=None if on else [(1, 2)])
+)
+case(
+    "no-pair",
+    lambda on: example("lemonade", alternative="valley" if on else "two-sided").pairwise(),
+)
+case(
+    "tied-pairs",
+    lambda on: one_way([1, 1], [1, 1 if on else 2], [3, 4]).pairwise(test="wilcoxon"),
+    "'1 - 0'",
+)
+case(
+    "no-overlap",
+    lambda on: one_way([1, 2, 3], [4 if on else 2, 5, 6]).pairwise(test="brunner-munzel"),
+)
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ g", rated(sizes=(10 - on, 14))).pairwise(test="brunner-munzel"),
+)
+case("unbounded-interval", lambda on: one_way([1, 2, 3, 4][on:], [5, 6, 7, 8]).estimates("shift"))
+case("empty-cell", lambda on: one_way([0, 0, 0 if on else 1], [0, 1, 1]).estimates("odds-ratio"))
+
+# Several factors.
+case("rank-interaction", lambda on: cells([0, 1, 1, 2] if on else [0, 1, 0, 1]), "a:b")
+case(
+    "no-overlap",
+    lambda on: cells([0, 3, 6, 9], spread=1 if on else 9),
+    "variance of a, b and a:b is zero",
+)
+case(
+    "collapsed-variance",
+    lambda on: cells([0, 1.8, 3.6, 5.4], hypothesis="effects" if on else "distributions"),
+)
+case("zero-error", lambda on: cells([0, 0.1, 0.2, 9 if on else 0.3]))
+case(
+    "untested-term",
+    lambda on: sr.fit("y ~ arm * time | s", visits(y=lambda d: d["s"]) if on else visits()),
+    "time and arm:time",
+)
+case("small-sample", lambda on: cells([0] * 4, n=15 - on), "14 observations")
+case("small-sample", lambda on: sr.fit("y ~ arm * time | s", visits(30 - 2 * on)), "14 subjects")
+case("small-sample", lambda on: cells([0] * 4, n=15 - on).pairwise("a"))
+LATIN = visits(6, g=lambda d: (d["s"] + d["time"]) % 3)
+case("small-sample", lambda on: sr.fit("y ~ arm * time | s" if on else "y ~ g | s + time", LATIN))
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ arm * time | s" if on else "y ~ g | s + time", LATIN).pairwise(
+        "time" if on else "g"
+    ),
+)
+case(
+    "pairs-within",
+    lambda on: cells([0] * 4).pairwise("a", within="b" if on else None),
+    "all 2 pairs",
+)
+case("averaged-over", lambda on: cells([0, 1, on, 1 - on]).pairwise("a"), "within='b'")
+case("averaged-over", lambda on: cells([0, 1, 1, 0]).pairwise("a", within=None if on else "b"))
+
+# Many responses.
+case(
+    "left-out-columns",
+    lambda on: many(". ~ g", RATED.assign(name="x" if on else RATED["b"])),
+    "'name'",
+)
+case("unequal-groups", lambda on: many(data=rated(sizes=(10, 14 + on))))
+case(
+    "unequal-groups", lambda on: many("y + z ~ g" if on else "y + z ~ g | b", rated(sizes=(9, 18)))
+)
+case("own-rows", lambda on: many(data=RATED.assign(z=RATED["y"].where(RATED.index >= on))))
+case(
+    "own-rows",
+    lambda on: many(
+        "Pair(y, 3) + Pair(z, 3) ~ 1", RATED.assign(z=RATED["y"].where(RATED.index >= on))
+    ),
+)
+case(
+    "not-tested",
+    lambda on: many(data=RATED.assign(z=1 if on else RATED["b"])),
+    "z. It has one value",
+)
+case(
+    "small-sample",
+    lambda on: many(data=rated(sizes=[4 if on else 20] * 2)),
+    "y and z",
+    'Use adjust="maxt"',
+)
+case(
+    "small-sample",
+    lambda on: many(
+        data=rated(sizes=[4 if on else 90] * 2), ties="conover", adjust="maxt", n_resamples=9
+    ),
+    "from permutations",
+)
+case(
+    "resamples",
+    lambda on: many(adjust="maxt" if on else "holm", n_resamples=19, rng=5),
+    "19 permutations",
+    "step-down. One",
+    "rng=5",
+)
+case(
+    "resamples",
+    lambda on: many(adjust="maxt" if on else "holm", n_resamples=19, by="b"),
+    "Bonferroni",
+)
+case(
+    "resamples",
+    lambda on: many(method="montecarlo" if on else "asymptotic", n_resamples=19, rng=5),
+    "19 resamples; rng=5",
+)
+case(
+    "too-few-resamples",
+    lambda on: many(method="montecarlo", n_resamples=39 - on),
+    "1/39",
+    "adjust 2",
+)
+case(
+    "too-few-resamples",
+    lambda on: many(method="montecarlo", n_resamples=9, adjust="holm" if on else "none"),
+)
+case(
+    "not-adjusted",
+    lambda on: many("y + z ~ g" if on else "y ~ g", adjust="none", alpha=0.1),
+    "about 0.2 would",
+)
+case("not-adjusted", lambda on: many(adjust="none" if on else "holm"))
+case("false-discovery-rate", lambda on: many(adjust="BH" if on else "holm", alpha=0.1), "to 10%")
+case(
+    "detection-limits",
+    lambda on: many(data=RATED.assign(z=["<0" if on else "0", *map(str, RATED["y"][1:])])),
+    "z: In 'z'",
+)
+case(
+    "unused-levels",
+    lambda on: many(
+        "y + z ~ C(g, levels=[0, 1, 2])", RATED[(RATED["g"] + RATED["b"] < 4) | (not on)], by="b"
+    ),
+    "At 2: Unused",
+)
+case(
+    "unused-levels",
+    lambda on: many(f"y + z ~ C(g, levels={list(range(3 + on))})", by="b"),
+    "Unused levels",
+)
+case(
+    "more-notes",
+    lambda on: many(
+        "+".join(f"z{i}" for i in range(8 + on)) + " ~ g",
+        RATED.assign(**{f"z{i}": ["<0", *map(str, RATED["y"][1:])] for i in range(9)}),
+    ),
+)
+case(
+    "letters",
+    lambda on: many().profile(test="dscf", alpha=0.2) if on else many(),
+    "test dscf, adjustment studentised range, alpha 0.2",
+)
+case("rank-letters", lambda on: many().profile("median" if on else "mean_rank"))
+
+# Power.
+SHARES = {"shifts": None, "probabilities": [[0.5, 0.5], [0.2, 0.8]], "n": 20}
+case("normal-errors", lambda on: planned(n=20) if on else planned(**SHARES))
+case("independent-ratings", lambda on: planned(**SHARES, blocks=on))
+case("optimistic", lambda on: pilot(sampled(False)) if on else planned(n=20))
+case("equal-groups", lambda on: pilot(sr.fit("y ~ g", rated(sizes=(9, 9 + on)))))
+case("equal-groups", lambda on: pilot(sr.fit("y ~ g" if on else "y ~ g | b", RATED)))
+case("small-sample", lambda on: planned(n=10 - on))
+case("approximate-n", lambda on: planned(target=0.8) if on else planned(n=20))
+case("seed", lambda on: planned(n=20) if on else sampled(False), "rng=7")
