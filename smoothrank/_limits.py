@@ -33,5 +33,8 @@ WORKBOOK_BYTES = 2**30
 WORKBOOK_CELLS = 50_000_000
 # The cells up to the farthest, in a sheet of which under a twentieth is filled.
 SPARSE_SHEET_CELLS = 1_000_000
+# An R file, unpacked; and its objects, of which each text is one.
+R_BYTES = 2**30
+R_OBJECTS = 5_000_000
 # The distinct rows that are collected from a lazy frame.
 LAZY_ROWS = 5_000_000

@@ -25,7 +25,17 @@ UNSET: Any = _Unset.UNSET
 # How the command reads a flag. "texts" and "lines" are separated by commas, "either" has a --no-
 # form, and "repeated" flags make a list.
 Reading = Literal[
-    "text", "int", "float", "switch", "either", "texts", "lines", "scores", "repeated", "pairs"
+    "text",
+    "int",
+    "float",
+    "switch",
+    "either",
+    "texts",
+    "lines",
+    "scores",
+    "repeated",
+    "pairs",
+    "conditions",
 ]
 
 

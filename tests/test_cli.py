@@ -11,6 +11,7 @@ import smoothrank as sr
 from smoothrank._cli.main import main
 
 from .designs import example
+from .input.test_packages import FILES
 
 
 @pytest.fixture
@@ -233,3 +234,15 @@ def test_several_factors(run):
     status, out, _ = run(formula, "two.csv", "--plot", "a.svg")
     assert status == 0 and "There is no test of half" in out and "nan" not in out.split()
     assert as_json(run, "--example", "employees", "--relative-effects")["hypothesis"] == "effects"
+
+
+def test_subset_and_between(run):
+    path = FILES / "trial-visits.csv"
+    flags = "--subset", "visit=Week 12", "--subset", "site=north,south"
+    expected = sr.fit("score ~ arm", path, subset={"visit": "Week 12", "site": ["north", "south"]})
+    found = as_json(run, "score ~ arm", str(path), *flags)
+    assert (found["pvalue"], found["nobs"]) == (expected.pvalue, expected.nobs)
+    assert "visit is Week 12" in found["subset"]
+    flags = "--block", "id", "--between", "arm", "--columns", "week0,week2,week6"
+    found = as_json(run, "--wide", str(FILES / "wide-with-arm.csv"), *flags)
+    assert [row["term"] for row in found["anova"]] == ["arm", "condition", "arm:condition"]

@@ -18,6 +18,7 @@ def fit(
     freq_weights: Any = None,
     missing: Missing | str = Handling.missing,
     replicates: Replicates | str = Handling.replicates,
+    subset: Any = None,
     **options: Any,
 ) -> SmoothRankResults | Any:
     """Run the rank test that a formula describes.
@@ -39,8 +40,9 @@ def fit(
     data : data frame, dict or path
         A row for each observation. For a column for each treatment, use `SmoothRank.from_wide`
         or `SmoothRank.from_groups`.
-    freq_weights, missing, replicates
-        How to count rows, missing values and repeats; see `SmoothRank.from_formula`.
+    freq_weights, missing, replicates, subset
+        How to count rows, missing values and repeats, and which rows to analyse; see
+        `SmoothRank.from_formula`.
     **options
         Such as ``method="exact"`` or ``alternative="increasing"``; see `SmoothRank.fit`.
 

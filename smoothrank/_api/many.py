@@ -36,6 +36,7 @@ def fit_many(
     freq_weights: Any = None,
     missing: Missing | str = Handling.missing,
     replicates: Replicates | str = Handling.replicates,
+    subset: Any = None,
     **options: Any,
 ) -> ManyResults:
     """Run one rank test on each of many responses, and allow for their number.
@@ -46,7 +47,7 @@ def fit_many(
     ----------
     formula : str
         As in `fit`, with one factor. The responses are joined by ``+``. A ``.`` stands for every
-        other numeric column, and ``. - id - age`` leaves some of those out.
+        other numeric or labelled column, and ``. - id - age`` leaves some of those out.
     data : data frame, dict or path
         A row for each observation, and a column for each response.
     by : str or list of str, optional
@@ -56,7 +57,7 @@ def fit_many(
         finds more when the responses are correlated.
     alpha : float, default 0.05
         The level for ``reject``.
-    freq_weights, missing, replicates
+    freq_weights, missing, replicates, subset
         As in `SmoothRank.from_formula`. Each response has its own missing values.
     **options
         As in `SmoothRank.fit`. ``n_resamples``, ``rng`` and ``workers`` also serve "maxt".

@@ -68,6 +68,7 @@ class SmoothRank(Frozen):
         freq_weights: Any = None,
         missing: Missing | str = Handling.missing,
         replicates: Replicates | str = Handling.replicates,
+        subset: Any = None,
     ) -> SmoothRank:
         """Make a model of long data, which has a row for each observation.
 
@@ -88,6 +89,9 @@ class SmoothRank(Frozen):
             What the repeats of a treatment in a block are. "keep" counts them as independent, as
             the patients of a stratum are. "mean", "median" and "mean-rank" make them one unit,
             as a taster's repeated scores are.
+        subset
+            The rows to analyse: columns and the values to keep, as in ``{"visit": "Week 12",
+            "arm": ["A", "B"]}``, or a vector of True and False.
 
         Returns
         -------
@@ -107,7 +111,7 @@ class SmoothRank(Frozen):
                 "'.' stands for every other numeric column: use smoothrank.fit_many. A column of "
                 "that name is `.`."
             )
-        source = select(data, parsed.columns, freq_weights, parsed.rounded)
+        source = select(data, parsed.columns, freq_weights, parsed.rounded, handling.subset)
         build = factorial_study if parsed.terms else build_study
         return cls._of(build(parsed, source, handling))
 
@@ -123,6 +127,7 @@ class SmoothRank(Frozen):
         levels: Sequence[Any] | None = None,
         treatment: Hashable | None = None,
         reverse: bool = False,
+        between: Hashable | Sequence[Hashable] | None = None,
     ) -> SmoothRank:
         """Make a model of matched data: a row for each block, and a column for each treatment.
 
@@ -148,6 +153,9 @@ class SmoothRank(Frozen):
             columns.
         reverse
             Whether the highest value gets rank 1, as with ``-y`` in a formula.
+        between
+            The column, or several, that says which group each row's subject is in. The columns
+            are then repeated measures: the fit is of ``value ~ arm * condition | id``.
 
         Returns
         -------

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pandas as pd
 
 from .._errors import SmoothRankError
+from .._report.escape import inert
 from .base import Result
 
 if TYPE_CHECKING:
@@ -55,6 +56,14 @@ class ProfileTable(pd.DataFrame, Result):
 
     def as_csv(self) -> str:
         return self.summary().as_csv()
+
+    def to_csv(self, *args: Any, **options: Any) -> Any:
+        """As pandas', with an apostrophe before any text that a spreadsheet would run."""
+        frame = pd.DataFrame(self).map(inert).rename(index=inert, columns=inert)
+        frame = frame.rename_axis(index=inert, columns=inert)
+        if options.get("columns") is not None:
+            options["columns"] = list(map(inert, options["columns"]))
+        return frame.to_csv(*args, **options)
 
     def __reduce__(self) -> tuple[object, ...]:
         return pd.DataFrame, (pd.DataFrame(self),)

@@ -69,6 +69,17 @@ def _lines(text: str) -> list[int]:
         raise argparse.ArgumentTypeError(f"give line numbers, as in 2,3, not {text!r}") from None
 
 
+class _Conditions(argparse.Action):
+    """Gathers each COLUMN=A,B into one dict."""
+
+    def __call__(self, parser: Any, namespace: Any, text: Any, option_string: Any = None) -> None:
+        column, _, values = text.partition("=")
+        if not (column.strip() and _texts(values)) or column[-1] in "<>!" or values[0] == "=":
+            parser.error(f"{option_string} takes COLUMN=VALUE or COLUMN=A,B, not {text!r}")
+        conditions = vars(namespace).setdefault(self.dest, {})
+        conditions.setdefault(column.strip(), []).extend(_texts(values))
+
+
 _READINGS: dict[Reading, dict[str, Any]] = {
     "text": {},
     "int": {"type": int, "metavar": "N"},
@@ -79,6 +90,7 @@ _READINGS: dict[Reading, dict[str, Any]] = {
     "lines": {"type": _lines, "metavar": "2,-1"},
     "scores": {"type": _scores},
     "repeated": {"action": "append", "metavar": "TEXT"},
+    "conditions": {"action": _Conditions, "metavar": "COLUMN=A,B"},
     "pairs": {"action": "append", "type": _texts, "metavar": "A,B"},
 }
 
@@ -89,7 +101,7 @@ def _parser() -> _Parser:
         usage=_USAGE,
         description="Run a rank test, and split it into location, dispersion and trends.\n"
         "FORMULA is 'response ~ treatment [| block]'. FILE is CSV, TSV, text, xlsx, xls,\n"
-        "ods, Parquet, SPSS, Stata or SAS, or - for standard input.",
+        "ods, Parquet, SPSS, Stata, SAS or R, or - for standard input.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         argument_default=argparse.SUPPRESS,

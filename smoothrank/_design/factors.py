@@ -18,6 +18,7 @@ from .._messages import listing, show
 from .._notes import Note
 from .codes import Coded, sort_values
 from .levels import Levels, arrange, label_notes, unused_note
+from .non_answers import non_answer_notes
 from .order import label_values
 from .values import as_floats, coded_numbers
 
@@ -106,6 +107,8 @@ def read_treatment(
         )
     if not ordered and factor.scores is not None:
         raise FormulaError(f"Scores need an order: write C({quote(name)}, ordered, scores=...).")
+    if ordered and (known := source.codes.get(name)):
+        notes += non_answer_notes(name, known, coded_numbers(labels, known))
     if ordered and factor.scores is None:
         notes += _spacing_notes(levels, name)
     return Treatment(

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 
 from .._errors import SmoothRankError
 from .._formula.terms import Formula
+from .._input.subset import Subset, check_subset
 from .._messages import check_choice
 from .._options import Declared, option
 
@@ -61,7 +62,20 @@ class Handling(Declared):
         "keep", Replicates, "repeats in a block", refusal=_replicates_refusal, says=_replicates_said
     )
 
+    subset: Subset | None = option(
+        None,
+        check_subset,
+        "analyse only the rows with these values; repeatable",
+        reads="conditions",
+        says=lambda _, handling: handling.subset and f"The analysis was of {handling.subset.text}.",
+    )
+
     def for_formula(self, formula: Formula) -> Handling:
         """The options as a study keeps them, with no data. One that cannot apply raises."""
         self.refuse(formula, self.changed())
-        return Handling(None, self.missing, self.replicates)
+        subset = self.subset and Subset(self.subset.text)
+        return Handling(None, self.missing, self.replicates, subset)
+
+    def content(self) -> dict[str, Any]:
+        """Its keys in the JSON."""
+        return {"replicates": self.replicates, "subset": self.subset and self.subset.text}

@@ -95,7 +95,7 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note
             )
         )
     marks = sorted(text for text in texts if len(text) < 5 and is_missing_mark(text))
-    if marks:
+    if marks and column not in source.codes:
         notes.append(
             Note(
                 "missing-label",

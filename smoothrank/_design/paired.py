@@ -20,7 +20,7 @@ from .response import Scale, categorise, read_response
 from .rounding import rounding_error, sorted_ties
 from .rows import Rows, select_rows
 from .spec import PAIRED, DesignSpec, Study
-from .values import evaluate
+from .values import column_values, evaluate
 
 _SIGN_TEST = (
     "A pair of ratings can have the sign test: give both halves the same ordered levels, and fit "
@@ -108,7 +108,7 @@ def _numbers(
             return None
     doubt = _error(parts[0], first, columns)
     doubt += _error(parts[1], second, columns)
-    return rows, [x.note for x in read.values() if x.note], (second, first), doubt
+    return rows, [note for x in read.values() for note in x.notes], (second, first), doubt
 
 
 def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
@@ -168,7 +168,16 @@ def _of_categories(
         source.columns[name] if name else _constant(part, like, n)
         for name, part in zip(names, term.parts, strict=True)
     ]
-    if len({str(column.dtype) for column in columns}) > 1:
+    if (
+        len({tuple(source.codes.get(name, {}).items()) for name in names if name}) > 1
+        and not factors
+    ):
+        # The halves are labelled differently, so only their codes can be compared.
+        read_as = (
+            column_values(x, str(name), source) for x, name in zip(columns, names, strict=True)
+        )
+        columns = [pd.Series(x.values).mask(x.missing) for x in read_as]
+    elif len({str(column.dtype) for column in columns}) > 1:
         columns = [column.astype(object) for column in columns]
     name = " and ".join(filter(None, names))
     stacked = Source(

@@ -21,9 +21,10 @@ from .._messages import listing
 from .._notes import Note
 from .codes import Coded, encode, sort_values
 from .levels import arrange, label_notes, unused_note
+from .non_answers import non_answer_notes
 from .order import label_values
 from .rounding import near_ties, rounding_error
-from .values import Values, as_floats, coded_numbers, column_values, evaluate
+from .values import Values, as_floats, coded_numbers, column_values, evaluate, has_codes
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Scale:
         if self.kind == "values":
             return as_floats(self.labels)
         values = coded_numbers(self.labels.tolist(), self.codes)
-        if values is None:
+        if not has_codes(self.labels.tolist(), self.codes):
             values = label_values(self.labels.tolist())
         return None if values is None else as_floats(values)
 
@@ -151,6 +152,9 @@ def categorise(
             codes=source.codes.get(factor.column, {}),
         )
         notes = label_notes(levels.labels, factor.column, source)
+        if factor.ordered:
+            seen = coded_numbers(levels.labels, scale.codes)
+            notes += non_answer_notes(factor.column, scale.codes, seen)
         return levels.codes, scale, notes + unused_note(levels, factor.column)
     columns = {
         name: read.values if rows is None else read.values[rows]
@@ -158,7 +162,7 @@ def categorise(
     }
     value = response.term.value
     expression = value.column if isinstance(value, Factor) else value
-    notes = [read.note for read in response.numbers.values() if read.note]
+    notes = [note for read in response.numbers.values() for note in read.notes]
     ends = next((read.ends for read in response.numbers.values() if read.ends), None)
     if ends and not isinstance(expression, str):
         raise DataError(

@@ -33,11 +33,11 @@ def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
     """Drop what is missing, code what is left, and find the family."""
     handling = handling.for_formula(formula)
     if formula.response.against is not None:
-        return paired_study(formula, source, handling.missing)
+        return replace(paired_study(formula, source, handling.missing), handling=handling)
     rows = select_rows(formula, source, handling.missing)
     try:
         if not formula.treatment:
-            return one_sample(formula, rows, source)
+            return replace(one_sample(formula, rows, source), handling=handling)
         return _comparison(formula, rows, source, handling)
     except DataError as error:
         # What was dropped may be why too little is left.

@@ -26,6 +26,7 @@ from .._messages import show
 from .._notes import Note
 from .codes import encode
 from .levels import date_advice
+from .non_answers import non_answer_notes
 from .order import display_order
 from .text_numbers import limit_advice, read_text
 
@@ -51,40 +52,53 @@ _EXACT_ON_INTEGERS = ("+", "-", "*", "**", "negative", "abs")
 class Values:
     """A value for each row; where ``missing`` is set, it is arbitrary.
 
-    ``note`` says how text was read as numbers. With detection limits, ``ends`` has the labels
+    ``notes`` say how it was read as numbers. With detection limits, ``ends`` has the labels
     that minus and plus infinity stand for.
     """
 
     values: Array
     missing: Array
-    note: Note | None = None
+    notes: Sequence[Note] = ()
     ends: tuple[str | None, str | None] | None = None
 
 
 def column_values(column: pd.Series, name: str, source: Source) -> Values:
     """Read a column without loss. Text must spell numbers or ISO dates."""
-    dtype = column.dtype
+    dtype, codes = column.dtype, source.codes.get(name, {})
     if isinstance(dtype, np.dtype) and dtype.kind in "biufmM":
         values = column.to_numpy()
         missing = np.isnan(values) if dtype.kind in "fmM" else np.zeros(len(values), dtype=bool)
-        return Values(values.astype(np.int8) if dtype.kind == "b" else values, missing)
+        notes = (
+            non_answer_notes(name, codes, values[~missing]) if codes and dtype.kind == "f" else []
+        )
+        return Values(values.astype(np.int8) if dtype.kind == "b" else values, missing, notes)
     if isinstance(dtype, pd.DatetimeTZDtype):
         return column_values(column.dt.tz_convert(None), name, source)
     if dtype.kind in "iu" and hasattr(dtype, "numpy_dtype"):
         return Values(column.fillna(0).to_numpy(dtype.numpy_dtype), column.isna().to_numpy())
     coded = encode(column, name)
     used = coded.take(np.flatnonzero(coded.codes >= 0)).used()
-    coded = coded.keep(used[[not is_missing_mark(label) for label in coded.labels[used]]])
+    if has_codes(labels := coded.labels[used].tolist(), codes):
+        # A value label is never parsed: "-" is a label, and so is "10".
+        numbers, coded = coded_numbers(labels, codes), coded.keep(used)
+        if numbers is None:
+            raise _text_where_numbers(labels, labels[0], name, source)
+        return Values(numbers[coded.codes], coded.codes < 0, non_answer_notes(name, codes, numbers))
+    coded = coded.keep(used[[not is_missing_mark(label) for label in labels]])
     labels = coded.labels.tolist()
-    converted = coded_numbers(labels, source.codes.get(name, {}))
-    if converted is None:
-        converted = as_values(labels or [0])
+    converted = as_values(labels or [0])
     if converted is not None:
         return Values(converted[coded.codes], coded.codes < 0)
     reading = read_text(labels, name, lambda label: source.where(name, label))
     if reading is None:
         raise _text_found(labels, name, source)
-    return Values(reading.values[coded.codes], coded.codes < 0, reading.note, reading.ends)
+    notes = [reading.note] if reading.note else []
+    return Values(reading.values[coded.codes], coded.codes < 0, notes, reading.ends)
+
+
+def has_codes(labels: Sequence[Any], codes: Mapping[str, Any]) -> bool:
+    """Whether these are value labels."""
+    return bool(codes) and any(codes.get(label) is not None for label in labels)
 
 
 def coded_numbers(labels: Sequence[Any], codes: Mapping[str, Any]) -> Array | None:
@@ -184,6 +198,11 @@ def _text_found(labels: list[Any], name: str, source: Source) -> DataError:
             f"or if it means missing, blank it or read the file with na_values=[{show(odd[0])}] "
             "(--na-values). A decimal comma needs decimal=',' (--decimal)."
         )
+    return _text_where_numbers(labels, odd[0], name, source)
+
+
+def _text_where_numbers(labels: list[Any], one: Any, name: str, source: Source) -> TextError:
+    found = f"{show(one)} ({source.where(name, one)})"
     levels = ", ".join(repr(label_text(labels[i])) for i in display_order(labels)[:12])
     return TextError(
         f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,21 +12,37 @@ import pandas as pd
 
 from .._errors import DataError
 from . import lazy
-from .source import Source, find_column
+from .source import FILE_FACTS, Source, find_column
+from .subset import kept_values
+from .value_labels import labelled
+
+Conditions = Mapping[str, list[Any]]
 
 
-def select(data: Any, names: Sequence[str], rounded: Mapping[str, int]) -> Source:
-    """The named columns; of a lazy frame, their distinct rows and how often each occurs."""
+def select(
+    data: Any, names: Sequence[str], rounded: Mapping[str, int], conditions: Conditions
+) -> tuple[Source, Conditions]:
+    """The named columns, and the conditions of ``subset`` that are still to be applied.
+
+    Of a lazy frame, they are the distinct rows that meet the conditions, and how often each occurs.
+    """
     frame = _wrap(data)
     available = frame.collect_schema().names()
     found = {name: available[find_column(name, available)] for name in names}
     others = [name for name in available if name not in found.values()]
     if isinstance(frame, nw.DataFrame):
-        return Source(
-            {name: _column(frame.get_column(x)) for name, x in found.items()}, others=others
-        )
-    digits = [rounded.get(name) for name in names]
-    *keys, counts = lazy.count_rows(frame, list(found.values()), digits)
+        known = stored_codes(data.schema) if frame.implementation.is_pyarrow() else {}
+        whole = {name: _column(frame.get_column(x)) for name, x in found.items()}
+        whole |= {x: labelled(whole[x], known[found[x]]) for x in whole if found[x] in known}
+        return Source(whole, others=others), conditions
+    kept = {}
+    # A stream can be read only once, so there the conditions' columns are counted with the rest.
+    if conditions and not lazy.is_stream(frame):
+        for name, wanted in conditions.items():
+            values = lazy.count_rows(frame, [found[name]], [None], {})[0].drop_nulls().to_list()
+            kept[found[name]] = [values[i] for i in kept_values(name, values, wanted)]
+    digits = [None if name in conditions else rounded.get(name) for name in names]
+    *keys, counts = lazy.count_rows(frame, list(found.values()), digits, kept)
     columns, codes = {}, {}
     for (name, own), key in zip(found.items(), keys, strict=True):
         column = _column(key, lazy.keeps_order(frame, own))
@@ -33,13 +50,21 @@ def select(data: Any, names: Sequence[str], rounded: Mapping[str, int]) -> Sourc
             # As with value labels: they give an order where one is asked for, and ask for none.
             column, codes[name] = pd.Series(pd.Categorical(column, labels)), dict.fromkeys(labels)
         columns[name] = column
-    return Source(
+    source = Source(
         columns,
         codes=codes,
         multiplicity=counts.to_numpy().astype(np.int64),
         others=others,
         place=lambda row: "a row of the lazy frame",
     )
+    return source, {} if kept else conditions
+
+
+def stored_codes(schema: Any) -> dict[str, dict[str, Any]]:
+    """The value labels' codes, if pandas wrote this Arrow schema from a frame that had some."""
+    written = json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
+    attrs = written or (schema.pandas_metadata or {}).get("attributes") or {}
+    return dict(attrs.get(FILE_FACTS, {}).get("codes", {}))
 
 
 def whole_frame(data: Any) -> pd.DataFrame:
@@ -58,9 +83,10 @@ def whole_frame(data: Any) -> pd.DataFrame:
 
 def _as_pandas_wrote(table: Any) -> pd.DataFrame:
     frame = table.to_pandas(integer_object_nulls=True)
-    for i, dtype in enumerate(frame.dtypes):
+    known = stored_codes(table.schema)
+    for i, (name, dtype) in enumerate(frame.dtypes.items()):
         if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
-            frame.isetitem(i, frame.iloc[:, i].astype(object))
+            frame.isetitem(i, labelled(frame.iloc[:, i].astype(object), known.get(name, {})))
     return frame
 
 

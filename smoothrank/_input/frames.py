@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,10 +11,11 @@ import pandas as pd
 
 from .._errors import DataError
 from .._messages import show
-from .._notes import stored_notes
 from . import foreign
 from .files import as_file, read_columns
-from .source import FILE_FACTS, Source, find_column
+from .source import FILE_FACTS, Source, file_notes, find_column
+from .subset import Subset, kept_rows
+from .value_labels import regained
 
 
 def select(
@@ -22,8 +23,9 @@ def select(
     names: Sequence[str],
     freq_weights: Any = None,
     rounded: Mapping[str, int] | None = None,
+    subset: Subset | None = None,
 ) -> Source:
-    """The named columns and the weights, which are a column's name or a vector.
+    """The named columns and the weights, which are a column's name or a vector, in some rows.
 
     ``rounded`` has the columns that are used only to so many decimals, which a lazy frame can
     then round in its own engine.
@@ -34,26 +36,39 @@ def select(
             f"The column {show(freq_weights)} is both in the formula and freq_weights. "
             "freq_weights names the column that counts each row."
         )
-    wanted = [*names, str(freq_weights)] if by_name else list(names)
+    conditions = subset.conditions if subset else {}
+    wanted = list(dict.fromkeys([*names, *([str(freq_weights)] if by_name else []), *conditions]))
     if file := as_file(data):
         data = read_columns(file, wanted)
     if isinstance(data, pd.DataFrame):
-        source = _from_pandas(data, wanted)
+        source = _from_pandas(data, wanted, conditions)
     elif isinstance(data, Mapping):
         source = _from_mapping(data, wanted)
     else:
-        source = foreign.select(data, wanted, rounded or {})
-    columns = {name: plain(column) for name, column in source.columns.items()}
-    weights = None
-    if by_name:
-        weights = columns.pop(wanted[-1])
-    elif freq_weights is not None:
+        source, conditions = foreign.select(data, wanted, rounded or {}, conditions)
+
+    def beside(vector: Any, option: str) -> pd.Series:
         if source.multiplicity is not None:
-            raise DataError("With a lazy frame, freq_weights must be the name of a column.")
-        given = data.values() if isinstance(data, Mapping) else [data]
-        weights = _vector(freq_weights, "freq_weights", _shared_index(given))
-        _check_length("freq_weights", len(weights), len(source))
-    return replace(source, columns=columns, weights=weights)
+            raise DataError(f"With a lazy frame, {option} must name a column: it takes no vector.")
+        index = _shared_index(data.values() if isinstance(data, Mapping) else [data])
+        column = _vector(vector, option, index)
+        _check_length(option, len(column), len(source))
+        return column
+
+    columns = {name: plain(column) for name, column in source.columns.items()}
+    weights, notes, keep = None, source.notes, None
+    if freq_weights is not None:
+        weights = columns[str(freq_weights)] if by_name else beside(freq_weights, "freq_weights")
+        notes = tuple(note for note in notes if note.code != "file-weights")
+    if subset and subset.vector is not None:
+        keep = beside(subset.vector, "subset").astype("boolean").to_numpy(bool, na_value=False)
+    elif subset and conditions:
+        keep = kept_rows(subset, columns)
+    source = replace(source, columns=columns, weights=weights, notes=notes)
+    source = source if keep is None else source.take(np.flatnonzero(keep))
+    if subset and not len(source):
+        raise DataError(f"subset leaves nothing: it asks for {subset.text}. Ask for less.")
+    return source
 
 
 def whole_frame(data: Any) -> pd.DataFrame:
@@ -78,7 +93,7 @@ def plain(column: pd.Series) -> pd.Series:
     if isinstance(dtype, np.dtype):
         if dtype == np.float16 or not dtype.isnative:
             return column.astype(np.float32 if dtype == np.float16 else dtype.newbyteorder("="))
-        return column
+        return regained(column) if dtype.kind == "O" else column
     if isinstance(dtype, pd.SparseDtype):
         return column.sparse.to_dense()
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "ordered"):
@@ -90,13 +105,15 @@ def plain(column: pd.Series) -> pd.Series:
     return column
 
 
-def _from_pandas(frame: pd.DataFrame, names: Sequence[str]) -> Source:
+def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[str]) -> Source:
+    """The named columns. Of those, the ``filters`` may have another role too."""
     facts = frame.attrs.get(FILE_FACTS)
     index, headers = frame.index, frame.columns.tolist()
     levels = [name for name in index.names if name is not None and name not in headers]
     available = headers + levels
     found = {name: available[find_column(name, available, facts is not None)] for name in names}
-    if len(set(found.values())) < len(found):
+    roles = [header for name, header in found.items() if name not in filters]
+    if len(set(roles)) < len(roles):
         raise DataError("Two names that differ only in case mean one column. Use it once.")
 
     def take(header: Hashable) -> pd.Series:
@@ -115,7 +132,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str]) -> Source:
         cells=about("cells"),
         label_notes=about("label_notes"),
         codes=about("codes"),
-        notes=stored_notes((facts or {}).get("notes", ())),
+        notes=file_notes(frame, found.values()),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,11 +19,18 @@ _BATCH = 250_000
 _FEW_GROUPS = 2_000
 
 
-def count_rows(frame: Any, names: Sequence[Any], digits: Sequence[int | None]) -> list[Any]:
-    """A series for each column, then the counts. ``digits`` are those to which each is used."""
+def count_rows(
+    frame: Any, names: Sequence[Any], digits: Sequence[int | None], kept: Mapping[Any, list[Any]]
+) -> list[Any]:
+    """A series for each column, then the counts, of the rows that hold the ``kept`` values.
+
+    ``digits`` are those to which each column is used.
+    """
     keys = aliased(frame, names)
     aliases, limit = keys.columns, _limits.LAZY_ROWS
     for alias, name, decimals in zip(aliases, names, digits, strict=True):
+        if name in kept:
+            keys = keys.filter(nw.col(alias).is_in(kept[name]))
         if decimals is not None:
             dtype = frame.collect_schema()[name]
             keys = keys.with_columns(_coarsened(alias, dtype, decimals).alias(alias))
@@ -49,7 +56,7 @@ def _counted(keys: Any) -> Any:
     def distinct(first: int) -> int:
         return int(collect(_grouped(_head(keys, first)).select(nw.len())).item())
 
-    if not _is_stream(keys) and (seen := distinct(_BATCH)) > _FEW_GROUPS:
+    if not is_stream(keys) and (seen := distinct(_BATCH)) > _FEW_GROUPS:
         if seen > 0.9 * _BATCH and distinct(limit + limit // 20) > limit:
             return None
         if hasattr(keys.to_native(), "collect_batches"):
@@ -157,7 +164,7 @@ def _is_dask(frame: Any) -> bool:
     return type(frame.to_native()).__module__.startswith("dask")
 
 
-def _is_stream(frame: Any) -> bool:
+def is_stream(frame: Any) -> bool:
     """Whether a first look could use up the rows, as it would those of an Arrow stream."""
     if not frame.implementation.is_duckdb():
         return False

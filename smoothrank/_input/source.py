@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -12,12 +12,28 @@ import pandas as pd
 from .._arrays import Array
 from .._errors import DataError, FormulaError
 from .._messages import listing, nearest, show
-from .._notes import Note
+from .._notes import Note, stored_notes
+from .value_labels import codes_of
 
 # The key in DataFrame.attrs under which `read` leaves what only the file knew. attrs survive
 # any change to a frame, so these facts may word a message or spare a refusal, and never change a
 # number.
 FILE_FACTS = "smoothrank"
+
+
+def file_notes(frame: pd.DataFrame, used: Iterable[Any]) -> tuple[Note, ...]:
+    """What reading a frame's file had to say, of the whole and of the columns that are used."""
+    facts = frame.attrs.get(FILE_FACTS, {})
+    hidden = facts.get("hidden", ())
+    notes = stored_notes(facts.get("notes", ()))
+    if hidden and (names := [name for name in used if name in hidden]):
+        text = (
+            f"The workbook hides the columns {listing(names)}, which are analysed all the same. "
+            "If they should not be, leave them out of the formula, or name the others with "
+            "columns=."
+        )
+        return *notes, Note("hidden-rows", text)
+    return notes
 
 
 def row_number(row: int) -> str:
@@ -44,6 +60,8 @@ class Source:
         Notes that apply if the column is used as labels.
     codes
         For a column with value labels, the code that each stands for.
+    rows
+        Which of the data's rows these are; None for all.
     """
 
     columns: Mapping[str, pd.Series]
@@ -56,6 +74,23 @@ class Source:
     codes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     row_noun: str = "row"
+    rows: Array | None = None
+
+    def __post_init__(self) -> None:
+        own = {name: codes for name, x in self.columns.items() if (codes := codes_of(x))}
+        if own:
+            object.__setattr__(self, "codes", {**self.codes, **own})
+
+    def take(self, rows: Array) -> Source:
+        """Some of the rows."""
+        return replace(
+            self,
+            columns={name: column.iloc[rows] for name, column in self.columns.items()},
+            weights=None if self.weights is None else self.weights.iloc[rows],
+            multiplicity=None if self.multiplicity is None else self.multiplicity[rows],
+            place=lambda row: self.place(int(rows[row])),
+            rows=rows if self.rows is None else self.rows[rows],
+        )
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))

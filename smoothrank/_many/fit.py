@@ -118,7 +118,7 @@ def fit_responses(
 ) -> ManyFit:
     columns, adjust, alpha = asked.by or (), asked.adjust, asked.alpha
     permuted = adjust == "maxt"
-    responses = read_responses(formula, data, columns, settings.handling.freq_weights)
+    responses = read_responses(formula, data, columns, settings.handling)
     options = replace(settings.options, rng=fixed_seed(settings.options.rng))
     settings = Settings(settings.handling.for_formula(responses.terms[0]), options)
     keys, groups, notes = split(responses, columns)

@@ -10,13 +10,15 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._design.handling import Handling
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Formula, Response, quote, signed
 from .._input.frames import plain, select, whole_frame
-from .._input.source import FILE_FACTS, Source, find_column, row_number
+from .._input.source import FILE_FACTS, Source, file_notes, find_column, row_number
+from .._input.value_labels import codes_of
 from .._messages import listing, show
-from .._notes import Note, stored_notes
+from .._notes import Note
 
 # A slice is then as safe from later changes to the frame as a copy is.
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -75,15 +77,7 @@ class Responses:
 
     def take(self, rows: Array) -> Responses:
         """Some of the rows."""
-        old = self.source
-        source = replace(
-            old,
-            columns={name: column.iloc[rows] for name, column in old.columns.items()},
-            weights=None if old.weights is None else old.weights.iloc[rows],
-            multiplicity=None if old.multiplicity is None else old.multiplicity[rows],
-            place=lambda row: old.place(int(rows[row])),
-        )
-        return replace(self, source=source, frame=self.frame.iloc[rows])
+        return replace(self, source=self.source.take(rows), frame=self.frame.iloc[rows])
 
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "source": replace(self.source, place=row_number)}
@@ -97,8 +91,8 @@ def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
     return replace(formula, text=text + right, response=response)
 
 
-def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -> Responses:
-    parsed = parse_many(text)
+def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) -> Responses:
+    parsed, freq_weights, subset = parse_many(text), handling.freq_weights, handling.subset
     terms = parsed.formulas
     if terms[0].terms:
         raise FormulaError(
@@ -120,10 +114,22 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         counts = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
         used = [*design, *by, *([str(freq_weights)] if counts else []), *parsed.excluded]
         used += [str(terms[i].response.value) for i in bare]
-        data, more, labels, more_kinds, notes = _other_numbers(whole_frame(data), used, wanted)
-    source = select(data, wanted, freq_weights) if wanted else Source({})
-    if not wanted and freq_weights is not None:
-        raise FormulaError("With '. ~ 1', name the responses: freq_weights does not go with '.'.")
+        used += subset.conditions if subset else []
+        data = whole_frame(data)
+        more, labels, more_kinds, notes = _other_numbers(data, used)
+        if not wanted and freq_weights is not None:
+            raise FormulaError(
+                "With '. ~ 1', name the responses: freq_weights does not go with '.'."
+            )
+        wanted = wanted or [str(labels[0])]
+        codes = data.attrs.get(FILE_FACTS, {}).get("codes", {})
+        of_the_file = file_notes(data, labels) if FILE_FACTS in data.attrs else ()
+        data = _beside(data, [*wanted, *used])
+    source = select(data, wanted, freq_weights, None, subset)
+    if dots:
+        more = more if source.rows is None else more.iloc[source.rows]
+        hidden = (x for x in of_the_file if x.code == "hidden-rows" and x not in source.notes)
+        source = replace(source, codes={**codes, **source.codes}, notes=(*source.notes, *hidden))
     source = replace(
         source,
         columns={name: x.copy() for name, x in source.columns.items()},
@@ -143,9 +149,10 @@ def read_responses(text: Any, data: Any, by: Sequence[str], freq_weights: Any) -
         column = np.append(column, len(bare) + np.arange(len(labels)))
         term = np.append(term, np.full(len(labels), dots[0]))
         kinds, names = np.append(kinds, more_kinds), names.append(labels) if named else labels
-        frame = pd.concat([frame, more], axis=1) if bare else more
-        others = (data.attrs.get(FILE_FACTS) or {}) if not wanted else {}
-        source = replace(source, notes=(*source.notes, *stored_notes(others.get("notes", ()))))
+        frame = pd.concat([frame, more.reset_index(drop=True)], axis=1) if bare else more
+    if source.codes:
+        # The kernel would pass over a labelled code among the numbers, which may need a note.
+        kinds[headers.isin(list(source.codes))] = "O"
     if not len(frame.columns):
         frame = pd.DataFrame(index=range(len(source)))
     if len(names.array.unique()) < len(names):
@@ -178,28 +185,39 @@ def _name(formula: Formula) -> str:
     return signed(str(response.value), response.reverse) if _is_column(formula) else response.text
 
 
-def _other_numbers(
-    data: pd.DataFrame, used: Sequence[str], wanted: Sequence[str]
-) -> tuple[pd.DataFrame, pd.DataFrame, pd.Index, Array, list[Note]]:
-    """The columns that are wanted; those that '.' stands for, their names and kinds; a note."""
+def _places(data: pd.DataFrame, names: Sequence[str]) -> Array:
+    """Whether each of a frame's columns has one of these names."""
     headers = data.columns.to_flat_index()
+    found = np.zeros(len(headers), dtype=bool)
+    for name in names:
+        # Comparing a whole index is quick, and there may be 200,000 columns.
+        at = np.flatnonzero(headers == name)
+        if len(at) != 1:
+            levels = [x for x in data.index.names if x is not None and x not in headers]
+            at = np.array([find_column(name, [*headers, *levels], FILE_FACTS in data.attrs)])
+        found[at[at < len(headers)]] = True
+    return found
 
-    def places(names: Sequence[str]) -> Array:
-        found = np.zeros(len(headers), dtype=bool)
-        for name in names:
-            # Comparing a whole index is quick, and there may be 200,000 columns.
-            at = np.flatnonzero(headers == name)
-            if len(at) != 1:
-                levels = [x for x in data.index.names if x is not None and x not in headers]
-                at = np.array([find_column(name, [*headers, *levels], FILE_FACTS in data.attrs)])
-            found[at[at < len(headers)]] = True
-        return found
 
+def _beside(data: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """The frame with only these columns."""
+    return data.take(np.flatnonzero(_places(data, list(dict.fromkeys(names)))), axis=1)
+
+
+def _other_numbers(
+    data: pd.DataFrame, used: Sequence[str]
+) -> tuple[pd.DataFrame, pd.Index, Array, list[Note]]:
+    """The columns that '.' stands for, their names and kinds, and notes."""
+    headers = data.columns.to_flat_index()
     codes, dtypes = pd.factorize(data.dtypes.to_numpy())
     kinds = np.array([dtype.kind for dtype in dtypes], dtype="U1")[codes]
-    others, numeric = ~places(used), np.isin(kinds, list("biuf"))
+    others, numeric = ~_places(data, used), np.isin(kinds, list("biuf"))
+    labelled = np.zeros(len(headers), dtype=bool)
     for at in np.flatnonzero(others & (kinds == "O")).tolist():
-        numeric[at] = pd.api.types.infer_dtype(data.iloc[:, at]) in _NUMBERS
+        column = data.iloc[:, at]
+        known = codes_of(column).values()
+        labelled[at] = bool(known) and not any(isinstance(code, str) for code in known)
+        numeric[at] = labelled[at] or pd.api.types.infer_dtype(column) in _NUMBERS
     skipped = headers[others & ~numeric].tolist()
     notes = (
         [
@@ -212,6 +230,13 @@ def _other_numbers(
         if skipped
         else []
     )
+    if labelled.any():
+        text = (
+            f"'.' ranks these labelled columns in the order of their codes: "
+            f"{listing(headers[labelled], 20)}. If one has no order, as a region has none, leave "
+            "it out, as in '. - region'."
+        )
+        notes.append(Note("labelled-responses", text))
     chosen = np.flatnonzero(others & numeric)
     if not len(chosen):
         raise DataError(
@@ -222,5 +247,4 @@ def _other_numbers(
     frame.attrs, frame.index, frame.columns = {}, *map(pd.RangeIndex, frame.shape)
     sliced = _COPIES_ON_WRITE and np.ptp(chosen) < len(chosen)
     frame = frame.iloc[:, chosen[0] : chosen[-1] + 1] if sliced else frame.take(chosen, axis=1)
-    rest = data.take(np.flatnonzero(~others | places(wanted)), axis=1)
-    return rest, frame, headers.take(chosen), kinds[chosen], notes
+    return frame, headers.take(chosen), kinds[chosen], notes

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import re
 import unicodedata
+from typing import Any
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
@@ -21,10 +22,14 @@ def for_html(text: str) -> str:
     return html.escape(text, quote=False).replace('"', "&quot;")
 
 
+def inert(cell: Any) -> Any:
+    """A cell with an apostrophe before any text that a spreadsheet would run as a formula."""
+    runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if runs and not _NUMBER.fullmatch(cell) else cell
+
+
 def for_csv(text: str) -> str:
-    """Quoted, and with an apostrophe before anything that a spreadsheet would run."""
-    if _NUMBER.fullmatch(text):
-        return text
-    if text.lstrip().startswith(("=", "+", "-", "@")):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if text else ""
+    """A cell that is `inert`, and quoted unless it is a number."""
+    return (
+        text if not text or _NUMBER.fullmatch(text) else '"' + inert(text).replace('"', '""') + '"'
+    )

@@ -34,6 +34,14 @@ def report_path(path: Any) -> Path:
 def write_whole(path: Path, content: bytes, what: str) -> None:
     _spare_the_data(path)
     target = Path(os.path.realpath(path))
+    # Replacing a file needs only its folder's permission, and the superuser needs none.
+    if os.path.isfile(target) and not (
+        os.access(target, os.W_OK) and target.stat().st_mode & 0o222
+    ):
+        raise SmoothRankError(
+            f"{str(path)!r} is read-only, and is not replaced. Choose another name for the {what}, "
+            "or make that file writable."
+        )
     draft = target.with_name(f".smoothrank-{secrets.token_hex(4)}.tmp")
     try:
         with draft.open("xb") as file:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
+from .._design.handling import Handling
 from .._input.spelling import label_text
 
 WIDTH = 78
@@ -67,3 +68,9 @@ def paged(
         )
         for i, page in enumerate(pages)
     ]
+
+
+def source_rows(formula: str, handling: Handling) -> list[list[str]]:
+    """The first rows of a table of sentences: the formula, and which of the data's rows it took."""
+    subset = [["Subset:", handling.subset.text]] if handling.subset else []
+    return [["Formula:", " ".join(formula.splitlines())], *subset]

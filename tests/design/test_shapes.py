@@ -192,5 +192,7 @@ def test_ids_in_a_small_panel():
     assert (
         "'code'" in wide({"A": [1, 2, 3], "code": [105, 101, 110], "B": [2, 3, 1]}).fit().notes[0]
     )
-    with pytest.raises(sr.DataError, match="'no' looks like an ID"):
-        wide({"no": [1, 2, 3, 4], "x": [5, 2, 7, 1], "z": [2, 9, 1, 2]})
+    few = wide({"no": [1, 2, 3, 4], "x": [5, 2, 7, 1], "z": [2, 9, 1, 2]}).fit()
+    assert "'no' is analysed as a treatment, but looks like an ID" in few.notes[0]
+    with pytest.raises(sr.DataError, match="'k' looks like an ID"):
+        wide({"x": [5, 2, 7, 1, 3, 3], "k": [3, 1, 2, 4, 6, 5], "z": [2, 9, 1, 2, 2, 4]})

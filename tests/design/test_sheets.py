@@ -1,6 +1,7 @@
 """Sheets as people keep them: groups in columns, summary rows, other columns, ballots."""
 
 import io
+import itertools
 import re
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy import stats
 
 import smoothrank as sr
 
-from ..designs import assert_same_numbers, seeds
+from ..designs import assert_same_numbers, notes_of, seeds
 
 wide, groups, table = sr.SmoothRank.from_wide, sr.SmoothRank.from_groups, sr.SmoothRank.from_table
 SCORES = "set,A,B,C\nd1,81,84,80\nd2,70,75,72\nd3,92,91,90\nd4,66,69,61\n"
@@ -128,7 +129,6 @@ def test_tasters_may_be_called_max_and_sd():
         {"age": [74, 81, 68, 90]},
         {"kcal": [2100, 1800, 2100, 2500]},
         {"q": [0.01, 0.6, 0.2, 0.04]},
-        {"Schnitt": [81.67, 72.33, 91, 65.33]},
     ],
 )
 def test_a_column_that_is_no_treatment_is_noted_and_can_be_left_out(other):
@@ -262,3 +262,21 @@ def test_limits_keep_their_rows_in_every_shape():
     assert result.groups["median"].tolist() == ["<0.5", 1.4]
     assert wide(frame).fit().statistic == pytest.approx(5)
     assert notes(wide(frame)).count("tie below") == 1
+
+
+@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+def test_position_does_not_matter(order):
+    errors = np.random.default_rng(1).uniform(1, 9, (8, 3)).round(2)
+    frame = pd.DataFrame(errors, columns=["knn", "mice", "mean"]).iloc[:, list(order)]
+    assert "'mean' is analysed" in notes_of(wide(frame).fit())["summary-column"]
+    frame["mean"] = errors[:, :2].mean(axis=1).round(2)
+    with pytest.raises(sr.DataError, match="'Schnitt' equals the mean"):
+        wide(frame.rename(columns={"mean": "Schnitt"}))
+
+
+@pytest.mark.parametrize("at", [0, 3, 8])
+def test_a_summary_row_may_stand_anywhere(at):
+    errors = np.random.default_rng(1).uniform(1, 9, (8, 4)).round(2)
+    rows = np.insert(errors, at, errors.mean(axis=0).round(2), axis=0)
+    with pytest.raises(sr.DataError, match="equals the mean of the others"):
+        wide(pd.DataFrame(rows, columns=list("ABCD")))

@@ -129,3 +129,14 @@ def test_duckdb_without_pyarrow_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
     with pytest.raises(sr.SmoothRankError, match=r"smoothrank\[parquet\]"):
         sr.fit("y ~ g", relation)
+
+
+def test_subset_filters_in_the_engine(lazily, monkeypatch):
+    y = np.append(np.arange(60) % 7, np.linspace(0, 1, 2000))
+    visit = np.repeat(["last", "first"], [60, 2000])
+    frame = pd.DataFrame({"y": y, "g": np.arange(2060) % 3, "visit": visit})
+    monkeypatch.setattr(_limits, "LAZY_ROWS", 100)
+    found = sr.fit("y ~ g", lazily(frame), subset={"visit": "last", "g": ["0", 2]})
+    assert_same_numbers(found, sr.fit("y ~ g", frame[:60].query("g != 1")))
+    with pytest.raises(sr.DataError, match="Did you mean 'last'"):
+        sr.fit("y ~ g", lazily(frame), subset={"visit": "lost"})

@@ -13,11 +13,12 @@ import polars as pl
 import pyarrow as pa
 import pyreadstat
 import pytest
+import xlwt
 from scipy import stats
 
 import smoothrank as sr
 
-from ..designs import assert_same_numbers, example
+from ..designs import assert_same_numbers, example, notes_of
 
 DATA = pd.DataFrame({"g": list("aaabbb"), "y": [1, 2, 4, 3, 5, 6]})
 H = stats.kruskal([1, 2, 4], [3, 5, 6]).statistic
@@ -229,8 +230,8 @@ def zipped(*members):
         (zipped("meta", "metadata.json", "xdata.json", "data.bin"), "jamovi.*Export"),
         (zipped("document.json"), "Prism.*export"),
         (b'<?xml version="1.0"?>\n<GraphPadPrismFile PrismXMLVersion="5.00">', "Prism.*export"),
-        (gzip.compress(b"X\n\0\0\0\3", mtime=0), "R data.*write.csv"),
-        (bz2.compress(b"RDX3\nX\n\0\0\0\3"), "R data.*write.csv"),
+        (gzip.compress(b"X\n\0\0\0\3", mtime=0), "R file: it is damaged"),
+        (bz2.compress(b"RDX3\nX\n\0\0\0\3"), "R file: it is damaged"),
         (gzip.compress(b"g,y\n", mtime=0), "Unpack"),
         (zipped("a.csv"), "Unpack"),
         (b"$FL2" + b"\0" * 40, "SPSS"),
@@ -273,3 +274,61 @@ def test_a_partitioned_parquet_folder(groups, tmp_path):
     (tmp_path / "parts" / "_SUCCESS").touch()
     fitted(tmp_path / "parts")
     assert sr.read(tmp_path / "parts").shape == (6, 2)
+
+
+def test_a_folder_with_a_readme_mixed_types_and_keys_that_look_alike(tmp_path):
+    for site, y in ("01", [1, 2, 3]), ("1", [4.5, 5.5, 6.5]):
+        (tmp_path / f"g={site}").mkdir()
+        pd.DataFrame({"y": y}).to_parquet(tmp_path / f"g={site}" / "part.parquet")
+    (tmp_path / "README.md").write_text("Two sites")
+    assert list(sr.fit("y ~ g", tmp_path).groups.index) == ["01", "1"]
+    assert sr.read(tmp_path)["y"].tolist() == [1, 2, 3, 4.5, 5.5, 6.5]
+
+
+def test_text_may_start_as_parquet_does():
+    assert list(read(b"PAR1,g\n1,a\n2,b\n")) == ["PAR1", "g"]
+
+
+def hiding(kind):
+    """A sheet with its third row and its column z hidden."""
+    frame = DATA[["g", "y"]].assign(z=[3, 1, 2, 2, 5, 4])
+    if kind == "ods":
+
+        def hide(xml):
+            rows = xml.split(b"<table:table-row")
+            rows[0] += b'<table:table-column table:number-columns-repeated="2"/>'
+            rows[0] += b'<table:table-column table:visibility="collapse"/>'
+            rows[3] = b' table:visibility="filter"' + rows[3]
+            return b"<table:table-row".join(rows)
+
+        return rezipped(workbook({"data": frame}, "odf", index=False), hide, "content.xml")
+    book, file = openpyxl.Workbook() if kind == "xlsx" else xlwt.Workbook(), io.BytesIO()
+    rows = [list(frame), *frame.to_numpy().tolist()]
+    if kind == "xlsx":
+        for row in rows:
+            book.active.append(row)
+        book.active.row_dimensions[3].hidden = book.active.column_dimensions["C"].hidden = True
+    else:
+        sheet = book.add_sheet("data")
+        for (i, j), cell in np.ndenumerate(np.array(rows, dtype=object)):
+            sheet.write(i, j, cell)
+        sheet.row(2).hidden = sheet.col(2).hidden = True
+    book.save(file)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_hidden_rows_and_columns_are_noted_where_they_are_used(kind):
+    assert "skip=[3]" in notes_of(sr.fit("y ~ g", read(hiding(kind))))["hidden-rows"]
+    shown = read(hiding(kind), skip=[3])
+    assert len(shown) == 5 and "hidden-rows" not in notes_of(sr.fit("y ~ g", shown))
+    assert "'z'" in notes_of(sr.fit("z ~ g", shown))["hidden-rows"]
+
+
+def test_ods_durations_pass_a_day():
+    def spans(xml):
+        time = rb'office:value-type="time" office:time-value="PT\g<1>0H00M00S"'
+        return re.sub(rb'office:value-type="float" office:value="(\d)"', time, xml)
+
+    frame = read(rezipped(workbook({"data": DATA}, "odf", index=False), spans, "content.xml"))
+    assert frame["y"].tolist() == list(pd.to_timedelta(10 * DATA["y"], unit="h"))

@@ -173,7 +173,7 @@ def test_a_name_matches_in_any_case_if_only_one_fits():
         (b"g,y\na,1\0\nb,2\n", {}, "NUL"),
         (b"PK\x03\x04 broken", {}, "damaged"),
         (b"\xd0\xcf\x11\xe0 broken", {}, "damaged"),
-        (b"PAR1 broken", {}, "damaged"),
+        (b"PAR1\x15\x04\0 broken", {}, "damaged"),
         (CLEAN, {"sheet": 1}, "does not apply"),
         (CLEAN, {"encoding": "klingon"}, "not known"),
         (CLEAN, {"decimal": ";"}, "not known"),
@@ -268,7 +268,7 @@ def test_parquet_keeps_types(tmp_path):
 
 @pytest.mark.parametrize(
     ("module", "content", "extra"),
-    [("python_calamine", b"PK\x03\x04", "excel"), ("pyarrow.parquet", b"PAR1", "parquet")],
+    [("python_calamine", b"PK\x03\x04", "excel"), ("pyarrow.parquet", b"PAR1\0PAR1", "parquet")],
 )
 def test_a_missing_library_names_its_extra(module, content, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)

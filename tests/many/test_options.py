@@ -262,3 +262,11 @@ def test_the_first_guess_for_ratings_and_for_a_pilot():
     for side in "less", "peak":
         with pytest.raises(sr.SmoothRankError, match="no effect"):
             sr.power([0, 0, 1], target=0.8, ordered=True, alternative=side)
+
+
+def test_a_profiles_own_csv_runs_no_formula():
+    data = {"=cmd": [-3, -2, -1, 4, 5, 6], "z": [1, 2, 3, 1, 2, 4], "g": ["@a"] * 3 + ["b"] * 3}
+    profile = sr.fit_many(". ~ g", data).profile()
+    for frame in profile, profile.T:
+        cells = frame.to_csv().replace("\n", ",").split(",")
+        assert {"'=cmd", "'@a"} <= set(cells) and "=cmd" in [*frame.index, *frame.columns]

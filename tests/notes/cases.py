@@ -2,6 +2,8 @@
 
 import io
 import itertools
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,8 @@ from scipy import stats
 import smoothrank as sr
 
 from ..designs import blocks_frame, example, groups, panel, rated
+from ..input.test_exports import hiding
+from ..input.test_packages import FILES
 
 Model = sr.SmoothRank
 CASES = []
@@ -56,6 +60,13 @@ def workbook(sheets=1, merged=False):
         book.create_sheet()
     book.save(file)
     return sr.fit("y ~ g", sr.read(io.BytesIO(file.getvalue())))
+
+
+def parquet_folder(readme):
+    with tempfile.TemporaryDirectory() as folder:
+        RATED.to_parquet(folder, partition_cols=["g"])
+        Path(folder, "README" if readme else "_SUCCESS").touch()
+        return sr.fit("y ~ g", folder)
 
 
 def cells(means, n=16, spread=1.0, **options):
@@ -105,6 +116,26 @@ case(
     "'1.50'",
 )
 case("merged-cells", lambda on: workbook(merged=on), "'g'")
+case(
+    "hidden-rows",
+    lambda on: sr.fit("y ~ g", sr.read(io.BytesIO(hiding("xlsx")), skip=None if on else [3])),
+)
+case(
+    "non-answers",
+    lambda on: sr.fit(
+        "y ~ g", sr.read(FILES / "non-answers.sav", na_values=None if on else [-99, 99])
+    ),
+)
+case(
+    "file-weights",
+    lambda on: sr.fit("y ~ g", FILES / "weight-cases.sav", freq_weights=None if on else "w"),
+)
+case(
+    "labelled-responses",
+    lambda on: sr.fit_many(f"{'.' if on else 'q1 + q2'} ~ g", FILES / "labelled-items.sav"),
+    "'q1'",
+)
+case("left-out-files", parquet_folder, "README")
 case("sheet-chosen", lambda on: workbook(sheets=1 + on))
 
 

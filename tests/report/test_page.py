@@ -154,3 +154,11 @@ def test_the_command(words, expected, tmp_path):
     panel(["a", "b", "c"]).to_csv(tmp_path / "d.csv", index=False)
     assert main([*words, str(tmp_path / "d.csv"), "--report", str(tmp_path / "r.html")]) == 0
     assert expected in (tmp_path / "r.html").read_text(encoding="utf-8")
+
+
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    (tmp_path / "r.html").write_text("old")
+    (tmp_path / "r.html").chmod(0o444)
+    with pytest.raises(sr.SmoothRankError, match="read-only"):
+        RESULTS["profile"].report(tmp_path / "r.html")
+    assert os.listdir(tmp_path) == ["r.html"] and (tmp_path / "r.html").read_text() == "old"

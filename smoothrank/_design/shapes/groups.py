@@ -10,14 +10,14 @@ import numpy as np
 from ..._errors import DataError
 from ..._formula.terms import Factor, Formula, Response
 from ..._input.frames import place_in, ragged_frame
-from ..._input.source import Source
+from ..._input.source import Source, file_notes
 from ..._messages import show
 from ..factors import check_treatments
 from ..handling import Handling
 from ..spec import Study
 from ..study import build_study
 from . import summaries
-from .headings import file_notes, labels_of, order_notes, unlike
+from .headings import labels_of, order_notes, unlike
 from .sheet import (
     GroupOptions,
     as_categorical,
@@ -37,7 +37,6 @@ def groups_study(samples: Any, options: GroupOptions) -> Study:
     whole = ragged_frame(samples) if lists else load(samples, columns)
     frame = whole if columns is None else whole.iloc[:, [position_of(whole, x) for x in columns]]
     labels = row_labels(whole, frame)
-    summaries.refuse_named_rows(whole, labels)
     names, b = labels_of(frame.columns, "groups"), len(frame)
     check_treatments(len(names), "The data", blocked=False)
     for name in names if columns is None and not lists else ():
@@ -47,14 +46,20 @@ def groups_study(samples: Any, options: GroupOptions) -> Study:
     def place(cell: int) -> str:
         return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
 
-    cells = read_cells(frame, levels, lambda *found: text_column_error(frame, *found), place)
-    notes = order_notes(names, "groups") if ordered else []
+    try:
+        cells = read_cells(frame, levels, lambda *found: text_column_error(frame, *found), place)
+    except DataError as error:
+        raise summaries.unreadable(error, whole, labels) from None
+    notes = [*cells.notes, *(order_notes(names, "groups") if ordered else [])]
     # Lists were built by a program, and have no foot where a person would put a mean.
+    if not lists:
+        notes += summaries.check_rows(
+            whole, None if cells.numbers is None else cells.numbers.T, labels
+        )
     if cells.numbers is not None and not lists:
-        notes += summaries.check_rows(whole, cells.numbers.T, labels)
         summaries.refuse_ragged_feet(cells.numbers)
         if columns is None:
-            notes += suspect_notes(names, cells.numbers, None)
+            notes += suspect_notes(frame, cells.numbers, None)
 
     # The blanks under a short column are no observations. Those among its values are dropped ones.
     inside = np.flatnonzero(np.logical_or.accumulate(~cells.missing[:, ::-1], axis=1)[:, ::-1])
@@ -67,7 +72,7 @@ def groups_study(samples: Any, options: GroupOptions) -> Study:
         },
         place=lambda cell: place(inside[cell]),
         codes={value: cells.codes} if cells.codes else {},
-        notes=(*file_notes(whole), *notes),
+        notes=(*file_notes(whole, frame.columns), *notes),
         row_noun="cell",
     )
     text = f"{value} ~ {treatment_term(group, ordered)}"

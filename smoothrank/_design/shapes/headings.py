@@ -15,7 +15,7 @@ from ..._input.frames import place_in, plain
 from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import label_text
 from ..._messages import listing, show
-from ..._notes import Note, stored_notes
+from ..._notes import Note
 from ..order import known_order, merely_sorted
 from ..values import Values, column_values
 
@@ -53,11 +53,6 @@ def read_column(frame: pd.DataFrame, position: int) -> Values:
     known = {kind: facts.get(kind, {}) for kind in ("cells", "codes")}
     source = Source({name: column}, place=lambda row: place_in(frame, row), **known)
     return column_values(column, name, source)
-
-
-def file_notes(frame: pd.DataFrame) -> tuple[Note, ...]:
-    """What reading the frame's file had to say."""
-    return stored_notes(frame.attrs.get(FILE_FACTS, {}).get("notes", ()))
 
 
 def margin_error(label: Any, what: str) -> DataError:

@@ -16,7 +16,9 @@ from ..._input.files import as_file, read_columns
 from ..._input.frames import plain, whole_frame
 from ..._input.source import FILE_FACTS, Source, find_column
 from ..._input.spelling import as_number
+from ..._input.value_labels import codes_of
 from ..._messages import check_flag, show
+from ..._notes import Note
 from ..._options import Declared, option
 from ..codes import encode
 from ..levels import arrange
@@ -35,6 +37,7 @@ class Cells:
     missing: Array
     numbers: Array | None
     codes: dict[str, Any]
+    notes: Sequence[Note] = ()
 
 
 def _check_list(option: str, given: Any) -> list[Any]:
@@ -88,8 +91,10 @@ def row_labels(whole: pd.DataFrame, analysed: pd.DataFrame) -> list[Any]:
     return list(whole.index)
 
 
-def text_column_error(frame: pd.DataFrame, position: int, numeric: list[Any]) -> DataError:
-    found = f"The column {show(frame.columns[position])} holds text."
+def text_column_error(
+    frame: pd.DataFrame, position: int, numeric: list[Any], advice: str = ""
+) -> DataError:
+    found = f"The column {show(frame.columns[position])} holds text.{advice}"
     if len(numeric) > 1:
         return DataError(
             f"{found} Name the columns to analyse, as in columns={numeric[:30]} (--columns)."
@@ -112,7 +117,11 @@ def read_cells(
 ) -> Cells:
     """Read the cells in a type that loses nothing. ``place`` names one of them, end to end."""
     columns = [plain(frame.iloc[:, i]) for i in range(frame.shape[1])]
-    labelled = [frame.attrs.get(FILE_FACTS, {}).get("codes", {}).get(x, {}) for x in frame.columns]
+    stored = frame.attrs.get(FILE_FACTS, {}).get("codes", {})
+    labelled = [
+        codes_of(column) or stored.get(name, {}) if column.dtype == "category" else {}
+        for name, column in zip(frame.columns, columns, strict=True)
+    ]
     codes = labelled[0] if all(each == labelled[0] for each in labelled) else {}
     scales = [column.dtype for column in columns if getattr(column.dtype, "ordered", False)]
     if levels is not None or codes:
@@ -121,8 +130,10 @@ def read_cells(
         response = _on_one_scale(frame, columns, scales[0])
     else:
         read = _read_each(frame, columns, text_error)
-        if not any(column.note for column in read):
-            return Cells(_stack(read), np.array([x.missing for x in read]), _as_floats(read), {})
+        notes = [note for column in read for note in column.notes]
+        if any(labelled) or all(note.code == "non-answers" for note in notes):
+            missing = np.array([column.missing for column in read])
+            return Cells(_stack(read), missing, _as_floats(read), {}, notes)
         # Limits and the like are read again as one column, where they earn one note.
         response = _as_written(columns)
         whole = column_values(response, "value", Source({"value": response}, place=place))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..._arrays import Array
 from ..._errors import DataError
@@ -20,17 +21,20 @@ ID_NAME = re.compile(
     r"[ _.]?(id|no\.?|nr|number)?",
     re.I,
 )
-_OTHER_NAME = re.compile(r"(age|sex|gender|p[-_. ]?val(ue)?)([ _.(].*)?", re.I)
+_OTHER_NAME = re.compile(r"(age|sex|gender|p[-_. ]?val(ue)?)([ _.(].*)?|arm|group", re.I)
 
 
 def suspect_notes(
-    names: Sequence[Any], numbers: Array | None, id_error: Callable[[Any], DataError] | None
+    frame: pd.DataFrame, numbers: Array | None, id_error: Callable[[Any], DataError] | None
 ) -> list[Note]:
     """Notes on columns that may be no treatment.
 
     ``numbers`` is columns x rows. With ``id_error``, a column that counts the rows raises.
     """
-    ids, foreign = set(), {i for i, name in enumerate(names) if _OTHER_NAME.fullmatch(str(name))}
+    names = frame.columns.tolist()
+    labelled = {i for i, dtype in enumerate(frame.dtypes) if dtype == "category"}
+    foreign = labelled | {i for i, name in enumerate(names) if _OTHER_NAME.fullmatch(str(name))}
+    ids: set[int] = set()
     if 2 * len(foreign) >= len(names):
         foreign = set()
     if numbers is not None and numbers.shape[1] > 2:
@@ -40,7 +44,8 @@ def suspect_notes(
             "suspect-column",
             f"The column {show(names[i])} is analysed as a treatment, but looks like "
             + ("an ID" if i in ids else "a measurement on another scale")
-            + ". If so, name the columns to analyse with columns= (--columns).",
+            + ". If so, name the columns to analyse with columns= (--columns); if it is each "
+            "subject's group, give it to from_wide as between= (--between).",
         )
         for i in sorted(ids | foreign)
     ]
@@ -49,21 +54,25 @@ def suspect_notes(
 def _ids(
     names: Sequence[Any], values: Array, id_error: Callable[[Any], DataError] | None
 ) -> set[int]:
-    steps = np.diff(np.sort(values, axis=1), axis=1)
+    """Columns that may be IDs. One that alone numbers many rows is shown to be one, and raises."""
+    steps, b = np.diff(np.sort(values, axis=1), axis=1), values.shape[1]
     whole = (values == np.floor(values)).all(axis=1) & (steps > 0).all(axis=1)
     counting = whole & (steps == 1).all(axis=1)
+    counting &= counting.sum() == 1
     rising = np.diff(values, axis=1).min(axis=1) > 0
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    found, b, in_sequence = set(), values.shape[1], known_order(names) is not None
+    found, in_sequence = set(), known_order(names) is not None
     for i, name in enumerate(names):
-        first = i == 0 and rising[i] and b > 3 and not in_sequence
-        numbered = counting[i] and counting.sum() == 1 and (first or b > max(5, len(names)))
+        numbered = counting[i] and b > max(5, len(names))
         if id_error and numbered and isinstance(name, str):
             raise id_error(name)
-        others = np.fmax.reduce(np.delete(high, i))
-        unlike = low[i] > others or ((rising[i] or counting[i]) and high[i] > others)
-        maybe = whole[i] and (unlike or (i == 0 and rising[i] and b > 3))
-        if ID_NAME.fullmatch(str(name)) or numbered or (id_error and maybe):
+        in_order = rising[i] and not in_sequence and b > (3 if counting[i] else 7)
+        apart = low[i] > np.fmax.reduce(np.delete(high, i))
+        if (
+            ID_NAME.fullmatch(str(name))
+            or numbered
+            or (id_error and whole[i] and (apart or in_order))
+        ):
             found.add(i)
     return found
 

@@ -13,7 +13,7 @@ from ..._errors import DataError
 from ..._formula.terms import Factor, Formula, Response, quote
 from ..._input.files import as_file
 from ..._input.frames import place_in, whole_frame
-from ..._input.source import FILE_FACTS, Source
+from ..._input.source import FILE_FACTS, Source, file_notes
 from ..._input.spelling import as_number, is_margin_name
 from ..._messages import listing, show
 from ..._notes import Note
@@ -26,7 +26,6 @@ from ..spec import COMPLETE, INCOMPLETE, DesignSpec, Study
 from ..study import build_study
 from .headings import (
     TREATMENT_NAME,
-    file_notes,
     labels_of,
     margin_error,
     order_notes,
@@ -77,7 +76,7 @@ def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
 
 def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, list[Note]]:
     """Move the treatments' labels to the index, if they are in a column."""
-    notes = list(file_notes(frame))
+    notes = list(file_notes(frame, frame.columns))
     unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
     if not unlabelled or frame.shape[1] < 2 or not len(frame):
         return frame, notes

@@ -10,19 +10,21 @@ import numpy as np
 import pandas as pd
 
 from ..._errors import DataError, SmoothRankError
+from ..._formula.parse import parse
 from ..._formula.terms import Factor, Formula, Response, quote, signed
 from ..._input.frames import place_in, plain
-from ..._input.source import Source
+from ..._input.source import Source, file_notes
 from ..._messages import check_flag, show
 from ..._notes import Note
 from ..._options import option
+from ..factorial.study import FactorialStudy, factorial_study
 from ..factors import check_treatments
 from ..handling import Handling, Missing, RankedBlanks
 from ..spec import Study
 from ..study import build_study
 from . import summaries
 from .blanks import ballot_notes, matched_note, rank_blanks
-from .headings import TREATMENT_NAME, file_notes, labels_of, order_notes, unlike
+from .headings import TREATMENT_NAME, labels_of, order_notes, unlike
 from .sheet import (
     Cells,
     GroupOptions,
@@ -35,6 +37,15 @@ from .sheet import (
     treatment_term,
 )
 from .suspects import ID_NAME, suspect_notes
+
+
+def _check_between(name: str, given: Any) -> tuple[Hashable, ...]:
+    names = tuple(given) if isinstance(given, list | tuple) else (given,)
+    if not all(isinstance(x, Hashable) for x in names) or len(set(names)) < len(names):
+        raise SmoothRankError(
+            f"between must name a column, or be a list that names each once; got {show(given)}."
+        )
+    return names
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +61,14 @@ class WideOptions(GroupOptions):
     missing: Any = option("drop", Literal[Missing, RankedBlanks])
     reverse: bool = option(False, check_flag, "the highest value gets rank 1", reads="switch")
 
+    between: Any = option(None, _check_between, "the column of each subject's group", reads="texts")
+
     def __post_init__(self) -> None:
+        if self.between and self.treatment is not None:
+            raise SmoothRankError(
+                "between is for a sheet with a row for each subject, and treatment= says that the "
+                "rows are treatments. Give block= in its place."
+            )
         if self.block is not None and self.treatment is not None:
             raise SmoothRankError(
                 "The rows are either blocks or treatments. Give block= or treatment=, not both."
@@ -62,12 +80,14 @@ class WideOptions(GroupOptions):
         return self.block if self.treatment is None else self.treatment
 
 
-def wide_study(data: Any, options: WideOptions) -> Study:
-    key, columns = options.key, options.columns
-    whole = load(data, columns and [*columns, *([] if key is None else [key])])
+def wide_study(data: Any, options: WideOptions) -> Study | FactorialStudy:
+    key, between = options.key, options.between or ()
+    whole = load(
+        data, options.columns and [*options.columns, *between, *([] if key is None else [key])]
+    )
+    groups, whole = _groups(whole, options)
     row_name, rows, frame = _split(whole, options)
     labels = row_labels(whole, frame) if key is None else rows.tolist()
-    summaries.refuse_named_rows(whole, labels)
     names = labels_of(
         frame.columns, "treatment columns" if options.treatment is None else "columns"
     )
@@ -87,14 +107,15 @@ def wide_study(data: Any, options: WideOptions) -> Study:
         notes += remarks
     elif options.missing == "drop":
         hints = list(ballots)
-    if key is None and not any(whole.index.names):
+    if key is None and not groups and not any(whole.index.names):
         hints.append(matched_note(cells.missing))
 
     across, down = np.divmod(np.arange(b * len(names)), b)
     column_name = frame.columns.name if isinstance(frame.columns.name, str) else None
     if options.treatment is None:
-        _refuse_repeats(row_name, rows)
-        treatment, levels, codes = column_name or "treatment", names, across
+        _refuse_repeats(row_name, rows, list(groups.values()))
+        treatment = "condition" if groups else column_name or "treatment"
+        levels, codes = names, across
         block, blocks = row_name, rows.iloc[down]
         if key is not None and TREATMENT_NAME.fullmatch(block):
             notes.append(
@@ -110,24 +131,63 @@ def wide_study(data: Any, options: WideOptions) -> Study:
     if options.ordered:
         notes += order_notes(levels, "treatments")
 
-    treatment = unlike(treatment, block)
-    value = unlike("value", treatment, block)
+    block = unlike(block, *groups)
+    treatment = unlike(treatment, block, *groups)
+    value = unlike("value", treatment, block, *groups)
+    long = {
+        value: response,
+        treatment: as_categorical(levels, codes, options.ordered),
+        block: blocks,
+    }
     source = Source(
-        {value: response, treatment: as_categorical(levels, codes, options.ordered), block: blocks},
+        long | {name: column.iloc[down] for name, column in groups.items()},
         place=place,
         codes={value: cells.codes} if cells.codes else {},
-        notes=(*file_notes(whole), *notes),
+        notes=(*file_notes(whole, [*frame.columns, *groups]), *notes),
         row_noun="cell",
     )
-    left = signed(value, options.reverse)
-    text = f"{left} ~ {treatment_term(treatment, options.ordered)} | {quote(block)}"
-    terms = Response(left, value, options.reverse), (Factor(treatment),), (Factor(block),)
+    # Labels that start again in each group are different subjects.
+    subject = [*groups, block] if rows.dropna().duplicated().any() else [block]
+    formula = _formula(value, [*groups, treatment], subject, options)
     handling = Handling(missing="drop" if ranked else options.missing)
     try:
-        study = build_study(Formula(text, *terms), source, handling)
+        study = (factorial_study if groups else build_study)(formula, source, handling)
     except DataError as error:
         raise DataError(" ".join([str(error), *ballots])) from None
     return replace(study, notes=(*study.notes, *hints))
+
+
+def _formula(value: str, factors: list[str], block: list[str], options: WideOptions) -> Formula:
+    """The formula of the long data. The last of the factors is the sheet's columns."""
+    left = signed(value, options.reverse)
+    right = " * ".join([*map(quote, factors[:-1]), treatment_term(factors[-1], options.ordered)])
+    terms = parse("y ~ " + " * ".join(f"x{i}" for i in range(len(factors)))).terms
+    text = f"{left} ~ {right} | {':'.join(map(quote, block))}"
+    parts = (tuple(map(Factor, names)) for names in (factors, block))
+    return Formula(
+        text, Response(left, value, options.reverse), next(parts), next(parts), terms=terms
+    )
+
+
+def _groups(frame: pd.DataFrame, options: WideOptions) -> tuple[dict[str, pd.Series], pd.DataFrame]:
+    """The columns of ``between``, and the sheet without them."""
+    if not options.between:
+        return {}, frame
+    if levels := [x for x in options.between if x in frame.index.names and x not in frame]:
+        frame = frame.reset_index(levels)
+    places = [position_of(frame, name) for name in options.between]
+    others = [
+        x
+        for x in (options.key, *(options.columns or ()))
+        if x is not None and x not in frame.index.names
+    ]
+    if both := set(places) & {position_of(frame, name) for name in others}:
+        raise SmoothRankError(
+            f"{show(frame.columns[min(both)])} is given as between, so it cannot be the block or "
+            "among the columns too."
+        )
+    groups = {str(frame.columns[i]): plain(frame.iloc[:, i]) for i in places}
+    return groups, frame.iloc[:, [i for i in range(frame.shape[1]) if i not in places]]
 
 
 def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, pd.DataFrame]:
@@ -175,25 +235,36 @@ def _checked_cells(
     def text_error(position: int, numeric: list[Any]) -> DataError:
         if unnamed and numeric and frame.iloc[:, position].astype(str).is_unique:
             return _id_error(names[position])
-        return text_column_error(frame, position, numeric)
-
-    cells = read_cells(frame, options.levels, text_error, place)
-    notes = []
-    if cells.numbers is not None:
-        # A row with no label is dropped anyway.
-        kept = np.where(pd.isna(labels) & (options.key is not None), np.nan, cells.numbers)
-        notes += summaries.check_rows(frame, kept.T, labels)
-    if not chosen:
-        notes += summaries.check_columns(
-            names, None if cells.numbers is None else cells.numbers.T, options.treatment is not None
+        advice = (
+            " If it says which group each row's subject is in, give "
+            f"between={show(names[position])} (--between)."
         )
+        return text_column_error(
+            frame, position, numeric, advice if numeric and options.treatment is None else ""
+        )
+
+    try:
+        cells = read_cells(frame, options.levels, text_error, place)
+    except DataError as error:
+        raise summaries.unreadable(error, frame, labels) from None
+    numbers = cells.numbers
+    if numbers is not None and options.key is not None:
+        # A row with no label is dropped anyway.
+        numbers = np.where(pd.isna(labels), np.nan, numbers)
+    notes = [
+        *cells.notes,
+        *summaries.check_rows(frame, None if numbers is None else numbers.T, labels),
+    ]
+    if not chosen:
+        notes += summaries.check_columns(names, numbers)
         if options.treatment is None:
-            notes += suspect_notes(names, cells.numbers, _id_error if unnamed else None)
+            notes += suspect_notes(frame, cells.numbers, _id_error if unnamed else None)
     return cells, notes
 
 
-def _refuse_repeats(name: str, labels: pd.Series) -> None:
-    present = labels[labels.duplicated(keep=False)].dropna().astype(str)
+def _refuse_repeats(name: str, labels: pd.Series, groups: list[pd.Series]) -> None:
+    keys = pd.DataFrame({i: column.array for i, column in enumerate([labels, *groups])})
+    present = labels[keys.duplicated(keep=False).to_numpy()].dropna().astype(str)
     repeated = present[present.str.strip() != ""]
     if len(repeated):
         raise DataError(

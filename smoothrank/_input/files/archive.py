@@ -20,7 +20,7 @@ from .grid import cell_name
 
 @dataclass
 class Extent:
-    """How far a sheet's filled cells reach, and which of them stretched it most."""
+    """How far a sheet's filled cells reach, which of them stretched it most, and what it hides."""
 
     rows: int = 0
     columns: int = 0
@@ -28,6 +28,8 @@ class Extent:
     stretch: int = 0
     farthest: tuple[int, int] = (1, 1)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
 
     def add(self, row: int, column: int, cells: int = 1) -> None:
         """Count a rectangle of filled cells that ends here."""
@@ -71,6 +73,10 @@ class Archive:
                 part = self._zip.read(name)
                 packed.writestr(name, self._survey_ods(part) if name == "content.xml" else part)
         self.content = fresh.getvalue()
+
+    @property
+    def is_ods(self) -> bool:
+        return bool(self._ods)
 
     def extent(self, sheet: str) -> Extent:
         """How far one sheet reaches. In an xlsx file no other is looked at."""
@@ -128,7 +134,7 @@ class _OdsSurvey:
         tag = _local(name)
         if self._inside < 0:
             self._inside = self.parser.CurrentByteIndex
-        if tag not in ("table", "table-row", "table-cell", "covered-table-cell"):
+        if tag not in ("table", "table-row", "table-column", "table-cell", "covered-table-cell"):
             return
         about = {_local(key): value for key, value in attributes.items()}
         self._depth += tag == "table"
@@ -136,10 +142,17 @@ class _OdsSurvey:
             return
         if tag == "table":
             self._extent = self.extents[about.get("name", "")] = Extent()
-            self._row, self._inside = 0, -1
+            self._row, self._column, self._inside = 0, 0, -1
+        elif tag == "table-column":
+            first = self._column + 1
+            self._column += int(about.get("number-columns-repeated", 1))
+            if about.get("visibility", "visible") != "visible":
+                self._extent.hidden_columns.append(range(first, self._column + 1))
         elif tag == "table-row":
             self._height = int(about.get("number-rows-repeated", 1))
             self._row, self._column = self._row + self._height, 0
+            if about.get("visibility", "visible") != "visible":
+                self._extent.hidden_rows.append(range(self._row - self._height + 1, self._row + 1))
         else:
             width, span = (
                 int(about.get(f"number-{x}", 1)) for x in ("columns-repeated", "rows-spanned")
@@ -178,9 +191,18 @@ def _xlsx_extent(xml: IO[bytes]) -> Extent:
             extent.add(row, column)
         elif tag == "row":
             row, column = int(attributes.get("r", row + 1)), 0
+            if _is_hidden(attributes, "ht"):
+                extent.hidden_rows.append(range(row, row + 1))
+        elif tag == "col" and _is_hidden(attributes, "width"):
+            extent.hidden_columns.append(range(int(attributes["min"]), int(attributes["max"]) + 1))
 
     _parser(start).ParseFile(xml)
     return extent
+
+
+def _is_hidden(attributes: dict[str, str], size: str) -> bool:
+    """Whether an xlsx row or column is hidden or filtered out, or has no height or width."""
+    return attributes.get("hidden") in ("1", "true") or attributes.get(size) == "0"
 
 
 def _parser(start: Callable[[str, dict[str, str]], None]) -> expat.XMLParserType:

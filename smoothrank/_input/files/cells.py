@@ -55,6 +55,11 @@ def typed_frame(table: Table, wanted: Collection[int], options: ReadOptions) -> 
         "lines": list(zip(jumps.tolist(), offset[jumps].tolist(), strict=True)),
         "skip": options.skip or (),
         "headers": table.headers,
+        "hidden": [
+            name
+            for name, field in zip(table.headers, table.fields, strict=True)
+            if any(field + 1 in span for span in table.grid.hidden_columns)
+        ],
     }
     frame.attrs[FILE_FACTS] = facts
     return frame

@@ -12,18 +12,20 @@ from typing import IO, Any
 
 from ..._errors import DataError
 
-TEXT, WORKBOOK, PARQUET = "text", "workbook", "parquet"
+TEXT, WORKBOOK, PARQUET, R = "text", "workbook", "parquet", "R"
+# A heading in a text file may start as a signature does, but no control character follows it.
+_BINARY = rb"(?s:.*[\x00-\x08\x0e-\x19])"
 
 # The statistics packages' formats go by pyreadstat's names for them.
 _SIGNATURES = {
-    PARQUET: rb"PAR1",
+    PARQUET: rb"PAR1" + _BINARY,
     WORKBOOK: rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-    "sav": rb"\$FL[23]",
+    "sav": rb"\$FL[23]" + _BINARY,
     "por": rb"(?s).{400,500}SPSSPORT",
     "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
-    "R": rb"RD[ABX][23]\n|[BX]\n[\x00\x02\x03]|A\n[23]\n[0-9]{6}\n",
+    R: rb"RD[ABX][23]\r?\n[ABX]\r?\n|[BX]\n[\x00\x02\x03]|A\r?\n[23]\r?\n[0-9]{6}\r?\n",
     "Prism": rb"PCFFGRA|(?s:\W{0,3}<.{0,900}GraphPadPrismFile)",
 }
 _COMPRESSED: dict[bytes, Any] = {
@@ -43,18 +45,14 @@ _ENDINGS = {
     "omv": "jamovi",
     "prism": "Prism",
     "pzf": "Prism",
-    "rds": "R",
-    "rda": "R",
-    "rdata": "R",
+    "rds": R,
+    "rda": R,
+    "rdata": R,
 }
 _EXPORTS = {
     "JASP": "a JASP file. In JASP, choose Export Data from the main menu and save it as CSV.",
     "jamovi": "a jamovi file. In jamovi, choose Export from the main menu and save it as CSV.",
     "Prism": "a GraphPad Prism file. In Prism, open the data table and export it as CSV.",
-    "R": (
-        "an R data file. In R, export the data frame: write.csv(data, 'data.csv', row.names = "
-        "FALSE)."
-    ),
     "packed": "compressed. Unpack it, and read the file inside.",
 }
 
@@ -69,14 +67,18 @@ def file_format(file: IO[bytes], name: str) -> str:
         if start.startswith(signature):
             kind = ending or "packed"
             with contextlib.suppress(OSError, zlib.error, lzma.LZMAError):
-                if _by_signature(unpacker().decompress(start + file.read(1 << 20), 1024)) == "R":
-                    kind = "R"
+                if _by_signature(unpacker().decompress(start + file.read(1 << 20), 1024)) == R:
+                    kind = R
     if kind == TEXT and ending and b"\0" in start:
         kind = ending
     if kind in _EXPORTS:
         raise DataError(f"This cannot be read as it is: it is {_EXPORTS[kind]}")
     file.seek(0)
     return kind
+
+
+def is_parquet(file: IO[bytes]) -> bool:
+    return _by_signature(file.read(1024)) == PARQUET
 
 
 def _by_signature(start: bytes) -> str:

@@ -20,7 +20,7 @@ class Grid:
     """Rows of cells and their line numbers. A text file has a ``sep``, a workbook a ``sheet``.
 
     ``quoted`` says whether lines start with a quote. ``merged`` has the first row, the last row
-    and the column of each merged cell, counted from 0.
+    and the column of each merged cell, counted from 0. Hidden rows and columns are counted from 1.
     """
 
     rows: list[list[Any]]
@@ -30,6 +30,8 @@ class Grid:
     sheet: str | None = None
     quoted: bool = False
     merged: Sequence[tuple[int, int, int]] = ()
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
 
     def place(self, line: int, column: int) -> str:
         """Names a cell as its owner would find it."""
@@ -82,6 +84,7 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
         )
     for i in (i for i, row in enumerate(body) if len(row) != width):
         body[i] = _fit(body[i], width, lines[i], grid.sep)
+    notes += _hidden_notes(grid, lines, options.skip or ())
     columns = [[row[i] for row in body] for i in range(width)]
     kept = [i for i in range(width) if names[i] or any(tidy(cell) != "" for cell in columns[i])]
     headers = [names[i] or f"Unnamed: {i}" for i in kept]
@@ -130,6 +133,25 @@ def _header_notes(names: list[str], top: int, line: int) -> list[Note]:
             )
         )
     return notes
+
+
+def _hidden_notes(grid: Grid, lines: list[int], skip: Sequence[int]) -> list[Note]:
+    """A note if some of the table's rows, which are on ``lines``, are hidden or filtered out."""
+    spans = (
+        lines[bisect_left(lines, x.start) : bisect_left(lines, x.stop)] for x in grid.hidden_rows
+    )
+    hidden = sorted({line for span in spans for line in span})
+    if not hidden:
+        return []
+    every = [*skip, *hidden]
+    cure = f"read the file with skip={every} (--skip={','.join(map(str, every))})"
+    if len(every) > 100:
+        cure = "copy the rows that show to a new sheet, or choose them with subset= or skip="
+    text = (
+        f"The workbook hides or filters out {counted(len(hidden), 'row')} ({listing(hidden)}), "
+        f"which are analysed all the same. To leave them out, {cure}."
+    )
+    return [Note("hidden-rows", text)]
 
 
 def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[Note]:

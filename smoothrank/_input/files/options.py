@@ -11,6 +11,7 @@ from ..._errors import SmoothRankError
 from ..._messages import check_count, check_flag, show
 from ..._options import Declared, option
 from ..spelling import label_text
+from .decoding import check_encoding
 
 Decimal = Literal[".", ","]
 
@@ -32,12 +33,6 @@ def _sep(name: str, sep: Any) -> str:
     return sep
 
 
-def _encoding(name: str, encoding: Any) -> str:
-    if not isinstance(encoding, str):
-        raise SmoothRankError(f"encoding must be a name, such as 'cp1250'; got {encoding}.")
-    return encoding
-
-
 def _texts(name: str, given: Any) -> frozenset[str] | None:
     values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
     return frozenset(label_text(value).strip() for value in values) or None
@@ -57,14 +52,16 @@ def _lines(name: str, skip: Any) -> tuple[int, ...] | None:
 class ReadOptions(Declared):
     """See `smoothrank.read`."""
 
-    sheet: str | int | None = option(None, _sheet, "the workbook's sheet", metavar="NAME")
+    sheet: str | int | None = option(
+        None, _sheet, "the workbook's sheet, or the R file's frame", metavar="NAME"
+    )
     header: int | None = option(None, _header, "the line of the column names, from 1", reads="int")
     skip: tuple[int, ...] | None = option(
         None, _lines, "lines to leave out; -1 is the last", reads="lines"
     )
     sep: str | None = option(None, _sep, "the character between cells, or tab", metavar="CHAR")
     decimal: Decimal | None = option(None, Decimal, "the decimal mark")
-    encoding: str | None = option(None, _encoding, "such as utf-8 or cp1250", metavar="NAME")
+    encoding: str | None = option(None, check_encoding, "such as utf-8 or cp1250", metavar="NAME")
     na_values: frozenset[str] | None = option(
         None, _texts, "a text that means missing; repeatable", reads="repeated"
     )

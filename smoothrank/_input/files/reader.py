@@ -15,11 +15,12 @@ from ..._errors import DataError, FormulaError
 from ..._messages import nearest
 from ..source import find_columns
 from .cells import typed_frame
-from .formats import PARQUET, WORKBOOK, file_format
+from .formats import PARQUET, WORKBOOK, R, file_format
 from .grid import find_table
-from .labelled import PACKAGES, labelled_frame
 from .options import File, ReadOptions
-from .parquet import is_parquet_folder, parquet_frame
+from .packages import PACKAGES, package_frame
+from .parquet import parquet_frame
+from .r_frames import r_frame
 from .text import text_grid
 from .workbook import workbook_grid
 
@@ -41,7 +42,7 @@ def read(
     dayfirst: bool | None = None,
     skip: Iterable[int] = (),
 ) -> pd.DataFrame:
-    """Read a CSV or text file, a workbook, Parquet, or a file of SPSS, Stata or SAS.
+    """Read a CSV or text file, a workbook, Parquet, or a file of SPSS, Stata, SAS or R.
 
     The encoding, the separator, the header row and the decimal mark are found from the content.
     What the content leaves open is an error that names the cell and the option to give.
@@ -52,6 +53,7 @@ def read(
         A path, or an open file.
     sheet
         A workbook's sheet: its name, or its position from 0. By default the first with a table.
+        The frames of an R file are its sheets.
     header
         The line or row of the column names, counted from 1 as an editor or a spreadsheet does.
     sep
@@ -62,7 +64,7 @@ def read(
         As Python names it. By default a byte-order mark, UTF-8, or else Windows-1252 with a note.
     na_values
         More texts that mean missing, in any column. NA, n/a, ".", "-" and #N/A always do in a
-        column of numbers; a blank does anywhere.
+        column of numbers; a blank does anywhere. With value labels, give codes or labels.
     dayfirst
         Whether 01/02/2024 is the first of February.
     skip
@@ -99,12 +101,7 @@ def read_columns(source: File, names: Sequence[str] | None, others: bool = False
     """
     path, options = source.path, source.options
     if isinstance(path, str | os.PathLike) and os.path.isdir(folder := os.path.expanduser(path)):
-        if not is_parquet_folder(Path(folder)):
-            raise DataError(
-                f"Cannot read {str(path)!r}: it is a directory, and not of Parquet files. Name a "
-                "file."
-            )
-        options.allow("a Parquet folder")
+        options.allow("a folder")
         return parquet_frame(Path(folder), names)
     with _open(path) as file:
         kind = file_format(file, str(getattr(path, "name", path)))
@@ -112,8 +109,11 @@ def read_columns(source: File, names: Sequence[str] | None, others: bool = False
             options.allow("a Parquet file")
             return parquet_frame(file, names)
         if kind in PACKAGES:
-            options.allow(f"a file of {PACKAGES[kind]}", "encoding")
-            return labelled_frame(file, kind, names, options.encoding)
+            options.allow(f"a file of {PACKAGES[kind]}", "encoding", "na_values")
+            return package_frame(file, kind, names, options)
+        if kind == R:
+            options.allow("an R file", "sheet", "encoding", "na_values")
+            return r_frame(file, names, options)
         if kind == WORKBOOK:
             options.allow("a workbook", "sheet", *_OF_CELLS)
             grid = workbook_grid(file.read(), options.sheet)

@@ -11,8 +11,9 @@ from collections.abc import Iterable
 from itertools import groupby
 from typing import Any
 
-from ..._errors import DataError, SmoothRankError
+from ..._errors import DataError
 from ..._notes import Note
+from .decoding import CURE, guess
 from .grid import Grid
 from .options import ReadOptions
 
@@ -54,31 +55,14 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[Note]]:
     start = content[:2000]
     if not marked and not encoding and start.count(0) > len(start) / 4:
         marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    chosen, notes = marked or encoding, []
+    chosen, notes = (known, []) if (known := marked or encoding) else guess(content)
     try:
-        try:
-            text = content.decode(chosen or "utf-8")
-        except UnicodeDecodeError:
-            # Valid UTF-8 beside the fault means two encodings, in which one label would be two.
-            if chosen or not content.decode("utf-8", "ignore").isascii():
-                raise
-            text = content.decode("cp1252")
-            notes.append(
-                Note(
-                    "encoding",
-                    "The file is not UTF-8, and was read as Windows-1252. If labels look wrong, "
-                    "name its code page with encoding= (--encoding).",
-                )
-            )
-    except UnicodeDecodeError as error:
-        line = content[: error.start].count(b"\n") + 1
+        text = content.decode(chosen)
+    except UnicodeError as error:
+        line = content[: getattr(error, "start", 0)].count(b"\n") + 1
         raise DataError(
-            f"Line {line} of the file is not {chosen or 'UTF-8'} text. Retype it, save the file as "
-            "UTF-8, or name its code page with encoding= (--encoding), as in encoding='cp1250'."
-        ) from None
-    except (LookupError, ValueError):
-        raise SmoothRankError(
-            f"encoding={encoding!r} is not known. Use a name such as 'utf-8' or 'cp1250'."
+            f"Line {line} of the file is not {known or 'UTF-8'} text. Retype it, save the file as "
+            f"UTF-8, or {CURE}"
         ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:

@@ -19,7 +19,7 @@ from ..._papers import cite, joined
 from .. import methods
 from ..json import records
 from ..numbers import fixed, probability
-from ..tables import Table, finding_rows, shortened, two_columns
+from ..tables import Table, finding_rows, shortened, source_rows, two_columns
 from ..view import Figure, View
 from .factorial_findings import factorial_findings
 
@@ -74,7 +74,7 @@ class FactorialView(View):
             "design": asdict(study.spec),
             "hypothesis": fit.hypothesis,
             "within": [study.factors[i].name for i in study.within],
-            "replicates": study.handling.replicates,
+            **study.handling.content(),
             "nobs": study.spec.nobs,
             "anova": records(tables.anova(fit), "term"),
             "trends": records(tables.trends(fit), "term", "trend"),
@@ -113,7 +113,7 @@ class FactorialView(View):
 
 def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
     study, spec = fit.study, fit.study.spec
-    yield ["Formula:", " ".join(study.formula.splitlines())]
+    yield from source_rows(study.formula, study.handling)
     for i, factor in enumerate(study.factors):
         joint = ", " if factor.scores is None else " < "
         yield ["" if i else "Levels:", f"{factor.name}: {shortened(factor.labels, joint)}"]

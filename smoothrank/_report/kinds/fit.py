@@ -76,7 +76,7 @@ class FitView(View):
             **{name: getattr(options, name) for name, x in options.declared().items() if x.says},
             "alternative": options.alternative,
             "method": options.method,
-            "replicates": study.handling.replicates,
+            **study.handling.content(),
             "seed": analysis.seed,
             "nobs": study.spec.nobs,
             "components": records(result_tables.components(analysis), "component"),

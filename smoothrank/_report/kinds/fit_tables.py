@@ -20,7 +20,7 @@ from ..._followup.estimates.table import Estimating, can_estimate, estimates
 from ..._followup.notes import needs_adjusted_means
 from ..._input.spelling import label_text
 from ..numbers import fixed, plain, probability, significant
-from ..tables import Table, finding_rows, paged, shortened, two_columns
+from ..tables import Table, finding_rows, paged, shortened, source_rows, two_columns
 from .fit_findings import findings
 
 _SIZES = {
@@ -88,7 +88,7 @@ def _sentences(analysis: Analysis) -> Table:
         ]
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
-        ["Formula:", " ".join(study.formula.splitlines())],
+        *source_rows(study.formula, study.handling),
         ["Levels:", shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:

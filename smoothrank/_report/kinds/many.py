@@ -21,7 +21,7 @@ from ..._notes import Finding, Note
 from ..._papers import joined
 from .. import methods
 from ..numbers import fixed, probability
-from ..tables import Table, finding_rows, shortened, two_columns
+from ..tables import Table, finding_rows, shortened, source_rows, two_columns
 from ..view import Figure, View
 from .profile import ProfileView, keyed
 
@@ -84,7 +84,7 @@ class ManyView(View):
             ("Adjustment:", fit.adjust),
             ("Alpha:", f"{fit.alpha:g}"),
         ]
-        sentences = [["Formula:", " ".join(fit.responses.text.splitlines())]]
+        sentences = source_rows(fit.responses.text, fit.settings.handling)
         sentences.append(["Responses:", shortened(fit.responses.names, ", ")])
         if specs:
             sentences.append(
@@ -127,6 +127,7 @@ class ManyView(View):
         rows = zip(keyed(fit, fit.table.index), fit.table.to_dict("records"), strict=True)
         return {
             "formula": fit.responses.text,
+            **fit.settings.handling.content(),
             "by": fit.by,
             "adjust": fit.adjust,
             "alpha": fit.alpha,

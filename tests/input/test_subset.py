@@ -1,0 +1,98 @@
+"""subset= gives what pandas' own filter gives, whatever holds the data."""
+
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import smoothrank as sr
+
+from ..designs import assert_same_numbers, words
+from .test_packages import FILES
+
+PATH = FILES / "trial-visits.csv"
+TRIAL = pd.read_csv(PATH)
+LAST = TRIAL["visit"] == "Week 12"
+HOLDERS = {
+    "pandas": lambda x: x.set_axis([0] * len(x)),
+    "dict": lambda x: x.to_dict("list"),
+    "polars": pl.from_pandas,
+    "arrow": pa.Table.from_pandas,
+    "path": lambda _: PATH,
+}
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
+def test_values_and_vectors(holder):
+    data, sites = HOLDERS[holder](TRIAL), list(TRIAL["site"].unique()[:2])
+    rows = LAST & TRIAL["site"].isin(sites)
+    expected = sr.fit("score ~ arm", TRIAL[rows])
+    for subset in {"visit": "Week 12", "site": sites}, rows.to_numpy(), list(rows):
+        found = sr.fit("score ~ arm", data, subset=subset)
+        assert_same_numbers(found, expected)
+        assert found.design.n_dropped == expected.design.n_dropped
+
+
+def test_a_series_is_matched_by_its_index_and_weights_follow():
+    counts = TRIAL.index.to_numpy() % 4
+    found = sr.fit("score ~ arm", TRIAL, subset=LAST[::-1], freq_weights=counts)
+    assert_same_numbers(found, sr.fit("score ~ arm", TRIAL[LAST], freq_weights=counts[LAST]))
+
+
+def test_other_calls():
+    subset = {"visit": "Week 12"}
+    many = sr.fit_many("score + baseline ~ arm", PATH, subset=subset, by="site")
+    expected = sr.fit_many("score + baseline ~ arm", TRIAL[LAST], by="site")
+    pd.testing.assert_frame_equal(many.table, expected.table)
+    crossed = sr.SmoothRank.from_formula("score ~ arm * site", TRIAL, subset=subset).fit()
+    pd.testing.assert_frame_equal(crossed.anova, sr.fit("score ~ arm * site", TRIAL[LAST]).anova)
+    for result in many, crossed, sr.fit("score ~ arm", TRIAL, subset=subset):
+        assert "visit is Week 12" in words(result)
+    assert "Subset" not in words(expected)
+
+
+def test_the_methods_state_it(tmp_path):
+    sr.fit("score ~ arm", PATH, subset={"visit": "Week 12"}).report(tmp_path / "page.html")
+    methods = (tmp_path / "page.html").read_text(encoding="utf-8").split("Methods")[1]
+    assert "visit is Week 12" in methods.split("</p>")[0]
+
+
+@pytest.mark.parametrize(
+    ("column", "value"),
+    [
+        ([1.0, 2.0], "1"),
+        (["01", "1"], "01"),
+        ([True, False], True),
+        (pd.to_datetime(["2024-01-02", "2024-02-01"]), "2024-01-02"),
+        (pd.array([0.1, 0.2], dtype="float32"), 0.1),
+    ],
+)
+def test_a_value_is_written_as_it_prints(column, value):
+    key = pd.Series(column).take((~LAST).astype(int)).array
+    found = sr.fit("score ~ arm", TRIAL.assign(key=key), subset={"key": value})
+    assert_same_numbers(found, sr.fit("score ~ arm", TRIAL[LAST]))
+
+
+def test_a_label_or_its_code():
+    path = FILES / "non-answers.sav"
+    by_code = sr.fit("y ~ g", path, subset={"y": [2, 3, 4, 99]})
+    labels = list(by_code.table.columns)
+    assert labels[-1] == "Don't know"
+    assert_same_numbers(by_code, sr.fit("y ~ g", path, subset={"y": labels}))
+
+
+@pytest.mark.parametrize(
+    ("subset", "message"),
+    [
+        ({"visit": "week12"}, "Did you mean 'Week 12'"),
+        ({"vist": "Week 12"}, "Did you mean 'visit'"),
+        ({"visit": []}, "empty list"),
+        ("visit == 'Week 12'", "runs no code"),
+        ([0, 1, 2], "True and False"),
+        ([True, False], "2 values"),
+        ([False] * len(TRIAL), "leaves nothing"),
+    ],
+)
+def test_bad_subsets(subset, message):
+    with pytest.raises(sr.SmoothRankError, match=message):
+        sr.fit("score ~ arm", TRIAL, subset=subset)
