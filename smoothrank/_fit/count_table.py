@@ -64,5 +64,4 @@ def pearson(analysis: Analysis) -> float | None:
         return float(analysis.partition.observed[-1]) * n / (n - 1)
     # An empty cell adds its mean, so the table itself is never formed.
     mean = layout.counts[layout.cell_treatment] * (layout.run_size[layout.cell_run] / n)
-    empty = len(mean) < layout.n_treatments * layout.n_categories
-    return float(((layout.cell_count - mean) ** 2 / mean).sum() + (n - mean.sum()) * empty)
+    return float(((layout.cell_count - mean) ** 2 / mean).sum() + max(n - mean.sum(), 0))

@@ -13,7 +13,7 @@ from statsmodels.stats.proportion import proportion_confint
 import smoothrank as sr
 
 from .. import brute_force
-from ..designs import blocks_frame, example, groups, notes_of, panel, rated
+from ..designs import blocks_frame, example, groups, notes_of, panel, rated, words
 
 
 def wins(a, b):
@@ -319,3 +319,58 @@ def test_kendalls_w_is_one_when_incomplete_blocks_agree():
         ).effect_size
     )
     assert example("milk").effect_size["kendall_w"] == pytest.approx(8.052632 / 18)
+
+
+@pytest.mark.parametrize(
+    ("formula", "test", "difference", "variance"),
+    [
+        ("y ~ g | b", "z", "mean rank", "ranked or scored together"),
+        ("y ~ g | b", "sign", "mean rank inside the pair", "ranked alone"),
+        ("y ~ g | b", "wilcoxon", "mean signed rank", "ranked alone"),
+        ("y ~ g", "wilcoxon", "mean rank inside the pair", "ranked alone"),
+    ],
+)
+def test_pairs_say_what_was_ranked(formula, test, difference, variance, tmp_path):
+    pairs = sr.fit(formula, panel()).pairwise(test=test)
+    pairs.report(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert difference in words(pairs) and variance in page
+
+
+@pytest.mark.parametrize(("right", "cure"), [("g", "For independent"), ("g | b", "replicates=")])
+def test_the_sign_test_names_the_cure_for_the_design(right, cure):
+    with pytest.raises(sr.SmoothRankError, match=cure):
+        sr.fit(f"y ~ {right}", rated()).pairwise(test="sign")
+
+
+def test_agreement_in_blocks_of_unequal_size():
+    data = panel(3, t=6, b=9, top=30).drop([0, 1, 2, 8, 9, 16, 23, 24, 25, 26])
+    blocks = data.groupby("b")["y"]
+    data["x"] = blocks.rank() / (blocks.transform("size") + 1)
+    expected = [
+        stats.spearmanr(own["y"], data[data["b"] != b].groupby("g")["x"].mean().round(9)[own["g"]])[
+            0
+        ]
+        for b, own in data.groupby("b")
+    ]
+    np.testing.assert_allclose(sr.fit("y ~ g | b", data).blocks["agreement"], expected)
+
+
+def test_levels_that_share_no_letter_are_explained_only_where_there_are_letters():
+    data = pd.concat([panel(t=2), panel(1, t=2).eval("g = g + 2").eval("b = b + 99")])
+    result = sr.fit("y ~ g | b", data)
+    assert "share no letter" in notes_of(result.pairwise())["pairs-left-out"]
+    assert "letter" not in notes_of(result.pairwise(control=0))["pairs-left-out"]
+
+
+def test_no_pair_speaks_of_the_component_that_was_compared():
+    result = sr.fit("y ~ g", groups(range(9), range(4, 13), range(8, 17)))
+    assert result.pvalue < 0.01 and result.components.loc["dispersion", "pvalue"] > 0.05
+    assert "no-pair" not in notes_of(result.pairwise("dispersion", adjust="bonferroni", alpha=0.01))
+
+
+def test_auto_keeps_the_seed_for_later_resampling():
+    data = groups(*np.random.default_rng(0).normal(size=(3, 300)))
+    fits = [sr.fit("y ~ g", data, method="auto", rng=seed) for seed in (1, 1, 2)]
+    first, same, other = (x.pairwise(test="maxt").table["pvalue_adjusted"] for x in fits)
+    assert first.equals(same) and not first.equals(other)

@@ -270,3 +270,33 @@ def test_a_profiles_own_csv_runs_no_formula():
     for frame in profile, profile.T:
         cells = frame.to_csv().replace("\n", ",").split(",")
         assert {"'=cmd", "'@a"} <= set(cells) and "=cmd" in [*frame.index, *frame.columns]
+
+
+def test_each_response_is_reversed_alone():
+    data = rated().assign(z=lambda x: x["y"] % 4 + x["g"])
+    found = sr.fit_many("-y + z ~ C(g, ordered)", data, alternative="increasing").table
+    expected = [sr.fit(f"{x} ~ C(g, ordered)", data).statistic for x in ("-y", "z")]
+    np.testing.assert_allclose(found["statistic"], expected)
+
+
+def test_a_note_names_the_response_and_level_that_earned_it():
+    data = rated().assign(z=lambda x: (x["y"] % 4).astype(str), b=lambda x: x["b"] % 2)
+    data.loc[(data["b"] == 0) & (data["z"] == "0"), "z"] = "<0.5"
+    data.loc[data["z"] == "0", "z"] = "1"
+    note = notes_of(sr.fit_many("y + z ~ g", data, by="b"))["detection-limits"]
+    assert note.startswith("z") and "0" in note.split(":")[0]
+
+
+def test_an_empty_response_and_a_constant_one_have_their_own_reasons():
+    data = rated().assign(none=np.nan, same=1.0)
+    found = sr.fit_many("y + round(none) + round(same) ~ g", data).table["note"]
+    assert found.iloc[0] == "" and "missing" not in found.iloc[2] and found.iloc[1] != found.iloc[2]
+    assert found.iloc[1] == sr.fit_many("y + none ~ g", data).table["note"].iloc[1]
+
+
+def test_no_letters_differ_unless_the_adjusted_test_does():
+    data = groups(range(9), range(2, 11), range(4, 13)).assign(z=lambda x: x.index % 5)
+    alone = sr.fit("y ~ g", data)
+    many = sr.fit_many("y + z ~ g", data, alpha=1.5 * alone.pvalue)
+    assert alone.pairwise(alpha=1.5 * alone.pvalue).table["reject"].any()
+    assert all(cell.endswith(" a") for cell in many.profile().loc["y"])
