@@ -13,10 +13,17 @@ import numpy as np
 
 from ._errors import LimitError, SmoothRankError, UnknownOptionError
 
+SURVEYS = (
+    "Survey weights and designs are not supported: they need a design-based test, such as "
+    "svyranktest in R's package survey."
+)
+_SURVEY_OPTIONS = ("weights", "weight", "sample_weight", "pweights", "design", "psu", "ids", "fpc")
 # Options of R and SciPy, and what does their job here.
 _OTHERS_OPTIONS = {
     "paired": "Write 'Pair(after, before) ~ 1', or 'y ~ g | subject' with scores='signed-ranks'.",
     "mu": "Write 'Pair(y, 3) ~ 1' to test against the value 3.",
+    "strata": "Put the strata after a bar, as in 'y ~ g | site'. " + SURVEYS,
+    "cluster": "Write 'y ~ g | cluster', with replicates='mean'. " + SURVEYS,
     "exact": "Fit with method='exact'.",
     "zero_method": "Use zeros='drop' or zeros='pratt'.",
     **dict.fromkeys(
@@ -110,6 +117,11 @@ def check_flag(option: str, value: Any) -> bool:
 def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
     """Raise for the first keyword that a call does not take."""
     for name in (name for name in given if name not in known):
+        if name in _SURVEY_OPTIONS:
+            raise UnknownOptionError(
+                f"{SURVEYS} There is no option {name!r}. Only if each row stands for that many "
+                "identical observations, as in a table of counts, use freq_weights."
+            )
         if advice := _OTHERS_OPTIONS.get(name.replace(".", "_")):
             raise UnknownOptionError(f"There is no option {name!r} here. {advice}")
         raise UnknownOptionError(

@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any, Self
+
+# The notes that can change what a reader should conclude, the gravest first.
+_GRAVE = (
+    *("repeated-units", "file-weights", "non-answers", "labels-not-filled", "summary-row"),
+    *("summary-column", "suspect-column", "hidden-rows", "unused-counts", "many-levels", "dropout"),
+    *("least-pvalue", "repeats", "baseline-imbalance", "uniformity-only", "disconnected"),
+    *("unequal-spread", "collapsed-variance", "umbrella-unconfirmed", "rank-interaction"),
+    *("interval-disagrees", "few-values", "conover-pooled", "averaged-over", "not-adjusted"),
+)
 
 
 class _Coded(str):
@@ -36,6 +46,9 @@ class Note(_Coded):
 class Finding(_Coded):
     """What the data show: a string with a ``code``, which does not change between releases.
 
+    If ``lead`` is true, no planned test was significant, and this is one of several other looks at
+    the data. It is a reason for a new study, and no conclusion.
+
     Examples
     --------
     >>> import smoothrank as sr
@@ -45,6 +58,20 @@ class Finding(_Coded):
     """
 
     __module__ = "smoothrank"
+    lead: bool = False
+
+
+def is_grave(note: Note) -> bool:
+    return note.code in _GRAVE
+
+
+def gravest_first(notes: Iterable[Note]) -> tuple[Note, ...]:
+    """Each note once. Those that can change a conclusion come first; the rest keep their order."""
+
+    def place(note: Note) -> int:
+        return _GRAVE.index(note.code) if is_grave(note) else len(_GRAVE)
+
+    return tuple(sorted(dict.fromkeys(notes), key=place))
 
 
 def stored_notes(texts: Any) -> tuple[Note, ...]:

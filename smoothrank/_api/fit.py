@@ -80,9 +80,9 @@ def fit(
     >>> sr.fit("rank ~ product | taster", data)
     <SmoothRankResults: Friedman, chi2(4) = 9.04, p = 0.0601>
 
-    They are in order of sugar, and saying so finds what that test missed:
+    They are in order of sugar. A test for a best level in the middle, if that was planned:
 
-    >>> sr.fit("rank ~ C(product, ordered) | taster", data).findings[1]
+    >>> sr.fit("rank ~ C(product, ordered) | taster", data, alternative="valley").findings[1]
     'There is a valley: rank is lower at C than at both A and E (p = 0.0243).'
     """
     handling = Handling.checked(locals())

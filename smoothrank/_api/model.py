@@ -69,6 +69,7 @@ class SmoothRank(Frozen):
         missing: Missing | str = Handling.missing,
         replicates: Replicates | str = Handling.replicates,
         subset: Any = None,
+        **unknown: Any,
     ) -> SmoothRank:
         """Make a model of long data, which has a row for each observation.
 
@@ -105,6 +106,7 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_formula("y ~ g", data).design.n_dropped
         1
         """
+        refuse_unknown(unknown, Handling.declared())
         parsed, handling = parse(formula), Handling.checked(locals())
         if is_dot(parsed):
             raise FormulaError(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,7 @@ from .. import _limits
 from .._arrays import Array
 from .._errors import DataError, FormulaError, LimitError
 from .._formula.terms import Factor, quote
-from .._input.source import Source
+from .._input.source import SUBJECT_NAME, Source
 from .._input.spelling import label_text
 from .._messages import listing, show
 from .._notes import Note
@@ -146,6 +146,26 @@ def looks_continuous(distinct: Any, nobs: int) -> bool:
         return False
     values = np.asarray(distinct, dtype=np.float64)
     return len(values) > nobs * (0.9 if (values == np.floor(values)).all() else 0.5)
+
+
+def many_levels(factors: Sequence[Factor], columns: Sequence[Coded], nobs: int) -> Iterator[Note]:
+    """A note for numbers that are taken as labels, though they look like a measurement."""
+    for factor, coded in zip(factors, columns, strict=True):
+        asked = (
+            factor.ordered is not None or coded.declared or SUBJECT_NAME.fullmatch(factor.column)
+        )
+        if asked or coded.labels.dtype.kind not in "iuf" or 2 * len(coded.labels) <= nobs:
+            continue
+        values, name = coded.labels[coded.used()], quote(factor.column)
+        counting = values[0] in (0, 1) and (np.diff(values) == 1).all()
+        if len(values) > max(10, nobs / 2) and not counting:
+            yield Note(
+                "many-levels",
+                f"{show(factor.column)} has {len(values):,} values in {nobs:,} observations, and "
+                "each is taken as a label, so most are compared with almost nothing. To adjust for "
+                f"a measurement, write '+ covariate({name})' after the treatment; for a trend in "
+                f"it, make C({name}, ordered) the treatment.",
+            )
 
 
 def _check_discrete(factor: Factor, coded: Coded, nobs: int, blocked: bool) -> None:

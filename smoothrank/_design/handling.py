@@ -7,8 +7,9 @@ from typing import Any, Literal, get_args
 
 from .._errors import SmoothRankError
 from .._formula.terms import Formula
+from .._input.source import Source
 from .._input.subset import Subset, check_subset
-from .._messages import check_choice
+from .._messages import check_choice, counted
 from .._options import Declared, option
 
 Missing = Literal["drop", "drop-blocks", "raise"]
@@ -49,9 +50,15 @@ def _replicates_said(_: Any, handling: Handling) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Handling(Declared):
-    """See `SmoothRank.from_formula`."""
+    """See `SmoothRank.from_formula`. ``weighed`` says in words what the weights were."""
 
-    freq_weights: Any = option(None, None, "the column that counts each row", metavar="COLUMN")
+    freq_weights: Any = option(
+        None,
+        None,
+        "the column that counts each row",
+        metavar="COLUMN",
+        says=lambda _, handling: handling.weighed and f"As frequency weights, {handling.weighed}.",
+    )
     missing: Missing = option(
         "drop",
         _check_missing,
@@ -70,12 +77,22 @@ class Handling(Declared):
         says=lambda _, handling: handling.subset and f"The analysis was of {handling.subset.text}.",
     )
 
-    def for_formula(self, formula: Formula) -> Handling:
+    weighed: str | None = None
+
+    def for_formula(self, formula: Formula, source: Source) -> Handling:
         """The options as a study keeps them, with no data. One that cannot apply raises."""
         self.refuse(formula, self.changed())
         subset = self.subset and Subset(self.subset.text)
-        return Handling(None, self.missing, self.replicates, subset)
+        weighed = None
+        if source.weights is not None:
+            n = len(source) if source.multiplicity is None else int(source.multiplicity.sum())
+            weighed = (
+                f"{source.weighed_by} gave the number of observations in each of "
+                f"{counted(n, 'row')}"
+            )
+        return Handling(None, self.missing, self.replicates, subset, weighed)
 
     def content(self) -> dict[str, Any]:
         """Its keys in the JSON."""
-        return {"replicates": self.replicates, "subset": self.subset and self.subset.text}
+        subset = self.subset and self.subset.text
+        return {"replicates": self.replicates, "subset": subset, "weights": self.weighed}

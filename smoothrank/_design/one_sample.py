@@ -24,6 +24,7 @@ from .medians import medians
 from .response import Scale, categorise, reverse
 from .rows import Rows
 from .spec import ONE_SAMPLE, DesignSpec, Study
+from .units import repeated_units
 
 
 def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
@@ -102,7 +103,7 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
     seen = np.flatnonzero(counts)
     median = medians(np.zeros(len(seen), dtype=np.int64), seen, counts[seen], scale)
     scores = np.arange(1.0, c + 1) if ordered else None
-    notes = [*source.notes, *rows.notes, *notes]
+    notes = [*source.notes, *rows.notes, *notes, *repeated_units(source, rows)]
     return Study(formula.text, spec, layout, scale, scores, tuple(notes), median)
 
 

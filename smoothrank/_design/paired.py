@@ -20,6 +20,7 @@ from .response import Scale, categorise, read_response
 from .rounding import rounding_error, sorted_ties
 from .rows import Rows, select_rows
 from .spec import PAIRED, DesignSpec, Study
+from .units import repeated_units
 from .values import column_values, evaluate
 
 _SIGN_TEST = (
@@ -58,7 +59,7 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
         rows.n_dropped,
         layout.has_ties,
     )
-    notes = [*source.notes, *rows.notes, *notes]
+    notes = [*source.notes, *rows.notes, *notes, *repeated_units(source, rows)]
     return Study(
         formula.text,
         spec,

@@ -13,7 +13,7 @@ from .._errors import DataError, LimitError
 from .._formula.terms import Formula, columns_in
 from .._input.source import Source
 from .._input.spelling import is_margin_name
-from .._messages import counted, listing, show
+from .._messages import SURVEYS, counted, listing, show
 from .._notes import Note
 from .codes import Coded, encode
 from .factors import combine
@@ -161,7 +161,7 @@ def whole_counts(values: Array, what: str) -> Array:
     if bad.any():
         raise DataError(
             f"{what} must be counts: whole numbers, 0 or more. Found {values[np.argmax(bad)]}, "
-            "and a negative or fractional weight has no meaning in a permutation test."
+            f"and a negative or fractional weight has no meaning in a permutation test. {SURVEYS}"
         )
     _check_total(floats.sum(), what)
     return floats.astype(np.int64)

@@ -13,7 +13,7 @@ from .._formula.terms import Formula, Response
 from .._input.source import Source
 from .._messages import show
 from .._notes import Note
-from .factors import Blocks, Treatment, read_blocks, read_treatment
+from .factors import Blocks, Treatment, many_levels, read_blocks, read_treatment
 from .family import block_family, block_notes
 from .handling import Handling
 from .medians import medians
@@ -25,13 +25,14 @@ from .response import Scale, categorise, cut, reverse
 from .rows import Rows, select_rows
 from .spec import ONE_WAY, DesignSpec, Study
 from .spread import distances
+from .units import repeated_units
 
 _COUNT_NAMES = ("count", "counts", "freq", "frequency", "n")
 
 
 def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
     """Drop what is missing, code what is left, and find the family."""
-    handling = handling.for_formula(formula)
+    handling = handling.for_formula(formula, source)
     if formula.response.against is not None:
         return replace(paired_study(formula, source, handling.missing), handling=handling)
     rows = select_rows(formula, source, handling.missing)
@@ -58,6 +59,8 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         *treatment.notes,
         *remarks,
         *(blocks.notes if blocks else ()),
+        *many_levels(formula.treatment, rows.treatment, rows.nobs),
+        *many_levels(formula.block, rows.block, rows.nobs),
     ]
 
     # Where the layout will not hold the response's own values, their medians are kept.
@@ -93,6 +96,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         notes += block_notes(layout, treatment, blocks)
     if replicates == "keep":
         notes += unused_counts(source, rows, layout)
+        notes += repeated_units(source, rows, treatment.codes, [blocks] if blocks else [])
     return Study(
         formula.text,
         spec,

@@ -19,7 +19,7 @@ from .._followup.pairs.named_tests import Request
 from .._followup.pairs.selection import select_pairs
 from .._followup.pairs.verdicts import Adjusted, Tested, Verdicts, normal_tails
 from .._input.spelling import label_text
-from .._notes import Note
+from .._notes import Note, gravest_first
 from .fit import FactorialFit
 from .notes import SMALL
 from .tables import find_term, level_index
@@ -132,4 +132,4 @@ def _notes(
                 f"Some cells have under {SMALL} observations, so these p-values may be too small.",
             )
         )
-    return tuple(notes)
+    return gravest_first(notes)

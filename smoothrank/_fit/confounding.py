@@ -12,12 +12,32 @@ from .analysis import ALPHA, Analysis
 from .names import component_lines
 
 
+def location_found(analysis: Analysis) -> bool:
+    """Whether a planned test is significant: the headline, or the overall test of location."""
+    return bool(
+        min(analysis.tails[BOTH, component_lines(analysis)[0].row], analysis.pvalue) <= ALPHA
+    )
+
+
 def confounded(analysis: Analysis) -> list[str]:
     """The names of the rows after location, if location differs. The total stands regardless."""
-    first, *later = component_lines(analysis)
-    if min(analysis.tails[BOTH, first.row], analysis.pvalue) > ALPHA:
-        return []
+    later = component_lines(analysis)[1:] if location_found(analysis) else []
     return [line.name for line in later if line.name != "total"]
+
+
+def misleading(analysis: Analysis) -> list[str]:
+    """The confounded rows, if any of them or of their trends is significant."""
+    names, rows = confounded(analysis), analysis.partition.rows
+    later = [line.row for line in component_lines(analysis) if line.name in names]
+    orders = () if analysis.one_sample else {rows[i].order for i in later}
+    later += [i for i, row in enumerate(rows) if row.order in orders]
+    return names if (analysis.tails[BOTH, later] <= ALPHA).any() else []
+
+
+def because(analysis: Analysis) -> str:
+    """Why they are confounded, in words that agree with the findings."""
+    overall = analysis.tails[BOTH, component_lines(analysis)[0].row] <= ALPHA
+    return "Location differs" if overall else "The headline test is significant"
 
 
 def instead(analysis: Analysis) -> str:

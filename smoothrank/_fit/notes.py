@@ -12,7 +12,7 @@ from .._engine.partition.ties import OWN_VARIANCE
 from .._messages import in_words
 from .._notes import Note
 from .analysis import Analysis, repeats_them
-from .confounding import confounded, instead
+from .confounding import because, instead, misleading
 from .engine_setup import has_total
 from .small_samples import small_sample_notes
 
@@ -58,31 +58,25 @@ def _design(analysis: Analysis) -> Iterator[Note]:
         assert partition.total is not None
         full = (t - 1) * (partition.total.columns.n - 1)
         if partition.total.df < full:
-            yield (
-                Note(
-                    "disconnected",
-                    "The blocks do not connect every treatment and category, so the test has "
-                    f"{partition.total.df} degrees of freedom, not {full}.",
-                )
+            yield Note(
+                "disconnected",
+                "The blocks do not connect every treatment and category, so the test has "
+                f"{partition.total.df} degrees of freedom, not {full}.",
             )
         return
     rank = partition.components[0].metric.rank
     if rank < t - 1:
-        yield (
-            Note(
-                "disconnected",
-                f"The design is disconnected: the treatments fall into {t - rank} sets that share "
-                "no block in which the response varies. They are compared within those sets only, "
-                f"on {rank} degrees of freedom, not {t - 1}.",
-            )
+        yield Note(
+            "disconnected",
+            f"The design is disconnected: the treatments fall into {t - rank} sets that share "
+            "no block in which the response varies. They are compared within those sets only, "
+            f"on {rank} degrees of freedom, not {t - 1}.",
         )
     if partition.total is None and has_total(analysis.study, analysis.options, partition.scores):
-        yield (
-            Note(
-                "no-total",
-                "The total and the residual are left out: the table of counts is too large to test "
-                "as a whole. The other rows are not affected.",
-            )
+        yield Note(
+            "no-total",
+            "The total and the residual are left out: the table of counts is too large to test "
+            "as a whole. The other rows are not affected.",
         )
 
 
@@ -90,16 +84,10 @@ def _ties(analysis: Analysis) -> Iterator[Note]:
     ties = analysis.options.ties
     if ties not in OWN_VARIANCE:
         effect = "Other rows are unchanged, and the rows need not add up to the total."
-        yield (
-            Note(
-                "tie-variant",
-                f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
-                + (
-                    effect
-                    if analysis.study.spec.has_ties
-                    else "With no ties, that changes nothing."
-                ),
-            )
+        yield Note(
+            "tie-variant",
+            f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
+            + (effect if analysis.study.spec.has_ties else "With no ties, that changes nothing."),
         )
 
 
@@ -127,24 +115,20 @@ def _closed_gap(analysis: Analysis) -> Iterator[Note]:
         and slots is not None
         and np.ptp(slots) >= len(slots) > 2
     ):
-        yield (
-            Note(
-                "empty-category",
-                "A category of the response is empty, and its gap is closed: the others are scored "
-                f"1 to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}.",
-            )
+        yield Note(
+            "empty-category",
+            "A category of the response is empty, and its gap is closed: the others are scored "
+            f"1 to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}.",
         )
 
 
 def _confounding(analysis: Analysis) -> Iterator[Note]:
-    if rows := confounded(analysis):
-        yield (
-            Note(
-                "confounded",
-                f"Location differs, so the later rows ({in_words(rows)}) are confounded with it: a "
-                "shift alone can make them significant, and they do not show a difference in "
-                f"spread or shape. {instead(analysis)}",
-            )
+    if rows := misleading(analysis):
+        yield Note(
+            "confounded",
+            f"{because(analysis)}, so the later rows ({in_words(rows)}) are confounded with "
+            "location: a shift alone can make them significant, and they do not show a difference "
+            f"in spread or shape. {instead(analysis)}",
         )
 
 
@@ -153,28 +137,22 @@ def _spread(analysis: Analysis) -> Iterator[Note]:
     if not study.spread:
         return
     if analysis.options.method != "asymptotic":
-        yield (
-            Note(
-                "spread-permuted",
-                "For spread, permutation p-values are approximate, even those called exact: the "
-                "distances are from medians that were estimated from the same data.",
-            )
+        yield Note(
+            "spread-permuted",
+            "For spread, permutation p-values are approximate, even those called exact: the "
+            "distances are from medians that were estimated from the same data.",
         )
     if study.layout.counts.min() < 10:
-        yield (
-            Note(
-                "spread-small-groups",
-                "A group has under 10 observations, so its median fits it too closely, and "
-                "p-values for spread may be inaccurate by any method.",
-            )
+        yield Note(
+            "spread-small-groups",
+            "A group has under 10 observations, so its median fits it too closely, and "
+            "p-values for spread may be inaccurate by any method.",
         )
     if analysis.options.scores == "fligner":
-        yield (
-            Note(
-                "fligner-skewed",
-                "With skewed responses or ratings, the Fligner-Killeen test finds false "
-                "differences too often. For those use the default, scores='values'.",
-            )
+        yield Note(
+            "fligner-skewed",
+            "With skewed responses or ratings, the Fligner-Killeen test finds false "
+            "differences too often. For those use the default, scores='values'.",
         )
 
 

@@ -42,12 +42,10 @@ def small_sample_notes(analysis: Analysis) -> Iterator[Note]:
             f"{in_words([row for row in doubts if doubts[row] == reason], 60)}, as {reason}"
             for reason in dict.fromkeys(doubts.values())
         ]
-        yield (
-            Note(
-                "small-sample",
-                f"Asymptotic p-values may be inaccurate for {'; and for '.join(clauses)}. "
-                'Use method="exact" or "montecarlo".',
-            )
+        yield Note(
+            "small-sample",
+            f"Asymptotic p-values may be inaccurate for {'; and for '.join(clauses)}. "
+            'Use method="exact" or "montecarlo".',
         )
     yield from _conservative(analysis)
 
@@ -111,11 +109,9 @@ def _conservative(analysis: Analysis) -> Iterator[Note]:
     used, own = partition.components[0].metric, partition.own_location.metric
     size = chdtrc(own.rank, chdtri(used.rank, 0.05) * used.diagonal.sum() / own.diagonal.sum())
     if size < CONSERVATIVE:
-        yield (
-            Note(
-                "conservative-ties",
-                f"With these ties, ties={analysis.options.ties!r} is conservative: its 5% test of "
-                f"location runs at about {max(size, 0.001):.1%} or less. The default, 'pirie', is "
-                "not.",
-            )
+        yield Note(
+            "conservative-ties",
+            f"With these ties, ties={analysis.options.ties!r} is conservative: its 5% test of "
+            f"location runs at about {max(size, 0.001):.1%} or less. The default, 'pirie', is "
+            "not.",
         )

@@ -13,18 +13,19 @@ from .._engine import relative_effects
 from .._engine.null.tails import BOTH
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.notes import fit_notes
-from .._notes import Note
+from .._notes import Note, gravest_first
+from .estimates.table import shown_estimate
 from .peaks import can_turn, find_peak
 
 
 def notes(analysis: Analysis) -> tuple[Note, ...]:
-    return (
-        *analysis.study.notes,
-        *_umbrella(analysis),
-        *_unequal_company(analysis),
-        *_unequal_spread(analysis),
-        *fit_notes(analysis),
-    )
+    kinds = _umbrella, _unequal_company, _unequal_spread, _interval, fit_notes
+    return gravest_first([*analysis.study.notes, *(x for kind in kinds for x in kind(analysis))])
+
+
+def _interval(analysis: Analysis) -> Iterator[Note]:
+    if (frame := shown_estimate(analysis)) is not None:
+        yield from (note for note in frame.attrs["notes"] if note.code == "interval-disagrees")
 
 
 def needs_adjusted_means(analysis: Analysis) -> bool:
@@ -35,13 +36,11 @@ def needs_adjusted_means(analysis: Analysis) -> bool:
 
 def _unequal_company(analysis: Analysis) -> Iterator[Note]:
     if needs_adjusted_means(analysis):
-        yield (
-            Note(
-                "unequal-company",
-                "The blocks do not all hold the same treatments equally often, so plain mean ranks "
-                "can mislead. Compare the summary's adjusted means, which allow for whom each "
-                "treatment met; pairwise() and plot() use them too.",
-            )
+        yield Note(
+            "unequal-company",
+            "The blocks do not all hold the same treatments equally often, so plain mean ranks "
+            "can mislead. Compare the summary's adjusted means, which allow for whom each "
+            "treatment met; pairwise() and plot() use them too.",
         )
 
 
@@ -55,14 +54,12 @@ def unequal_spreads(study: Study, alpha: float = ALPHA) -> bool:
 
 def _unequal_spread(analysis: Analysis) -> Iterator[Note]:
     if unequal_spreads(analysis.study) or _is_unconfirmed(analysis):
-        yield (
-            Note(
-                "unequal-spread",
-                "The groups are of unequal size and may be of unequal spread. This test of "
-                "location then finds false differences too often if the small groups are the wide "
-                "ones, and misses true ones if they are the narrow ones. res.relative_effects() "
-                "allows for that.",
-            )
+        yield Note(
+            "unequal-spread",
+            "The groups are of unequal size and may be of unequal spread. This test of "
+            "location then finds false differences too often if the small groups are the wide "
+            "ones, and misses true ones if they are the narrow ones. res.relative_effects() "
+            "allows for that.",
         )
 
 
@@ -106,11 +103,9 @@ def _umbrella(analysis: Analysis) -> Iterator[Note]:
     if analysis.options.umbrella and analysis.pvalue <= ALPHA and can_turn(analysis):
         pvalue = find_peak(analysis, shape).pvalue
         if pvalue > ALPHA:
-            yield (
-                Note(
-                    "umbrella-unconfirmed",
-                    f"The umbrella test is significant, but {shape}() does not confirm a {shape} "
-                    f"(p = {pvalue:.2g}). A trend that only levels off makes it significant too, "
-                    f"so report a curve, not a {shape}.",
-                )
+            yield Note(
+                "umbrella-unconfirmed",
+                f"The umbrella test is significant, but {shape}() does not confirm a {shape} "
+                f"(p = {pvalue:.2g}). A trend that only levels off makes it significant too, "
+                f"so report a curve, not a {shape}.",
             )

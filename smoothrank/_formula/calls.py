@@ -129,6 +129,12 @@ class CallReader:
             digits = self._number(node.args[1]) if len(node.args) == 2 else None
             if function == "round" and isinstance(digits, int) and abs(digits) <= 300:
                 return Operation("round", (self._expression(node.args[0]), digits))
+        if function == "Surv":
+            raise FormulaError(
+                "Censored survival times are not supported, and ranking them as they stand would "
+                "be wrong. Use a log-rank test: statsmodels.duration.survfunc.survdiff, or "
+                "lifelines."
+            )
         known = (*FUNCTIONS, "C", *_OUTERMOST)
         raise FormulaError(
             f"Cannot use {self.tree.text(node)!r} in the response."

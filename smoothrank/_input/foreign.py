@@ -12,7 +12,7 @@ import pandas as pd
 
 from .._errors import DataError
 from . import lazy
-from .source import FILE_FACTS, Source, find_column
+from .source import FILE_FACTS, Source, find_column, subject_columns
 from .subset import kept_values
 from .value_labels import labelled
 
@@ -34,7 +34,8 @@ def select(
         known = stored_codes(data.schema) if frame.implementation.is_pyarrow() else {}
         whole = {name: _column(frame.get_column(x)) for name, x in found.items()}
         whole |= {x: labelled(whole[x], known[found[x]]) for x in whole if found[x] in known}
-        return Source(whole, others=others), conditions
+        ids = {others[i]: _column(frame.get_column(others[i])) for i in subject_columns(others)}
+        return Source(whole, others=others, subjects=ids), conditions
     kept = {}
     # A stream can be read only once, so there the conditions' columns are counted with the rest.
     if conditions and not lazy.is_stream(frame):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from .._errors import DataError
 from .._messages import show
 from . import foreign
 from .files import as_file, read_columns
-from .source import FILE_FACTS, Source, file_notes, find_column
+from .source import FILE_FACTS, Source, file_notes, find_column, subject_columns
 from .subset import Subset, kept_rows
 from .value_labels import regained
 
@@ -65,6 +66,8 @@ def select(
     elif subset and conditions:
         keep = kept_rows(subset, columns)
     source = replace(source, columns=columns, weights=weights, notes=notes)
+    if by_name:
+        source = replace(source, weighed_by=f"the column {freq_weights}")
     source = source if keep is None else source.take(np.flatnonzero(keep))
     if subset and not len(source):
         raise DataError(f"subset leaves nothing: it asks for {subset.text}. Ask for less.")
@@ -129,6 +132,9 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[
         {name: take(header) for name, header in found.items()},
         others=[h for h in (*headers, *(facts or {}).get("others", ())) if h not in found.values()],
         place=lambda row: place_in(frame, row),
+        subjects={
+            x: take(x) for i in subject_columns(available) if (x := available[i]) not in roles
+        },
         cells=about("cells"),
         label_notes=about("label_notes"),
         codes=about("codes"),
@@ -178,7 +184,11 @@ def _from_mapping(data: Mapping[Any, Any], names: Sequence[str]) -> Source:
     source = Source(columns, others=[key for key in keys if key not in found.values()])
     for name, column in columns.items():
         _check_length(f"The column {show(name)}", len(column), len(source))
-    return source
+    subjects = {}
+    for name in (str(source.others[i]) for i in subject_columns(source.others)):
+        with contextlib.suppress(DataError):
+            subjects[name] = _vector(data[name], "", index)
+    return replace(source, subjects={x: y for x, y in subjects.items() if len(y) == len(source)})
 
 
 def _shared_index(given: Any) -> pd.Index | None:

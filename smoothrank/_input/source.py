@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,20 @@ from .value_labels import codes_of
 # any change to a frame, so these facts may word a message or spare a refusal, and never change a
 # number.
 FILE_FACTS = "smoothrank"
+SUBJECT_NAME = re.compile(
+    r"(.*[ _.])?id|(block|subject|u?subj|taster|judge|panell?ist|assessor|rater|patient|participant"
+    r"|respondent|consumer|person|sitting)[ _.]?(id|no\.?|nr|number)?",
+    re.I,
+)
+
+
+def subject_columns(headers: Sequence[Any]) -> list[int]:
+    """The columns named as a subject's ID is. Of very many, only those near the ends are read."""
+    near: Sequence[int] = range(len(headers))
+    near = near if len(near) <= 400 else [*near[:200], *near[-200:]]
+    found = [i for i in near if isinstance(x := headers[i], str) and SUBJECT_NAME.fullmatch(x)]
+    names = [headers[i] for i in found]
+    return [i for i in found if names.count(headers[i]) == 1]
 
 
 def file_notes(frame: pd.DataFrame, used: Iterable[Any]) -> tuple[Note, ...]:
@@ -52,6 +67,10 @@ class Source:
         How many rows of a lazy frame each row stands for.
     others
         The names of the columns that are not used.
+    subjects
+        Those of them that are named as a subject's ID is. A lazy frame gives none.
+    weighed_by
+        What to call ``weights`` in a summary.
     place
         Names a row in a message.
     cells
@@ -75,6 +94,8 @@ class Source:
     notes: tuple[Note, ...] = ()
     row_noun: str = "row"
     rows: Array | None = None
+    subjects: Mapping[str, pd.Series] = field(default_factory=dict)
+    weighed_by: str = "freq_weights"
 
     def __post_init__(self) -> None:
         own = {name: codes for name, x in self.columns.items() if (codes := codes_of(x))}
@@ -86,6 +107,7 @@ class Source:
         return replace(
             self,
             columns={name: column.iloc[rows] for name, column in self.columns.items()},
+            subjects={name: column.iloc[rows] for name, column in self.subjects.items()},
             weights=None if self.weights is None else self.weights.iloc[rows],
             multiplicity=None if self.multiplicity is None else self.multiplicity[rows],
             place=lambda row: self.place(int(rows[row])),
@@ -125,7 +147,12 @@ def find_column(name: Hashable, available: Sequence[Hashable], any_case: bool = 
 
 
 def find_columns(names: Sequence[str] | None, headers: Sequence[str]) -> list[int]:
-    """The positions, in a file's order, of some names in any case; of all its columns for None."""
+    """The positions, in a file's order, of some names in any case; of all its columns for None.
+
+    Any subjects' IDs come too, to show whether the rows are independent.
+    """
     if names is None:
         return list(range(len(headers)))
-    return sorted({find_column(name, headers, any_case=True) for name in names})
+    return sorted(
+        {*(find_column(x, headers, any_case=True) for x in names), *subject_columns(headers)}
+    )

@@ -120,7 +120,9 @@ def fit_responses(
     permuted = adjust == "maxt"
     responses = read_responses(formula, data, columns, settings.handling)
     options = replace(settings.options, rng=fixed_seed(settings.options.rng))
-    settings = Settings(settings.handling.for_formula(responses.terms[0]), options)
+    settings = Settings(
+        settings.handling.for_formula(responses.terms[0], responses.source), options
+    )
     keys, groups, notes = split(responses, columns)
     parts = _test_parts(keys, groups, settings, permuted, progress)
 

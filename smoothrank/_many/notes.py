@@ -10,8 +10,9 @@ from .._arrays import Array
 from .._design.spec import ONE_WAY
 from .._input.spelling import label_text
 from .._messages import counted, in_words
-from .._notes import Note
+from .._notes import Note, gravest_first
 from .fit import ManyFit
+from .least_pvalue import least_pvalue_notes
 
 # What nearly every response's own notes say, and the table's nobs shows.
 _ROUTINE = [
@@ -27,8 +28,8 @@ _MOST_REMARKS = 8
 
 
 def many_notes(fit: ManyFit) -> tuple[Note, ...]:
-    kinds = _design, _remarks, _untested, _doubts, _adjustment
-    return tuple(dict.fromkeys([*fit.notes, *(note for kind in kinds for note in kind(fit))]))
+    kinds = _design, _remarks, _untested, least_pvalue_notes, _doubts, _adjustment
+    return gravest_first([*fit.notes, *(note for kind in kinds for note in kind(fit))])
 
 
 def named(fit: ManyFit, rows: Array, most: int = 6) -> str:
@@ -48,13 +49,11 @@ def _design(fit: ManyFit) -> Iterator[Note]:
     for _, study in designs:
         counts = study.layout.counts
         if study.spec.family == ONE_WAY and counts.max() >= 1.5 * counts.min():
-            yield (
-                Note(
-                    "unequal-groups",
-                    "The groups are of unequal size. Where the small groups are also the wide "
-                    "ones, these tests find false differences too often. The notes of a response's "
-                    "own result, many[name], say whether its spreads differ.",
-                )
+            yield Note(
+                "unequal-groups",
+                "The groups are of unequal size. Where the small groups are also the wide "
+                "ones, these tests find false differences too often. The notes of a response's "
+                "own result, many[name], say whether its spreads differ.",
             )
     for part in fit.parts:
         nobs = part.found.nobs[~np.isnan(part.found.pvalue)]
@@ -68,7 +67,10 @@ def _remarks(fit: ManyFit) -> Iterator[Note]:
     whose: dict[Note, list[int]] = {}
     for j, part in enumerate(fit.parts):
         for note, responses in part.found.remarks.items():
-            if note.code not in _ROUTINE and not (part.shared and note in part.shared.study.notes):
+            told = part.shared.study.notes if part.shared else ()
+            # These count the rows, so each response with a gap would have its own.
+            again = note.code in {x.code for x in told} & {"repeated-units", "many-levels"}
+            if note.code not in _ROUTINE and note not in told and not again:
                 whose.setdefault(note, []).extend(i * len(fit.parts) + j for i in responses)
     for note, rows in list(whose.items())[:_MOST_REMARKS]:
         yield Note(note.code, f"{named(fit, np.sort(rows))}: {note}")
@@ -82,12 +84,10 @@ def _remarks(fit: ManyFit) -> Iterator[Note]:
 def _untested(fit: ManyFit) -> Iterator[Note]:
     notes = fit.table["note"]
     for reason in notes[notes != ""].unique()[:_MOST_REMARKS]:
-        yield (
-            Note(
-                "not-tested",
-                "Not tested, and left out of the adjustment: "
-                f"{named(fit, np.flatnonzero(notes == reason))}. {reason}",
-            )
+        yield Note(
+            "not-tested",
+            "Not tested, and left out of the adjustment: "
+            f"{named(fit, np.flatnonzero(notes == reason))}. {reason}",
         )
 
 
@@ -99,12 +99,10 @@ def _doubts(fit: ManyFit) -> Iterator[Note]:
             if fit.adjust == "maxt"
             else 'Use adjust="maxt", or method="exact" or "montecarlo".'
         )
-        yield (
-            Note(
-                "small-sample",
-                f"Asymptotic p-values may be inaccurate for {named(fit, rows)}, as the sample is "
-                f"small or most of its values are tied. {cure}",
-            )
+        yield Note(
+            "small-sample",
+            f"Asymptotic p-values may be inaccurate for {named(fit, rows)}, as the sample is "
+            f"small or most of its values are tied. {cure}",
         )
 
 
@@ -127,18 +125,14 @@ def _adjustment(fit: ManyFit) -> Iterator[Note]:
                 f"{m:,} of them: raise n_resamples.",
             )
     if fit.adjust == "none" and m > 1:
-        yield (
-            Note(
-                "not-adjusted",
-                f"The p-values are not adjusted. Of {counted(m, 'test')}, about "
-                f"{m * fit.alpha:.2g} would be significant if nothing differed.",
-            )
+        yield Note(
+            "not-adjusted",
+            f"The p-values are not adjusted. Of {counted(m, 'test')}, about "
+            f"{m * fit.alpha:.2g} would be significant if nothing differed.",
         )
     elif fit.adjust.startswith("fdr"):
-        yield (
-            Note(
-                "false-discovery-rate",
-                f"adjust={fit.adjust!r} limits the expected share of false findings to "
-                f"{100 * fit.alpha:g}%. It does not limit the chance that there is one.",
-            )
+        yield Note(
+            "false-discovery-rate",
+            f"adjust={fit.adjust!r} limits the expected share of false findings to "
+            f"{100 * fit.alpha:g}%. It does not limit the chance that there is one.",
         )

@@ -15,7 +15,7 @@ from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Formula, Response, quote, signed
 from .._input.frames import plain, select, whole_frame
-from .._input.source import FILE_FACTS, Source, file_notes, find_column, row_number
+from .._input.source import FILE_FACTS, Source, file_notes, find_column, row_number, subject_columns
 from .._input.value_labels import codes_of
 from .._messages import listing, show
 from .._notes import Note
@@ -124,7 +124,8 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
         wanted = wanted or [str(labels[0])]
         codes = data.attrs.get(FILE_FACTS, {}).get("codes", {})
         of_the_file = file_notes(data, labels) if FILE_FACTS in data.attrs else ()
-        data = _beside(data, [*wanted, *used])
+        subjects = (data.columns[i] for i in subject_columns(data.columns))
+        data = _beside(data, [*wanted, *used, *subjects])
     source = select(data, wanted, freq_weights, None, subset)
     if dots:
         more = more if source.rows is None else more.iloc[source.rows]
@@ -133,6 +134,7 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
     source = replace(
         source,
         columns={name: x.copy() for name, x in source.columns.items()},
+        subjects={name: x.copy() for name, x in source.subjects.items()},
         weights=None if source.weights is None else source.weights.copy(),
     )
 

@@ -72,5 +72,9 @@ def paged(
 
 def source_rows(formula: str, handling: Handling) -> list[list[str]]:
     """The first rows of a table of sentences: the formula, and which of the data's rows it took."""
-    subset = [["Subset:", handling.subset.text]] if handling.subset else []
-    return [["Formula:", " ".join(formula.splitlines())], *subset]
+    rows = {
+        "Formula:": " ".join(formula.splitlines()),
+        "Subset:": handling.subset and handling.subset.text,
+        "Weights:": handling.weighed,
+    }
+    return [[label, text] for label, text in rows.items() if text]

@@ -72,6 +72,7 @@ class View:
     def data(self) -> Any:
         """All that the JSON has of it."""
         findings, notes = self.findings(), self.notes()
-        found = {"findings": findings, "finding_codes": [x.code for x in findings]}
+        found: dict[str, Any] = {"findings": findings, "finding_codes": [x.code for x in findings]}
+        found["finding_leads"] = [x.lead for x in findings]
         noted = {"notes": notes, "note_codes": [note.code for note in notes]}
         return self.content() | (found if findings else {}) | noted

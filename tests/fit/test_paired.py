@@ -55,7 +55,7 @@ def test_zeros_and_the_sign_test():
         sr.fit("Pair(d, 0) ~ 1", CHANGES, method="exact", scores=s) for s in (None, "ranks")
     )
     assert (signed.pvalue, sign.pvalue) == pytest.approx((10 / 1024, 112 / 1024))
-    assert "In 2 of the 12 pairs" in signed.notes[0] and sign.test == "sign test"
+    assert "In 2 of the 12 pairs" in signed.notes[-1] and sign.test == "sign test"
 
 
 @given(

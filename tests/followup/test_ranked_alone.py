@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,7 +8,7 @@ from scipy import stats
 
 import smoothrank as sr
 
-from ..designs import example, families, formula, random_design, seeds
+from ..designs import example, families, formula, notes_of, random_design, seeds
 
 wide, groups = sr.SmoothRank.from_wide, sr.SmoothRank.from_groups
 STAIRS = [np.arange(1, 7) + 10 * i for i in range(4)]
@@ -78,7 +80,7 @@ def test_brunner_munzel_is_scipys(seed):
 def test_brunner_munzel_without_overlap():
     pairs = groups(STAIRS).fit().pairwise(test="brunner-munzel")
     assert pairs.table["pvalue"].tolist() == pytest.approx([2 / 924] * 6)
-    assert np.isfinite(pairs.table["statistic"]).all() and "do not overlap" in pairs.notes[0]
+    assert np.isfinite(pairs.table["statistic"]).all() and "overlap too little" in pairs.notes[0]
 
 
 @pytest.mark.parametrize("test", ["z", "conover", "maxt", "wilcoxon", "brunner-munzel"])
@@ -145,3 +147,39 @@ def test_text_ratings_are_sent_to_the_sign_test():
         result.pairwise(test="wilcoxon")
     with pytest.raises(sr.DataError, match="sign test"):
         result.estimates("shift")
+
+
+def studentised(a, b):
+    """Brunner and Munzel's t from placements; infinite with no overlap."""
+    wins = (np.sign(np.subtract.outer(a, b)) + 1) / 2
+    variance = wins.mean(1).var(ddof=1) / len(a) + wins.mean(0).var(ddof=1) / len(b)
+    return (wins.mean() - 0.5) / max(np.sqrt(variance), 1e-9)
+
+
+@pytest.mark.parametrize("side", ["two-sided", "greater", "less"])
+@pytest.mark.parametrize(
+    ("b", "a"),
+    [([1, 2, 3, 5], [4, 6, 7, 8]), ([1, 1, 2, 4, 9, 9], [2, 3, 3, 4]), ([1, 2], [3, 3, 4])],
+)
+def test_brunner_munzel_is_permuted_with_its_own_variance(a, b, side):
+    both = np.array([*a, *b])
+    every = np.array(
+        [
+            studentised(both[list(x)], np.delete(both, x))
+            for x in itertools.combinations(range(len(both)), len(a))
+        ]
+    )
+    turn = {"two-sided": np.abs, "greater": np.positive, "less": np.negative}[side]
+    expected = np.mean(turn(every) >= turn(every[0]) - 1e-6)
+    for method, room in ("exact", 1e-12), ("auto", 1e-12), ("montecarlo", 0.015):
+        result = groups({0: b, 1: a, 2: [20, 21, 22]}).fit(method=method, rng=1)
+        found = result.pairwise(test="brunner-munzel", pairs=[(1, 0)], alternative=side)
+        assert found.table["pvalue"].item() == pytest.approx(expected, abs=room)
+        assert list(notes_of(found)) == ["pair-methods"]
+
+
+def test_a_separated_pair_is_no_weaker_than_one_that_overlaps():
+    result = groups([[1, 2, 3, 5], [4, 6, 7, 8], [20, 21, 22, 23]]).fit()
+    table = result.pairwise(test="brunner-munzel").table
+    np.testing.assert_allclose(table["pvalue"], 2 / 70)
+    assert table["statistic"][0] < table["statistic"][1]

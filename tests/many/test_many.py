@@ -16,6 +16,8 @@ from statsmodels.stats.multitest import multipletests
 import smoothrank as sr
 from smoothrank._cli.main import main
 
+from ..designs import notes_of
+
 
 def design(kind, t, rng):
     if kind == "one-way":
@@ -218,7 +220,7 @@ def test_the_result_outlives_changes_to_the_data(panel):
 
 def test_a_column_with_a_stray_text_is_named(panel):
     panel["sour"] = [*panel["sour"][:-1], "4o"]
-    assert "'sour'" in sr.fit_many(". ~ g | b", panel).notes[0]
+    assert "'sour'" in notes_of(sr.fit_many(". ~ g | b", panel))["left-out-columns"]
     with pytest.raises(sr.DataError, match="4o"):
         sr.fit_many("sweet + sour ~ g | b", panel)
 

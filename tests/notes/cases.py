@@ -415,7 +415,7 @@ case(
 )
 case(
     "confounded",
-    lambda on: one_way(EVEN, EVEN + on),
+    lambda on: one_way(EVEN, EVEN + 1, EVEN + (3 if on else 0.5)),
     "dispersion and skewness",
     "res.splits",
     "spread(y)",
@@ -423,7 +423,7 @@ case(
 case("confounded", lambda on: sr.fit("y ~ g | b", panel(step=3 * on)), "res.splits.")
 case(
     "confounded",
-    lambda on: sr.fit("y ~ 1", {"y": [1, 2, 3]}, freq_weights=[10, 20, 30 if on else 10]),
+    lambda on: sr.fit("y ~ 1", {"y": [1, 2, 3]}, freq_weights=[10, 5, 30 if on else 10]),
     "the counts",
 )
 case("confounded", lambda on: one_way(EVEN, EVEN + 1).pairwise("dispersion" if on else "location"))
@@ -771,3 +771,121 @@ case("equal-groups", lambda on: pilot(sr.fit("y ~ g" if on else "y ~ g | b", RAT
 case("small-sample", lambda on: planned(n=10 - on))
 case("approximate-n", lambda on: planned(target=0.8) if on else planned(n=20))
 case("seed", lambda on: planned(n=20) if on else sampled(False), "rng=7")
+
+
+# What a careful reader would still misread.
+TRIAL = FILES / "trial-visits.csv"
+LAST_VISIT = {"visit": "Week 12"}
+case(
+    "repeated-units",
+    lambda on: sr.fit("score ~ arm", TRIAL, subset=None if on else LAST_VISIT),
+    "48 rows have only 24",
+    "replicates=",
+)
+case(
+    "repeated-units",
+    lambda on: sr.fit("score ~ visit" + ("" if on else " | subject"), TRIAL),
+    "add '| subject'",
+)
+case(
+    "repeated-units", lambda on: sr.fit("score ~ arm | " + ("site" if on else "site:visit"), TRIAL)
+)
+case(
+    "repeated-units", lambda on: sr.fit("score ~ arm * visit" + ("" if on else " | subject"), TRIAL)
+)
+case(
+    "repeated-units",
+    lambda on: sr.fit("Pair(score, baseline) ~ 1", TRIAL, subset=None if on else LAST_VISIT),
+    "subset=",
+)
+case("repeated-units", lambda on: sr.fit_many(". ~ arm", TRIAL, by=None if on else "visit"))
+case(
+    "repeated-units",
+    lambda on: sr.fit(
+        "y ~ g",
+        RATED.assign(
+            USUBJID=np.where(RATED.index < 30, RATED.index.astype(str), "7" if on else " ")
+        ),
+    ),
+)
+case(
+    "dropout",
+    lambda on: sr.fit("y ~ arm * time | s", visits(20).drop([5, 11] if on else [5])),
+    "2 of the 20",
+    "0 of 10 with arm 0 and 2 of 10 with arm 1",
+)
+case(
+    "dropout",
+    lambda on: sr.fit(
+        "y ~ arm * time | s",
+        visits(20, y=lambda x: x["y"].mask(x.index.isin([5, 11]) & on)),
+        missing="drop-blocks",
+    ),
+)
+AGES = pd.DataFrame(
+    {"y": np.arange(40) * 7 % 11, "g": np.arange(40) // 3 % 2, "age": 20 + np.arange(40) % 29}
+)
+case(
+    "many-levels",
+    lambda on: sr.fit("y ~ age" if on else "y ~ C(age, ordered)", AGES),
+    "29 values in 40",
+)
+case(
+    "many-levels",
+    lambda on: sr.fit("y ~ g | age", AGES.assign(age=AGES["age"] - (0 if on else 19))),
+    "covariate(age)",
+)
+case(
+    "interval-disagrees",
+    lambda on: one_way([1, 2, 3, 5, 7 if on else 9.5], [4, 6, 8, 9, 10]),
+    "is significant",
+    "holds 0.5",
+    "method='exact'",
+)
+case(
+    "interval-disagrees",
+    lambda on: sr.fit(
+        "y ~ C(g, ordered)", groups(EVEN, EVEN + 0.3), alternative="greater" if on else "two-sided"
+    ),
+    "one-sided",
+)
+case(
+    "interval-disagrees",
+    lambda on: sr.fit(
+        "Pair(d, 0) ~ 1", {"d": [-1, -2, -3, -4, *range(5, 14)]}, scores=None if on else "ranks"
+    ),
+    "only their signs",
+)
+ZEROS = sr.fit("Pair(d, 0) ~ 1", {"d": [0] * 40 + [1] * 7 + [2]})
+case(
+    "interval-disagrees",
+    lambda on: ZEROS.estimates("shift" if on else "superiority"),
+    "holds 0.",
+    "whole step",
+)
+case("few-values", lambda on: ZEROS.estimates("shift" if on else "superiority"), "superiority")
+case(
+    "few-values",
+    lambda on: (
+        one_way([1, 2, 2, 3, 3 if on else 4], [3, 5, 6, 7, 8]).estimates("shift")
+        if not on
+        else sr.fit("y ~ g", rated(top=4)).estimates("shift")
+    ),
+)
+case(
+    "least-pvalue",
+    lambda on: many(
+        "y + z ~ g", groups(range(4), range(4, 7 if on else 8)).eval("z = y"), adjust="fdr_bh"
+    ),
+    "under 0.057",
+    "2 of",
+)
+case(
+    "least-pvalue",
+    lambda on: sr.fit_many(
+        "Pair(y, 0) + Pair(z, 0) ~ 1",
+        {"y": range(1, 6 if on else 7), "z": range(2, 7 if on else 8)},
+        adjust="none",
+    ),
+    "under 0.062",
+)

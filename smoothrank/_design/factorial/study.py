@@ -23,8 +23,9 @@ from ..response import categorise, reverse
 from ..rows import Rows, select_rows
 from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, DesignSpec, Study
 from ..study import in_classes, unused_counts
+from ..units import repeated_units
 from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
-from .subjects import complete_subjects, find_within
+from .subjects import complete_subjects, dropout_notes, find_within
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ class FactorialStudy:
 
 def factorial_study(formula: Formula, source: Source, handling: Handling) -> FactorialStudy:
     """Drop what is missing, find the cells, and check that each can be used."""
-    handling = handling.for_formula(formula)
+    handling = handling.for_formula(formula, source)
     missing, replicates = handling.missing, handling.replicates
     _check_request(formula, missing, replicates)
     rows = select_rows(
@@ -93,11 +94,13 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
     if blocks and replicates != "keep":
         data, remarks = collapse(data, replicates, cells, blocks)
         notes += [note for note in remarks if note.code == "collapsed-repeats"]
+    if replicates == "keep":
+        notes += repeated_units(source, rows, cells.codes, [x for x in (blocks, columns) if x])
     within: tuple[int, ...] = ()
     dropped = rows.n_dropped
     if blocks and data.block is not None and not columns:
         data, within, remarks = find_within(formula, factors, data, blocks)
-        notes += remarks
+        notes += remarks + (dropout_notes(factors, data, within) if within else [])
         if missing == "drop-blocks" and within:
             before = len(data.category)
             data, remarks = complete_subjects(

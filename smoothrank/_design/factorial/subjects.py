@@ -80,6 +80,34 @@ def find_within(
     return replace(data, weights=None), tuple(within), notes
 
 
+def dropout_notes(
+    factors: tuple[Treatment, ...], data: Observations, within: tuple[int, ...]
+) -> list[Note]:
+    """A note if a tenth or more of the subjects lack a visit."""
+    assert data.block is not None
+    shape = [len(factor.labels) for factor in factors]
+    lacking = np.bincount(data.block) < math.prod(shape[i] for i in within)
+    if 10 * lacking.sum() < len(lacking):
+        return []
+    cell = np.empty(len(lacking), dtype=np.int64)
+    cell[data.block] = data.treatment
+    arms = [
+        f"{lacking[own == j].sum():,} of {(own == j).sum():,} with {factor.name} "
+        f"{label_text(label)}"
+        for i, (factor, own) in enumerate(zip(factors, np.unravel_index(cell, shape), strict=True))
+        if i not in within
+        for j, label in enumerate(factor.labels)
+    ]
+    visit = " and ".join(factors[i].name for i in within)
+    text = (
+        f"{lacking.sum():,} of the {len(lacking):,} subjects lack a level of {visit}"
+        f"{f' ({in_words(arms, 12)})' if arms else ''}. If leaving depends on the response, those "
+        f"who stay differ from the rest, and an effect or an interaction of {visit} can be false. "
+        "Compare the earlier responses of those who left and those who stayed."
+    )
+    return [Note("dropout", text)]
+
+
 def complete_subjects(data: Observations, visits: int) -> tuple[Observations, list[Note]]:
     assert data.block is not None
     whole = np.bincount(data.block) == visits

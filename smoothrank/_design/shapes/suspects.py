@@ -11,14 +11,13 @@ import pandas as pd
 
 from ..._arrays import Array
 from ..._errors import DataError
+from ..._input.source import SUBJECT_NAME
 from ..._messages import show
 from ..._notes import Note
 from ..order import known_order
 
 ID_NAME = re.compile(
-    r"(.*[ _.])?id|unnamed: 0|__index_level_\d+__|#|(block|subject|subj|taster|judge|panell?ist"
-    r"|assessor|rater|patient|participant|respondent|consumer|person|sitting|index|row)"
-    r"[ _.]?(id|no\.?|nr|number)?",
+    rf"{SUBJECT_NAME.pattern}|unnamed: 0|__index_level_\d+__|#|(index|row)[ _.]?(no\.?|nr|number)?",
     re.I,
 )
 _OTHER_NAME = re.compile(r"(age|sex|gender|p[-_. ]?val(ue)?)([ _.(].*)?|arm|group", re.I)

@@ -22,6 +22,9 @@ from ..._engine.null.exact.block_law import BlockLaw, side
 from ..._engine.null.exact.plan import CHEAP
 from ..._engine.order_statistics import Sample, kth_sum
 from ..._engine.ranks import midranks
+from . import Estimate
+
+_FEW = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,24 +114,31 @@ class Pairs:
         return float(sign_flips.lower_law(np.repeat(ranks, counts), negative, lambda _: None).sum())
 
 
-def shift(
-    pair: Layout, alpha: float, x: Array, error: Array, matched: bool
-) -> tuple[float, float, float]:
-    """A pair's shift and its limits, which are infinite with too few observations.
+def is_coarse(data: Groups | Pairs) -> bool:
+    """Whether there are ten values or fewer, and most observations are tied."""
+    samples = [data.a, data.b] if isinstance(data, Groups) else [data.differences]
+    if max(len(x.values) for x in samples) > _FEW:
+        return False
+    codes = np.unique(np.concatenate([x.values for x in samples]), return_inverse=True)[1]
+    counts = np.bincount(codes, np.concatenate([x.counts for x in samples]))
+    return len(counts) <= _FEW and bool((counts == 1).sum() < counts.sum() / 2)
 
-    ``x`` and ``error`` are each category's number and its rounding error.
-    """
-    data: Groups | Pairs
+
+def differences(pair: Layout, x: Array, error: Array, matched: bool) -> Groups | Pairs:
+    """``x`` and ``error`` are each category's number and its rounding error."""
     if matched:
         values, errors = (two_samples.matched_matrix(pair, each) for each in (x, error))
         coded = tie_within(values[1] - values[0], errors.sum(axis=0))
-        data = Pairs(Sample(coded.labels, np.bincount(coded.codes).astype(np.float64)))
-    else:
-        b, a = (
-            Sample(x[pair.run_category[row > 0]], row[row > 0])
-            for row in two_samples.run_counts(pair)
-        )
-        data = Groups(a, b)
+        return Pairs(Sample(coded.labels, np.bincount(coded.codes).astype(np.float64)))
+    b, a = (
+        Sample(x[pair.run_category[row > 0]], row[row > 0]) for row in two_samples.run_counts(pair)
+    )
+    return Groups(a, b)
+
+
+def shift(pair: Layout, alpha: float, x: Array, error: Array, matched: bool) -> Estimate:
+    """A pair's shift and its limits, which are infinite with too few observations."""
+    data = differences(pair, x, error, matched)
     middle = [data.kth(k) for k in {(data.total + 1) // 2, data.total // 2 + 1}]
     room = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(x)))
     found = (
@@ -138,7 +148,7 @@ def shift(
     )
     # What only rounding error keeps from zero is zero: a limit's sign is read as a verdict.
     estimate, lower, upper = (0.0 if abs(value) <= room else value for value in found)
-    return estimate, lower, upper
+    return Estimate(estimate, lower, upper, is_coarse(data))
 
 
 def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:

@@ -20,15 +20,19 @@ from ..._fit.block_scores import measured
 from ..._fit.result_tables import treatment_index
 from ..._input.spelling import label_text
 from ..._messages import check_flag, check_share
-from ..._notes import Note
+from ..._notes import gravest_first
 from ..._options import Declared, option
 from ..pairs.selection import select_pairs
+from . import Estimate
+from .notes import disagreement, estimate_notes
 from .odds_ratio import odds_ratio
 from .shift import shift
 from .superiority import superiority
 
 EstimateKind = Literal["superiority", "shift", "odds-ratio"]
-Estimator = Callable[[Layout, float], tuple[float, float, float] | None]
+Estimator = Callable[[Layout, float], Estimate | tuple[float, float, float] | None]
+# Each kind's value where nothing differs.
+NULLS = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,53 +54,40 @@ def estimates(analysis: Analysis, asked: Estimating, progress: Progress = silent
     estimator, meaning = _estimator(analysis, kind)
     chosen = select_pairs(study.spec.levels, asked.control, asked.pairs, _limits.PAIRS_ALONE)
     each = alpha / len(chosen.a) if asked.simultaneous else alpha
-    layouts, rows = PairLayouts(study.layout), np.full((len(chosen.a), 3), np.nan)
+    layouts, rows = PairLayouts(study.layout), np.full((len(chosen.a), 4), np.nan)
     with progress("estimates", len(rows)) as tick:
         for row, a, b in zip(rows, chosen.a, chosen.b, strict=True):
             pair = layouts.of(a, b)
-            row[:] = (pair and estimator(pair, each)) or np.nan
+            found = pair and estimator(pair, each)
+            row[:] = Estimate(*found) if found else np.nan
             tick(1)
     lost = np.isnan(rows[:, 0])
     why = "no block holds both" + (", with different responses" if kind == "odds-ratio" else "")
     why = why if study.blocked else "both have the same response throughout"
     chosen, notes = replace(chosen, every=False).without(lost, why)
     rows = rows[~lost]
-    if kind == "shift" and (few := np.isinf(rows[:, 1])).any():
-        notes.append(
-            Note(
-                "unbounded-interval",
-                "There are too few observations for an interval at this level, so it is unbounded: "
-                f"{chosen.names(few)}.",
-            )
-        )
-    if kind == "odds-ratio" and (empty := np.isinf(rows[:, 0]) | (rows[:, 0] == 0)).any():
-        notes.append(
-            Note(
-                "empty-cell",
-                "An empty cell makes the odds ratio zero or infinite, and its one limit is exact: "
-                f"{chosen.names(empty)}.",
-            )
-        )
-    if study.has_repeats:
-        notes.append(
-            Note(
-                "repeats",
-                "The repeats in a block are counted as independent. If they are one subject's, the "
-                "intervals are too narrow: fit with replicates='mean'.",
-            )
-        )
+    notes += estimate_notes(analysis, kind, chosen, rows)
+    if len(study.spec.levels) == 2 and alpha == ALPHA:
+        notes += disagreement(analysis, kind, NULLS[kind], rows[0])
     levels = treatment_index(analysis)
-    columns = dict(zip(("estimate", "lower", "upper"), rows.T, strict=True))
+    columns = dict(zip(("estimate", "lower", "upper"), rows.T, strict=False))
     frame = pd.DataFrame({"a": levels[chosen.a], "b": levels[chosen.b], **columns})
     frame.attrs = {
         "kind": kind,
         "meaning": meaning,
         "alpha": alpha,
         "simultaneous": asked.simultaneous,
-        "notes": tuple(notes),
+        "notes": gravest_first(notes),
         **study.origin.attrs,
     }
     return frame
+
+
+def shown_estimate(analysis: Analysis) -> pd.DataFrame | None:
+    """The estimate that the summary of two treatments shows."""
+    study = analysis.study
+    plain = study.scale.kind != "nominal" and not study.spread and can_estimate(analysis)
+    return estimates(analysis, Estimating()) if len(study.spec.levels) == 2 and plain else None
 
 
 def can_estimate(analysis: Analysis) -> bool:

@@ -10,7 +10,7 @@ from ..._engine.null.tails import Progress
 from ..._fit.analysis import Analysis
 from ..._fit.options import VARIANCES
 from ..._fit.result_tables import treatment_index
-from ..._notes import Note
+from ..._notes import Note, gravest_first
 from ..._papers import cite, joined
 from ..adjusted_means import treatment_effects
 from .cautions import cautions
@@ -53,7 +53,7 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
     index, chosen = treatment_index(analysis), (asked.test, asked.alpha, asked.best)
     verdicts = Verdicts(index, effects.means, effects.label, tested, adjusted, *chosen)
     found = bool(verdicts.reject.any()) or not pairs.every
-    notes = *tested.notes, *adjusted.notes, *cautions(analysis, asked, found)
+    notes = gravest_first([*tested.notes, *adjusted.notes, *cautions(analysis, asked, found)])
     how = (
         "Each pair was ranked alone"
         if test.alone

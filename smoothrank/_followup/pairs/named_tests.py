@@ -13,6 +13,7 @@ from ..._messages import check_choice, check_share, in_words
 from ..._options import option
 from ..._papers import cite
 from . import multiplicity, ranked_alone, ranked_together
+from .brunner_munzel import brunner_munzel
 from .verdicts import Adjusted, Job, Tested
 
 PairTestName = Literal[
@@ -81,8 +82,9 @@ PAIR_TESTS = {
     ),
     "brunner-munzel": PairTest(
         cite("the Brunner-Munzel test", "Brunner and Munzel 2000"),
-        ranked_alone.brunner_munzel,
+        brunner_munzel,
         alone=True,
+        permutes=True,
     ),
 }
 # Other programs' names for a test, and what to write here.

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import betaln
 
 from ..._arrays import Array
 from ..._design.spec import COMPLETE, GENERAL, ONE_WAY, Study
@@ -18,7 +17,6 @@ from ..._fit.analysis import Analysis, repeats_them
 from ..._fit.block_scores import measured
 from ..._fit.options import Options
 from ..._fit.run import analyse
-from ..._input.spelling import label_text
 from ..._messages import counted
 from ..._notes import Note
 from ..adjusted_means import treatment_effects
@@ -32,10 +30,10 @@ _CHUNK = 1 << 15
 def wilcoxon(job: Job) -> Tested:
     """Signed ranks in matched blocks, and otherwise rank sums."""
     if not _is_matched(job):
-        return _ranked(job, "ranks", _is_asymptotic(job))
+        return _ranked(job, "ranks", is_asymptotic(job))
     study = job.analysis.study
     measured(study, "In blocks, test='wilcoxon' ranks the differences, so it", "test='sign'")
-    return _ranked(job, "signed-ranks", _is_asymptotic(job))
+    return _ranked(job, "signed-ranks", is_asymptotic(job))
 
 
 def sign(job: Job) -> Tested:
@@ -47,12 +45,12 @@ def sign(job: Job) -> Tested:
             f"test='sign' needs blocks that hold each treatment once at most. {cure} "
             "test='wilcoxon'."
         )
-    return _ranked(job, "ranks", _is_asymptotic(job))
+    return _ranked(job, "ranks", is_asymptotic(job))
 
 
 def dscf(job: Job) -> Tested:
     """The z of each pair's rank sums, to be held against the studentised range."""
-    _check_groups(job)
+    check_groups(job)
     return _ranked(job, "ranks", True)
 
 
@@ -67,13 +65,13 @@ def _is_matched(job: Job) -> bool:
     return study.blocked and not study.has_repeats
 
 
-def _is_asymptotic(job: Job) -> bool:
+def is_asymptotic(job: Job) -> bool:
     """Whether no pair is permuted. Under method="auto" each pair chooses for itself."""
     options = job.analysis.options
     return options.method == "asymptotic" and not options.auto
 
 
-def _check_groups(job: Job) -> None:
+def check_groups(job: Job) -> None:
     if job.analysis.study.blocked:
         raise SmoothRankError(
             f"test={job.asked.test!r} is for independent groups. In blocks use test='wilcoxon' or "
@@ -125,7 +123,7 @@ def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Not
                 row[:] = fit.statistic * se, se, *fit.tails[:, fit.headline]
                 used.append(fit.options.method)
             tick(1)
-    return rows, [] if asymptotic or not used else [_ways(used, draws.n, seed)]
+    return rows, [] if asymptotic or not used else [methods_note(used, draws.n, seed)]
 
 
 def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
@@ -140,7 +138,7 @@ def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
         return analyse(study, replace(options, method="montecarlo"), silent)
 
 
-def _ways(used: Sequence[str], n: int, seed: int | None) -> Note:
+def methods_note(used: Sequence[str], n: int, seed: int | None) -> Note:
     """How many pairs' p-values were found by each method."""
     ways = {"exact": "exact", "montecarlo": f"from {n:,} resamples", "asymptotic": "asymptotic"}
     told = [f"{x} for {counted(used.count(way), 'pair')}" for way, x in ways.items() if way in used]
@@ -178,56 +176,3 @@ def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array
     return np.column_stack(
         [difference, se, np.where(se > 0, normal_tails(over(difference, se)), 1.0).T]
     )
-
-
-def brunner_munzel(job: Job) -> Tested:
-    """Brunner and Munzel's (2000) t, which allows two groups unequal spreads."""
-    _check_groups(job)
-    layout, pairs, levels = job.analysis.study.layout, job.pairs, job.pairs.levels
-    involved = np.union1d(pairs.a, pairs.b)
-    if (least := layout.counts[involved].min()) < 2:
-        level = label_text(levels[involved[layout.counts[involved].argmin()]])
-        raise DataError(
-            f"test='brunner-munzel' estimates each group's spread, but {level} has one "
-            "observation. Use test='wilcoxon', or leave it out with pairs=."
-        )
-    layouts, rows = two_samples.PairLayouts(layout), []
-    with job.progress("pairs", len(pairs.a)) as tick:
-        for a, b in zip(pairs.a, pairs.b, strict=True):
-            pair = layouts.of(a, b)
-            assert pair is not None
-            rows.append(_welch(pair))
-            tick(1)
-    table, notes = np.array(rows), []
-    if (apart := np.abs(table[:, 0]) == 0.5).any():
-        notes.append(
-            Note(
-                "no-overlap",
-                "These pairs do not overlap, so their variance cannot be estimated: "
-                f"{pairs.names(apart)}. The p-value is the chance of that under permutation, and "
-                "the standard error is that of the least overlap.",
-            )
-        )
-    if least < 10:
-        notes.append(
-            Note(
-                "small-sample",
-                "With under 10 in a group, Brunner and Munzel's test rejects too often.",
-            )
-        )
-    label = "probability of superiority, less 1/2"
-    return Tested(pairs, table[:, 0], table[:, 1], table[:, 2:5].T, label, notes, table[:, 5])
-
-
-def _welch(pair: Layout) -> tuple[float, ...]:
-    """The superiority less a half, its standard error, its three tails, and their df."""
-    found = two_samples.superiority(pair)
-    excess, parts, (m, n) = found.share[0] - 0.5, found.parts[:, 0], found.sizes[:, 0]
-    if parts.any():
-        se, df = np.sqrt(parts.sum()), parts.sum() ** 2 / (parts**2 / (found.sizes[:, 0] - 1)).sum()
-        return excess, se, *normal_tails(excess / se, df), df
-    if not excess:
-        return *_NOTHING, np.nan
-    chance = np.exp(betaln(m + 1, n + 1)) * (m + n + 1)
-    sides = (chance, 1.0) if excess > 0 else (1.0, chance)
-    return excess, np.sqrt(2) / (m * n), min(1.0, 2 * chance), *sides, np.nan

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..._errors import DataError, FormulaError
 from ..._messages import nearest
-from ..source import find_columns
+from ..source import find_column, find_columns
 from .cells import typed_frame
 from .formats import PARQUET, WORKBOOK, R, file_format
 from .grid import find_table
@@ -126,10 +126,13 @@ def read_columns(source: File, names: Sequence[str] | None, others: bool = False
     except FormulaError as error:
         # How the file was read may be why a column is not there.
         raise FormulaError(" ".join([str(error), *table.notes])) from None
-    if others:
+    named = (
+        sorted({find_column(x, table.headers, any_case=True) for x in names}) if names else wanted
+    )
+    if others or wanted != named:
         with contextlib.suppress(DataError):
-            return typed_frame(table, range(len(table.headers)), options)
-    return typed_frame(table, wanted, options)
+            return typed_frame(table, range(len(table.headers)) if others else wanted, options)
+    return typed_frame(table, named, options)
 
 
 def was_read(path: Path) -> bool:

@@ -12,16 +12,19 @@ from ..._messages import in_words
 from ..._notes import Finding
 from ..numbers import p_equals
 from .fit_findings import extremes
+from .leads import Look, judged
 
 
 def factorial_findings(fit: FactorialFit) -> tuple[Finding, ...]:
     tests = term_tests(fit)
     said = [x for test in tests if test.pvalue <= ALPHA for x in _term(fit, test, tests)]
-    said += [
-        _trend(fit, test)
-        for test in trend_tests(fit)
-        if test.pvalue <= ALPHA and _is_told(fit, test)
-    ]
+    trends = [test for test in trend_tests(fit) if _is_told(fit, test)]
+    for term in tests:
+        own = [test for test in trends if test.term == term.term]
+        # As with one factor, a factor's own linear trend is planned beside its overall test.
+        planned = [term, *own[:1]] if len(term.term) == 1 else [term]
+        looks = (Look(x.pvalue, _trend(fit, x, tests) if x.pvalue <= ALPHA else None) for x in own)
+        said += judged(looks, any(test.pvalue <= ALPHA for test in planned))
     if quiet := [f"{test.name} ({p_equals(test.pvalue)})" for test in tests if test.pvalue > ALPHA]:
         said.append(Finding("not-significant", f"Not significant: {in_words(quiet, 64)}."))
     return tuple(said) or (Finding("not-tested", "No term could be tested."),)
@@ -45,14 +48,16 @@ def _term(fit: FactorialFit, test: Test, tests: list[Test]) -> Iterator[Finding]
             first.labels, means_matrix(study.shape, test.term) @ fit.effects, f"relative effect{of}"
         )
         return
-    caveat = "; two main effects that simply add up can cause that"
-    caveat = caveat if strong_parts(test, tests) else ""
-    yield (
-        Finding(
-            "interaction",
-            f"On the scale of ranks, {in_words([first.name, *(x.name for x in others)])} interact "
-            f"{evidence}{caveat}.",
-        )
+    yield Finding(
+        "interaction",
+        f"On the scale of ranks, {in_words([first.name, *(x.name for x in others)])} interact "
+        f"{evidence}{_caveat(test, tests)}.",
+    )
+
+
+def _caveat(test: Test, tests: list[Test]) -> str:
+    return (
+        "; two main effects that simply add up can cause that" if strong_parts(test, tests) else ""
     )
 
 
@@ -70,14 +75,14 @@ def _has_one_order(fit: FactorialFit, test: Test) -> bool:
     return sum(fit.study.factors[i].scores is not None for i in test.term) == 1
 
 
-def _trend(fit: FactorialFit, test: Test) -> Finding:
+def _trend(fit: FactorialFit, test: Test, tests: list[Test]) -> Finding:
     study, evidence = fit.study, f"({test.trend}, {p_equals(test.pvalue)})"
     along, *others = sorted((study.factors[i] for i in test.term), key=lambda x: x.scores is None)
     if others:
         return Finding(
             "trend-differs",
             f"On the scale of ranks, the trend over {along.name} differs by {others[0].name} "
-            f"{evidence}.",
+            f"{evidence}{_caveat(test, tests)}.",
         )
     if test.trend == "linear":
         shape = f"have a {'rising' if test.sign > 0 else 'falling'} trend"

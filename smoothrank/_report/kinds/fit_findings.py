@@ -7,16 +7,21 @@ when it is false is measured by tests/benchmarks/findings.py.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.special import chdtrc, ndtr
 
 from ..._arrays import Array
 from ..._design.spec import PAIRED
 from ..._engine.null.tails import BOTH
+from ..._engine.partition.total import table_total
+from ..._engine.scores.columns import by_category
 from ..._fit.analysis import ALPHA, Analysis
-from ..._fit.confounding import confounded
-from ..._fit.names import component_lines, headline_test
+from ..._fit.confounding import location_found
+from ..._fit.named_tests import TOTALS
+from ..._fit.names import component_lines, headline_test, kind_of
 from ..._followup.adjusted_means import treatment_effects
 from ..._followup.peaks import Peak, can_turn, find_peak
 from ..._followup.splits import splits
@@ -24,6 +29,10 @@ from ..._input.spelling import label_text
 from ..._messages import in_words
 from ..._notes import Finding
 from ..numbers import p_equals
+from .leads import Look, judged
+
+# The most categories of a rating scale.
+_MOST_RATINGS = 11
 
 
 def findings(analysis: Analysis) -> tuple[Finding, ...]:
@@ -33,7 +42,8 @@ def findings(analysis: Analysis) -> tuple[Finding, ...]:
         return (_change(analysis),)
     if analysis.partition.scores is None:
         return tuple(_association(analysis))
-    return (*_location(analysis), *_trend(analysis), *_turns(analysis), *_dispersion(analysis))
+    looks = [*_trend(analysis), *_turns(analysis), *_dispersion(analysis)]
+    return (*_location(analysis), *judged(looks, location_found(analysis)))
 
 
 def extremes(levels: Sequence[Any], values: Array, what: str) -> Finding:
@@ -64,12 +74,10 @@ def _uniformity(analysis: Analysis) -> Iterator[Finding]:
     study, pvalue = analysis.study, analysis.tails[BOTH, 0]
     evidence = f"(Pearson's test, {p_equals(pvalue)})"
     if pvalue > ALPHA:
-        yield (
-            Finding(
-                "not-significant",
-                "Taken as a whole, the counts show no significant departure from equal shares "
-                f"{evidence}.",
-            )
+        yield Finding(
+            "not-significant",
+            "Taken as a whole, the counts show no significant departure from equal shares "
+            f"{evidence}.",
         )
         return
     yield Finding("not-uniform", f"The counts of {study.spec.response} are not uniform {evidence}.")
@@ -79,15 +87,14 @@ def _uniformity(analysis: Analysis) -> Iterator[Finding]:
 def _change(analysis: Analysis) -> Finding:
     second, first = analysis.study.spec.levels
     test = headline_test(analysis).name
-    found = _significant(analysis, 1, test)
-    if found is None:
+    pvalue, z, evidence = _directed(analysis, 1, test)
+    if pvalue > ALPHA:
         sides = "" if analysis.tail == BOTH else "one-sided "
         return Finding(
             "not-significant",
             f"The difference between {first} and {second} is not significant ({test}, "
             f"{sides}{p_equals(analysis.pvalue)}).",
         )
-    z, evidence = found
     return Finding(
         "change",
         f"On balance, {first} is {'higher' if z > 0 else 'lower'} than {second} {evidence}.",
@@ -103,12 +110,10 @@ def _association(analysis: Analysis) -> Iterator[Finding]:
             f"The data do not show that {spec.response} depends on {spec.treatment} {evidence}.",
         )
     else:
-        yield (
-            Finding(
-                "association",
-                f"The shares of the categories of {spec.response} differ by {spec.treatment} "
-                f"{evidence}{_proviso(analysis)}.",
-            )
+        yield Finding(
+            "association",
+            f"The shares of the categories of {spec.response} differ by {spec.treatment} "
+            f"{evidence}{_proviso(analysis)}.",
         )
 
 
@@ -135,70 +140,88 @@ def _proviso(analysis: Analysis) -> str:
     return ", if the repeats in a block are independent" if analysis.study.has_repeats else ""
 
 
-def _significant(analysis: Analysis, degree: int, name: str) -> tuple[float, str] | None:
-    """A significant trend's z and its evidence: one-sided only if the fit asked for that side."""
+def _directed(analysis: Analysis, degree: int, name: str) -> tuple[float, float, str]:
+    """A trend's p-value, its z and its evidence: one-sided only if the fit asked for that side."""
     row = analysis.partition.find(1, degree)
     if row is None:
-        return None
-    for tail in (analysis.tail if row == analysis.headline else BOTH, BOTH):
-        if (pvalue := analysis.tails[tail, row]) <= ALPHA:
-            sides = "two" if tail == BOTH else "one"
-            return analysis.partition.observed[row], f"({name}, {sides}-sided {p_equals(pvalue)})"
-    return None
+        return 1.0, 0.0, ""
+    tail = analysis.tail if row == analysis.headline and analysis.pvalue <= ALPHA else BOTH
+    pvalue, sides = analysis.tails[tail, row], "two" if tail == BOTH else "one"
+    return pvalue, analysis.partition.observed[row], f"({name}, {sides}-sided {p_equals(pvalue)})"
 
 
-def _trend(analysis: Analysis) -> Iterator[Finding]:
-    spec = analysis.study.spec
-    if found := _significant(analysis, 1, "linear"):
-        z, evidence = found
-        steps = "; it need not hold at every step" if len(spec.levels) > 2 else ""
-        yield (
-            Finding(
-                "trend",
-                f"Over the levels as a whole, {spec.response} has a "
-                f"{'rising' if z > 0 else 'falling'} trend {evidence}{_proviso(analysis)}{steps}.",
-            )
-        )
+def _look(pvalue: float, finding: Finding, plan: str = "") -> Look:
+    return Look(pvalue, finding if pvalue <= ALPHA else None, plan)
 
 
-def _turns(analysis: Analysis) -> Iterator[Finding]:
+def _trend(analysis: Analysis) -> Iterator[Look]:
+    spec, (pvalue, z, evidence) = analysis.study.spec, _directed(analysis, 1, "linear")
+    # As the two-sided headline it is planned, and no further look.
+    if not evidence or (pvalue > ALPHA and analysis.tail == BOTH):
+        return
+    steps = "; it need not hold at every step" if len(spec.levels) > 2 else ""
+    text = (
+        f"Over the levels as a whole, {spec.response} has a {'rising' if z > 0 else 'falling'} "
+        f"trend {evidence}{_proviso(analysis)}{steps}."
+    )
+    yield _look(pvalue, Finding("trend", text))
+
+
+def _turns(analysis: Analysis) -> Iterator[Look]:
     if not can_turn(analysis):
         return
-    spec = analysis.study.spec
     peaks = [find_peak(analysis, shape) for shape in ("peak", "valley")]
-    shown = [peak for peak in peaks if peak.pvalue <= ALPHA]
-    yield from (turn(peak, _proviso(analysis)) for peak in shown)
-    if not shown and (found := _significant(analysis, 2, "quadratic")):
-        z, evidence = found
-        ranks = "the ranks of " if analysis.options.on_ranks else ""
-        yield (
-            Finding(
-                "curve",
-                f"The trend in {ranks}{spec.response} curves {'upward' if z > 0 else 'downward'} "
-                f"{evidence}{_proviso(analysis)}, but the data do not show that it turns back.",
-            )
-        )
+    for peak in peaks:
+        yield _look(peak.pvalue, turn(peak, _proviso(analysis)), f"alternative={peak.shape!r}")
+    pvalue, z, evidence = _directed(analysis, 2, "quadratic")
+    ranks = "the ranks of " if analysis.options.on_ranks else ""
+    text = (
+        f"The trend in {ranks}{analysis.study.spec.response} curves "
+        f"{'upward' if z > 0 else 'downward'} {evidence}{_proviso(analysis)}, but the data do not "
+        "show that it turns back."
+    )
+    turns = any(peak.pvalue <= ALPHA for peak in peaks)
+    yield Look(pvalue) if turns else _look(pvalue, Finding("curve", text))
 
 
-def _dispersion(analysis: Analysis) -> Iterator[Finding]:
-    table, spec = splits(analysis), analysis.study.spec
+def _dispersion(analysis: Analysis) -> Iterator[Look]:
+    """Who splits opinion, whether the ratings' counts differ, or else that something does."""
+    table, other = splits(analysis), list(_other_difference(analysis))
+    yield from other
     if table is None:
         return
     for level, row in table[table["splits"]].iterrows():
-        yield (
-            Finding(
-                "split",
-                f"{spec.treatment} {label_text(level)} splits the responses: it has more of both "
-                f"the lowest and the highest ranks than its share (z = {row.z_low:.2f} and "
-                f"{row.z_high:.2f}){_proviso(analysis)}.",
-            )
+        text = (
+            f"{analysis.study.spec.treatment} {label_text(level)} splits the responses: it has "
+            f"more of both the lowest and the highest ranks than its share (z = {row.z_low:.2f} "
+            f"and {row.z_high:.2f}){_proviso(analysis)}."
         )
+        yield Look(len(table) * ndtr(-row.z_dispersion), Finding("split", text))
+    if not table["splits"].any():
+        yield Look(1.0)
     pvalue = analysis.tails[BOTH, component_lines(analysis)[1].row]
-    if pvalue <= ALPHA and not table["splits"].any() and not confounded(analysis):
-        yield (
-            Finding(
-                "dispersion",
-                "The treatments differ in some way (dispersion row, "
-                f"{p_equals(pvalue)}){_proviso(analysis)}, but that row alone does not say how.",
-            )
-        )
+    text = (
+        f"The treatments differ in some way (dispersion row, {p_equals(pvalue)})"
+        f"{_proviso(analysis)}, but that row alone does not say how."
+    )
+    told = table["splits"].any() or location_found(analysis) or any(x.finding for x in other)
+    yield Look(pvalue) if told else _look(pvalue, Finding("dispersion", text))
+
+
+def _other_difference(analysis: Analysis) -> Iterator[Look]:
+    """Ratings can differ while their location does not, as on a just-about-right scale."""
+    study, layout = analysis.study, analysis.study.layout
+    rated = layout.has_ties and 2 < layout.n_categories <= min(_MOST_RATINGS, layout.nobs / 3)
+    plain = not (study.spread or study.scale.kind == "quantiles") and layout.repeats == 1
+    if not (rated and plain) or location_found(analysis):
+        return
+    if (total := table_total(layout, by_category(layout), None)) is None:
+        return
+    pvalue = float(chdtrc(total.df, total.statistic(total.deviations[None])[0]))
+    test = replace(kind_of(analysis), scores="nominal").first(TOTALS).name
+    text = (
+        f"How often each rating of {study.spec.response.removeprefix('-')} is given differs by "
+        f"{study.spec.treatment} ({test}, asymptotic {p_equals(pvalue)}){_proviso(analysis)}, "
+        "which a test of location cannot see. Compare the counts."
+    )
+    yield _look(pvalue, Finding("other-difference", text), "the response written C(y)")

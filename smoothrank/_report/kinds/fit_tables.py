@@ -10,13 +10,13 @@ from ..._engine.null.tails import BOTH
 from ..._engine.partition.partition import WHOLE
 from ..._fit import result_tables
 from ..._fit.analysis import Analysis
-from ..._fit.confounding import confounded
+from ..._fit.confounding import misleading
 from ..._fit.count_table import count_table
 from ..._fit.names import familiar_name, headline_test, kind_of
 from ..._fit.tie_variants import page, positive_rank_sum, tie_variants
 from ..._followup.adjusted_means import treatment_effects
 from ..._followup.effect_size import effect_size
-from ..._followup.estimates.table import Estimating, can_estimate, estimates
+from ..._followup.estimates.table import shown_estimate
 from ..._followup.notes import needs_adjusted_means
 from ..._input.spelling import label_text
 from ..numbers import fixed, plain, probability, significant
@@ -107,32 +107,23 @@ def _sentences(analysis: Analysis) -> Table:
 
 
 def _superiority(analysis: Analysis) -> list[list[str]]:
-    study = analysis.study
-    if (
-        len(study.spec.levels) > 2
-        or not can_estimate(analysis)
-        or study.scale.kind == "nominal"
-        or study.spread
-    ):
+    study, frame = analysis.study, shown_estimate(analysis)
+    if frame is None:
         return []
     b, a = map(label_text, study.spec.levels)
-    share, lower, upper = (
-        fixed(x) for x in estimates(analysis, Estimating())[["estimate", "lower", "upper"]].iloc[0]
-    )
-    signs = " It counts only the signs, so it need not agree with this test."
-    signs = signs if analysis.options.across_blocks else ""
+    share, lower, upper = map(fixed, frame[["estimate", "lower", "upper"]].iloc[0])
     of = f" in {study.spec.response}" if study.scale.reverse else ""
     return [
         [
             "Effect:",
             f"The probability of superiority, that {a} is higher{of} than {b} with a tie counting "
-            f"half, is {share} (95% interval {lower} to {upper}).{signs}",
+            f"half, is {share} (95% interval {lower} to {upper}).",
         ]
     ]
 
 
 def _components(analysis: Analysis) -> Table:
-    frame, marked = result_tables.components(analysis), confounded(analysis)
+    frame, marked = result_tables.components(analysis), misleading(analysis)
     frame.loc[marked, "test"] += " (confounded)"
     rows = [
         [str(line.Index), line.test, fixed(line.statistic), str(line.df), probability(line.pvalue)]
@@ -145,7 +136,7 @@ def _trends(analysis: Analysis) -> list[Table]:
     frame = result_tables.trends(analysis)
     if frame is None:
         return []
-    rows, marked = [], confounded(analysis)
+    rows, marked = [], misleading(analysis)
     about = [row for row in analysis.partition.rows if row.degree != WHOLE]
     for row, line in zip(about, frame.itertuples(), strict=True):
         component, trend = line.Index

@@ -148,7 +148,7 @@ class ManyView(View):
         )
         if len(fit.tested):
             first = fit.analysis(fit.tested[0])
-            yield from first.study.handling.sentences(first.study)
+            yield from fit.settings.handling.sentences(first.study)
             if not first.one_sample:
                 # Whether or not the first response has ties, another may.
                 tied = replace(first.study, spec=replace(first.study.spec, has_ties=True))
