@@ -25,8 +25,6 @@ SIMULATED_OBSERVATIONS = 100_000
 PAIRS = 2_000_000
 # Pairs of treatments that are each ranked or estimated alone.
 PAIRS_ALONE = 100_000
-# The rows of Pair(...) that frequency weights may stand for.
-PAIRED_ROWS = 50_000_000
 TREATMENTS_PLOTTED = 200
 
 WORKBOOK_BYTES = 2**30

@@ -122,6 +122,10 @@ def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
                 f"{SURVEYS} There is no option {name!r}. Only if each row stands for that many "
                 "identical observations, as in a table of counts, use freq_weights."
             )
+        if name == "paired" and "blocks" in known:
+            raise UnknownOptionError(
+                "There is no option 'paired' here. Give blocks=True and scores='signed-ranks'."
+            )
         if advice := _OTHERS_OPTIONS.get(name.replace(".", "_")):
             raise UnknownOptionError(f"There is no option {name!r} here. {advice}")
         raise UnknownOptionError(

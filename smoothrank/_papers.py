@@ -62,6 +62,10 @@ REFERENCES = {
     "Jonckheere 1954": (
         "A distribution-free k-sample test against ordered alternatives. Biometrika 41, 133-145."
     ),
+    "Koch and others 1982": (
+        "A review of some statistical methods for covariance analysis of categorical data. "
+        "Biometrics 38, 563-595."
+    ),
     "Kruskal and Wallis 1952": (
         "Use of ranks in one-criterion variance analysis. Journal of the American Statistical "
         "Association 47, 583-621."
@@ -88,6 +92,10 @@ REFERENCES = {
         "American Statistical Association 54, 655-667."
     ),
     "Prentice 1979": "On the problem of m incomplete rankings. Biometrika 66, 167-170.",
+    "Quade 1967": (
+        "Rank analysis of covariance. Journal of the American Statistical Association 62, "
+        "1187-1200."
+    ),
     "Quade 1979": (
         "Using weighted rankings in the analysis of complete blocks with additive block effects. "
         "Journal of the American Statistical Association 74, 680-683."
@@ -99,6 +107,11 @@ REFERENCES = {
     "Rayner and Best 1999": (
         "Nonparametric tests for data in randomised blocks with ordered alternatives. Journal of "
         "Applied Mathematics and Decision Sciences 3, 143-153."
+    ),
+    "Schuirmann 1987": (
+        "A comparison of the two one-sided tests procedure and the power approach for assessing "
+        "the equivalence of average bioavailability. Journal of Pharmacokinetics and "
+        "Biopharmaceutics 15, 657-680."
     ),
     "Skillings and Mack 1981": (
         "On the use of a Friedman-type statistic in balanced and unbalanced block designs. "

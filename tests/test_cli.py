@@ -246,3 +246,18 @@ def test_subset_and_between(run):
     flags = "--block", "id", "--between", "arm", "--columns", "week0,week2,week6"
     found = as_json(run, "--wide", str(FILES / "wide-with-arm.csv"), *flags)
     assert [row["term"] for row in found["anova"]] == ["arm", "condition", "arm:condition"]
+
+
+def test_trials(run):
+    path, last = str(FILES / "trial-visits.csv"), ("--subset", "visit=Week 12")
+    flags = "--equivalence", "-inf,0.6", "--equivalence-kind", "superiority", "--control", "Placebo"
+    found = as_json(run, "score ~ arm + covariate(baseline)", path, *last, *flags)
+    result = sr.fit("score ~ arm + covariate(baseline)", path, subset={"visit": "Week 12"})
+    expected = result.equivalence((-float("inf"), 0.6), "superiority", control="Placebo")
+    assert found["equivalence"]["table"] == expected.to_dict("records")
+    assert (found["covariates"], found["equivalence"]["margin"]) == (["baseline"], ["-inf", 0.6])
+    assert as_json(run, "score ~ arm", path, *last, "--equivalence", "9")["equivalence"][
+        "margin"
+    ] == [-9, 9]
+    found = as_json(run, "C(arm) ~ 1", path, "--expected", "2,1")
+    assert found["pearson"] == pytest.approx(8**2 / 32 + 8**2 / 16)

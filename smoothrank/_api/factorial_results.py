@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 class FactorialResults(Frozen, Result):
     """A rank analysis of variance: for several factors, repeated measures, or rows and columns.
 
-    `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject`` and
+    `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject``,
+    ``y ~ a * b + Error(block/a)`` and
     ``y ~ g | row + column``, as does `SmoothRankResults.relative_effects` for one factor.
 
     Notes
@@ -68,7 +69,10 @@ class FactorialResults(Frozen, Result):
 
     @property
     def anova(self) -> pd.DataFrame:
-        """A row for each main effect and interaction: statistic, df_num, df_denom, pvalue."""
+        """A row for each main effect and interaction: statistic, df_num, df_denom, pvalue.
+
+        With ``Error(...)``, the column stratum says whose residual each is tested against.
+        """
         return tables.anova(self._fit)
 
     @property

@@ -36,7 +36,9 @@ def fit(
         - ``score ~ product | taster`` for blocks (Friedman, Durbin);
         - ``score ~ C(dose, ordered)`` for a trend, in either (Page, in blocks);
         - ``Pair(after, before) ~ 1`` for pairs (Wilcoxon);
-        - ``score ~ a * b``, or ``score ~ arm * visit | patient``, for several factors.
+        - ``score ~ a * b``, or ``score ~ arm * visit | patient``, for several factors;
+        - ``score ~ arm + covariate(baseline)`` to adjust for a baseline;
+        - ``score ~ a * b + Error(block/a)`` for a split plot.
     data : data frame, dict or path
         A row for each observation. For a column for each treatment, use `SmoothRank.from_wide`
         or `SmoothRank.from_groups`.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from .._design.factorial.study import FactorialStudy, factorial_study
@@ -79,6 +79,7 @@ class SmoothRank(Frozen):
             ``response ~ treatment``, ``response ~ treatment | block``, ``Pair(after, before) ~ 1``
             or ``response ~ 1``; or with several factors ``response ~ a * b``,
             ``response ~ a * time | subject`` or ``response ~ treatment | row + column``.
+            ``+ covariate(x)`` adjusts one treatment, and ``+ Error(block/a)`` makes a split plot.
         data
             A pandas, Polars or PyArrow frame, a dict of columns, a file's path, or a lazy frame
             (Polars, DuckDB, Dask), which is counted in its own engine. It is never changed.
@@ -261,6 +262,7 @@ class SmoothRank(Frozen):
         zeros: Zeros | str = Options.zeros,
         hypothesis: Hypothesis | str | None = None,
         workers: int = Options.workers,
+        expected: Sequence[float] | Mapping[Any, float] | None = None,
         **unknown: Any,
     ) -> SmoothRankResults | Any:
         """Run the test, and split it into components.
@@ -306,6 +308,10 @@ class SmoothRank(Frozen):
         workers
             How many threads resample; -1 for one on each core. A seed gives the same p-values
             with any number.
+        expected
+            For ``y ~ 1``, the categories' proportions: a list from the lowest up, or a dict. With
+            two categories, ``method="exact"`` and ``alternative="greater"``, it is the binomial
+            test; ``[2, 1]`` is the triangle test.
 
         Returns
         -------

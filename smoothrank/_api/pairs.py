@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from .._followup.estimates.equivalence import MarginKind, equivalence
 from .._followup.estimates.table import EstimateKind, Estimating, estimates
 from .._followup.pairs.comparisons import Comparisons, compare
 from .._followup.pairs.named_tests import Best, PairTestName, Request
 from .._messages import refuse_unknown
 from .._options import UNSET
+from .._report.kinds.frames import EquivalenceView
 from .._report.kinds.pairs import PairsView
 from .base import Frozen, Result
 from .of_a_fit import OfAFit
@@ -138,6 +140,51 @@ class Pairs(OfAFit):
         0  new  old       5.5    1.0   10.0
         """
         return estimates(self._analysis, Estimating.checked(locals()), self._bar)
+
+    def equivalence(
+        self,
+        margin: float | Sequence[float],
+        kind: MarginKind | str = "shift",
+        *,
+        control: Any = None,
+        pairs: Sequence[tuple[Any, Any]] | None = None,
+        alpha: float = Estimating.alpha,
+    ) -> pd.DataFrame:
+        """Test whether treatments differ by less than a margin: equivalence, or non-inferiority.
+
+        A large p-value never shows that there is no difference. This can show that there is none
+        that matters. Choose the margin before you see the data.
+
+        Parameters
+        ----------
+        margin
+            m for a shift between -m and m, or a superiority between 0.5 - m and 0.5 + m. Or
+            ``(low, high)``; ``(-2, math.inf)`` tests that a is not lower than b by 2 or more.
+        kind
+            "shift" or "superiority", as in `estimates`.
+        control, pairs
+            Which pairs, as in `pairwise`.
+        alpha
+            The level of each one-sided test.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are a, b, estimate, the 1 - 2 alpha interval lower and upper, pvalue (the
+            larger of the two one-sided ones) and equivalent. ``attrs["findings"]`` has a sentence
+            for each pair, and ``res.plot("estimates", using=frame)`` draws it.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> groups = {"old": [3, 5, 6, 8, 9, 11], "new": [4, 5, 7, 7, 10, 12]}
+        >>> sr.SmoothRank.from_groups(groups).fit().equivalence(5).round(3)
+             a    b  estimate  lower  upper  pvalue  equivalent
+        0  new  old       1.0   -3.0    4.0   0.032        True
+        """
+        frame = equivalence(self._analysis, margin, Estimating.checked(locals()), self._bar)
+        frame.attrs["findings"] = EquivalenceView(frame).findings()
+        return frame
 
 
 class PairwiseResults(Frozen, Result):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from inspect import signature
 from typing import TYPE_CHECKING, Any
 
 from .._many.power.options import Planning
+from .._messages import refuse_unknown
 from .._report.progress import progress_bar
 from .base import Frozen, Result
 from .of_a_fit import OfAFit
@@ -12,7 +15,7 @@ from .of_a_fit import OfAFit
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .._many.power.simulation import Plan
+    from .._many.power.plan import Plan
 
 
 def power(
@@ -29,6 +32,9 @@ def power(
     rng: Any = None,
     workers: int = 1,
     progress: bool | None = None,
+    scores: str | None = None,
+    allocation: Sequence[int] | None = None,
+    **unknown: Any,
 ) -> PowerResults:
     """Find the power of a planned study, or how large it must be.
 
@@ -59,6 +65,11 @@ def power(
         How many studies to simulate at each size.
     rng, workers, progress
         As in `SmoothRank.fit`.
+    scores : str, optional
+        "signed-ranks" for Wilcoxon's test of two treatments in blocks, "quade" or "normal", as in
+        `SmoothRank.fit`. By default ranks, which for two treatments in blocks is the sign test.
+    allocation : list of int, optional
+        With ``[2, 1]``, the first group has twice ``n`` observations, and the second ``n``.
 
     Returns
     -------
@@ -66,7 +77,7 @@ def power(
 
     Notes
     -----
-    Each simulated study gets the default, asymptotic test. The usual formula for power can be
+    Each simulated study gets the asymptotic test. The usual formula for power can be
     off by 0.1, so it only starts the search for ``n``.
 
     Examples
@@ -78,11 +89,15 @@ def power(
     >>> sr.power(rise, target=0.8, blocks=True, ordered=True, alternative="increasing", rng=0).n
     19
     """
+    from .._many.power.plan import plan
     from .._many.power.scenario import supposed
-    from .._many.power.simulation import plan
 
-    scenario = supposed(shifts, probabilities, blocks, ordered, alternative)
-    return PowerResults(plan(scenario, Planning.checked(locals()), progress_bar(progress)))
+    refuse_unknown(unknown, list(signature(power).parameters)[:-1])
+    asked = Planning.checked(locals())
+    scenario = supposed(
+        shifts, probabilities, blocks, ordered, alternative, scores, asked.allocation
+    )
+    return PowerResults(plan(scenario, asked, progress_bar(progress)))
 
 
 class AsPilot(OfAFit):
@@ -95,6 +110,8 @@ class AsPilot(OfAFit):
         n_simulations: int = Planning.n_simulations,
         rng: Any = None,
         workers: int | None = None,
+        allocation: Sequence[int] | None = None,
+        **unknown: Any,
     ) -> PowerResults:
         """Plan the next study, with this one as its pilot.
 
@@ -103,7 +120,7 @@ class AsPilot(OfAFit):
 
         Parameters
         ----------
-        n, target, alpha, n_simulations, rng, workers
+        n, target, alpha, n_simulations, rng, workers, allocation
             As in `smoothrank.power`.
 
         Returns
@@ -118,10 +135,12 @@ class AsPilot(OfAFit):
         1.0
         """
         from .._many.power.pilot import piloted
-        from .._many.power.simulation import plan
+        from .._many.power.plan import plan
 
         workers = self._analysis.options.workers if workers is None else workers
-        return PowerResults(plan(piloted(self._analysis), Planning.checked(locals()), self._bar))
+        refuse_unknown(unknown, Planning.declared())
+        asked = Planning.checked(locals())
+        return PowerResults(plan(piloted(self._analysis, asked.allocation), asked, self._bar))
 
 
 class PowerResults(Frozen, Result):
@@ -143,8 +162,13 @@ class PowerResults(Frozen, Result):
 
     @property
     def n(self) -> int:
-        """The size of each group, or the number of blocks."""
+        """The size of each group, which any ``allocation`` multiplies; or the number of blocks."""
         return self._plan.n
+
+    @property
+    def test(self) -> str:
+        """The name of the test that was simulated, as a fit's ``test`` gives it."""
+        return self._plan.simulation.scenario.test.name
 
     @property
     def power(self) -> float:
@@ -165,4 +189,7 @@ class PowerResults(Frozen, Result):
     def __repr__(self) -> str:
         found = self._plan
         pilot = ", optimistic" if any(note.code == "optimistic" for note in found.notes) else ""
-        return f"<PowerResults: n = {self.n} {found.unit}, power = {self.power:.3f}{pilot}>"
+        test = self.test + (
+            " (the sign test)" if any(x.code == "sign-test" for x in found.notes) else ""
+        )
+        return f"<PowerResults: {test}, n = {self.n} {found.unit}, power = {self.power:.3f}{pilot}>"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +17,7 @@ from .._fit import count_table, result_tables
 from .._fit.analysis import Analysis
 from .._fit.names import headline_test
 from .._fit.options import Hypothesis
+from .._fit.run import analyse
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form
 from .._followup.blocks import block_table
@@ -169,6 +172,19 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         it raises `DataError`.
         """
         return f_form.f_approximation(self._analysis)
+
+    @cached_property
+    def unadjusted(self) -> SmoothRankResults | None:
+        """The fit without the covariates, on the same rows; None if there are none."""
+        analysis = self._analysis
+        if analysis.study.covariates is None:
+            return None
+        study, options = analysis.study.plain, analysis.options
+        rng = copy.deepcopy(analysis.random) if analysis.seed is None else analysis.seed
+        options = replace(
+            options, scores=None, rng=rng, method="auto" if options.auto else options.method
+        )
+        return SmoothRankResults(analyse(study, options.for_study(study), self._bar))
 
     def relative_effects(self, *, hypothesis: Hypothesis | str = "effects") -> FactorialResults:
         """Compare independent groups by a test that stands when their spreads differ.

@@ -21,7 +21,12 @@ from .flags import Flags, flags_of, options_in, pick, refuse
 
 _OF_PAIRS = [*(x for x in flags_of(Request) if x not in flags_of(Resamples)), "term", "within"]
 # The flags that ask for each follow-up, and the others that it reads.
-_READ_BY = {"pairwise": _OF_PAIRS, "estimates": list(flags_of(Estimating)), "power": ["alpha"]}
+_READ_BY = {
+    "pairwise": _OF_PAIRS,
+    "estimates": list(flags_of(Estimating)),
+    "equivalence": ["control", "pairs", "alpha", "equivalence_kind"],
+    "power": ["alpha"],
+}
 
 
 @dataclass(frozen=True)
@@ -62,9 +67,15 @@ def many(result: ManyResults, flags: Flags) -> Answer:
 def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
     refuse(flags, ["term", "within"], "is for a formula with several factors")
     pairs = result.pairwise(**options_in(flags, Request)) if "pairwise" in flags else None
-    estimates = planned = None
+    estimates = margins = planned = None
     if "estimates" in flags:
         estimates = result.estimates(flags["estimates"], **options_in(flags, Estimating))
+    if "equivalence" in flags:
+        chosen, kind = (
+            pick(flags, ["control", "pairs", "alpha"]),
+            flags.get("equivalence_kind", "shift"),
+        )
+        margins = result.equivalence(flags["equivalence"], kind, **chosen)
     blocks = result.blocks if "agreement" in flags else None
     if blocks is None:
         refuse(flags, ["agreement"], "needs an ordered response in blocks")
@@ -75,14 +86,15 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
         kind = check_choice("--plot-kind", kind or "means", (*plots.KINDS, "pairwise"))
         if kind == "pairwise":
             return _diagram(plots, pairs)
-        using = estimates if kind == "estimates" else pairs and pairs._pairs
+        intervals = estimates if margins is None else margins
+        using = intervals if kind == "estimates" else pairs and pairs._pairs
         return partial(plots.draw, result._analysis, kind, using)
 
-    return Answer([result, pairs, estimates, blocks, planned], drawing)
+    return Answer([result, pairs, estimates, margins, blocks, planned], drawing)
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
-    others = "component", "test", "estimates", "agreement", "power"
+    others = "component", "test", "estimates", "equivalence", "agreement", "power"
     refuse(flags, others, "does not go with relative effects")
     asked = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
     pairs = result.pairwise(**asked) if "pairwise" in flags else None

@@ -13,6 +13,7 @@ from .._design.handling import Handling
 from .._design.shapes.wide import WideOptions
 from .._errors import SmoothRankError
 from .._fit.options import Options
+from .._followup.estimates.equivalence import MarginKind
 from .._followup.estimates.table import EstimateKind, Estimating
 from .._followup.pairs.named_tests import Request
 from .._input.files import ReadOptions
@@ -46,7 +47,9 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
     """The flags that were given, and ``inputs``: the formula and the file."""
     # A space keeps a formula such as -height~group from being read as a flag.
     shielded = [f" {word}" if re.match(r"-[^-].*~", word, re.S) else word for word in arguments]
-    shielded = [f" {word}" if re.fullmatch(r"-\.?\d.*,.*", word) else word for word in shielded]
+    shielded = [
+        f" {word}" if re.fullmatch(r"-(\.?\d|inf).*,.*", word) else word for word in shielded
+    ]
     return vars(_parser().parse_intermixed_args(shielded))
 
 
@@ -136,6 +139,13 @@ def _parser() -> _Parser:
     add("--within", metavar="FACTOR", help="compare them at each level of this one")
     add("--estimates", metavar="KIND", help=f"add intervals for {_either(EstimateKind)}")
     _declare(add, Estimating)
+    add(
+        "--equivalence",
+        metavar="MARGIN",
+        type=_scores,
+        help="test against m, or low,high; inf is open",
+    )
+    add("--equivalence-kind", metavar="KIND", help=_either(MarginKind))
 
     add = parser.add_argument_group("many responses, as in 'a + b ~ g' or '. ~ g'").add_argument
     _declare(add, ManyOptions)

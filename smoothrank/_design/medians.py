@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -43,3 +44,18 @@ def medians(treatment: Array, category: Array, counts: Array | None, scale: Scal
         return float(a) / 2 + float(b) / 2 if numeric else a
 
     return list(map(middle, low, high))
+
+
+def quantiles(values: Array, counts: Array | None, shares: Sequence[float]) -> Array:
+    """NumPy's default quantiles of counted numbers, dates or durations."""
+    order = np.argsort(values, kind="stable")
+    passed = np.cumsum(np.ones(len(values), int) if counts is None else counts[order])
+    at = np.multiply(shares, passed[-1] - 1)
+    low, high = (
+        values[order[np.searchsorted(passed, x, "right")]] for x in (np.floor(at), np.ceil(at))
+    )
+    if values.dtype.kind in "mM":
+        return low + (high - low) * (at % 1)
+    low, high = low.astype(np.float64), high.astype(np.float64)
+    with np.errstate(invalid="ignore"):
+        return np.where(low == high, low, low * (1 - at % 1) + high * (at % 1))

@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import _limits
-from .._arrays import Array
-from .._engine.layout import Layout, build_layout, paired_layout
-from .._errors import DataError, LimitError, TextError
+from .._arrays import Array, tally
+from .._engine.layout import Layout, build_layout, counted, paired_layout
+from .._errors import DataError, TextError
 from .._formula.terms import Expression, Factor, Formula, Operation, Response, columns_in
 from .._input.source import Source
 from .._messages import show
@@ -38,9 +37,8 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
         pair = None
     else:
         rows, notes, (second, first), error = halves
-        each = _expansion(rows)
-        pair = second[each], first[each]
-        layout, scale = _of_differences(term, *pair, error[each])
+        pair = second, first
+        layout, scale = _of_differences(term, second, first, error, rows.weights)
     if not (layout.distinct > 1).any():
         raise DataError(
             f"In {term.text} every difference is zero, so there is nothing to rank and no sign of "
@@ -69,6 +67,7 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
         tuple(notes),
         terms=formula,
         pair=pair,
+        pair_counts=rows.weights,
     )
 
 
@@ -127,7 +126,7 @@ def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
 
 
 def _of_differences(
-    term: Response, second: Array, first: Array, error: Array
+    term: Response, second: Array, first: Array, error: Array, weights: Array | None
 ) -> tuple[Layout, Scale]:
     difference = evaluate(Operation("-", ("a", "b")), {"a": first, "b": second}, term.text)
     if difference.dtype.kind == "m":
@@ -141,13 +140,19 @@ def _of_differences(
     if error.any():
         # The pairs' order is of no account, and sorted ones keep later steps in the cache.
         order, coded = sorted_ties(np.abs(difference), error)
-        falls = falls[order]
+        falls, weights = falls[order], None if weights is None else weights[order]
     else:
         coded = sort_values(np.abs(difference))
     sizes, steps = coded.labels, coded.codes
     if sizes[0]:
         sizes, steps = np.append(0.0, sizes), steps.astype(np.int32) + 1
-    layout = paired_layout(steps, falls, len(sizes) - 1)
+    if weights is None:
+        layout = paired_layout(steps, falls, len(sizes) - 1)
+    else:
+        kinds, times = tally(
+            2 * steps.astype(np.int64) + (falls & (steps > 0)), weights, 2 * len(sizes)
+        )
+        layout = counted(paired_layout(kinds // 2, kinds % 2 == 1, len(sizes) - 1), times)
     return layout, Scale("values", np.append(-sizes[:0:-1], sizes))
 
 
@@ -195,15 +200,15 @@ def _of_categories(
         _both(formula, Operation("-", tuple(stand_in))), replace(source, columns=stand_in), missing
     )
     kept = np.arange(n) if rows.positions is None else rows.positions
-    kept = kept[_expansion(rows)]
     category, scale, notes = categorise(read, np.append(kept, kept + n), stacked)
-    half, block = np.divmod(np.arange(2 * len(kept)), len(kept))
-    return (
-        rows,
-        build_layout(half, category, block, None, (2, len(scale.labels), len(kept))),
-        scale,
-        notes,
-    )
+    c, times = len(scale.labels), None
+    if rows.weights is not None:
+        second, first = category.astype(np.int64).reshape(2, -1)
+        kinds, times = tally(second * c + first, rows.weights, c * c)
+        category = np.concatenate(np.divmod(kinds, c))
+    half, block = np.divmod(np.arange(len(category)), len(category) // 2)
+    layout = build_layout(half, category, block, None, (2, c, len(half) // 2))
+    return rows, layout if times is None else counted(layout, times), scale, notes
 
 
 def _constant(value: object, like: pd.Series, n: int) -> pd.Series:
@@ -212,15 +217,3 @@ def _constant(value: object, like: pd.Series, n: int) -> pd.Series:
     if value not in like.dtype.categories:
         raise DataError(f"{show(value)} is not one of the ratings, so it has no place among them.")
     return pd.Series([value] * n, dtype=like.dtype)
-
-
-def _expansion(rows: Rows) -> Array | slice:
-    """Each pair is a block of its own, so here, unlike elsewhere, counted rows are repeated."""
-    if rows.weights is None:
-        return slice(None)
-    if rows.nobs > _limits.PAIRED_ROWS:
-        raise LimitError(
-            f"The counts make {rows.nobs:,} pairs; the limit is {_limits.PAIRED_ROWS:,}. "
-            "Analyse a random part of them."
-        )
-    return np.repeat(np.arange(len(rows.weights)), rows.weights)

@@ -10,7 +10,7 @@ import numpy as np
 from .. import _limits
 from .._arrays import Array, tally
 from .._errors import DataError, LimitError
-from .._formula.terms import Formula, columns_in
+from .._formula.terms import Formula, Response, columns_in
 from .._input.source import Source
 from .._input.spelling import is_margin_name
 from .._messages import SURVEYS, counted, listing, show
@@ -37,6 +37,7 @@ class Rows:
     n_dropped: int
     notes: list[Note]
     positions: Array | None
+    covariates: list[ResponseColumns]
 
 
 def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
@@ -59,12 +60,14 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     # The response is read only where it could be used, so a footer's text is no error.
     read = None if keep.all() else np.flatnonzero(keep)
     response = read_response(formula.response, source, read)
-    absent = response.missing
-    if read is not None:
-        absent = np.zeros(n, dtype=bool)
-        absent[read] = response.missing
-    gaps[" or ".join(dict.fromkeys(columns_in(formula.response.value)))] = absent
-    keep &= ~absent
+    covariates = [_covariate(term, source, read) for term in formula.covariates]
+    for each in response, *covariates:
+        absent = each.missing
+        if read is not None:
+            absent = np.zeros(n, dtype=bool)
+            absent[read] = each.missing
+        gaps[" or ".join(dict.fromkeys(columns_in(each.term.value)))] = absent
+        keep &= ~absent
 
     sums = []
     if weights is None and formula.treatment and (found := _total_row(factors[0], response, read)):
@@ -114,8 +117,27 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     factors = [coded.take(rows) for coded in factors]
     weights = weights if weights is None or rows is None else weights[rows]
     return Rows(
-        factors[:split], factors[split:], response, kept, weights, nobs, total - nobs, notes, rows
+        factors[:split],
+        factors[split:],
+        response,
+        kept,
+        weights,
+        nobs,
+        total - nobs,
+        notes,
+        rows,
+        covariates,
     )
+
+
+def _covariate(term: Response, source: Source, rows: Array | None) -> ResponseColumns:
+    try:
+        return read_response(term, source, rows)
+    except DataError as error:
+        raise DataError(
+            f"A covariate is a number or an ordered rating. If {term.text} is nominal, put it "
+            f"after the bar: '| {term.text}'. {error}"
+        ) from None
 
 
 def _total_row(

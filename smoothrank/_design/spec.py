@@ -11,6 +11,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._engine.layout import Layout
+from .._errors import SmoothRankError
 from .._formula.terms import Formula
 from .._input.spelling import label_text
 from .._notes import Note
@@ -27,6 +28,7 @@ PAIRED = "paired"
 FACTORIAL = "factorial"
 REPEATED = "repeated measures"
 ROW_COLUMN = "row-column"
+STRATA = "strata"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class DesignSpec:
     ----------
     family
         "one-way", "complete blocks", "balanced incomplete blocks", "general blocks",
-        "one-sample", "paired", "factorial", "repeated measures" or "row-column".
+        "one-sample", "paired", "factorial", "repeated measures", "row-column" or "strata".
     response, treatment, block
         Their names; None where the formula has none.
     levels
@@ -94,6 +96,20 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
+class Covariates:
+    """What a study is adjusted for. Its layout's categories are then combinations of values.
+
+    ``variables`` is as in `_engine.covariates`, and ``residuals`` has one for each run.
+    ``unadjusted`` is the study of the same rows without the covariates.
+    """
+
+    names: tuple[str, ...]
+    variables: Array
+    residuals: Array
+    unadjusted: Study
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     """A design with its data reduced to counts: all that a fit needs.
 
@@ -107,8 +123,9 @@ class Study:
         Whether the response is ``spread(y)``.
     terms
         The formula, if the user wrote one.
-    pair
-        For a pair of numbers, the second half and the first. The layout then holds, for each
+    pair, pair_counts
+        For a pair of numbers, the second half and the first, and any weights.
+        The layout then holds, for each
         pair, zero and the difference.
     """
 
@@ -123,7 +140,22 @@ class Study:
     handling: Handling = field(default_factory=Handling)
     terms: Formula | None = None
     pair: tuple[Array, Array] | None = None
+    pair_counts: Array | None = None
     block_names: BlockNames | None = None
+    covariates: Covariates | None = None
+
+    @property
+    def plain(self) -> Study:
+        """The study whose layout holds the response alone: what describes the data."""
+        return self if self.covariates is None else self.covariates.unadjusted
+
+    def refuse_covariates(self, what: str, cure: str = "") -> None:
+        """Raise for what cannot be adjusted, sooner than give the unadjusted answer."""
+        if self.covariates:
+            raise SmoothRankError(
+                f"{what} cannot be adjusted for a covariate. {cure}{cure and ' '}res.unadjusted is "
+                "the fit without it."
+            )
 
     @property
     def blocked(self) -> bool:
@@ -143,6 +175,7 @@ class Study:
         sums = np.abs([layout.counts, layout.by_treatment(ranks), layout.by_treatment(ranks**2)])
         ends = sorted(map(label_text, scale.index([0, -1])))
         names = self.spec.response.lstrip("-"), list(map(label_text, self.spec.levels))
+        adjusted = self.covariates and self.covariates.names
         return Origin.of(
-            self.formula, self.spec.family, names, ends, [f"{x:.7g}" for x in sums.flat]
+            self.formula, self.spec.family, names, ends, adjusted, [f"{x:.7g}" for x in sums.flat]
         )

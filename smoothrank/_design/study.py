@@ -13,6 +13,7 @@ from .._formula.terms import Formula, Response
 from .._input.source import Source
 from .._messages import show
 from .._notes import Note
+from .covariates import adjusted
 from .factors import Blocks, Treatment, many_levels, read_blocks, read_treatment
 from .family import block_family, block_notes
 from .handling import Handling
@@ -41,8 +42,9 @@ def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
             return replace(one_sample(formula, rows, source), handling=handling)
         return _comparison(formula, rows, source, handling)
     except DataError as error:
-        # What was dropped may be why too little is left.
-        raise DataError(" ".join([str(error), *rows.notes])) from None
+        # What was dropped, or a measurement taken for blocks, may be why too little is left.
+        hints = many_levels(formula.block, rows.block, rows.nobs)
+        raise DataError(" ".join([str(error), *rows.notes, *hints])) from None
 
 
 def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling) -> Study:
@@ -97,7 +99,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
     if replicates == "keep":
         notes += unused_counts(source, rows, layout)
         notes += repeated_units(source, rows, treatment.codes, [blocks] if blocks else [])
-    return Study(
+    study = Study(
         formula.text,
         spec,
         layout,
@@ -110,6 +112,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         formula if formula.typed else None,
         block_names=blocks.label if blocks else None,
     )
+    return adjusted(study, formula, data, rows, source) if formula.covariates else study
 
 
 def _medians(data: Observations) -> list[Any]:

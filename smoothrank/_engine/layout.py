@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +31,8 @@ class Layout:
     repeats
         Above 1, the one stored block stands for this many with the same runs, and its cells
         hold their totals. A table of rank counts, or one sample, says no more than that.
+    frequency
+        For counted pairs: how many blocks each stored one stands for. Its cells hold their totals.
     """
 
     n_treatments: int
@@ -41,6 +44,34 @@ class Layout:
     run_size: Array
     block_runs: Array
     repeats: int = 1
+    frequency: Array | None = None
+
+    @property
+    def times(self) -> Array | int:
+        """How many blocks each stored one stands for."""
+        return self.repeats if self.frequency is None else self.frequency
+
+    def over_blocks(self, per_block: Array) -> Any:
+        """The sum of a value over all the blocks that the stored ones stand for."""
+        return (
+            per_block.sum() * self.repeats if self.frequency is None else per_block @ self.frequency
+        )
+
+    @property
+    def run_weight(self) -> Array:
+        """The observations that each run stands for."""
+        if self.frequency is not None:
+            return self.run_size * self.spread(self.frequency)
+        return self.run_size if self.repeats == 1 else self.run_size * self.repeats
+
+    @property
+    def all_blocks(self) -> int:
+        return self.n_blocks * self.repeats if self.frequency is None else int(self.frequency.sum())
+
+    @property
+    def cell_size(self) -> Array:
+        """Each cell's observations in one of the blocks that its own stands for."""
+        return self.cell_count if self.frequency is None else ones(len(self.cell_count))
 
     @property
     def n_blocks(self) -> int:
@@ -58,16 +89,16 @@ class Layout:
 
     @cached_property
     def nobs(self) -> int:
-        return int(self.block_size.sum()) * self.repeats
+        return int(self.over_blocks(self.block_size))
 
     @cached_property
     def counts(self) -> Array:
         """The observations of each treatment, as floats."""
         return weighted_counts(self.cell_treatment, self.cell_count, self.n_treatments)
 
-    @property
+    @cached_property
     def has_ties(self) -> bool:
-        return len(self.run_size) * self.repeats < self.nobs
+        return bool(self.over_blocks(self.distinct) < self.nobs)
 
     @property
     def blocks_known(self) -> bool:
@@ -77,7 +108,7 @@ class Layout:
     @property
     def within_df(self) -> int:
         """The observations less the blocks."""
-        return self.nobs - self.n_blocks * self.repeats
+        return self.nobs - self.all_blocks
 
     def parts(self) -> Iterator[tuple[slice, Layout]]:
         """Consecutive blocks and their runs, in pieces that stay in the processor's cache."""
@@ -100,6 +131,9 @@ class Layout:
                     run_category=self.run_category[runs],
                     run_size=self.run_size[runs],
                     block_runs=self.block_runs[blocks[i] : blocks[i + 1] + 1] - first,
+                    frequency=None
+                    if self.frequency is None
+                    else self.frequency[blocks[i] : blocks[i + 1]],
                 ),
             )
 
@@ -148,10 +182,10 @@ class Layout:
                 "result depends on that. Give the blocks themselves to from_formula or from_wide."
             )
         if self.n_blocks == 1:
-            return sparse.csr_array(self.counts[None, :] / self.repeats)
+            return sparse.csr_array(self.counts[None, :] / self.times)
         edges = np.searchsorted(self.cell_run, self.block_runs).astype(self.cell_run.dtype)
         matrix = sparse.csr_array(
-            (self.cell_count.astype(np.float64), self.cell_treatment.copy(), edges),
+            (self.cell_size.astype(np.float64), self.cell_treatment.copy(), edges),
             shape=(self.n_blocks, t),
         )
         matrix.sum_duplicates()
@@ -168,6 +202,8 @@ class Layout:
     def complete(self) -> bool:
         """Whether every block holds every treatment once."""
         t = self.n_treatments
+        if self.frequency is not None:
+            return True
         if (self.block_size != t).any():
             return False
         if self.n_blocks == 1:
@@ -182,7 +218,7 @@ class Layout:
     def shared(self) -> bool:
         """Whether all blocks hold the same treatments, equally often."""
         if self.complete or self.n_blocks == 1:
-            return self.complete or self.repeats == 1
+            return self.repeats == 1 or bool(self.block_size[0] >= self.n_treatments)
         if np.ptp(self.block_size) or self.incidence.nnz != self.n_blocks * self.n_treatments:
             return False
         counts = self.incidence.data.reshape(self.n_blocks, -1)
@@ -292,3 +328,8 @@ def paired_layout(steps: Array, falls: Array, most: int) -> Layout:
     }
     layout.__dict__.update(known)
     return layout
+
+
+def counted(pairs: Layout, frequency: Array) -> Layout:
+    """Blocks of two, each of which stands for so many."""
+    return replace(pairs, cell_count=np.repeat(frequency, 2), frequency=frequency)

@@ -26,6 +26,12 @@ class Sample:
         return Sample(-self.values[::-1], self.counts[::-1])
 
 
+def count_sums(x: Sample, y: Sample, most: float) -> float:
+    """How many of the sums are ``most`` or less."""
+    below = np.append(0.0, np.cumsum(y.counts))
+    return float(x.counts @ below[np.searchsorted(y.values, most - x.values, "right")])
+
+
 def kth_sum(x: Sample, y: Sample, k: float, extra: Sample | None = None) -> float:
     """Counted from 1, among the sums and any ``extra`` values."""
     extra = extra or Sample(np.zeros(0), np.zeros(0))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Array, offsets
+from .._arrays import Array, firsts, offsets
 from .layout import Layout, build_layout
 from .ranks import midranks, placements
 
@@ -24,6 +24,8 @@ class PairLayouts:
         layout = self._layout
         if (a, b, layout.n_treatments) == (1, 0, 2) and layout.shared:
             return layout
+        if layout.frequency is not None:
+            return replace(layout, cell_treatment=1 - layout.cell_treatment)
         of_b, of_a = (self._order[self._edges[i] : self._edges[i + 1]] for i in (b, a))
         if layout.n_blocks > 1:
             of_a = of_a[np.isin(self._blocks[of_a], self._blocks[of_b])]
@@ -112,3 +114,26 @@ def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Arra
     net = np.add.reduceat(signs.ravel(), starts, dtype=np.int32)
     squares = rank * rank * (tied * (signs.ravel()[starts] != 0))
     return np.add.reduceat(rank * net, edges), np.add.reduceat(squares, edges)
+
+
+def rank_sums(layout: Layout, a: Array, b: Array) -> tuple[Array, Array]:
+    """For pairs of independent groups: Mann and Whitney's U less its mean, and its variance."""
+    excess, ties = np.empty((2, len(a)))
+    treatment, count, run = (
+        layout.cell_treatment,
+        layout.cell_count.astype(np.float64),
+        layout.cell_run,
+    )
+    t, cubes = layout.n_treatments, np.bincount(treatment, count**3)
+    order = np.argsort(b, kind="stable")
+    for same in np.split(order, np.flatnonzero(firsts(b[order]))[1:]):
+        level, others = b[same[0]], a[same]
+        own = np.bincount(run, count * (treatment == level))
+        beaten, shared = (placements(own) - layout.counts[level] / 2)[run], own[run]
+        excess[same] = np.bincount(treatment, count * beaten, t)[others]
+        mixed = np.bincount(treatment, count * shared * (count + shared), t)[others]
+        ties[same] = cubes[others] + cubes[level] + 3 * mixed
+    n = layout.counts[a] + layout.counts[b]
+    # Unless all tie, the cubes fall short of n**3 by about 3 n**2 or more.
+    untied = np.where(n**3 - ties > n, n**3 - ties, 0.0)
+    return excess, layout.counts[a] * layout.counts[b] * untied / (12 * n * (n - 1))

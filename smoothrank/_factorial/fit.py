@@ -1,10 +1,11 @@
-"""The cells' relative effects and their covariance, in each of the three families."""
+"""The cells' relative effects and their covariance, in each family."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 from typing import Any, get_args
 
 import numpy as np
@@ -13,12 +14,22 @@ from .._arrays import Array, weighted_counts
 from .._design.factorial.study import FactorialStudy
 from .._design.observations import Observations
 from .._design.spec import FACTORIAL, Origin
-from .._engine import relative_effects
+from .._engine import relative_effects, strata
 from .._engine.additive import additive
 from .._engine.layout import Layout
 from .._errors import DataError, SmoothRankError
 from .._fit.options import Hypothesis
 from .._messages import check_choice
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """One size of plot: the terms that are tested there, and its part of the covariance."""
+
+    name: str
+    terms: list[tuple[int, ...]]
+    df: int
+    covariance: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +49,8 @@ class FactorialFit:
         The variance of some weighted means of the effects, one a row, whatever differs.
     exact_f
         In a row-column design, the treatment's F and its numerator's degrees of freedom.
+    strata
+        For ``Error(...)``. They then stand for the groups, with their df plus one as sizes.
     """
 
     study: FactorialStudy
@@ -51,6 +64,20 @@ class FactorialFit:
     df: float
     variance_of: Callable[[Array], Array]
     exact_f: tuple[float, int] | None = None
+    strata: tuple[Stratum, ...] = ()
+
+    @property
+    def pools(self) -> bool:
+        """Whether the cells share their error, as in a classical analysis of variance."""
+        return self.exact_f is not None or bool(self.strata)
+
+    def stratum(self, term: tuple[int, ...]) -> Stratum | None:
+        return next((x for x in self.strata if term in x.terms), None)
+
+    def errors(self) -> list[tuple[Array, Any]]:
+        """The independent parts of ``plain``, and the cells of each: by stratum, or by group."""
+        by_group = [(self.plain, self.groups == g) for g in range(len(self.group_sizes))]
+        return [(x.covariance, slice(None)) for x in self.strata] or by_group
 
     @property
     def origin(self) -> Origin:
@@ -71,6 +98,8 @@ def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit
             study.data,
             check_choice("hypothesis", hypothesis or "effects", get_args(Hypothesis)),
         )
+    elif study.plots is not None:
+        found = _in_strata(study, study.data, study.plots)
     elif study.columns is None:
         found = _repeated(study, study.data)
     else:
@@ -191,3 +220,61 @@ def _row_column(study: FactorialStudy, data: Observations, columns: Array) -> Fa
         partial(_quadratic, covariance),
         (found.explained / found.rank / error, found.rank),
     )
+
+
+def _in_strata(
+    study: FactorialStudy, data: Observations, given: tuple[tuple[int, ...], ...]
+) -> FactorialFit:
+    """Each stratum's residual is how its terms vary between blocks, and any that are not fitted."""
+    shape, r, every = study.shape, study.spec.n_blocks, tuple(range(len(study.shape)))
+    plots, names = list(given), [f"{study.spec.block}:{study.name(x)}" for x in given]
+    if not any(set(x) == set(every) for x in plots):
+        plots, names = [*plots, every], [*names, "Within"]
+    terms, values = strata.terms_by_stratum(plots, len(shape)), np.full((r, *shape), np.nan)
+    values.reshape(r, -1)[data.block, data.treatment] = _scores(data)
+    if (whole := strata.filled(values, plots, terms, study.terms)) is None:
+        raise DataError(
+            "The lost plots cannot be estimated, as too few of their kind are left in the other "
+            "blocks. Use missing='drop-blocks', or put the block after a bar in place of "
+            "Error(...)."
+        )
+    (values, costs), found = whole, []
+    means = values.mean(axis=0)
+    for name, own, cost in zip(names, terms, costs, strict=True):
+        sizes = (
+            math.prod(shape[i] - 1 for i in term) * (r - (term in study.terms)) for term in own
+        )
+        df, left = sum(sizes) - cost, strata.residuals(values, own, study.terms)
+        if own and (df < 1 or (squares := float(np.sum(left**2))) < 1e-18 * values.size):
+            raise DataError(
+                f"The stratum {name} has no residual: every block shows the same effects there, or "
+                "too few plots are left. Add blocks, or leave that size of plot out of Error(...)."
+            )
+        if own:
+            covariance = sum(term_projection(shape, term) for term in own) * (squares / df / r)
+            found.append(Stratum(name, own, df, np.asarray(covariance)))
+    covariance, d = np.sum([x.covariance for x in found], axis=0), math.prod(shape)
+    return FactorialFit(
+        study,
+        None,
+        np.bincount(data.treatment, minlength=d),
+        means.ravel() - means.mean() + 0.5,
+        covariance,
+        covariance,
+        np.zeros(d, int),
+        np.array([x.df + 1.0 for x in found]),
+        found[-1].df,
+        partial(_quadratic, covariance),
+        strata=tuple(found),
+    )
+
+
+def term_projection(
+    shape: tuple[int, ...], term: tuple[int, ...], given: Mapping[int, Array] | None = None
+) -> Array:
+    """Takes the cells to a term's effects. ``given`` has other projections for some factors."""
+    parts = [
+        (given or {}).get(i, np.eye(m) - 1 / m if i in term else np.full((m, m), 1 / m))
+        for i, m in enumerate(shape)
+    ]
+    return reduce(np.kron, parts)

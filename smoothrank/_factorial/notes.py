@@ -79,10 +79,17 @@ def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
 
 
 def _small(fit: FactorialFit) -> Iterator[Note]:
-    if fit.exact_f is None and fit.counts.min() < SMALL:
+    if not fit.pools and fit.counts.min() < SMALL:
+        spec, plots = fit.study.spec, ""
+        if spec.family == REPEATED and spec.n_blocks <= 6:
+            plots = (
+                f" If the treatments were randomised to plots in each {spec.block}, write "
+                f"'+ Error({spec.block})' in place of the bar, or for a split plot "
+                f"'+ Error({spec.block}/a)': with so few blocks, that finds far more."
+            )
         what = "subjects" if fit.study.spec.family == REPEATED else "observations"
         yield Note(
             "small-sample",
             f"The smallest cell has {fit.counts.min():.0f} {what}, so p-values may be too "
-            "small, and intervals too narrow. Treat a p-value near 0.05 with care.",
+            "small, and intervals too narrow. Treat a p-value near 0.05 with care." + plots,
         )

@@ -66,7 +66,8 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
     verdicts = Verdicts(
         index, means, tested.label, tested, adjusted, "t", asked.alpha, asked.best, inside
     )
-    methods = "t tests of their relative effects", "Ties shared their mean rank."
+    strata = ", each against the error of its own strata" if fit.strata else ""
+    methods = f"t tests of their relative effects{strata}", "Ties shared their mean rank."
     notes = _notes(fit, own, others, len(a))
     return Comparisons(fit.origin, asked, verdicts, notes, *methods, study.name(own))
 
@@ -84,9 +85,7 @@ def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Arra
         inner = weights[:, cells] @ covariance[cells][:, cells] @ weights[:, cells].T
         return np.maximum(inner[a, a] + inner[b, b] - 2 * inner[a, b], 0.0)
 
-    parts = np.array(
-        [of_differences(fit.plain, fit.groups == g) for g in range(len(fit.group_sizes))]
-    )
+    parts = np.array([of_differences(*error) for error in fit.errors()])
     df = np.array([satterthwaite(part, fit.group_sizes) for part in parts.T])
     # Where two levels do not overlap, or do not vary, the cells' usual variance stands in.
     usual = of_differences(np.diag(np.mean(np.diag(fit.plain) * fit.counts) / fit.counts))
@@ -99,7 +98,8 @@ def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Arra
 def _notes(
     fit: FactorialFit, own: tuple[int, ...], others: tuple[int, ...], m: int
 ) -> tuple[Note, ...]:
-    study, notes = fit.study, []
+    study = fit.study
+    notes = [note for note in study.notes if note.code == "lost-plots"]
     if others:
         notes.append(
             Note(
@@ -125,7 +125,7 @@ def _notes(
                     f"compare at each {other}, use within={other!r}.",
                 )
             )
-    if fit.exact_f is None and fit.counts.min() < SMALL:
+    if not fit.pools and fit.counts.min() < SMALL:
         notes.append(
             Note(
                 "small-sample",

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit, ndtri
+from scipy.special import expit, logit, ndtri, stdtrit
 
 from .._design.factorial.study import FactorialStudy
+from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.result_tables import in_order
 from .._messages import check_share, listing, nearest, show
@@ -21,7 +22,7 @@ _COLUMNS = ("statistic", "df_num", "df_denom", "pvalue")
 
 def anova(fit: FactorialFit) -> pd.DataFrame:
     tests = term_tests(fit)
-    return pd.DataFrame(_columns(tests), pd.Index([test.name for test in tests], name="term"))
+    return pd.DataFrame(_columns(fit, tests), pd.Index([test.name for test in tests], name="term"))
 
 
 def trends(fit: FactorialFit) -> pd.DataFrame | None:
@@ -30,7 +31,7 @@ def trends(fit: FactorialFit) -> pd.DataFrame | None:
         return None
     index = in_order([(test.name, test.trend) for test in tests], ["term", "trend"])
     return pd.DataFrame(
-        {"z": [x.sign * np.sqrt(x.statistic) for x in tests], **_columns(tests)}, index
+        {"z": [x.sign * np.sqrt(x.statistic) for x in tests], **_columns(fit, tests)}, index
     )
 
 
@@ -38,6 +39,10 @@ def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFr
     """A term's relative effects, with limits on the logit scale so that they stay in 0 to 1."""
     factors, z = find_term(fit.study, term), -ndtri(check_share("alpha", alpha) / 2)
     weights = means_matrix(fit.study.shape, factors)
+    if fit.strata:
+        # A large plot's error has few degrees of freedom. Every level has the same.
+        parts = np.array([weights[0] @ x.covariance @ weights[0] for x in fit.strata])
+        z = -stdtrit(satterthwaite(parts, fit.group_sizes), alpha / 2)
     # Adjusted for rows and columns, an effect can pass the ends.
     effect, se = weights @ fit.effects, np.sqrt(fit.variance_of(weights))
     inside = np.clip(effect, 1e-9, 1 - 1e-9)
@@ -82,5 +87,7 @@ def level_index(study: FactorialStudy, term: tuple[int, ...]) -> pd.Index:
     return pd.MultiIndex(levels, codes, names=[level.name for level in levels])
 
 
-def _columns(tests: list[Test]) -> dict[str, list[float]]:
-    return {name: [float(getattr(test, name)) for test in tests] for name in _COLUMNS}
+def _columns(fit: FactorialFit, tests: list[Test]) -> dict[str, list[Any]]:
+    columns = {name: [float(getattr(test, name)) for test in tests] for name in _COLUMNS}
+    strata = [x.name for test in tests if (x := fit.stratum(test.term))]
+    return {**columns, "stratum": strata} if strata else columns

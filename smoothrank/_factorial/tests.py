@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from .._arrays import Array
 from .._design.spec import REPEATED
 from .._engine.relative_effects import anova_type
 from .._engine.scores.polynomials import orthonormal
-from .fit import FactorialFit
+from .fit import FactorialFit, term_projection
 
 _TRENDS = ("linear", "quadratic")
 
@@ -92,11 +91,7 @@ def _test(
     trend: str = "",
     sign: float = np.nan,
 ) -> Test:
-    parts = [
-        given.get(i, np.eye(m) - 1 / m if i in term else np.full((m, m), 1 / m))
-        for i, m in enumerate(fit.study.shape)
-    ]
-    projection = functools.reduce(np.kron, parts)
+    projection = term_projection(fit.study.shape, term, given)
     own, plain = (float(np.sum(projection * x)) for x in (fit.covariance, fit.plain))
     noise = 1e-12 * np.trace(fit.plain)
     if plain <= noise:
@@ -107,6 +102,8 @@ def _test(
     inside = fit.study.spec.family == REPEATED and not set(term).isdisjoint(fit.study.within)
     # Not infinity, as in the textbook: this holds the size with five subjects a group.
     df_denom = (fit.group_sizes - 1).sum() * df if inside else fit.df
+    if stratum := fit.stratum(term):
+        df, df_denom = round(df), stratum.df
     return Test(
         name, term, statistic, df, float(df_denom), own / plain * (own > noise), trend, sign
     )

@@ -102,7 +102,11 @@ class Analysis:
 
 def may_be_cheap(layout: Layout) -> bool:
     """Whether to look for a quick exact law. With more blocks, even looking is slow."""
-    return layout.blocks_known and layout.n_blocks <= 20_000 and len(layout.run_size) <= 200_000
+    return (
+        layout.blocks_known
+        and layout.all_blocks <= 20_000 * layout.repeats
+        and len(layout.run_size) <= 200_000
+    )
 
 
 def standard_errors(analysis: Analysis, pvalues: Array, rows: list[int]) -> Array:

@@ -43,6 +43,7 @@ def _by_range(study: Study, name: str, ranked: Array) -> Array:
     else:
         x, error = measured(study, f"scores={name!r}")
         ranges = tie_within(x[high] - x[low], error[low] + error[high]).codes
+    ranked = ranked if layout.frequency is None else ranked * layout.frequency
     return across_blocks.weighted_ranks(layout, across_blocks.pooled_midranks(ranges, ranked))
 
 
@@ -62,5 +63,13 @@ def aligned(study: Study, zeros: str) -> Array:
     # One division, last, so that whole numbers tie exactly.
     centred = (k * x - layout.spread(layout.by_block(x * size))) / k
     error = error + layout.spread(layout.by_block(error * size)) / k
-    ranks = across_blocks.pooled_midranks(tie_within(centred, error).codes, size * (k > 1))
+    ranks = across_blocks.pooled_midranks(
+        tie_within(centred, error).codes, layout.run_weight * (k > 1)
+    )
     return across_blocks.centred(layout, ranks)
+
+
+def residuals(study: Study, zeros: str) -> Array:
+    """Quade's (1967): what the covariates leave of the response's ranks."""
+    assert study.covariates is not None
+    return across_blocks.centred(study.layout, study.covariates.residuals)

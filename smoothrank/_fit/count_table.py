@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from .. import _limits
@@ -27,7 +26,7 @@ class Counts:
 
 def count_table(analysis: Analysis) -> Counts:
     """Rank positions in balanced blocks with rank scores; otherwise the response's categories."""
-    study, layout = analysis.study, analysis.study.layout
+    study, layout = analysis.study.plain, analysis.study.plain.layout
     positions = (
         study.blocked
         and layout.balanced
@@ -42,7 +41,7 @@ def count_table(analysis: Analysis) -> Counts:
         )
     table = columns.table(columns.cells(layout), t)
     if analysis.one_sample:
-        table, expected = table[None, :, 1], np.full((1, t), study.spec.nobs / t)
+        table, expected = table[None, :, 1], layout.counts[None] / layout.block_size[0]
     else:
         expected = expected_table(layout, columns, table, positions)
     if positions:
@@ -57,7 +56,7 @@ def pearson(analysis: Analysis) -> float | None:
     layout, total = analysis.study.layout, analysis.partition.total
     if analysis.one_sample:
         return float(analysis.partition.observed[0])
-    if analysis.study.spec.family != ONE_WAY:
+    if analysis.study.spec.family != ONE_WAY or analysis.study.covariates:
         return None
     n = layout.nobs
     if total is not None:

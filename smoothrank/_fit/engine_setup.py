@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from .. import _limits
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, Study
@@ -9,7 +11,7 @@ from .._engine.partition.components import orthogonalise
 from .._engine.partition.partition import Partition
 from .._engine.partition.ties import with_variant
 from .._engine.partition.total import table_total
-from .._engine.scores.across_blocks import location_scores
+from .._engine.scores.across_blocks import centred, location_scores
 from .._engine.scores.columns import by_category
 from .._engine.scores.polynomials import orthonormal
 from .._engine.scores.scores import Scores, category_scores, rank_scores
@@ -24,7 +26,7 @@ def build_partition(study: Study, options: Options) -> Partition:
         return _general_association(study)
     order = 1 if options.location_only else min(options.order, int(layout.distinct.max()) - 1)
     if one_sample:
-        scores = rank_scores(layout, "ranks", 1, blocked=True)
+        scores = location_scores(layout, centred(layout, np.arange(2.0)))
     elif per_run := options.scoring.per_run:
         scores = location_scores(layout, per_run(study, options.zeros))
     elif options.numbers is None:

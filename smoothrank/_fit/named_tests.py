@@ -42,6 +42,8 @@ class Scoring:
         The test that they define, if they do, and its source.
     own_trend
         Whether the linear trend takes that test's name too.
+    mean
+        What a treatment's mean of them is called.
     per_category
         Gives a score for each category of the response.
     per_run
@@ -52,6 +54,7 @@ class Scoring:
     test: str = ""
     paper: str | None = None
     own_trend: bool = True
+    mean: str = "mean score"
     per_category: Callable[[Study], Array] | None = None
     per_run: Callable[[Study, str], Array] | None = None
 
@@ -94,7 +97,14 @@ SCORINGS = {
         "Hodges and Lehmann 1962",
         per_run=block_scores.aligned,
     ),
-    # These two have no name that a user writes: one is a list, and the other is C(y).
+    # These have no name that a user writes: they come of covariate(x), of a list, and of C(y).
+    "residuals": Scoring(
+        "the residuals of the response's ranks from their regression on the covariates' ranks",
+        "rank ANCOVA",
+        "Quade 1967",
+        per_run=block_scores.residuals,
+        mean="mean residual rank",
+    ),
     "given": Scoring("scores that were chosen for the categories"),
     "nominal": Scoring("the counts of unordered categories"),
 }
@@ -110,6 +120,7 @@ class Kind:
     binary: bool
     quantiles: bool = False
     spread: bool = False
+    expected: bool = False
 
     @property
     def on_ranks(self) -> bool:
@@ -165,6 +176,7 @@ _CMH = "Landis, Heyman and Koch 1978"
 # In each list, the first that applies names the test.
 _LOCATION = [
     *_scored(on_ranks=False),
+    NamedTest("smooth test of fit", None, lambda k: k.expected, ""),
     NamedTest("smooth test of uniformity", None, lambda k: k.family == ONE_SAMPLE, ""),
     NamedTest("Brown-Forsythe", "Brown and Forsythe 1974", lambda k: k.spread),
     NamedTest("sign test", None, lambda k: k.family == PAIRED and k.on_ranks, ""),

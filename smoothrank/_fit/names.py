@@ -58,7 +58,14 @@ def kind_of(analysis: Analysis) -> Kind:
     study = analysis.study
     counts = len(study.spec.levels) == 2, study.layout.n_categories == 2
     cut = study.scale.kind == "quantiles"
-    return Kind(study.spec.family, analysis.options.scores, *counts, cut, study.spread)
+    return Kind(
+        study.spec.family,
+        analysis.options.scores,
+        *counts,
+        cut,
+        study.spread,
+        analysis.options.expected is not None,
+    )
 
 
 def headline_test(analysis: Analysis) -> NamedTest:
@@ -85,6 +92,8 @@ def familiar_name(analysis: Analysis) -> Familiar | None:
     """What textbooks call the headline test, if it is a special case with its own name."""
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
     binary, ranks = layout.n_categories == 2, options.scores == "ranks"
+    if analysis.one_sample and layout.n_treatments == 2 and options.method == "exact":
+        return Familiar("the binomial test")
     if analysis.one_sample or study.spread or options.across_blocks or options.umbrella:
         return None
     if options.ties not in OWN_VARIANCE and layout.has_ties:

@@ -96,7 +96,7 @@ def _zeros(analysis: Analysis) -> Iterator[Note]:
     if options.scores != "signed-ranks" and analysis.study.spec.family != PAIRED:
         return
     whole = layout.block_size == 2
-    if zeros := int((whole & (layout.distinct == 1)).sum()):
+    if zeros := int(layout.over_blocks(whole & (layout.distinct == 1))):
         fate = "They give no sign."
         if options.scores == "signed-ranks":
             fate = "They are dropped before ranking; zeros='pratt' ranks them too."
@@ -104,7 +104,8 @@ def _zeros(analysis: Analysis) -> Iterator[Note]:
             fate = "They are ranked with the others, and then given no sign (Pratt's method)."
         yield Note(
             "zero-differences",
-            f"In {zeros:,} of the {int(whole.sum()):,} pairs the difference is zero. {fate}",
+            f"In {zeros:,} of the {int(layout.over_blocks(whole)):,} pairs the difference is zero. "
+            f"{fate}",
         )
 
 

@@ -7,8 +7,9 @@ from typing import Any, Literal, get_args
 
 from .. import _limits
 from .._arrays import Array
+from .._design.expected import check_expected
 from .._design.order import known_order
-from .._design.spec import PAIRED, Study
+from .._design.spec import ONE_SAMPLE, PAIRED, Study
 from .._engine.partition.ties import OWN_VARIANCE, Ties
 from .._engine.scores.scores import RANK_SCORES
 from .._errors import SmoothRankError
@@ -75,7 +76,10 @@ def _ordering(study: Study, option: str, value: Any) -> str:
     """The whole call that gives the treatments an order."""
     spec, terms = study.spec, study.terms
     if spec.treatment is None:
-        return "Leave it out of a one-sample test; order sets the number of components."
+        return (
+            "Leave it out of a one-sample test, which has sides only with two categories; order "
+            "sets the number of components."
+        )
     levels = [x if isinstance(x, str | int | float) else label_text(x) for x in spec.levels]
     meaning = "the levels from lowest to highest"
     if len(levels) == 2 and value in ("greater", "increasing", "less", "decreasing"):
@@ -110,6 +114,8 @@ def _order_refusal(study: Study, options: Options) -> str | None:
 
 def _alternative_refusal(study: Study, options: Options) -> str | None:
     reason, t = _if_unordered(study, options, "alternative"), len(study.spec.levels)
+    if study.spec.family == ONE_SAMPLE and study.scale.kind != "nominal" and t == 2:
+        reason = reason if options.umbrella else None
     if reason or not options.umbrella or (t > 2 and options.degree > 1):
         return reason
     return (
@@ -196,6 +202,17 @@ class Options(Declared):
         check_alternative,
         "increasing (greater), decreasing (less), peak or valley",
         refusal=_alternative_refusal,
+    )
+    expected: Any = option(
+        None,
+        check_expected,
+        "for 'y ~ 1': the categories' proportions, as 2,1",
+        reads="scores",
+        refusal=lambda study, _: (
+            None
+            if study.spec.family == ONE_SAMPLE
+            else "expected gives the proportions of one sample's categories. Write 'y ~ 1'."
+        ),
     )
     method: Method = option("asymptotic", Method, "the p-values")
     hypothesis: Hypothesis | None = option(

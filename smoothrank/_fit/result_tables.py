@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.medians import medians
+from .._design.medians import medians, quantiles
 from .._design.spec import Study
 from .._engine.null.tails import BOTH, GREATER, LESS
 from .._engine.partition.partition import WHOLE
@@ -60,7 +60,7 @@ def contributions(analysis: Analysis) -> pd.DataFrame:
 
 
 def groups(analysis: Analysis) -> pd.DataFrame:
-    study, layout = analysis.study, analysis.study.layout
+    study, layout = analysis.study.plain, analysis.study.plain.layout
     if analysis.one_sample:
         n = np.array([float(study.spec.nobs)])
         rank_sum = n * (n + 1) / 2
@@ -84,7 +84,7 @@ def groups(analysis: Analysis) -> pd.DataFrame:
 
 def _pair_medians(study: Study) -> list[Any]:
     halves = study.pair or ()
-    return [pd.Series(x).median() if x.dtype.kind in "mM" else float(np.median(x)) for x in halves]
+    return [pd.Index(quantiles(x, study.pair_counts, [0.5])).tolist()[0] for x in halves]
 
 
 def treatment_index(analysis: Analysis) -> pd.Index:

@@ -7,6 +7,7 @@ import copy
 from dataclasses import replace
 
 from .._arrays import Array
+from .._design.expected import expecting
 from .._design.spec import Study
 from .._engine.null.exact.chooser import ExactLaws
 from .._engine.null.exact.plan import CHEAP, REACH
@@ -24,6 +25,8 @@ from .small_samples import doubtful_rows
 
 def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
     """Partition the test, and find its p-values."""
+    if options.expected is not None:
+        study = expecting(study, options.expected)
     if options.method in ("exact", "montecarlo"):
         check_size(study.layout)
     partition = build_partition(study, options)

@@ -20,6 +20,10 @@ def choose_scores(study: Study, scores: Any) -> tuple[str, Array | None]:
     scale = study.scale
     if scale.kind == "nominal":
         return "nominal", None
+    if study.covariates:
+        if not (scores is None or (isinstance(scores, str) and scores == "ranks")):
+            study.refuse_covariates(f"scores={show(scores)}", "Leave scores out.")
+        return "residuals", None
     scores = _default(study) if scores is None else scores
     name = scores if isinstance(scores, str) else "given"
     scoring = SCORINGS[name]

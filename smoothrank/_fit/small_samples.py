@@ -90,14 +90,14 @@ def _is_coarse(analysis: Analysis, component: Component) -> bool:
 
 def _effective_sizes(layout: Layout, partition: Partition) -> list[float]:
     """(sum h^2)^2 / sum h^4 for each component: about n, unless a few observations dominate."""
-    weights = layout.run_size * layout.spread(layout.informative) * float(layout.repeats)
+    weights = layout.run_weight * layout.spread(layout.informative.astype(np.float64))
     if partition.scores is None:
         return [float(weights.sum())]
     sizes = []
     for component in partition.components:
         squares = partition.scores.per_run(component.order - 1) ** 2
         # Only a block with more than j distinct responses bears on the component of order j.
-        bearing = float(layout.block_size[layout.distinct > component.order].sum()) * layout.repeats
+        bearing = float(layout.over_blocks(layout.block_size * (layout.distinct > component.order)))
         sizes.append(min(bearing, (squares @ weights) ** 2 / max(squares**2 @ weights, 1e-300)))
     return sizes
 

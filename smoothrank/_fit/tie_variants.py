@@ -43,7 +43,7 @@ def page(analysis: Analysis) -> Page | None:
     study, layout, x = analysis.study, analysis.study.layout, analysis.study.treatment_scores
     if x is None or study.spec.family not in (COMPLETE, INCOMPLETE):
         return None
-    if study.scale.kind == "nominal":
+    if study.scale.kind == "nominal" or study.covariates:
         return None
     scores, own = on_plain_ranks(analysis)
     metric = with_variant(own, layout, scores, "ranks", analysis.options.ties, None).metric
@@ -60,7 +60,9 @@ def positive_rank_sum(analysis: Analysis) -> float:
     """Wilcoxon's W+, which R calls V: the signed ranks of the blocks that the later level wins."""
     scores = analysis.partition.scores
     assert scores is not None
-    return float(scores.sums[1, 0] + np.abs(scores.values).sum() / 2)
+    return float(
+        scores.sums[1, 0] + np.abs(scores.values[0]) @ analysis.study.layout.run_weight / 2
+    )
 
 
 def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:

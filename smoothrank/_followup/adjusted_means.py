@@ -70,11 +70,11 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
 def _location_scale(analysis: Analysis) -> tuple[float, str]:
     layout, options = analysis.study.layout, analysis.options
     if options.numbers is not None:
-        mean = options.numbers[layout.run_category] @ layout.run_size / layout.block_size.sum()
+        mean = options.numbers[layout.run_category] @ layout.run_weight / layout.nobs
         distances = analysis.study.spread and options.scores == "values"
         return float(mean), "mean distance from the median" if distances else "mean score"
     if options.scores != "ranks":
-        return 0.0, "mean score"
+        return 0.0, options.scoring.mean
     if np.ptp(layout.block_size):
         return 0.5, "mean of rank / (block size + 1)"
     return (int(layout.block_size[0]) + 1) / 2, "mean rank"

@@ -15,7 +15,7 @@ from .._fit.analysis import Analysis
 
 def block_table(analysis: Analysis) -> pd.DataFrame | None:
     """Each block's size and agreement; None without named blocks and an ordered response."""
-    study, layout = analysis.study, analysis.study.layout
+    study, layout = analysis.study.plain, analysis.study.plain.layout
     if study.block_names is None or study.scale.kind == "nominal":
         return None
     columns = {
@@ -27,7 +27,7 @@ def block_table(analysis: Analysis) -> pd.DataFrame | None:
     index = pd.Index(study.block_names.of(), name=study.spec.block, tupleize_cols=False)
     order = index.argsort() if index.dtype.kind in "iuf" else display_order(index.tolist())
     table = pd.DataFrame(columns, index).iloc[order]
-    table.attrs.update(study.origin.attrs)
+    table.attrs.update(analysis.study.origin.attrs)
     return table
 
 

@@ -13,7 +13,11 @@ from .blocks import correlations
 
 def effect_size(analysis: Analysis) -> pd.Series:
     study, layout, sizes = analysis.study, analysis.study.layout, {}
-    if analysis.partition.scores is not None and study.spec.family not in (ONE_SAMPLE, PAIRED):
+    if study.covariates:
+        # The share of what the covariates leave.
+        if study.spec.family == ONE_WAY:
+            sizes["epsilon_squared"] = analysis.partition.observed[0] / (layout.nobs - 1)
+    elif analysis.partition.scores is not None and study.spec.family not in (ONE_SAMPLE, PAIRED):
         scores, location = on_plain_ranks(analysis)
         statistic = float(np.square(location.metric.whiten(scores.sums[:, 0])).sum())
         family, n = study.spec.family, layout.nobs

@@ -10,17 +10,46 @@ from scipy.special import chdtrc, fdtrc
 from .._design.medians import middle_categories
 from .._design.spec import ONE_WAY, Study
 from .._engine import relative_effects
-from .._engine.null.tails import BOTH
+from .._engine.covariates import centred_ranks
+from .._engine.null.tails import BOTH, asymptotic
+from .._engine.partition.components import orthogonalise
+from .._engine.partition.partition import evaluate_component, rows_of
+from .._engine.scores.across_blocks import location_scores
 from .._fit.analysis import ALPHA, Analysis
+from .._fit.engine_setup import trend_polynomials
 from .._fit.notes import fit_notes
+from .._messages import in_words
 from .._notes import Note, gravest_first
 from .estimates.table import shown_estimate
 from .peaks import can_turn, find_peak
 
 
 def notes(analysis: Analysis) -> tuple[Note, ...]:
-    kinds = _umbrella, _unequal_company, _unequal_spread, _interval, fit_notes
+    kinds = _umbrella, _unequal_company, _unequal_spread, imbalance, _interval, fit_notes
     return gravest_first([*analysis.study.notes, *(x for kind in kinds for x in kind(analysis))])
+
+
+def imbalance(analysis: Analysis) -> Iterator[Note]:
+    """A note if a covariate's own test has p < 0.01."""
+    study, layout = analysis.study, analysis.study.layout
+    if study.covariates is None:
+        return
+    apart, ranks = [], centred_ranks(layout, study.covariates.variables[1:])
+    for name, own in zip(study.covariates.names, ranks, strict=True):
+        scores = location_scores(layout, own)
+        location = orthogonalise(layout, scores, trend_polynomials(study, analysis.options))[0]
+        values = evaluate_component(location, location.clear(scores.sums[None]))[:, 0]
+        # Its overall test, and any linear trend.
+        if (pvalue := asymptotic(rows_of(location), values)[BOTH, :2].min()) < 0.01:
+            apart.append(f"{name} (p = {pvalue:.2g})")
+    if apart:
+        yield Note(
+            "baseline-imbalance",
+            f"The levels of {study.spec.treatment} differ in {in_words(apart)}. The adjustment is "
+            "made for randomised trials: with groups this far apart, its p-values and intervals "
+            "can be wrong, and a difference need not be the treatment's. Report the covariate by "
+            "group, and res.unadjusted too.",
+        )
 
 
 def _interval(analysis: Analysis) -> Iterator[Note]:
@@ -47,6 +76,7 @@ def _unequal_company(analysis: Analysis) -> Iterator[Note]:
 def unequal_spreads(study: Study, alpha: float = ALPHA) -> bool:
     """Whether independent groups differ both in size and, by a test, in spread."""
     counts = study.layout.counts
+    study = study.plain
     if study.spec.family != ONE_WAY or study.spread or study.scale.kind == "nominal":
         return False
     return bool(counts.max() >= 1.5 * counts.min() and _spread_pvalue(study) <= alpha)
@@ -58,14 +88,16 @@ def _unequal_spread(analysis: Analysis) -> Iterator[Note]:
             "unequal-spread",
             "The groups are of unequal size and may be of unequal spread. This test of "
             "location then finds false differences too often if the small groups are the wide "
-            "ones, and misses true ones if they are the narrow ones. res.relative_effects() "
+            "ones, and misses true ones if they are the narrow ones. "
+            + ("res.estimates()" if analysis.study.covariates else "res.relative_effects()")
+            + " "
             "allows for that.",
         )
 
 
 def _is_unconfirmed(analysis: Analysis) -> bool:
     """Whether location differs, but not once a mere hint of unequal spread is allowed for."""
-    study, layout = analysis.study, analysis.study.layout
+    study, layout = analysis.study.plain, analysis.study.plain.layout
     # A small group's spread is hard to judge, so the bar for the hint is low.
     if not 1e-6 < analysis.tails[BOTH, 0] <= ALPHA or not unequal_spreads(study, 0.3):
         return False

@@ -82,9 +82,10 @@ def jonckheere(analysis: Analysis, resampling: Draws) -> PairCount:
     ]
     pairs, imbalance = (np.concatenate(part) for part in zip(*parts, strict=True))
     statistic = concordance.rising_pairs(layout, place)
-    variance = concordance.pair_variance(layout, pairs, imbalance).sum()
-    z = (statistic - pairs.sum() / 2) / np.sqrt(variance)
-    observed = statistic - pairs.sum() / 2, z
+    variance = layout.over_blocks(concordance.pair_variance(layout, pairs, imbalance))
+    excess = statistic - layout.over_blocks(pairs) / 2
+    z = excess / np.sqrt(variance)
+    observed = excess, z
     tails, how = _tails(analysis, place, place.max(), observed, resampling)
     return PairCount(analysis, statistic, float(z), float(tails[analysis.tail]), *how)
 
@@ -136,6 +137,7 @@ def _tails(
 def _places(analysis: Analysis, name: str) -> Array:
     """Each treatment's place in the order of the scores."""
     study = analysis.study
+    study.refuse_covariates(f"{name}()", "res.trends has the adjusted trends.")
     if not study.spec.ordered or study.treatment_scores is None or study.scale.kind == "nominal":
         raise SmoothRankError(
             f"{name}() needs ordered treatments and an ordered response. "

@@ -14,6 +14,7 @@ from .._messages import show
 from .calls import CallReader
 from .syntax import USAGE, Node, Tree, syntax_tree
 from .terms import Expression, Factor, Formula, Response, columns_in, quote
+from .trials import with_covariates, with_strata
 
 
 def parse(text: Any) -> Formula:
@@ -105,6 +106,7 @@ def _parse(text: str) -> Formula:
             "A formula has one bar. To block on several columns, write "
             f"'{response.text} ~ {tree.text(sides[0])} | {blocks}'."
         )
+    fixed, covariates, error = _special_terms(tree, response, sides[0])
     if isinstance(sides[0], ast.Constant) and sides[0].value == 1:
         if len(sides) > 1:
             raise FormulaError(f"'{response.text} ~ 1' takes no blocks. {USAGE}")
@@ -116,11 +118,15 @@ def _parse(text: str) -> Formula:
             f"'I({' - '.join(map(_written, response.parts, response.halves))}) ~ "
             f"{tree.text(right)}'."
         )
-    _refuse_strata(tree, response.text, sides)
+    sides[0] = fixed
     treatment, terms = _treatment(tree, response.text, sides)
     block, crossed = _blocks(tree, response.text, sides, bool(terms))
     terms = ((0,),) if crossed else terms
     formula = Formula(text.strip(), response, treatment, block, True, terms, crossed)
+    if error is not None:
+        formula = with_strata(formula, tree, error)
+    if covariates:
+        formula = with_covariates(formula, tree, covariates)
     _refuse_repeats(formula)
     return formula
 
@@ -171,21 +177,28 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
     return replace(response, text=text, reverse=reverse)
 
 
-def _refuse_strata(tree: Tree, response: str, sides: list[Node | ast.expr]) -> None:
-    """Show the formula to write for aov's ``+ Error(id)`` and ``+ Error(id/time)``."""
-    parts = _split(sides[0], "+")
-    strata = [
-        x for x in parts if isinstance(x, ast.Call) and tree.text(x.func) == "Error" and x.args
-    ]
-    if strata:
-        subject = strata[0].args[0]
-        while isinstance(subject, ast.BinOp):
-            subject = subject.left
-        fixed = " + ".join(tree.text(x) for x in parts if x not in strata) or "treatment"
+def _special_terms(
+    tree: Tree, response: Response, side: Node | ast.expr
+) -> tuple[Node | ast.expr, list[ast.Call], ast.Call | None]:
+    """The treatment's own terms, any ``covariate(...)``, and any ``Error(...)``."""
+
+    def calls(nodes: list[Node | ast.expr], name: str) -> list[ast.Call]:
+        return [x for x in nodes if isinstance(x, ast.Call) and tree.text(x.func) == name]
+
+    parts, leaves = _split(side, "+"), _split(side, "+", "*", ":", "/")
+    covariates, errors = calls(parts, "covariate"), calls(parts, "Error")
+    fixed = [x for x in parts if x not in covariates and x not in errors]
+    misplaced = calls(leaves, "covariate") != covariates or calls(leaves, "Error") != errors
+    lone = not fixed or (len(parts) > len(fixed) and isinstance(fixed[0], ast.Constant))
+    if misplaced or lone or len(errors) > 1:
         raise FormulaError(
-            f"Subjects follow a bar, and the data says what varies inside them: write "
-            f"{f'{response} ~ {fixed} | {tree.text(subject)}'!r}."
+            f"Cannot use {tree.text(side)!r}. covariate(...) and one Error(...) are added to a "
+            f"treatment with +, as in '{response.text} ~ arm + covariate(baseline)' or "
+            f"'{response.text} ~ a * b + Error(block/a)'."
         )
+    if covariates or errors:
+        side = functools.reduce(lambda a, b: Node("+", (a, b)), fixed)
+    return side, covariates, next(iter(errors), None)
 
 
 def _treatment(
@@ -239,9 +252,12 @@ def _blocks(
     named = [leaf for leaf in leaves if not isinstance(leaf, ast.Constant)]
     if len(leaves) > 1 and not (len(parts) == len(named) == len(leaves) == 2 and one_treatment):
         advice = f"{response} ~ {tree.text(sides[0])} | {':'.join(map(tree.text, named))}"
+        plots = f"{response} ~ {tree.text(sides[0])} + Error({tree.text(sides[1])})"
+        nested = len(_split(sides[1], "/")) > 1
         raise FormulaError(
             f"Cannot use {tree.text(sides[1])!r} after the bar. There is one blocking term, or for "
             f"one treatment two, joined by +. To block on the combinations, write {advice!r}."
+            + (f" For a split plot, write {plots!r}." if nested else "")
         )
     factors = [_factors(tree, part, "block") for part in parts]
     return sum(factors, ()), len(factors[1]) if len(factors) > 1 else 0
@@ -265,7 +281,8 @@ def _refuse_repeats(formula: Formula) -> None:
         blocks = [name for name in blocks if name not in factors]
     if formula.crossed and set(blocks[: -formula.crossed]) != set(blocks[-formula.crossed :]):
         blocks = list(dict.fromkeys(blocks))
-    factors += blocks
+    covariates = (x.value for x in formula.covariates if isinstance(x.value, str | Factor))
+    factors += [*blocks, *(name for x in covariates for name in columns_in(x))]
     response = formula.response.value
     used = factors + (columns_in(response) if isinstance(response, str | Factor) else [])
     for name in factors:

@@ -28,6 +28,17 @@ class Factor:
     levels: tuple[Any, ...] | None = None
     scores: tuple[float, ...] | str | None = None
 
+    @property
+    def text(self) -> str:
+        """As a formula would write it."""
+        given = {"ordered": self.ordered, "levels": self.levels, "scores": self.scores}
+        options = [
+            f", {name}={list(x) if isinstance(x, tuple) else x!r}".removesuffix("=True")
+            for name, x in given.items()
+            if x is not None
+        ]
+        return f"C({quote(self.column)}{''.join(options)})" if options else quote(self.column)
+
 
 @dataclass(frozen=True)
 class Response:
@@ -58,7 +69,8 @@ class Formula:
 
     With several factors, ``terms`` has the main effects and interactions, each as positions among
     the treatment's factors. In ``| row + column``, the column's factors are the last ``crossed``
-    of the block's.
+    of the block's. ``strata`` has, for ``Error(block/a)``, the factors of each size of plot below
+    the block; it is None without ``Error``.
     """
 
     text: str
@@ -68,18 +80,30 @@ class Formula:
     typed: bool = False
     terms: tuple[tuple[int, ...], ...] = ()
     crossed: int = 0
+    covariates: tuple[Response, ...] = ()
+    strata: tuple[tuple[int, ...], ...] | None = None
+
+    @property
+    def parts(self) -> tuple[Expression | Factor, ...]:
+        covariates = (x.value for x in self.covariates)
+        return *self.response.parts, *self.treatment, *covariates, *self.block
+
+    @property
+    def unadjusted(self) -> str:
+        """The text, without any covariates."""
+        right = (":".join(x.text for x in side) for side in (self.treatment, self.block) if side)
+        return f"{self.response.text} ~ {' | '.join(right)}"
 
     @property
     def columns(self) -> list[str]:
         """The columns that the formula uses, each once."""
-        parts = (*self.response.parts, *self.treatment, *self.block)
-        return list(dict.fromkeys(name for part in parts for name in columns_in(part)))
+        return list(dict.fromkeys(name for part in self.parts for name in columns_in(part)))
 
     @property
     def rounded(self) -> dict[str, int]:
         """The columns that are used only as ``round(column, digits)``, and those digits."""
         uses: dict[str, set[Any]] = {}
-        for part in (*self.response.parts, *self.treatment, *self.block):
+        for part in self.parts:
             for name, digits in _uses(part):
                 uses.setdefault(name, set()).add(digits)
         return {name: min(x) for name, x in uses.items() if len(x) == 1 and None not in x}

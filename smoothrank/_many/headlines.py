@@ -18,6 +18,7 @@ from .._fit.named_tests import Kind, NamedTest
 from .._fit.names import headline_test
 from .._fit.run import analyse
 from .._fit.small_samples import SMALL, doubtful_rows
+from .._followup.notes import imbalance
 from .._formula.terms import Response
 from .._input.spelling import is_margin_name
 from .._notes import Note
@@ -186,5 +187,5 @@ def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -
         found.doubtful[i] = (
             "total" if analysis.partition.scores is None else "location"
         ) in doubtful_rows(analysis)
-    for note in analysis.study.notes:
+    for note in *analysis.study.notes, *imbalance(analysis):
         found.remarks.setdefault(note, []).append(i)

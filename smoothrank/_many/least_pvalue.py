@@ -22,8 +22,9 @@ def least_pvalue(study: Study, one_sided: bool) -> float:
     layout = study.layout
     if study.spec.family == ONE_SAMPLE:
         return 0.0
-    cells = layout.incidence[np.flatnonzero(layout.informative)].data
-    ways = gammaln(layout.block_size[layout.informative] + 1).sum() - gammaln(cells + 1).sum()
+    cells = layout.incidence
+    alike = np.add.reduceat(gammaln(cells.data + 1), cells.indptr[:-1])
+    ways = layout.over_blocks((gammaln(layout.block_size + 1) - alike) * layout.informative)
     equals = math.log(1 if one_sided else 2)
     if layout.shared and not study.spec.ordered:
         equals = math.lgamma(layout.n_treatments + 1)

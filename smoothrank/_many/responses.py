@@ -13,7 +13,7 @@ from .._arrays import Array
 from .._design.handling import Handling
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
-from .._formula.terms import Formula, Response, quote, signed
+from .._formula.terms import Formula, Response, columns_in, quote, signed
 from .._input.frames import plain, select, whole_frame
 from .._input.source import FILE_FACTS, Source, file_notes, find_column, row_number, subject_columns
 from .._input.value_labels import codes_of
@@ -99,7 +99,9 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
             "fit_many takes one factor, with or without blocks. For several factors, call "
             "smoothrank.fit on each response; or repeat the analysis at each level of one with by=."
         )
-    design = [factor.column for factor in (*terms[0].treatment, *terms[0].block)]
+    design = [
+        x for part in terms[0].parts[len(terms[0].response.parts) :] for x in columns_in(part)
+    ]
     own = [name for term in terms if not is_dot(term) for name in term.columns]
     if both := set(by) & {*design, *own}:
         raise FormulaError(f"The column {show(min(both))} is both in the formula and in by.")

@@ -69,7 +69,7 @@ def shared_design(responses: Responses, settings: Settings) -> Shared | None:
         return None
     values = pd.Series(np.arange(len(source), dtype=np.float64) ** 2)
     source = replace(source, columns={**source.columns, _STAND_IN: values})
-    study = build_study(formula, source, settings.handling)
+    study = build_study(replace(formula, covariates=()), source, settings.handling)
     rows = select_rows(formula, source, settings.handling.missing)
     blocked = bool(formula.block)
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked).codes
@@ -78,7 +78,9 @@ def shared_design(responses: Responses, settings: Settings) -> Shared | None:
     known = scores is None or (isinstance(scores, str) and scores in (*RANK_SCORES, "values"))
     return Shared(
         study,
-        settings.options.for_study(study) if known and rows.weights is None else None,
+        settings.options.for_study(study)
+        if known and rows.weights is None and not formula.covariates
+        else None,
         np.arange(len(source)) if rows.positions is None else rows.positions,
         treatment.astype(np.int64),
         block.astype(np.int64),

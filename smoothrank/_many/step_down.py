@@ -37,7 +37,8 @@ def check_step_down(responses: Responses, shared: Shared | None) -> None:
         raise SmoothRankError(
             "adjust='maxt' permutes the rows among treatments, on the scores 'ranks', 'normal', "
             "'skillings-mack' or 'values'. It does not take pairs, one sample, spread(), "
-            "quantiles(), unordered categories, freq_weights or a lazy frame. Use adjust='holm'."
+            "quantiles(), unordered categories, covariates, freq_weights or a lazy frame. Use "
+            "adjust='holm'."
         )
 
 

@@ -40,7 +40,7 @@ def handling(study: Study | FactorialStudy) -> Iterator[str]:
 def sides(analysis: Analysis) -> str:
     """The words before a p-value's method, if the test has sides."""
     side = analysis.options.alternative
-    if not analysis.signed:
+    if not analysis.signed and side == "two-sided":
         return ""
     return "two-sided and " if side == "two-sided" else f"one-sided ({side}) and "
 

@@ -1,6 +1,7 @@
 """Timing, memory and Markdown tables for the benchmarks."""
 
 import importlib.metadata
+import itertools
 import json
 import os
 import platform
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -145,3 +147,21 @@ def responses(law, rng, shift, scale=1.0):
 
 def _responses(rng, n, levels):
     return rng.normal(size=n) if levels is None else rng.integers(1, levels + 1, n)
+
+
+def _rates(seed, setting, runs):
+    (trial, arguments), rng = setting, np.random.default_rng(seed)
+    rows = [row for _ in range(runs) for row in trial(rng, *arguments)]
+    return pd.DataFrame(rows, columns=["what", "seen"]).groupby("what", sort=False)["seen"].mean()
+
+
+def simulate(settings):
+    """Print how often each thing is seen. A setting is a trial, which yields (what, seen)."""
+    runs = int(sys.argv[1]) if sys.argv[1:] else 2000
+    with ProcessPoolExecutor() as pool:
+        shares = pd.concat(pool.map(_rates, itertools.count(), settings, itertools.repeat(runs)))
+    rows = shares.groupby(level=0, sort=False)
+    show(
+        ["what", "settings", "least, %", "most, %"],
+        ([what, len(x), f"{100 * x.min():.1f}", f"{100 * x.max():.1f}"] for what, x in rows),
+    )

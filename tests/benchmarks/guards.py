@@ -5,9 +5,8 @@ python -m tests.benchmarks.guards [RUNS]
 Each setting has 2,000 data sets. It takes about five minutes on two cores.
 """
 
+import contextlib
 import itertools
-import sys
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ import pandas as pd
 import smoothrank as sr
 
 from ..designs import findings_of, notes_of
-from .common import blocks, one_way, responses, show
+from .common import blocks, one_way, responses, simulate
 
 DESIGNS = {"2 groups": one_way([30] * 2), "5 groups": one_way([20] * 5), "5 x 20": blocks(5, 20)}
 
@@ -71,7 +70,8 @@ def repeated_units(rng):
 
 def many_levels(rng):
     data = {"y": rng.normal(size=40), "g": np.arange(40) % 2, "age": rng.integers(20, 70, 40)}
-    yield "`many-levels`", "many-levels" in notes_of(sr.fit("y ~ g | age", data))
+    with contextlib.suppress(sr.DataError):
+        yield "`many-levels`", "many-levels" in notes_of(sr.fit("y ~ g | age", data))
 
 
 def disagrees(rng, n):
@@ -116,20 +116,5 @@ SETTINGS = [
 ]
 
 
-def rates(seed, setting, runs):
-    (trial, arguments), rng = setting, np.random.default_rng(seed)
-    rows = [row for _ in range(runs) for row in trial(rng, *arguments)]
-    return pd.DataFrame(rows, columns=["what", "seen"]).groupby("what", sort=False)["seen"].mean()
-
-
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if sys.argv[1:] else 2000
-    with ProcessPoolExecutor() as pool:
-        shares = pd.concat(pool.map(rates, itertools.count(), SETTINGS, itertools.repeat(runs)))
-    show(
-        ["what", "settings", "least, %", "most, %"],
-        (
-            [what, len(x), f"{100 * x.min():.1f}", f"{100 * x.max():.1f}"]
-            for what, x in shares.groupby(level=0, sort=False)
-        ),
-    )
+    simulate(SETTINGS)

@@ -12,7 +12,7 @@ from statsmodels.stats.multitest import multipletests
 
 import smoothrank as sr
 
-from ..designs import findings_of, words
+from ..designs import findings_of, notes_of, words
 from . import plain
 from .test_factorial import cells, visits
 
@@ -191,3 +191,11 @@ def test_the_summary_and_the_methods_say_how_it_was_fitted(tmp_path):
         result.pvalue  # noqa: B018
     with pytest.raises(AttributeError, match=r"'colour'\.$"):
         result.colour  # noqa: B018
+
+
+@pytest.mark.parametrize(("step", "noted"), [(0.3, False), (0.5, True)])
+def test_beside_no_interaction_only_strong_main_effects_earn_its_note(step, noted):
+    a, b, error = (x.ravel() for x in np.meshgrid([0, 1], [0, 1], np.linspace(-1, 1, 20)))
+    result = sr.fit("y ~ a * b", {"y": step * (a + b) + error, "a": a, "b": b})
+    assert list(result.anova["pvalue"] <= 0.05) == [True, True, False]
+    assert ("rank-interaction" in notes_of(result)) == noted

@@ -300,3 +300,9 @@ def test_no_letters_differ_unless_the_adjusted_test_does():
     many = sr.fit_many("y + z ~ g", data, alpha=1.5 * alone.pvalue)
     assert alone.pairwise(alpha=1.5 * alone.pvalue).table["reject"].any()
     assert all(cell.endswith(" a") for cell in many.profile().loc["y"])
+
+
+def test_rows_with_no_treatment_are_left_out_of_every_response():
+    data = rated().assign(z=lambda x: x["y"] % 3, g=lambda x: x["g"].mask(x.index % 7 == 2))
+    found = sr.fit_many("y + z ~ g", data).table["statistic"]
+    np.testing.assert_allclose(found, [sr.fit(f"{x} ~ g", data).statistic for x in "yz"])

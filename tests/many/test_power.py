@@ -8,6 +8,10 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
+from smoothrank._engine import batch
+from smoothrank._many.power import scenario
+
+from ..designs import notes_of, words
 
 
 def test_the_sign_test_has_its_binomial_power():
@@ -113,3 +117,101 @@ def test_refusals(asked, message):
 def test_a_long_run_shows_the_bar(capsys):
     sr.power([0, 1], n=10, progress=True)
     assert "simulating" in capsys.readouterr().err
+
+
+def test_signed_ranks_against_scipy():
+    differences = np.random.default_rng(1).normal(0.5, np.sqrt(2), (20_000, 40))
+    expected = np.mean(stats.wilcoxon(differences, axis=1, method="asymptotic").pvalue <= 0.05)
+    found = sr.power([0, 0.5], n=40, blocks=True, scores="signed-ranks", rng=0)
+    assert found.power == pytest.approx(expected, abs=0.018)
+    assert found.test == "Wilcoxon signed-rank" and found.test in repr(found)
+    assert sr.power([0, 0.5], target=0.8, blocks=True, scores="signed-ranks", rng=0).n in range(
+        66, 72
+    )
+
+
+@pytest.mark.parametrize(
+    ("scores", "blocks"), [("quade", True), ("normal", True), ("normal", False)]
+)
+def test_other_scores_are_those_of_a_fit(scores, blocks):
+    found = sr.power([0, 0.4, 1], n=12, blocks=blocks, scores=scores, rng=0)
+    simulation, formula = found._plan.simulation, "y ~ g | b" if blocks else "y ~ g"
+    y = simulation.scenario.draw(np.random.default_rng(0), 12, 1).reshape(-1, 1)
+    fitted = sr.fit(
+        formula, {"y": y[:, 0], "g": np.arange(36) // 12, "b": np.arange(36) % 12}, scores=scores
+    )
+    assert batch.run(simulation.scenario.design(12), y).pvalue[0] == pytest.approx(fitted.pvalue)
+    assert found.test == fitted.test
+
+
+def test_allocation():
+    rng, shares = np.random.default_rng(1), [[0.6, 0.3, 0.1], [0.2, 0.3, 0.5]]
+    samples = rng.choice(3, (20_000, 24), p=shares[0]), rng.choice(3, (20_000, 8), p=shares[1])
+    expected = np.mean(stats.kruskal(*samples, axis=1).pvalue <= 0.05)
+    found = sr.power(probabilities=shares, n=8, allocation=[3, 1], rng=0)
+    assert found.power == pytest.approx(expected, abs=0.018)
+    assert "groups of 24 and 8" in words(found) and "n = 8 times 3:1" in repr(found)
+    pilot = (
+        sr.SmoothRank.from_table([[6, 3, 1], [4, 6, 10]]).fit().power(n=8, allocation=[3, 1], rng=0)
+    )
+    assert pilot.power == pytest.approx(expected, abs=0.018) and "equal-groups" not in notes_of(
+        pilot
+    )
+
+
+def normal_power(shift, m, n, side):
+    z = (stats.norm.cdf(shift / np.sqrt(2)) - 0.5) * np.sqrt(12 * m * n / (m + n + 1))
+    return stats.norm.sf(stats.norm.isf(0.05 / side) - z)
+
+
+@pytest.mark.parametrize(
+    ("side", "options"), [(2, {}), (1, {"ordered": True, "alternative": "greater"})]
+)
+def test_a_large_search_takes_few_simulations(side, options, monkeypatch):
+    drawn, run = [], batch.run
+    monkeypatch.setattr(batch, "run", lambda design, y: drawn.append(y.size) or run(design, y))
+    found = sr.power([0, 0.2], target=0.8, allocation=[2, 1], n_simulations=2000, rng=0, **options)
+    assert normal_power(0.2, 2 * found.n, found.n, side) == pytest.approx(0.8, abs=3 * found.se)
+    assert 0.8 <= found.power < 0.803 and sum(drawn) < 2.5 * 2000 * 3 * found.n
+
+
+def test_a_huge_study_is_scaled_up():
+    found = sr.power([0, 0.02], n=50_000, n_simulations=1500, rng=0)
+    assert found.power == pytest.approx(normal_power(0.02, 50_000, 50_000, 2), abs=3 * found.se)
+    rated = sr.power(probabilities=[[0.5, 0.5], [0.49, 0.51]], n=30_000, n_simulations=1500, rng=0)
+    assert rated.power == pytest.approx(
+        stats.norm.sf(1.96 - 0.01 * np.sqrt(60_000)), abs=3 * rated.se
+    )
+    rare = sr.power(probabilities=[[0.999, 0.001], [0.996, 0.004]], n=4100, n_simulations=5, rng=0)
+    assert "scaled-up" in notes_of(rated) and "scaled-up" not in notes_of(rare)
+
+
+@pytest.mark.parametrize("shift", [0.9, 1.6, 3])
+@pytest.mark.parametrize("blocks", [False, True])
+def test_a_small_answer_is_bracketed_from_either_side(shift, blocks, monkeypatch):
+    options = {"blocks": blocks, "n_simulations": 300, "rng": 0}
+    for factor in 0.3, 3:
+        monkeypatch.setattr(
+            scenario, "_rate", lambda unit, means, sizes, f=factor: f * sizes @ means**2
+        )
+        n = sr.power([0, shift], target=0.8, **options).n
+        below, at = (sr.power([0, shift], n=x, **options).power for x in (n - 1, n))
+        assert below < 0.8 <= at
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"scores": "signed-ranks"}, "blocks=True"),
+        ({"scores": "signed-ranks", "blocks": True}, "two treatments"),
+        ({"scores": "aligned"}, "not known"),
+        ({"allocation": [2, 1]}, "2 numbers for 3"),
+        ({"allocation": [1.5, 1, 1]}, "whole number"),
+        ({"allocation": [2, 1, 1], "blocks": True}, "independent groups"),
+        ({"block": True}, "Did you mean 'blocks'"),
+        ({"paired": True}, "blocks=True and scores="),
+    ],
+)
+def test_mistaken_plans(options, message):
+    with pytest.raises(sr.SmoothRankError, match=message):
+        sr.power([0, 1, 2], n=5, **options)

@@ -14,6 +14,7 @@ import smoothrank as sr
 from ..designs import blocks_frame, example, groups, panel, rated
 from ..input.test_exports import hiding
 from ..input.test_packages import FILES
+from ..oracle.test_trials_against_r import TWO
 
 Model = sr.SmoothRank
 CASES = []
@@ -889,3 +890,32 @@ case(
     ),
     "under 0.062",
 )
+
+
+# Trials.
+case(
+    "baseline-imbalance",
+    lambda on: sr.fit(
+        "y ~ g + covariate(x)", RATED.assign(x=RATED.index % 7 + 3 * on * RATED["g"])
+    ),
+    "differ in x",
+)
+case(
+    "baseline-imbalance",
+    lambda on: many(
+        "y + z ~ g + covariate(x)", RATED.assign(x=RATED.index % 7 + 3 * on * RATED["g"])
+    ),
+)
+case(
+    "lost-plots",
+    lambda on: sr.fit("y ~ a * b + Error(block/a)", TWO[2 * on :]),
+    "2 lost plots of 48",
+)
+case("lost-plots", lambda on: sr.fit("y ~ a * b + Error(block/a)", TWO[2 * on :]).pairwise("b"))
+case(
+    "small-sample",
+    lambda on: sr.fit("y ~ a * b " + ("| block" if on else "+ Error(block)"), TWO),
+    "+ Error(block)",
+)
+case("sign-test", lambda on: planned(n=9, blocks=True, scores=None if on else "ranks"), "sqrt(2)")
+case("scaled-up", lambda on: planned((0, 0.01), n=4001 if on else 4000), "n = 2,000")

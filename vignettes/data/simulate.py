@@ -27,7 +27,7 @@ trial.insert(1, "arm", np.where(trial["patient"] <= 20, "placebo", "drug"))
 fall = np.where(trial["arm"] == "drug", 0.5, 0.1) * trial["week"]
 own = rng.normal(6, 1.2, 41)[trial["patient"]]
 trial["pain"] = np.clip(np.rint(own - fall + rng.normal(0, 1, len(trial))), 0, 10).astype(int)
-trial[(trial["week"] == 0) | (rng.random(len(trial)) > 0.05)].to_csv("trial.csv", index=False)
+trial[(trial["week"] == 0) | (rng.random(len(trial)) > 0.02)].to_csv("trial.csv", index=False)
 
 means = pd.DataFrame(
     {
@@ -56,3 +56,15 @@ scores = pd.DataFrame(np.round(100 / (1 + np.exp(-odds)), 1), columns=list(skill
 scores.insert(0, "dataset", [f"set {i}" for i in range(1, 21)])
 scores.loc[[4, 15], "neighbours"] = np.nan
 scores.to_csv("accuracy.csv", index=False)
+
+plots = crossed(block=range(1, 5), water=["dry", "irrigated"], variety=["Alba", "Bruna", "Clara"])
+whole = rng.normal(0, 0.3, 8)[plots.index // 3] + rng.normal(0, 0.4, 4)[plots["block"] - 1]
+gain = 1.2 * (plots["water"] == "irrigated") + np.array([0, 0.1, 0.8])[plots.index % 3]
+plots["tonnes"] = np.round(5 + whole + gain + rng.normal(0, 0.25, len(plots)), 1)
+plots.to_csv("plots.csv", index=False)
+
+second = crossed(arm=["standard", "new"], patient=range(1, 61)).assign(patient=range(1, 121))
+own = rng.normal(6, 1.4, len(second))
+for name, fall in ("baseline", 0), ("pain", 2.5):
+    second[name] = np.clip(np.rint(own - fall + rng.normal(0, 1, len(own))), 0, 10).astype(int)
+second.to_csv("second-trial.csv", index=False)

@@ -17,7 +17,10 @@ from ..._messages import show
 from ..codes import Coded
 from ..factors import Treatment, looks_continuous, read_treatment
 
-_NO_COVARIATES = "Covariates are not supported: cut it into a few groups, or leave it out."
+_AS_COVARIATE = (
+    "To adjust one treatment for it, write 'y ~ g + covariate(x)'; otherwise cut it into a few "
+    "groups."
+)
 
 
 def read_factor(factor: Factor, coded: Coded, source: Source, nobs: int) -> Treatment:
@@ -26,7 +29,7 @@ def read_factor(factor: Factor, coded: Coded, source: Source, nobs: int) -> Trea
         if looks_continuous(used, nobs) or (len(used) > _limits.CELLS and used.dtype.kind in "iuf"):
             raise DataError(
                 f"{show(factor.column)} looks continuous: it has {len(used):,} values in {nobs:,} "
-                f"observations. {_NO_COVARIATES}"
+                f"observations. {_AS_COVARIATE}"
             )
     return read_treatment([factor], [coded], source, nobs, blocked=False)
 
@@ -35,7 +38,8 @@ def check_size(cells: int) -> None:
     if cells > _limits.CELLS:
         raise LimitError(
             f"The factors make {cells:,} cells; the limit is {_limits.CELLS:,}. Merge levels, or "
-            "leave a factor out. A subject's ID goes after a bar, and covariates are not supported."
+            "leave a factor out. A subject's ID goes after a bar, and a measurement in "
+            "covariate(...)."
         )
 
 
@@ -89,7 +93,7 @@ def check_cells(formula: Formula, factors: tuple[Treatment, ...], sizes: Array) 
             f"{f'{left} ~ {names[0]} | {names[1]} + {names[2]}'!r}."
         )
     elif many:
-        cure += f" Is {many[0]} continuous? {_NO_COVARIATES}"
+        cure += f" Is {many[0]} continuous? {_AS_COVARIATE}"
     elif not formula.block:
         cure += (
             " Or, to compare the combinations that occur, write "

@@ -21,10 +21,11 @@ from ..observations import Observations
 from ..replicates import collapse
 from ..response import categorise, reverse
 from ..rows import Rows, select_rows
-from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, DesignSpec, Study
+from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, STRATA, DesignSpec, Study
 from ..study import in_classes, unused_counts
 from ..units import repeated_units
 from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
+from .plots import check_plots, lost_plot_notes
 from .subjects import complete_subjects, dropout_notes, find_within
 
 
@@ -43,6 +44,8 @@ class FactorialStudy:
         For repeated measures, the factors that vary inside a subject.
     columns
         For a row-column design, each observation's column.
+    plots
+        For ``Error(...)``, the factors of each size of plot below the block.
     """
 
     formula: str
@@ -54,6 +57,7 @@ class FactorialStudy:
     handling: Handling
     within: tuple[int, ...] = ()
     columns: Array | None = None
+    plots: tuple[tuple[int, ...], ...] | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -98,15 +102,16 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         notes += repeated_units(source, rows, cells.codes, [x for x in (blocks, columns) if x])
     within: tuple[int, ...] = ()
     dropped = rows.n_dropped
-    if blocks and data.block is not None and not columns:
+    plotted, before = formula.strata is not None, len(data.category)
+    if blocks and plotted:
+        check_plots(formula, factors, data, blocks)
+        within = tuple(range(len(factors)))
+    elif blocks and data.block is not None and not columns:
         data, within, remarks = find_within(formula, factors, data, blocks)
         notes += remarks + (dropout_notes(factors, data, within) if within else [])
-        if missing == "drop-blocks" and within:
-            before = len(data.category)
-            data, remarks = complete_subjects(
-                data, math.prod(len(factors[i].labels) for i in within)
-            )
-            notes, dropped = notes + remarks, dropped + before - len(data.category)
+    if missing == "drop-blocks" and within:
+        data, remarks = complete_subjects(data, math.prod(len(factors[i].labels) for i in within))
+        notes, dropped = notes + remarks, dropped + before - len(data.category)
     if formula.response.classes:
         data, remarks = in_classes(data, formula.response)
         notes += remarks
@@ -119,21 +124,24 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         )
 
     sizes = np.bincount(data.treatment, data.weights, len(cells.labels))
-    if not columns:
+    n_blocks = 1 if data.block is None else int(data.block.max()) + 1
+    if plotted:
+        notes += lost_plot_notes(formula, factors, sizes, n_blocks)
+    elif not columns:
         check_cells(formula, factors, sizes)
     kept: Layout | Observations = data
     if data.block is None:
         kept = data.layout(len(sizes), 1)
         notes += unused_counts(source, rows, kept) if replicates == "keep" else []
     spec = DesignSpec(
-        family=ROW_COLUMN if columns else REPEATED if within else FACTORIAL,
+        family=STRATA if plotted else ROW_COLUMN if columns else REPEATED if within else FACTORIAL,
         response=rows.response.name,
         treatment=" * ".join(factor.name for factor in factors),
         block=None if data.block is None else " + ".join(x.name for x in (blocks, columns) if x),
         levels=tuple(cells.labels),
         ordered=any(factor.scores is not None for factor in factors),
         nobs=int(sizes.sum()),
-        n_blocks=1 if data.block is None else int(data.block.max()) + 1,
+        n_blocks=n_blocks,
         n_dropped=dropped,
         has_ties=len(data.scale.labels) < sizes.sum(),
     )
@@ -148,12 +156,14 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         handling,
         within,
         columns.codes if columns else None,
+        formula.strata,
     )
 
 
 def one_factor(study: Study) -> FactorialStudy:
     """One-way data as a design of one factor."""
     spec = study.spec
+    study.refuse_covariates("relative_effects()", "estimates() is adjusted.")
     if spec.family != ONE_WAY or study.scale.kind == "nominal":
         raise SmoothRankError(
             "relative_effects() is for an ordered response in independent groups. In blocks, "

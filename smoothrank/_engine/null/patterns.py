@@ -75,16 +75,16 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         content = [treatments, counts, sizes]
         if by_category:
             content.append(layout.run_category[runs])
-        first, frequency = _distinct_rows(np.hstack(content))
+        first, kind = _distinct_rows(np.hstack(content))
+        frequency = np.bincount(kind, np.broadcast_to(layout.times, layout.n_blocks)[blocks])
         parts = treatments[first], counts[first], runs[first], sizes[first]
-        found.append(Patterns(*parts, frequency * layout.repeats))
+        found.append(Patterns(*parts, frequency.astype(np.int64)))
     return found
 
 
 def _distinct_rows(rows: Array) -> tuple[Array, Array]:
     if len(rows) == 1:
-        return np.zeros(1, dtype=np.int64), np.ones(1, dtype=np.int64)
+        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
     small = np.ascontiguousarray(rows, dtype=np.min_scalar_type(rows.max()).newbyteorder(">"))
     whole = small.view(f"V{small.itemsize * small.shape[1]}").ravel()
-    _, first, frequency = np.unique(whole, return_index=True, return_counts=True)
-    return first, frequency
+    return np.unique(whole, return_index=True, return_inverse=True)[1:]

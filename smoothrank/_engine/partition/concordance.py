@@ -24,13 +24,13 @@ def rising_pairs(layout: Layout, place: Array) -> float:
     places = places[taken].astype(np.int16)
     run, block = layout.cell_run[taken], layout.cell_blocks()[taken]
     count = layout.cell_count[taken].astype(np.float64)
-    total = 0.0
+    size, total = layout.cell_size[taken].astype(np.float64), 0.0
     for digit in range(int(place.max()).bit_length()):
         order = np.argsort(places >> (digit + 1), kind="stable")
         new_range = firsts(places[order] >> (digit + 1))
         ties = np.flatnonzero(new_range | firsts(run[order]))
         later = count[order] * ((places[order] >> digit) & 1)
-        earlier = np.add.reduceat(count[order] - later, ties)
+        earlier = np.add.reduceat(size[order] * (later == 0), ties)
         passed = np.cumsum(earlier) - earlier
         restart = (new_range | firsts(block[order]))[ties]
         passed -= np.maximum.accumulate(passed * restart)

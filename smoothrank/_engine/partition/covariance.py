@@ -81,8 +81,8 @@ def own_variances(layout: Layout, variance: Array) -> Array:
     """The diagonal of the sum of v_b M_b, in time linear in the data."""
     k = layout.block_size
     if layout.shared:
-        held = layout.counts / (layout.n_blocks * layout.repeats)
-        return variance.sum() * layout.repeats * held * (k[0] - held) / k[0]
+        held = layout.counts / layout.all_blocks
+        return layout.over_blocks(variance) * held * (k[0] - held) / k[0]
     if layout.balanced and not np.ptp(variance):
         return variance[0] * layout.counts * (k[0] - 1) / k[0]
     incidence = layout.incidence

@@ -27,7 +27,9 @@ def with_variant(
     if ties == "statxact":
         variance = variance * (layout.distinct > 1)
     elif ties == "conover":
-        variance = variance * scores.squares[0, 0] / (variance @ (layout.block_size - 1))
+        variance = (
+            variance * scores.squares[0, 0] / layout.over_blocks(variance * (layout.block_size - 1))
+        )
     return component(1, location.mix, location_metric(layout, variance), trends)
 
 
@@ -36,5 +38,5 @@ def location_metric(layout: Layout, variance: Array) -> Metric:
     factor = kronecker_factor(layout, same_scores=not np.ptp(variance))
     if factor is None:
         return connected(treatment_covariance(layout)(variance), layout.counts)
-    squares = variance @ (layout.block_size - 1) * layout.repeats
+    squares = layout.over_blocks(variance * (layout.block_size - 1))
     return Proportional(factor * squares, layout.counts)

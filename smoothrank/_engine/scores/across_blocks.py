@@ -39,5 +39,5 @@ def centred(layout: Layout, per_run: Array) -> Array:
 
 def location_scores(layout: Layout, per_run: Array) -> Scores:
     """The one component of scores that are centred in each block."""
-    squares = per_run @ (per_run * layout.run_size if layout.has_ties else per_run)
+    squares = per_run @ (per_run if len(per_run) == layout.nobs else per_run * layout.run_weight)
     return Scores(per_run[None], 1.0, layout.by_treatment(per_run)[:, None], np.array([[squares]]))

@@ -185,9 +185,9 @@ def _centred(
                 row /= unit
             row -= part.spread(part.by_block(row * part.run_size) / part.block_size)
         sums += _sums(part, own)
-        squares += [np.einsum("ij,j->i", own, row * part.run_size) for row in own]
+        squares += [np.einsum("ij,j->i", own, row * part.run_weight) for row in own]
     on_columns = None if columns is None else polynomials
-    return Scores(values, unit, sums, squares * layout.repeats, columns, on_columns)
+    return Scores(values, unit, sums, squares, columns, on_columns)
 
 
 def _sums(layout: Layout, values: Array) -> Array:

@@ -57,7 +57,7 @@ def disagreement(analysis: Analysis, kind: str, null: float, row: Array) -> Iter
         why = "The test is one-sided, and the interval two-sided. Take the verdict from the test"
     elif row[3]:
         why = "Tied values hold the limit at a whole step. Take the verdict from the test"
-    elif kind == "superiority" and not options.on_ranks:
+    elif kind == "superiority" and not options.on_ranks and not analysis.study.covariates:
         why = (
             "The test uses the sizes of the differences, and this estimate only their signs. Take "
             "the verdict from the test"

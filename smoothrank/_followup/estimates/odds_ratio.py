@@ -5,37 +5,43 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import logsumexp, ndtri
 
 from ..._arrays import Array
 from ..._engine.layout import Layout
+from . import Estimate
 
 
-def odds_ratio(pair: Layout, alpha: float) -> tuple[float, float, float] | None:
+def odds_ratio(pair: Layout, alpha: float) -> Estimate | None:
     """Mantel and Haenszel's, over the blocks. None if no block has both responses."""
-    from statsmodels.stats.contingency_tables import StratifiedTable
-
     # Rows a and b, columns the higher and the lower response, and a layer for each block.
     tables = np.zeros((2, 2, pair.n_blocks))
     category = pair.run_category[pair.cell_run]
-    tables[1 - pair.cell_treatment, 1 - category, pair.cell_blocks()] = pair.cell_count
+    tables[1 - pair.cell_treatment, 1 - category, pair.cell_blocks()] = pair.cell_size
     tables = tables[:, :, pair.distinct > 1]
+    times = np.broadcast_to(pair.times, pair.n_blocks)[pair.distinct > 1]
     if not tables.size:
         return None
     if not (tables[0, 1] * tables[1, 0]).any():
-        return math.inf, _least_odds(tables, alpha), math.inf
+        return Estimate(math.inf, _least_odds(tables, times, alpha), math.inf)
     if not (tables[0, 0] * tables[1, 1]).any():
-        return 0.0, 0.0, 1 / _least_odds(tables[::-1], alpha)
-    pooled = StratifiedTable(tables)
-    lower, upper = pooled.oddsratio_pooled_confint(alpha)
-    return float(pooled.oddsratio_pooled), float(lower), float(upper)
+        return Estimate(0.0, 0.0, 1 / _least_odds(tables[::-1], times, alpha))
+    (a, b), (c, d) = tables
+    n = a + b + c + d
+    up, down, agree = a * d / n * times, b * c / n * times, (a + d) / n
+    # Robins, Breslow and Greenland's (1986) variance of its logarithm.
+    shares = up / up.sum() + down / down.sum()
+    variance = shares @ (agree / up.sum() + (1 - agree) / down.sum()) / 2
+    odds, factor = up.sum() / down.sum(), math.exp(-ndtri(alpha / 2) * math.sqrt(variance))
+    return Estimate(odds, odds / factor, odds * factor)
 
 
-def _least_odds(tables: Array, alpha: float) -> float:
+def _least_odds(tables: Array, times: Array, alpha: float) -> float:
     """The exact lower limit when every table is as extreme as its margins allow."""
     from scipy.optimize import brentq
 
-    distinct, times = np.unique(tables.reshape(4, -1).T, axis=0, return_counts=True)
+    distinct, kind = np.unique(tables.reshape(4, -1).T, axis=0, return_inverse=True)
+    times = np.bincount(kind.ravel(), times)
     # Each step moves one observation off the diagonal, and multiplies the ways by this much.
     j = np.arange(min(distinct[:, [0, 3]].min(axis=1).max(), 200))
     a, b, c, d = distinct.T[:, :, None]

@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from ..._arrays import Array
 from ..._design.rounding import tie_within
@@ -20,7 +20,7 @@ from ..._engine.layout import Layout
 from ..._engine.null.exact import sign_flips
 from ..._engine.null.exact.block_law import BlockLaw, side
 from ..._engine.null.exact.plan import CHEAP
-from ..._engine.order_statistics import Sample, kth_sum
+from ..._engine.order_statistics import Sample, count_sums, kth_sum
 from ..._engine.ranks import midranks
 from . import Estimate
 
@@ -56,6 +56,9 @@ class Groups:
 
     def kth(self, k: int) -> float:
         return kth_sum(self.a, self.b.negated(), k)
+
+    def count(self, most: float) -> float:
+        return count_sums(self.a, self.b.negated(), most)
 
     def every(self) -> Array:
         return np.subtract.outer(self.a.values, self.b.values).ravel()
@@ -102,6 +105,10 @@ class Pairs:
         half = Sample(self.differences.values / 2, self.differences.counts)
         return kth_sum(half, half, 2 * k, self.differences)
 
+    def count(self, most: float) -> float:
+        own = self.differences
+        return (count_sums(own, own, 2 * most) + float(own.counts[own.values <= most].sum())) / 2
+
     def every(self) -> Array:
         return np.add.outer(self.differences.values, self.differences.values).ravel() / 2
 
@@ -129,7 +136,9 @@ def differences(pair: Layout, x: Array, error: Array, matched: bool) -> Groups |
     if matched:
         values, errors = (two_samples.matched_matrix(pair, each) for each in (x, error))
         coded = tie_within(values[1] - values[0], errors.sum(axis=0))
-        return Pairs(Sample(coded.labels, np.bincount(coded.codes).astype(np.float64)))
+        return Pairs(
+            Sample(coded.labels, np.bincount(coded.codes, pair.frequency).astype(np.float64))
+        )
     b, a = (
         Sample(x[pair.run_category[row > 0]], row[row > 0]) for row in two_samples.run_counts(pair)
     )
@@ -148,7 +157,28 @@ def shift(pair: Layout, alpha: float, x: Array, error: Array, matched: bool) -> 
     )
     # What only rounding error keeps from zero is zero: a limit's sign is read as a verdict.
     estimate, lower, upper = (0.0 if abs(value) <= room else value for value in found)
-    return Estimate(estimate, lower, upper, is_coarse(data))
+
+    def tails(null: float) -> tuple[float, float]:
+        return _above(data, null, room), _above(data.negated(), -null, room)
+
+    return Estimate(estimate, lower, upper, is_coarse(data), tails)
+
+
+def _above(data: Groups | Pairs, null: float, room: float) -> float:
+    """The p-value that the shift is above ``null``. A difference that equals it counts against."""
+    reach = 4 * room + 4e-16 * abs(null)
+    if not data.cheap:
+        return float(ndtr((data.count(null + reach) - data.total / 2) / math.sqrt(data.variance)))
+    every, gaps = _gaps(data, room)
+    return min(data.pvalue(gaps[np.searchsorted(every, null + reach, "right")]), 1.0)
+
+
+def _gaps(data: Groups | Pairs, room: float) -> tuple[Array, Array]:
+    """The distinct differences, and a shift below, between and above them."""
+    every = np.unique(data.every())
+    every = every[np.append(True, np.diff(every) > 4 * room)]
+    reach = max(np.ptp(every), np.abs(every).max(), 1.0)
+    return every, np.array([every[0] - reach, *(every[1:] + every[:-1]) / 2, every[-1] + reach])
 
 
 def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
@@ -156,10 +186,7 @@ def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
     k = math.ceil(data.total / 2 + ndtri(alpha / 2) * math.sqrt(data.variance))
     if not data.cheap:
         return data.kth(k) if k > 0 else -math.inf
-    every = np.unique(data.every())
-    every = every[np.append(True, np.diff(every) > 4 * room)]
-    reach = max(np.ptp(every), np.abs(every).max(), 1.0)
-    gaps = np.array([every[0] - reach, *(every[1:] + every[:-1]) / 2, every[-1] + reach])
+    every, gaps = _gaps(data, room)
 
     @functools.cache
     def rejects(gap: int) -> bool:

@@ -2,63 +2,114 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
-from scipy.special import expit, logit, ndtri
+from scipy.special import expit, logit, ndtr, ndtri, stdtr, stdtrit
 
-from ..._engine import two_samples
+from ..._arrays import Array
+from ..._engine import covariates, two_samples
 from ..._engine.layout import Layout
+from . import Estimate
 
 
-def superiority(pair: Layout, alpha: float) -> tuple[float, float, float]:
-    z = float(-ndtri(alpha / 2))
+def superiority(pair: Layout, alpha: float) -> Estimate:
     if pair.complete:
         # The first cell of an untied block is its loser.
-        losers = pair.cell_treatment[::2][pair.distinct > 1]
-        return _matched(int(len(losers) - losers.sum()), int(losers.sum()), pair.n_blocks, z)
+        wins, losses = (
+            int(pair.over_blocks((pair.cell_treatment[::2] == loser) & (pair.distinct > 1)))
+            for loser in (0, 1)
+        )
+        return _matched(wins, losses, pair.all_blocks, alpha)
     found = two_samples.superiority(pair)
-    # Mantel and Haenszel's weights.
-    weights = found.sizes.prod(axis=0) / found.sizes.sum(axis=0)
+    share, variance = _over_strata(found.share[None], found.parts.sum(axis=0), found.sizes)
+    return _on_logits(share.item(), variance.item(), np.inf, found.sizes, alpha)
+
+
+def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estimate | None:
+    """Koch and others' (1982): the covariates' superiorities would be a half but for chance.
+
+    It is None if the pair has too few rows, or if a covariate does not overlap in it.
+    """
+    sizes = np.array([pair.by_block(row) for row in two_samples.run_counts(pair)])
+    shares, covariance = _over_strata(*covariates.superiorities(pair, variables), sizes)
+    c, lean = len(variables) - 1, shares[1:] - 0.5
+    # Blocks of two have no variance inside them, only between them.
+    d = pair.n_blocks - 1 if pair.complete else pair.nobs - 2 * pair.n_blocks
+    values, vectors = np.linalg.eigh(covariance[1:, 1:])
+    varies = values > 1e-10 * values.max() + 1e-24
+    if d <= c or np.abs(lean @ vectors[:, ~varies]).sum() > 1e-9:
+        return None
+    slopes = (vectors[:, varies] / values[varies]) @ vectors[:, varies].T @ covariance[1:, 0]
+    variance = (covariance[0, 0] - slopes @ covariance[1:, 0]) * d / (d - c)
+    return _on_logits(shares[0] - slopes @ lean, variance, d - c, sizes, alpha)
+
+
+def _over_strata(shares: Array, covariance: Array, sizes: Array) -> tuple[Array, Array]:
+    """Variables x strata to one share for each variable, by Mantel and Haenszel's weights."""
+    weights = sizes.prod(axis=0) / sizes.sum(axis=0)
     weights /= weights.sum()
-    share = float(np.clip(weights @ found.share, 0, 1))
+    off = shares - (shares @ weights)[:, None]
     # A stratum with one of either treatment has no variance of its own, only its distance from the
     # rest.
-    single = found.sizes.min(axis=0) < 2
-    variance = weights**2 @ np.where(single, (found.share - share) ** 2, found.parts.sum(axis=0))
-    n = found.sizes.min(axis=0).sum()
-    if not variance or not 0 < share < 1:
-        return _wilson(share, n, z)
-    reach = z * np.sqrt(variance) / (share * (1 - share))
+    single = sizes.min(axis=0) < 2
+    return shares @ weights, np.where(single, off[:, None] * off, covariance) @ weights**2
+
+
+def _on_logits(share: float, variance: float, df: float, sizes: Array, alpha: float) -> Estimate:
+    share, n = float(np.clip(share, 0, 1)), sizes.min(axis=0).sum()
+    if variance < 1e-24 or not 0 < share < 1:
+        return _wilson(share, n, alpha)
+    se = np.sqrt(variance) / (share * (1 - share))
+    reach = -se * (ndtri(alpha / 2) if df == np.inf else stdtrit(df, alpha / 2))
     lower, upper = expit(logit(share) + np.array([-reach, reach]))
     # A little overlap proves no more than none at all. Its variance is too small to trust.
-    surest = _wilson(1.0, n, z)[1]
-    return share, float(min(lower, surest)), float(max(upper, 1 - surest))
+    surest = _wilson(1.0, n, alpha).lower
+
+    def tails(null: float) -> tuple[float, float]:
+        z = (logit(share) - logit(null)) / se
+        above, below = ndtr([-z, z]) if df == np.inf else stdtr(df, [-z, z])
+        return max(above, ndtr(-_score(1.0, null, n))), max(below, ndtr(_score(0.0, null, n)))
+
+    return Estimate(share, float(min(lower, surest)), float(max(upper, 1 - surest)), tails=tails)
 
 
-def _wilson(share: float, n: float, z: float) -> tuple[float, float, float]:
+def _score(share: float, null: float, n: float) -> float:
+    return (share - null) * math.sqrt(n / (null * (1 - null)))
+
+
+def _wilson(share: float, n: float, alpha: float) -> Estimate:
     """Wilson's (1927) interval, for data with no variance: it is at most p (1 - p) / n."""
+    z = -ndtri(alpha / 2)
     centre, scale = share + z * z / (2 * n), 1 + z * z / n
     reach = z * np.sqrt(share * (1 - share) / n + (z / (2 * n)) ** 2)
-    return (
+    return Estimate(
         share,
         float(np.clip((centre - reach) / scale, 0, share)),
         float(np.clip((centre + reach) / scale, share, 1)),
+        tails=lambda null: _sides(_score(share, null, n)),
     )
 
 
-def _matched(wins: int, losses: int, n: int, z: float) -> tuple[float, float, float]:
-    """Tango's (1998) score interval for P(win) - P(loss). At one half it is the sign test."""
-    observed = (wins - losses) / n
+def _sides(z: float) -> tuple[float, float]:
+    return ndtr(-z), ndtr(z)
 
-    def rejects(lead: float) -> bool:
+
+def _matched(wins: int, losses: int, n: int, alpha: float) -> Estimate:
+    """Tango's (1998) score interval for P(win) - P(loss). At one half it is the sign test."""
+    observed, critical = (wins - losses) / n, -ndtri(alpha / 2)
+
+    def score(lead: float) -> float:
         b = (2 * n - wins + losses) * lead - wins - losses
-        loss = (np.sqrt(max(b * b + 8 * n * losses * lead * (1 - lead), 0.0)) - b) / (4 * n)
-        return bool(n * (observed - lead) ** 2 > z * z * (2 * loss + lead * (1 - lead)))
+        loss = (math.sqrt(max(b * b + 8 * n * losses * lead * (1 - lead), 0.0)) - b) / (4 * n)
+        return (observed - lead) * math.sqrt(n / max(2 * loss + lead * (1 - lead), 1e-200))
 
     limits = []
     for outer in (-1.0, 1.0):
         inner = observed
         for _ in range(52):
             middle = (inner + outer) / 2
-            inner, outer = (inner, middle) if rejects(middle) else (middle, outer)
+            inner, outer = (inner, middle) if abs(score(middle)) > critical else (middle, outer)
         limits.append((1 + inner) / 2)
-    return (1 + observed) / 2, limits[0], limits[1]
+    lower, upper = limits
+    return Estimate((1 + observed) / 2, lower, upper, tails=lambda x: _sides(score(2 * x - 1)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,7 +20,7 @@ from ..._fit.analysis import ALPHA, Analysis
 from ..._fit.block_scores import measured
 from ..._fit.result_tables import treatment_index
 from ..._input.spelling import label_text
-from ..._messages import check_flag, check_share
+from ..._messages import check_flag, check_share, in_words
 from ..._notes import gravest_first
 from ..._options import Declared, option
 from ..pairs.selection import select_pairs
@@ -27,10 +28,11 @@ from . import Estimate
 from .notes import disagreement, estimate_notes
 from .odds_ratio import odds_ratio
 from .shift import shift
-from .superiority import superiority
+from .superiority import adjusted_superiority, superiority
 
 EstimateKind = Literal["superiority", "shift", "odds-ratio"]
-Estimator = Callable[[Layout, float], Estimate | tuple[float, float, float] | None]
+Estimator = Callable[[Layout, float], Estimate | None]
+_SUPERIORITY = "probability that a is higher than b, a tie counting half"
 # Each kind's value where nothing differs.
 NULLS = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0}
 
@@ -50,22 +52,30 @@ class Estimating(Declared):
 
 def estimates(analysis: Analysis, asked: Estimating, progress: Progress = silent) -> pd.DataFrame:
     """Each pair's estimate and limits. The ``attrs`` say what they are, and hold any notes."""
+    return estimated(analysis, asked, progress)[0]
+
+
+def estimated(
+    analysis: Analysis, asked: Estimating, progress: Progress
+) -> tuple[pd.DataFrame, list[Estimate]]:
+    """The frame of `estimates`, and what each of its rows came from."""
     study, kind, alpha = analysis.study, asked.kind, asked.alpha
     estimator, meaning = _estimator(analysis, kind)
     chosen = select_pairs(study.spec.levels, asked.control, asked.pairs, _limits.PAIRS_ALONE)
     each = alpha / len(chosen.a) if asked.simultaneous else alpha
-    layouts, rows = PairLayouts(study.layout), np.full((len(chosen.a), 4), np.nan)
-    with progress("estimates", len(rows)) as tick:
-        for row, a, b in zip(rows, chosen.a, chosen.b, strict=True):
+    layouts, every = PairLayouts(study.layout), []
+    with progress("estimates", len(chosen.a)) as tick:
+        for a, b in zip(chosen.a, chosen.b, strict=True):
             pair = layouts.of(a, b)
-            found = pair and estimator(pair, each)
-            row[:] = Estimate(*found) if found else np.nan
+            every.append(pair and estimator(pair, each))
             tick(1)
-    lost = np.isnan(rows[:, 0])
     why = "no block holds both" + (", with different responses" if kind == "odds-ratio" else "")
     why = why if study.blocked else "both have the same response throughout"
-    chosen, notes = replace(chosen, every=False).without(lost, why)
-    rows = rows[~lost]
+    if study.covariates:
+        why = "they have too few rows together, or a covariate's values do not overlap"
+    chosen, notes = replace(chosen, every=False).without(np.array([not x for x in every]), why)
+    found = [x for x in every if x]
+    rows = np.array([x[:4] for x in found], dtype=np.float64)
     notes += estimate_notes(analysis, kind, chosen, rows)
     if len(study.spec.levels) == 2 and alpha == ALPHA:
         notes += disagreement(analysis, kind, NULLS[kind], rows[0])
@@ -75,19 +85,24 @@ def estimates(analysis: Analysis, asked: Estimating, progress: Progress = silent
     frame.attrs = {
         "kind": kind,
         "meaning": meaning,
+        "adjusted": study.covariates is not None,
         "alpha": alpha,
         "simultaneous": asked.simultaneous,
         "notes": gravest_first(notes),
         **study.origin.attrs,
     }
-    return frame
+    return frame, found
 
 
 def shown_estimate(analysis: Analysis) -> pd.DataFrame | None:
     """The estimate that the summary of two treatments shows."""
     study = analysis.study
     plain = study.scale.kind != "nominal" and not study.spread and can_estimate(analysis)
-    return estimates(analysis, Estimating()) if len(study.spec.levels) == 2 and plain else None
+    if len(study.spec.levels) == 2 and plain:
+        # With a covariate, there may be none.
+        with contextlib.suppress(DataError):
+            return estimates(analysis, Estimating())
+    return None
 
 
 def can_estimate(analysis: Analysis) -> bool:
@@ -103,6 +118,11 @@ def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
             "Estimates compare treatments by their own responses, which one sample, or a table of "
             "rank counts, does not have. For paired data write 'Pair(after, before) ~ 1'."
         )
+    if study.covariates:
+        if kind != "superiority":
+            study.refuse_covariates(f"kind={kind!r}", "kind='superiority' is adjusted.")
+        adjusted = partial(adjusted_superiority, variables=study.covariates.variables)
+        return adjusted, f"{_SUPERIORITY}, adjusted for {in_words(study.covariates.names)}"
     if kind == "odds-ratio":
         if study.layout.n_categories != 2:
             raise DataError(
@@ -116,7 +136,7 @@ def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
             "use kind='odds-ratio'."
         )
     if kind == "superiority":
-        return superiority, "probability that a is higher than b, a tie counting half"
+        return superiority, _SUPERIORITY
     x, error = measured(study, "A shift", "kind='superiority'")
     if study.has_repeats or study.handling.replicates == "mean-rank":
         raise DataError(

@@ -36,13 +36,18 @@ def cautions(analysis: Analysis, asked: Request, found: bool) -> Iterator[Note]:
             "The repeats in a block are counted as independent. If they are one taster's or "
             "subject's, these p-values can be far too small: fit with replicates='mean'.",
         )
-    if component == "location" and asked.test != "brunner-munzel" and unequal_spreads(study):
+    if (
+        component == "location"
+        and asked.test != "brunner-munzel"
+        and not study.covariates
+        and unequal_spreads(study)
+    ):
         yield Note(
             "unequal-spread",
             "The groups differ in size and, it seems, in spread. test='brunner-munzel' allows "
             "for that.",
         )
-    if component == "location" and several and not test.alone:
+    if component == "location" and several and not test.alone and not study.covariates:
         yield Note(
             "ranked-together",
             "All the treatments are ranked together, so a pair's verdict can change with the "

@@ -44,6 +44,10 @@ class Comparisons:
 def compare(analysis: Analysis, asked: Request, progress: Progress) -> Comparisons:
     """Test each pair, each level against a control, or the pairs listed."""
     study, test = analysis.study, PAIR_TESTS[asked.test]
+    if test.alone:
+        study.refuse_covariates(
+            f"test={asked.test!r}, which ranks each pair alone,", "Use test='z'."
+        )
     effects = treatment_effects(analysis, asked.component)
     limit = _limits.PAIRS_ALONE if test.alone else _limits.PAIRS
     pairs = select_pairs(study.spec.levels, asked.control, asked.pairs, limit)

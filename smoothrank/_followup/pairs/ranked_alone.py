@@ -83,6 +83,8 @@ def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
     rows, notes = None, list[Note]()
     if asymptotic and _is_matched(job):
         rows = _matched_at_once(job.analysis, scores, job.pairs)
+    elif asymptotic and not job.analysis.study.blocked:
+        rows = _groups_at_once(job.analysis.study.layout, job.pairs)
     if rows is None:
         rows, notes = _by_engine(job, scores, asymptotic)
     lost = np.isnan(rows[:, 0])
@@ -146,6 +148,20 @@ def methods_note(used: Sequence[str], n: int, seed: int | None) -> Note:
     return Note("pair-methods", f"The p-values are {', and '.join(told)}{end}")
 
 
+def _groups_at_once(layout: Layout, pairs: Selection) -> Array | None:
+    """The engine's asymptotic rows, for all pairs together. None where counts would lose digits."""
+    if layout.nobs > 10**6:
+        return None
+    excess, variance = two_samples.rank_sums(layout, pairs.a, pairs.b)
+    scale = 1 / layout.counts[pairs.a] + 1 / layout.counts[pairs.b]
+    return _rows(excess * scale, np.sqrt(variance) * scale)
+
+
+def _rows(difference: Array, se: Array) -> Array:
+    tails = np.where(se > 0, normal_tails(over(difference, se)), 1.0)
+    return np.column_stack([difference, se, tails.T])
+
+
 def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array | None:
     """The engine's asymptotic rows, for all pairs together. None where that would not be safe."""
     study, layout = analysis.study, analysis.study.layout
@@ -156,7 +172,7 @@ def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array
         # One tolerance must serve all the differences, so the values must be of like sizes.
         if room > 1e-10 * np.median(np.abs(x)) or study.pair is not None:
             return None
-    if layout.n_treatments * layout.n_blocks > 20 * layout.nobs:
+    if layout.n_treatments * layout.n_blocks > 20 * layout.nobs or layout.frequency is not None:
         return None
     matrix = two_samples.matched_matrix(layout, x)
     seen = ~np.isnan(matrix)
@@ -172,7 +188,4 @@ def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array
             )
     met = (seen.astype(np.float64) @ seen.T)[pairs.a, pairs.b]
     met[met == 0] = np.nan
-    difference, se = sums[0] / met, np.sqrt(sums[1]) / met
-    return np.column_stack(
-        [difference, se, np.where(se > 0, normal_tails(over(difference, se)), 1.0).T]
-    )
+    return _rows(sums[0] / met, np.sqrt(sums[1]) / met)

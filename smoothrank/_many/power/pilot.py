@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -14,12 +15,13 @@ from ..._fit.analysis import Analysis
 from ..._fit.names import headline_test
 from ..._notes import Note
 from ..shared import kernel_design
-from .scenario import Draw, Scenario, check_observations, draw_ratings
+from .scenario import Draw, Scenario, allocated, check_observations, draw_ratings
 
 
-def piloted(analysis: Analysis) -> Scenario:
+def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
     """The pilot's own blocks, or each group's own observations, drawn with replacement."""
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
+    study.refuse_covariates("Power")
     if (
         analysis.one_sample
         or study.spread
@@ -36,19 +38,20 @@ def piloted(analysis: Analysis) -> Scenario:
             "the blocks themselves to from_formula or from_wide."
         )
     t, values = layout.n_treatments, _run_values(analysis)
+    slots = allocated(allocation, t, study.blocked)
     draw: Draw
     if study.blocked:
         slots, blocks = _blocks(analysis, values)
-        draw, n = partial(_whole_blocks, blocks), float(layout.n_blocks)
+        draw, n = partial(_whole_blocks, blocks, layout.frequency), float(layout.all_blocks)
     else:
         table = np.zeros((t, len(values)))
         table[layout.cell_treatment, layout.cell_run] = layout.cell_count
-        slots, n = np.arange(t), layout.nobs / t
-        draw = partial(draw_ratings, table.cumsum(axis=1) / layout.counts[:, None], values)
+        cumulative, n = table.cumsum(axis=1) / layout.counts[:, None], layout.nobs / len(slots)
+        draw = partial(draw_ratings, cumulative[slots], values)
     unit = kernel_design(study, options, slots, 0 * slots)
     size = float(outward(np.array(analysis.statistic), unit.tail))
     rate = (max(size, 0.0) ** 2 if analysis.signed else size) / n
-    units = f"{layout.n_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
+    units = f"{layout.all_blocks:,} blocks" if study.blocked else f"{layout.nobs:,} observations"
     notes = [
         Note(
             "optimistic",
@@ -57,10 +60,12 @@ def piloted(analysis: Analysis) -> Scenario:
             "study, or give sr.power the smallest shifts that matter.",
         )
     ]
-    if not study.blocked and np.ptp(layout.counts):
+    if not study.blocked and np.ptp(layout.counts) and allocation is None:
         notes.append(
             Note(
-                "equal-groups", "The planned groups are of equal size, though the pilot's are not."
+                "equal-groups",
+                "The planned groups are of equal size, though the pilot's are not. allocation= "
+                "plans unequal ones.",
             )
         )
     if options.method != "asymptotic" or options.ties not in OWN_VARIANCE:
@@ -103,7 +108,7 @@ def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
     layout, t = analysis.study.layout, analysis.study.layout.n_treatments
     most = layout.incidence.max(axis=0).toarray().ravel().astype(np.int64)
     check_observations(int(most.sum()))
-    cell = np.repeat(np.arange(len(layout.cell_count)), layout.cell_count)
+    cell = np.repeat(np.arange(len(layout.cell_count)), layout.cell_size)
     key = layout.cell_blocks()[cell] * t + layout.cell_treatment[cell]
     order = np.argsort(key, kind="stable")
     key, cell = key[order], cell[order]
@@ -113,5 +118,8 @@ def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
     return np.repeat(np.arange(t), most), blocks
 
 
-def _whole_blocks(blocks: Array, rng: np.random.Generator, n: int, size: int) -> Array:
-    return blocks.take(rng.integers(blocks.shape[1], size=(n, size)), axis=1)
+def _whole_blocks(
+    blocks: Array, frequency: Array | None, rng: np.random.Generator, n: int, size: int
+) -> Array:
+    chances = None if frequency is None else frequency / frequency.sum()
+    return blocks.take(rng.choice(blocks.shape[1], (n, size), p=chances), axis=1)

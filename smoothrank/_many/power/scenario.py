@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from scipy.special import ndtr
@@ -17,20 +17,22 @@ from ..._design.spec import COMPLETE, ONE_WAY, Origin
 from ..._engine import batch
 from ..._engine.null.tails import outward
 from ..._engine.scores.polynomials import orthonormal
+from ..._engine.scores.scores import RANK_SCORES
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import TAILS
 from ..._fit.named_tests import Kind, NamedTest
 from ..._fit.options import check_alternative
-from ..._messages import check_flag, listing, show
+from ..._messages import check_choice, check_flag, listing, show
 from ..._notes import Note
 
 # Draws n units for each of some simulations: slots x n x simulations.
 Draw = Callable[[np.random.Generator, int, int], Array]
+PlannedScores = Literal["ranks", "normal", "signed-ranks", "quade"]
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A unit is one block, or one observation of each group.
+    """A unit is one block, or as many observations of each group as its allocation says.
 
     Attributes
     ----------
@@ -38,6 +40,8 @@ class Scenario:
         The test, on the design of one unit.
     rate
         About what each unit adds to the noncentrality; 0 if no number of them gives power.
+    magnified
+        Draws with the differences multiplied by a factor; or gives None if they cannot be.
     """
 
     unit: batch.Design
@@ -49,6 +53,11 @@ class Scenario:
     description: str
     notes: tuple[Note, ...] = ()
     origin: Origin | None = None
+    magnified: Callable[[float], Draw | None] | None = None
+
+    @property
+    def is_sign_test(self) -> bool:
+        return self.blocked and len(self.unit.treatment) == 2 and self.unit.scores in RANK_SCORES
 
     def design(self, n: int) -> batch.Design:
         slots = self.unit.treatment
@@ -57,7 +66,13 @@ class Scenario:
 
 
 def supposed(
-    shifts: Any, probabilities: Any, blocks: Any, ordered: Any, alternative: Any
+    shifts: Any,
+    probabilities: Any,
+    blocks: Any,
+    ordered: Any,
+    alternative: Any,
+    scores: Any,
+    allocation: Sequence[int] | None,
 ) -> Scenario:
     """Normal errors about some shifts, or ratings with some probabilities."""
     if (shifts is None) == (probabilities is None):
@@ -75,48 +90,71 @@ def supposed(
             f"alternative={alternative!r} needs ordered=True, and {2 + umbrella} or more "
             "treatments."
         )
-    draw: Draw
+    name, slots = _scores(scores, t, blocked), allocated(allocation, t, blocked)
+    sizes, notes = np.bincount(slots), []
     if probabilities is None:
-        draw, notes = (
-            partial(_normal, given),
-            [Note("normal-errors", "The errors are taken to be normal, with one spread.")],
-        )
+        magnified: Any = partial(_shifted, given[slots])
         wins, untied = ndtr((given[:, None] - given) / np.sqrt(2)), 1.0
         description = f"shifts of {', '.join(f'{x:g}' for x in given)} standard deviations"
+        notes.append(Note("normal-errors", "The errors are taken to be normal, with one spread."))
     else:
-        draw = partial(
-            draw_ratings, given.cumsum(axis=1), np.arange(given.shape[1], dtype=np.float32)
-        )
-        wins = given @ (1 - given.cumsum(axis=1) + given / 2).T
-        wins, untied = wins.T, 1 - (given.mean(axis=0) ** 3).sum()
+        magnified = partial(_rated, given[slots])
+        wins = (given @ (1 - given.cumsum(axis=1) + given / 2).T).T
+        untied = 1 - (given[slots].mean(axis=0) ** 3).sum()
         description = f"the given probabilities of {given.shape[1]} ratings, for {t} treatments"
-        notes = (
-            [
-                Note(
-                    "independent-ratings",
-                    "A block's ratings are drawn independently. Tasters who differ in how they use "
-                    "the scale are not allowed for: a pilot's res.power() has them.",
-                )
-            ]
-            if blocked
-            else []
+        text = (
+            "A block's ratings are drawn independently. Tasters who differ in how they use the "
+            "scale are not allowed for: a pilot's res.power() has them."
         )
+        notes += [Note("independent-ratings", text)] if blocked else []
+    if blocked and t == 2 and scores is None:
+        text = (
+            "With two treatments in blocks, this is the sign test. For Wilcoxon's signed-rank "
+            "test, which Pair(after, before) runs, give scores='signed-ranks'."
+        )
+        spread = " A difference has a standard deviation of sqrt(2), in the units of the shifts."
+        notes.insert(0, Note("sign-test", text + (spread if probabilities is None else "")))
     degree = 1 + umbrella if ordered else 0
-    unit = batch.Design(
-        np.arange(t), np.zeros(t, np.int64), "ranks", np.arange(1.0, t + 1), degree, TAILS[side]
-    )
+    unit = batch.Design(slots, 0 * slots, name, np.arange(1.0, t + 1), degree, TAILS[side])
     # The mean score, with ranks scaled to run from -1/2 to 1/2, over its null spread.
-    means = (wins.mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * (t / (t + 1)) ** blocked)
-    test = Kind(COMPLETE if blocked else ONE_WAY, "ranks", t == 2, False).test(degree)
-    return Scenario(unit, blocked, draw, _rate(unit, means), test, side, description, tuple(notes))
+    lost = t / (t + 1) if blocked and name in RANK_SCORES else 1.0
+    means = (wins[:, slots].mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * lost)
+    test = Kind(COMPLETE if blocked else ONE_WAY, name, t == 2, False).test(degree)
+    rate = _rate(unit, means, sizes)
+    return Scenario(
+        unit, blocked, magnified(1.0), rate, test, side, description, tuple(notes), None, magnified
+    )
 
 
-def _rate(unit: batch.Design, means: Array) -> float:
+def _scores(scores: Any, t: int, blocked: bool) -> str:
+    name = "ranks" if scores is None else check_choice("scores", scores, get_args(PlannedScores))
+    if name not in RANK_SCORES and not blocked:
+        raise SmoothRankError(f"scores={name!r} is for matched data. Give blocks=True.")
+    if name == "signed-ranks" and t > 2:
+        raise SmoothRankError(
+            f"scores='signed-ranks' is for two treatments, and there are {t}. Use scores='quade'."
+        )
+    return name
+
+
+def allocated(allocation: Sequence[int] | None, t: int, blocked: bool) -> Array:
+    """The treatment of each observation in a unit."""
+    if allocation is not None and (blocked or len(allocation) != t):
+        raise SmoothRankError(
+            "allocation is for independent groups. In blocks, leave it out."
+            if blocked
+            else f"allocation has {len(allocation)} numbers for {t} groups. Give one for each."
+        )
+    return np.repeat(np.arange(t), allocation or 1)
+
+
+def _rate(unit: batch.Design, means: Array, sizes: Array) -> float:
     if not unit.degree:
-        return float(means @ means)
+        return float(sizes @ means**2)
     assert unit.x is not None
-    contrast = orthonormal(unit.x, np.ones(len(means)), unit.degree)[-1]
-    return max(float(outward(contrast @ means / np.linalg.norm(contrast), unit.tail)), 0.0) ** 2
+    contrast = orthonormal(unit.x, sizes, unit.degree)[-1]
+    z = sizes * contrast @ means / np.sqrt(sizes @ contrast**2)
+    return max(float(outward(z, unit.tail)), 0.0) ** 2
 
 
 def check_observations(n: int) -> None:
@@ -125,6 +163,19 @@ def check_observations(n: int) -> None:
             f"A simulated study would have {n:,} observations; the limit is "
             f"{_limits.SIMULATED_OBSERVATIONS:,}. Give a smaller n, or a larger effect."
         )
+
+
+def _shifted(shifts: Array, factor: float) -> Draw:
+    return partial(_normal, shifts * factor)
+
+
+def _rated(shares: Array, factor: float) -> Draw | None:
+    mean = shares.mean(axis=0)
+    away = (shares - mean) * factor
+    if factor > 1 and (np.abs(away) > mean / 2).any():
+        return None
+    ratings = np.arange(shares.shape[1], dtype=np.float32)
+    return partial(draw_ratings, (mean + away).cumsum(axis=1), ratings)
 
 
 def _normal(shifts: Array, rng: np.random.Generator, n: int, size: int) -> Array:

@@ -50,11 +50,11 @@ class FactorialView(View):
             ("Rows Dropped:", str(spec.n_dropped)),
         ]
         right = [
-            ("Test:", "ANOVA-type statistic" if fit.exact_f is None else "F on ranks"),
+            ("Test:", "F on ranks" if fit.pools else "ANOVA-type statistic"),
             ("No. Cells:" if len(study.factors) > 1 else "No. Treatments:", str(len(spec.levels))),
         ]
-        if spec.family == REPEATED:
-            right.append(("No. Subjects:", str(spec.n_blocks)))
+        if study.within:
+            right.append(("No. Blocks:" if fit.strata else "No. Subjects:", str(spec.n_blocks)))
         parts = [
             two_columns("Rank Analysis of Variance", left, right),
             Table(list(_sentences(fit)), aligns="ll"),
@@ -93,6 +93,12 @@ class FactorialView(View):
             paper = "Brunner, Domhof and Langer 2002"
             test = cite("the ANOVA-type statistic for repeated measures", paper)
             more = f"with {spec.n_blocks:,} subjects ({spec.block})"
+        elif strata := [x.name for x in self.fit.strata]:
+            test = cite("an analysis of variance of the ranks", "Conover and Iman 1981")
+            more = (
+                f"in {spec.n_blocks:,} blocks ({spec.block}), testing each term against the "
+                f"residual of its own stratum ({', '.join(strata)})"
+            )
         else:
             paper = "Conover and Iman 1981"
             test = cite("the F test of an additive analysis of variance of the ranks", paper)
@@ -101,6 +107,8 @@ class FactorialView(View):
         start = f"The response {spec.response} was analysed by {factors} with "
         yield joined(start, test, f", {more}, on {counted(spec.nobs, 'observation')}.")
         yield from methods.handling(study)
+        if self.fit.strata and (lost := spec.n_blocks * len(spec.levels) - spec.nobs):
+            yield f"Least squares gave an estimate for {counted(lost, 'lost plot')}."
         yield (
             "Ranks were taken over all observations, and ties shared their mean rank. The "
             "p-values are from an F approximation, and are not adjusted for the number of terms."
@@ -133,7 +141,7 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
         "a tie counting half. The average is 0.5.",
     ]
     if spec.block is not None:
-        adjusted = "" if spec.family == REPEATED else f" The effects are adjusted for {spec.block}."
+        adjusted = "" if study.within else f" The effects are adjusted for {spec.block}."
         yield [
             "Ranks:",
             "They are taken over all observations here, not inside each block as Friedman's "
@@ -152,6 +160,7 @@ def _tests(frame: pd.DataFrame) -> Table:
     rows = [
         [
             *key,
+            *([line.stratum] if "stratum" in frame else []),
             df(line.df_num),
             df(line.df_denom),
             fixed(line.statistic) or "none",
@@ -159,7 +168,7 @@ def _tests(frame: pd.DataFrame) -> Table:
         ]
         for key, line in zip(_labels(frame.index), frame.itertuples(index=False), strict=True)
     ]
-    names = frame.index.names
+    names = [*frame.index.names, *(["stratum"] if "stratum" in frame else [])]
     return Table(rows, [*names, "df num", "df denom", "F", "PR(>F)"], "l" * len(names) + "r")
 
 

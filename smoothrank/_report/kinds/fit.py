@@ -22,7 +22,7 @@ from ..._followup.pairs.comparisons import Comparisons, compare
 from ..._followup.pairs.named_tests import Request
 from ..._followup.peaks import can_turn, find_peak
 from ..._followup.splits import splits
-from ..._messages import counted
+from ..._messages import counted, in_words
 from ..._notes import Finding, Note
 from ..._papers import cite, joined
 from .. import methods
@@ -58,7 +58,7 @@ class FitView(View):
         return fit_tables(self.analysis)
 
     def legends(self) -> list[str]:
-        if not needs_adjusted_means(self.analysis):
+        if not (needs_adjusted_means(self.analysis) or self.analysis.study.covariates):
             return []
         label = treatment_effects(self.analysis, "location").label
         return [f"The column adjusted mean is the {label}."]
@@ -77,6 +77,7 @@ class FitView(View):
             "alternative": options.alternative,
             "method": options.method,
             **study.handling.content(),
+            "covariates": study.covariates.names if study.covariates else (),
             "seed": analysis.seed,
             "nobs": study.spec.nobs,
             "components": records(result_tables.components(analysis), "component"),
@@ -92,7 +93,7 @@ class FitView(View):
                 shape: PeakView(find_peak(analysis, shape)).data() if can_turn(analysis) else None
                 for shape in ("peak", "valley")
             },
-            **dict.fromkeys(("pairwise", "estimates", "blocks", "power")),
+            **dict.fromkeys(("pairwise", "estimates", "equivalence", "blocks", "power")),
         }
 
     def methods(self) -> Iterator[str]:
@@ -106,6 +107,11 @@ class FitView(View):
         if (known := familiar_name(analysis)) and known.exact:
             yield f"Here that is {known.name}."
         yield from methods.handling(study)
+        if study.covariates:
+            yield f"The test was adjusted for {in_words(study.covariates.names)}."
+        if analysis.options.expected is not None:
+            shares = (f"{x:.4g}" for x in study.layout.counts / study.layout.nobs)
+            yield f"The expected shares of the categories were {in_words(list(shares), 30)}."
         if study.spread:
             yield "Spread was measured as each value's distance from its group's median."
         if not analysis.one_sample:

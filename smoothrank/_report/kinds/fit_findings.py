@@ -15,7 +15,7 @@ from scipy.special import chdtrc, ndtr
 
 from ..._arrays import Array
 from ..._design.spec import PAIRED
-from ..._engine.null.tails import BOTH
+from ..._engine.null.tails import BOTH, GREATER
 from ..._engine.partition.total import table_total
 from ..._engine.scores.columns import by_category
 from ..._fit.analysis import ALPHA, Analysis
@@ -70,18 +70,33 @@ def turn(peak: Peak, proviso: str = "") -> Finding:
 
 
 def _uniformity(analysis: Analysis) -> Iterator[Finding]:
-    """Pearson's test, whatever the headline: location alone is blind to a U or a hump."""
-    study, pvalue = analysis.study, analysis.tails[BOTH, 0]
-    evidence = f"(Pearson's test, {p_equals(pvalue)})"
-    if pvalue > ALPHA:
+    """Pearson's test, whatever a two-sided headline is: location is blind to a U or a hump."""
+    study, layout, sided = analysis.study, analysis.study.layout, analysis.tail != BOTH
+    counts, shares = layout.by_treatment(np.arange(2.0)), layout.counts / layout.nobs
+    pvalue = analysis.pvalue if sided else analysis.tails[BOTH, 0]
+    evidence, equal = f"(Pearson's test, {p_equals(pvalue)})", not np.ptp(shares)
+    if sided:
+        way = "higher" if analysis.tail == GREATER else "lower"
+        text = (
+            f"The share of {study.spec.response} = {label_text(study.spec.levels[1])}, "
+            f"{counts[1]:,.0f} of {study.spec.nobs:,}, is {'not ' if pvalue > ALPHA else ''}"
+            f"significantly {way} than the expected {shares[1]:.3g} (one-sided {p_equals(pvalue)})."
+        )
+        yield Finding("not-significant" if pvalue > ALPHA else "not-uniform", text)
+    elif pvalue > ALPHA:
         yield Finding(
             "not-significant",
-            "Taken as a whole, the counts show no significant departure from equal shares "
-            f"{evidence}.",
+            "Taken as a whole, the counts show no significant departure from "
+            f"{'equal' if equal else 'the expected'} shares {evidence}.",
         )
-        return
-    yield Finding("not-uniform", f"The counts of {study.spec.response} are not uniform {evidence}.")
-    yield extremes(study.spec.levels, study.layout.by_treatment(np.arange(2.0)), "count")
+    else:
+        what = "uniform" if equal else "in the expected proportions"
+        yield Finding(
+            "not-uniform", f"The counts of {study.spec.response} are not {what} {evidence}."
+        )
+        yield extremes(
+            study.spec.levels, counts / shares, "count" if equal else "count over its expectation"
+        )
 
 
 def _change(analysis: Analysis) -> Finding:
@@ -123,7 +138,9 @@ def _location(analysis: Analysis) -> Iterator[Finding]:
     evidence = f"({line.test.name}, {p_equals(pvalue)})"
     if pvalue > ALPHA:
         yield Finding(
-            "not-significant", f"The overall test of {what} is not significant {evidence}."
+            "not-significant",
+            f"The {'adjusted' if analysis.study.covariates else 'overall'} test of {what} is not "
+            f"significant {evidence}.",
         )
         return
     yield Finding(
@@ -137,7 +154,9 @@ def _location(analysis: Analysis) -> Iterator[Finding]:
 
 
 def _proviso(analysis: Analysis) -> str:
-    return ", if the repeats in a block are independent" if analysis.study.has_repeats else ""
+    study = analysis.study
+    adjusted = f", adjusted for {in_words(study.covariates.names)}" if study.covariates else ""
+    return adjusted + (", if the repeats in a block are independent" if study.has_repeats else "")
 
 
 def _directed(analysis: Analysis, degree: int, name: str) -> tuple[float, float, str]:
@@ -212,7 +231,10 @@ def _other_difference(analysis: Analysis) -> Iterator[Look]:
     """Ratings can differ while their location does not, as on a just-about-right scale."""
     study, layout = analysis.study, analysis.study.layout
     rated = layout.has_ties and 2 < layout.n_categories <= min(_MOST_RATINGS, layout.nobs / 3)
-    plain = not (study.spread or study.scale.kind == "quantiles") and layout.repeats == 1
+    plain = (
+        not (study.spread or study.covariates or study.scale.kind == "quantiles")
+        and layout.repeats == 1
+    )
     if not (rated and plain) or location_found(analysis):
         return
     if (total := table_total(layout, by_category(layout), None)) is None:

@@ -19,6 +19,7 @@ from ..._followup.effect_size import effect_size
 from ..._followup.estimates.table import shown_estimate
 from ..._followup.notes import needs_adjusted_means
 from ..._input.spelling import label_text
+from ..._messages import in_words
 from ..numbers import fixed, plain, probability, significant
 from ..tables import Table, finding_rows, paged, shortened, source_rows, two_columns
 from .fit_findings import findings
@@ -57,7 +58,9 @@ def _header(analysis: Analysis) -> Table:
     right = [
         ("Test:", headline_test(analysis).name),
         ("z:" if analysis.signed else "Chi-squared:", fixed(analysis.statistic)),
-        ("Alternative:", options.alternative) if analysis.signed else ("Df:", str(analysis.df)),
+        ("Alternative:", options.alternative)
+        if analysis.signed or analysis.tail != BOTH
+        else ("Df:", str(analysis.df)),
         ("P-value:", probability(analysis.pvalue)),
         ("Method:", analysis.methods[analysis.headline]),
     ]
@@ -74,7 +77,7 @@ def _header(analysis: Analysis) -> Table:
 
 
 def _sentences(analysis: Analysis) -> Table:
-    study = analysis.study
+    study, covariates = analysis.study.plain, analysis.study.covariates
     levels = [label_text(level) for level in study.spec.levels]
     x = study.treatment_scores
     if (
@@ -88,7 +91,7 @@ def _sentences(analysis: Analysis) -> Table:
         ]
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
-        *source_rows(study.formula, study.handling),
+        *source_rows(analysis.study.formula, study.handling),
         ["Levels:", shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:
@@ -99,6 +102,13 @@ def _sentences(analysis: Analysis) -> Table:
             [
                 "Response:",
                 "the distance from the treatment's median, so the row location compares spread",
+            ]
+        )
+    if covariates:
+        rows.append(
+            [
+                "Adjusted for:",
+                f"{in_words(covariates.names)}; but the mean ranks and medians below are not",
             ]
         )
     if name := familiar_name(analysis):
@@ -116,8 +126,9 @@ def _superiority(analysis: Analysis) -> list[list[str]]:
     return [
         [
             "Effect:",
-            f"The probability of superiority, that {a} is higher{of} than {b} with a tie counting "
-            f"half, is {share} (95% interval {lower} to {upper}).",
+            f"The {'adjusted ' if study.covariates else ''}probability of superiority, that {a} is "
+            f"higher{of} than {b} with a tie counting half, is {share} (95% interval {lower} to "
+            f"{upper}).",
         ]
     ]
 
@@ -172,7 +183,7 @@ def _groups(analysis: Analysis) -> list[Table]:
     if analysis.partition.scores is not None:
         columns["rank sum"] = [fixed(total, 1) for total in groups["rank_sum"]]
         columns["mean rank"] = [fixed(mean, 2) for mean in groups["mean_rank"]]
-        if needs_adjusted_means(analysis):
+        if needs_adjusted_means(analysis) or analysis.study.covariates:
             effects = treatment_effects(analysis, "location")
             columns["adjusted mean"] = [significant(mean) for mean in effects.means]
         columns["median"] = [plain(median) for median in groups["median"]]
@@ -186,10 +197,10 @@ def _groups(analysis: Analysis) -> list[Table]:
 
 def _categories(analysis: Analysis) -> Table:
     counts = count_table(analysis)
-    observed, expected = counts.observed.iloc[0], counts.expected[0, 0]
+    observed, expected = counts.observed.iloc[0], counts.expected[0]
     rows = [
-        [label_text(level), str(int(n)), fixed(expected, 2), fixed((n - expected) / expected**0.5)]
-        for level, n in zip(analysis.study.spec.levels, observed, strict=True)
+        [label_text(level), str(int(n)), fixed(mean, 2), fixed((n - mean) / mean**0.5)]
+        for level, n, mean in zip(analysis.study.spec.levels, observed, expected, strict=True)
     ]
     return Table(rows, [analysis.study.spec.response, "count", "expected", "residual"])
 

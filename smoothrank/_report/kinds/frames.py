@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..._design.spec import Origin
 from ..._errors import SmoothRankError
 from ..._input.spelling import label_text
-from ..._notes import Note, stored_notes
+from ..._notes import Finding, Note, stored_notes
 from ..._papers import cite, joined
 from ..json import records
-from ..numbers import confidence, fixed, significant
-from ..tables import Table
+from ..numbers import confidence, fixed, p_equals, plain, probability, significant
+from ..tables import Table, finding_rows
 from ..view import Figure, View
 
 
@@ -49,12 +50,64 @@ class EstimatesView(_FrameView):
     def methods(self) -> Iterator[str]:
         about = self.frame.attrs
         paper = "Hodges and Lehmann 1963" if about["kind"] == "shift" else None
+        paper = "Koch and others 1982" if about.get("adjusted") else paper
         estimate = cite(f"Each estimate is the {about['meaning']}", paper)
         yield joined(estimate, f", with a confidence interval at {confidence(about)}.")
 
     def figures(self) -> list[Figure]:
         caption = "The estimates, with their confidence intervals."
         return [Figure(caption, "forest_plot", (self.frame,))]
+
+
+class EquivalenceView(EstimatesView):
+    key = "equivalence"
+
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(map(self._verdict, self.frame.itertuples()))
+
+    def _verdict(self, row: Any) -> Finding:
+        about, a, b = self.frame.attrs, label_text(row.a), label_text(row.b)
+        what = f"the {about['kind']} of {a} over {b}"
+        evidence = (
+            f"(estimate {plain(row.estimate, 3)}, {confidence(about)} interval "
+            f"{plain(row.lower, 3)} to {plain(row.upper, 3)}, {p_equals(row.pvalue)})"
+        )
+        if not row.equivalent:
+            text = f"The data do not show that {what} lies {self._margin} {evidence}."
+            return Finding("not-significant", f"{text} That does not show that they differ.")
+        start = f"At this margin, {a} and {b} are equivalent"
+        if not np.isfinite(about["margin"]).all():
+            way = "lower" if np.isfinite(about["margin"][0]) else "higher"
+            start = f"{a} is not {way} than {b} by the margin or more"
+        return Finding("equivalent", f"{start}: {what} lies {self._margin} {evidence}.")
+
+    @property
+    def _margin(self) -> str:
+        low, high = self.frame.attrs["margin"]
+        if np.isfinite([low, high]).all():
+            return f"between {low:g} and {high:g}"
+        return f"above {low:g}" if np.isfinite(low) else f"below {high:g}"
+
+    def tables(self) -> list[Table]:
+        about, table = super().tables()
+        sentences = [*about.rows, ["Margin:", self._margin], *finding_rows(self.findings())]
+        rows = [
+            [*row, probability(x.pvalue), "yes" if x.equivalent else "no"]
+            for row, x in zip(table.rows, self.frame.itertuples(), strict=True)
+        ]
+        return [Table(sentences, (), "ll", "Equivalence"), replace(table, rows=rows)]
+
+    def content(self) -> dict[str, Any]:
+        return super().content() | {"margin": self.frame.attrs["margin"]}
+
+    def methods(self) -> Iterator[str]:
+        yield from super().methods()
+        start = (
+            f"Whether it lies {self._margin} was tested at {self.frame.attrs['alpha'] / 2:g} by "
+        )
+        two = cite("the two one-sided rank tests that the interval inverts", "Schuirmann 1987")
+        one = "the one-sided rank test that the interval inverts"
+        yield joined(start, two if np.isfinite(self.frame.attrs["margin"]).all() else one, ".")
 
 
 class BlocksView(_FrameView):
@@ -81,6 +134,7 @@ def frame_view(frame: pd.DataFrame) -> View:
         return BlocksView(frame)
     if "meaning" not in frame.attrs:
         raise SmoothRankError(
-            "Of data frames, a report takes those of estimates(), profile() and blocks."
+            "Of data frames, a report takes those of estimates(), equivalence(), profile() and "
+            "blocks."
         )
-    return EstimatesView(frame)
+    return EquivalenceView(frame) if "margin" in frame.attrs else EstimatesView(frame)

@@ -149,6 +149,8 @@ class ManyView(View):
         if len(fit.tested):
             first = fit.analysis(fit.tested[0])
             yield from fit.settings.handling.sentences(first.study)
+            if first.study.covariates:
+                yield f"The tests were adjusted for {in_words(first.study.covariates.names)}."
             if not first.one_sample:
                 # Whether or not the first response has ties, another may.
                 tied = replace(first.study, spec=replace(first.study.spec, has_ties=True))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._design.spec import Origin
-from ..._many.power.simulation import Plan
+from ..._many.power.plan import Plan
 from ..._notes import Finding, Note
 from ..._papers import joined
 from ..numbers import fixed
@@ -32,8 +32,8 @@ class PowerView(View):
     def findings(self) -> tuple[Finding, ...]:
         plan, run = self.plan, self.plan.simulation
         text = (
-            f"With {plan.n:,} {plan.unit}, the test is significant at {run.alpha:g} in "
-            f"{plan.power:.1%} of {run.size:,} simulated studies."
+            f"With {plan.size}, the test is significant at {run.alpha:g} in "
+            f"{plan.power:.1%} of {plan.studies:,} simulated studies."
         )
         if plan.target is not None:
             text += f" That is the least n found to reach {100 * plan.target:g}%."
@@ -45,10 +45,13 @@ class PowerView(View):
             ("Test:", scenario.test.name),
             ("Alternative:", scenario.alternative),
             ("Alpha:", f"{run.alpha:g}"),
-            ("No. Simulations:", str(run.size)),
+            ("No. Simulations:", str(plan.studies)),
         ]
         right = [
-            ("No. Blocks:" if scenario.blocked else "No. in Each Group:", str(plan.n)),
+            (
+                "No. Blocks:" if scenario.blocked else "No. in Each Group:",
+                f"{plan.n} {plan.unit}" if plan.allocation else str(plan.n),
+            ),
             ("Power:", fixed(plan.power)),
             ("Std Err:", fixed(plan.se)),
             *([] if plan.target is None else [("Target:", f"{plan.target:g}")]),
@@ -57,7 +60,8 @@ class PowerView(View):
         return [two_columns("Power of a Rank Test", left, right), Table(sentences, aligns="ll")]
 
     def content(self) -> dict[str, Any]:
-        return {key: getattr(self.plan, key) for key in ("target", "n", "power", "se")}
+        numbers = {key: getattr(self.plan, key) for key in ("target", "n", "power", "se")}
+        return numbers | {"test": self.plan.simulation.scenario.test.name}
 
     def methods(self) -> Iterator[str]:
         run, scenario = self.plan.simulation, self.plan.simulation.scenario
@@ -65,9 +69,9 @@ class PowerView(View):
         yield joined(
             "The power of the asymptotic ",
             scenario.test.cited,
-            f", {sides}at {run.alpha:g}, was estimated from {run.size:,} simulated studies (seed "
-            f"{run.seed}), supposing {scenario.description}. Its variance allowed for any ties, "
-            "and there was no adjustment for other tests.",
+            f", {sides}at {run.alpha:g}, was estimated from {self.plan.studies:,} simulated "
+            f"studies (seed {run.seed}), supposing {scenario.description}. Its variance allowed "
+            "for any ties, and there was no adjustment for other tests.",
         )
 
     def figures(self) -> list[Figure]:

@@ -8,15 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..._errors import SmoothRankError
+from ..._followup.estimates.table import NULLS
 from ..._input.spelling import label_text
 from ..numbers import confidence, headed
-from .style import BLUE, FONT, GREY, Canvas, check_size, longest, open_frame, text
-
-_NO_DIFFERENCE = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0}
+from .style import BLUE, FONT, GREEN, GREY, Canvas, check_size, longest, open_frame, text
 
 
 def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
-    if frame.attrs.get("kind") not in _NO_DIFFERENCE or not len(frame):
+    if frame.attrs.get("kind") not in NULLS or not len(frame):
         raise SmoothRankError("using must be a frame from estimates(), or some of its rows.")
     check_size(len(frame), "pairs")
     kind, y = frame.attrs["kind"], np.arange(len(frame))
@@ -28,7 +27,8 @@ def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
     open_frame(ax)
     values = frame[["estimate", "lower", "upper"]].to_numpy(float)
     bounded = np.isfinite(values) & ((values > 0) | (kind != "odds-ratio"))
-    shown = np.append(values[bounded], _NO_DIFFERENCE[kind])
+    ends = np.array(frame.attrs.get("margin", ()))
+    shown = np.array([*values[bounded], NULLS[kind], *ends[np.isfinite(ends)]])
     if kind == "odds-ratio":
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:g}"))
@@ -43,7 +43,9 @@ def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
             (-0.02, 1.02) if kind == "superiority" else (shown.min() - margin, shown.max() + margin)
         )
     estimate, lower, upper = np.clip(values, low, high).T
-    ax.axvline(_NO_DIFFERENCE[kind], color=GREY, linewidth=0.8, linestyle="--")
+    ax.axvline(NULLS[kind], color=GREY, linewidth=0.8, linestyle="--")
+    if len(ends):
+        ax.axvspan(*np.clip(ends, low, high), color=GREEN, alpha=0.15, linewidth=0)
     ax.hlines(y, lower, upper, color=BLUE)
     ax.plot(estimate[bounded[:, 0]], y[bounded[:, 0]], "o", color=BLUE)
     for edge, marker, open_ in ((low, "<", ~bounded[:, 1]), (high, ">", ~bounded[:, 2])):
@@ -53,7 +55,8 @@ def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
     ax.set_ylabel("a vs b", fontsize=FONT)
     ax.set_xlabel(text(headed(frame.attrs["meaning"]), 70))
     ax.set_title(
-        f"Intervals: {confidence(frame.attrs)}. Dashed: no difference",
+        f"Intervals: {confidence(frame.attrs)}. Dashed: no difference"
+        + (". Shaded: within the margin" if len(ends) else ""),
         loc="left",
         fontsize=FONT - 1,
     )

@@ -116,8 +116,9 @@ def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
 
 
 def _frequencies(ax: Axes, analysis: Analysis, x: Array) -> None:
-    """One sample has no means to compare: its counts stand against the uniform."""
+    """One sample has no means to compare: its counts stand against those expected."""
     counts = count_table(analysis)
     ax.bar(x, counts.observed.iloc[0], color=BLUE, label="observed")
-    ax.axhline(counts.expected[0, 0], color=VERMILION, linestyle="--", label="uniform")
+    label = "uniform" if analysis.options.expected is None else "expected"
+    ax.hlines(counts.expected[0], x - 0.5, x + 0.5, color=VERMILION, linestyle="--", label=label)
     ax.set_ylabel("Count")

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ... import _limits
-from ..._many.power.simulation import Plan
+from ..._many.power.plan import Plan
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, open_frame, text
 
 # The other sizes only give the curve its shape.

@@ -35,7 +35,7 @@ _MOST_DRAWN = 1000
 
 
 def data_plot(analysis: Analysis, found: Verdicts | None, canvas: Canvas) -> Axes:
-    study, layout = analysis.study, analysis.study.layout
+    study, layout = analysis.study.plain, analysis.study.plain.layout
     if analysis.one_sample:
         return means_plot(analysis, None, canvas)
     t, c = layout.n_treatments, layout.n_categories
@@ -108,11 +108,13 @@ def _points(ax: Axes, study: Study) -> str:
 
 def _lines(ax: Axes, study: Study) -> str:
     if study.pair is None:
-        values = matched_matrix(study.layout, _heights(ax, study))
+        values, counts = matched_matrix(study.layout, _heights(ax, study)), study.layout.frequency
     else:
-        values = as_floats(np.array(study.pair))
-    n = values.shape[1]
-    values = values[:, np.lexsort(values)[np.linspace(0, n - 1, min(n, _MOST_DRAWN)).astype(int)]]
+        values, counts = as_floats(np.array(study.pair)), study.pair_counts
+    order, n = np.lexsort(values), study.layout.all_blocks
+    passed = np.cumsum(np.ones(n, int) if counts is None else counts[order])
+    drawn = np.linspace(0, n - 1, min(n, _MOST_DRAWN)).astype(int)
+    values = values[:, order[np.searchsorted(passed, drawn, "right")]]
     # Pairs of ratings would hide one another, so each is nudged sideways.
     x = np.add.outer([0.0, 1.0], (np.arange(values.shape[1]) * 0.618034 % 1 - 0.5) * 0.12)
     faint = float(np.clip(15 / values.shape[1], 0.08, 0.7))

@@ -55,14 +55,24 @@ class BlockLaw:
         return self.size**2 / (self.size - 1) * _moments(self.held)[1] * _moments(self.dealt)[1]
 
     @cached_property
+    def picked(self) -> Side | None:
+        """If one side is a single 1 among zeros, the sum is one item of the other side."""
+        single = ((0, 1), (self.size - 1, 1))
+        return self.dealt if self.held == single else self.held if self.dealt == single else None
+
+    @cached_property
     def span(self) -> int:
         """The number of points from the least possible sum to the greatest."""
+        if self.picked:
+            return self.picked[0][-1] + 1
         held, dealt = np.repeat(*self.held), np.repeat(*self.dealt)
         return int(held @ dealt) - int(held[::-1] @ dealt) + 1
 
     @cached_property
     def cost(self) -> float:
         counts = np.array(self.held[1])
+        if self.picked:
+            return 2.5e4 + self.span
         if _log_states(self.held) > 17 or self.size > 100_000:
             return math.inf
         states = math.exp(_log_states(self.held))
@@ -74,6 +84,8 @@ class BlockLaw:
         return 2.5e4 * self.size * len(counts) + moves * (60 + 1.6 * width)
 
     def probabilities(self) -> Array:
+        if self.picked:
+            return np.bincount(*self.picked) / self.size
         values, counts = (np.array(part) for part in self.held)
         held, dealt, k = np.repeat(values, counts), np.repeat(*self.dealt), self.size
         used = np.indices(counts + 1, dtype=np.int32).reshape(len(counts), -1)

@@ -1,0 +1,92 @@
+"""``covariate(x)``: a study whose categories are the combinations of the response and of x."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._arrays import Array
+from .._engine import covariates
+from .._errors import DataError
+from .._formula.terms import Formula, quote
+from .._input.source import Source
+from .._messages import in_words, show
+from .._notes import Note
+from .codes import Coded
+from .factors import combine
+from .observations import Observations
+from .response import ResponseColumns, categorise
+from .rows import Rows
+from .spec import Covariates, Study
+
+
+def adjusted(
+    study: Study, formula: Formula, data: Observations, rows: Rows, source: Source
+) -> Study:
+    """The study of some data, now with the formula's covariates."""
+    if study.handling.replicates != "keep" or data.scale.kind == "nominal":
+        raise DataError(
+            "A covariate needs an ordered response, and one row for each unit. Write C(y, ordered) "
+            "for ratings; in place of replicates=, average the response and the covariate first."
+        )
+    names, notes = tuple(x.name for x in rows.covariates), list[Note]()
+    columns = [
+        Coded(data.category, data.scale.labels),
+        *(_coded(x, rows, source, notes) for x in rows.covariates),
+    ]
+    if len(data.scale.labels) == len(data.category):
+        # An untied response already tells the rows apart.
+        layout, variables = study.layout, np.empty((len(columns), len(data.category)), np.int64)
+        for row, column in zip(variables, columns, strict=True):
+            row[data.category] = column.codes
+    else:
+        category, parts = combine(columns)
+        variables = parts.T
+        data = replace(
+            data,
+            category=category,
+            scale=replace(data.scale, labels=data.scale.labels[variables[0]]),
+        )
+        layout = data.layout(study.layout.n_treatments, study.layout.n_blocks)
+    ranks = covariates.centred_ranks(layout, variables)
+    products = (ranks * layout.run_size) @ ranks.T
+    _check(names, products, study)
+    unadjusted = replace(study, formula=formula.unadjusted, terms=replace(formula, covariates=()))
+    found = Covariates(names, variables, covariates.residuals(ranks, products), unadjusted)
+    return replace(
+        study, layout=layout, scale=data.scale, notes=(*study.notes, *notes), covariates=found
+    )
+
+
+def _coded(column: ResponseColumns, rows: Rows, source: Source, notes: list[Note]) -> Coded:
+    """A covariate's codes, in ascending order. Its notes are added to ``notes``."""
+    category, scale, remarks = categorise(column, rows.kept, source)
+    if scale.kind == "nominal":
+        raise DataError(
+            f"The covariate {show(column.name)} has no order. To compare within its categories, "
+            f"put it after the bar: '| {quote(column.name)}'."
+        )
+    notes += remarks
+    return Coded(category, scale.labels)
+
+
+def _check(names: tuple[str, ...], products: Array, study: Study) -> None:
+    """Raise unless each variable has ranks that the covariates before it do not account for."""
+    inside = " inside every block" if study.blocked else ""
+    order = [*range(1, len(products)), 0]
+    left = products[np.ix_(order, order)]
+    for i, name in enumerate(names):
+        if not products[i + 1, i + 1]:
+            raise DataError(f"The covariate {show(name)} is constant{inside}. Leave it out.")
+        if left[i, i] < 1e-10 * products[i + 1, i + 1]:
+            raise DataError(
+                f"The covariate {show(name)} is collinear with {in_words(names[:i])}: its ranks "
+                "add nothing to theirs. Leave one out."
+            )
+        left = left - np.outer(left[i], left[i]) / left[i, i]
+    if left[-1, -1] < 1e-10 * products[0, 0]:
+        raise DataError(
+            f"The ranks of {study.spec.response} follow wholly from {in_words(names)}, so nothing "
+            "is left to compare. Check that the covariate is not the response again."
+        )

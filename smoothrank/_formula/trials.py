@@ -1,0 +1,83 @@
+"""``covariate(...)`` and ``Error(...)``, which are added to a treatment."""
+
+from __future__ import annotations
+
+import ast
+from dataclasses import replace
+
+from .._errors import FormulaError
+from .._messages import listing, show
+from .calls import CallReader
+from .syntax import Tree
+from .terms import Factor, Formula, columns_in
+
+
+def with_covariates(formula: Formula, tree: Tree, calls: list[ast.Call]) -> Formula:
+    covariates = [CallReader(tree).response(x) for call in calls for x in call.args]
+    unusual = any(x.classes or x.spread or x.halves or not columns_in(x.value) for x in covariates)
+    if unusual or any(call.keywords or not call.args for call in calls):
+        raise FormulaError(
+            "A covariate is a column of numbers or of ordered ratings: write covariate(x), or "
+            "covariate(C(x, ordered, levels=[...]))."
+        )
+    if formula.terms:
+        raise FormulaError(
+            "A covariate adjusts the test of one treatment, in groups or after one bar; several "
+            "factors, rows and columns, and Error(...) cannot be adjusted. Compare the "
+            "combinations, as in 'y ~ a:b + covariate(x)', or put a factor after the bar."
+        )
+    if formula.response.classes or formula.response.spread:
+        raise FormulaError(
+            f"{formula.response.text} cannot be adjusted for a covariate. Write the response "
+            "itself."
+        )
+    return replace(formula, covariates=tuple(covariates))
+
+
+def with_strata(formula: Formula, tree: Tree, call: ast.Call) -> Formula:
+    """``Error(site/block/a)`` has blocks of site:block, and whole plots of a inside them."""
+    usage = (
+        f"Cannot use {tree.text(call)!r}. Write Error(block), Error(block/a) with a on the whole "
+        "plots, Error(block/a/b), or for a strip plot Error(block/(a + b))."
+    )
+
+    def expand(node: ast.expr) -> list[tuple[str, ...]]:
+        if not isinstance(node, ast.BinOp):
+            return [(CallReader(tree).factor(node, "term in Error(...)").column,)]
+        left, right = expand(node.left), expand(node.right)
+        if isinstance(node.op, ast.Div):
+            return [*left, *((*(name for x in left for name in x), *y) for y in right)]
+        if not isinstance(node.op, ast.Add | ast.Mult):
+            raise FormulaError(usage)
+        return [
+            *left,
+            *right,
+            *(x + y for x in left for y in right if isinstance(node.op, ast.Mult)),
+        ]
+
+    if len(call.args) != 1 or call.keywords:
+        raise FormulaError(usage)
+    if formula.block:
+        raise FormulaError("Error(...) names the blocks itself. Give it or a bar, not both.")
+    if len(formula.treatment) > 1 and not formula.terms:
+        raise FormulaError("With Error(...), cross the factors with * in place of the colon.")
+    names = [factor.column for factor in formula.treatment]
+    sizes = [tuple(dict.fromkeys(x)) for x in expand(call.args[0])]
+    block = max((x for x in sizes if set(x).isdisjoint(names)), key=len, default=())
+    plots = [x for x in sizes if x != block[: len(x)]]
+    if not block or any(x[: len(block)] != block for x in plots):
+        raise FormulaError(
+            f"{usage} The block comes first, and is none of the treatment's factors."
+        )
+    if stray := [name for x in plots for name in x[len(block) :] if name not in names]:
+        raise FormulaError(
+            f"{usage} After the block come the factors that the plots were given, and "
+            f"{show(stray[0])} is not one of {listing(names)}."
+        )
+    strata = dict.fromkeys(tuple(map(names.index, x[len(block) :])) for x in plots)
+    return replace(
+        formula,
+        block=tuple(map(Factor, block)),
+        terms=formula.terms or ((0,),),
+        strata=tuple(sorted(strata, key=len)),
+    )
