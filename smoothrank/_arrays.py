@@ -53,6 +53,15 @@ def weighted_counts(codes: Array, weights: Array | None, n: int) -> Array:
     return total
 
 
+def runs_of(ordered: Array) -> tuple[Array, Array]:
+    """The distinct values of a sorted vector, and how often each occurs."""
+    mask = firsts(ordered)
+    if mask.all():
+        return ordered, ones(len(ordered))
+    starts = np.flatnonzero(mask)
+    return ordered[starts], np.diff(starts, append=len(ordered))
+
+
 def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]:
     """The distinct keys in order, and each one's total weight.
 
@@ -64,11 +73,7 @@ def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]
         return seen, totals[seen].astype(np.int64 if weights is None else weights.dtype)
     if weights is None:
         keys.sort()
-        mask = firsts(keys)
-        if mask.all():
-            return keys, ones(len(keys))
-        starts = np.flatnonzero(mask)
-        return keys[starts], np.diff(starts, append=len(keys))
+        return runs_of(keys)
     order = np.argsort(keys)
     keys = keys[order]
     starts = np.flatnonzero(firsts(keys))

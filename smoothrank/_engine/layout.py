@@ -10,7 +10,17 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, code_type, firsts, index_type, offsets, ones, tally, weighted_counts
+from .._arrays import (
+    Array,
+    code_type,
+    firsts,
+    index_type,
+    offsets,
+    ones,
+    runs_of,
+    tally,
+    weighted_counts,
+)
 from .._errors import DataError, LimitError
 from . import ranks
 
@@ -267,7 +277,12 @@ def build_layout(
         keys += np.left_shift(block, c_bits, dtype=keys.dtype, casting="unsafe")
     keys <<= t_bits
     np.add(keys, treatment, out=keys, casting="unsafe")
-    keys, cell_count = tally(keys, weights, bound)
+    rows = None if block is None or weights is not None else _in_rows(keys, treatment, block, t, b)
+    if rows is None or bound <= 2 * len(keys):
+        keys, cell_count = tally(keys, weights, bound)
+    else:
+        rows[0].sort(axis=1)
+        keys, cell_count = runs_of(rows[0].ravel())
 
     index = index_type(len(keys))
     cell_treatment = (keys & ((1 << t_bits) - 1)).astype(index, copy=False)
@@ -287,7 +302,30 @@ def build_layout(
     block_starts = np.flatnonzero(firsts(keys >> c_bits)) if b > 1 else [0]
     run_category = (keys & ((1 << c_bits) - 1)).astype(index, copy=False)
     block_runs = np.append(block_starts, len(keys))
-    return Layout(t, c, cell_treatment, cell_count, cell_run, run_category, run_size, block_runs)
+    layout = Layout(t, c, cell_treatment, cell_count, cell_run, run_category, run_size, block_runs)
+    if rows is not None:
+        layout.__dict__.update(complete=rows[1], block_size=np.full(b, len(category) // b))
+    return layout
+
+
+def _in_rows(
+    keys: Array, treatment: Array, block: Array, t: int, b: int
+) -> tuple[Array, bool] | None:
+    """The keys with a row for each block, and whether the blocks are complete.
+
+    Then each row can be sorted alone. It is None unless the blocks are complete, or of one size
+    and already in order.
+    """
+    k, left = divmod(len(keys), b)
+    if left or b < 100:
+        return None
+    if k == t:
+        rows = np.full(b * t, -1, dtype=keys.dtype)
+        rows[block * np.intp(t) + treatment] = keys
+        if rows.min() >= 0:
+            return rows.reshape(b, t), True
+    in_order = (block.reshape(b, k) == np.arange(b, dtype=block.dtype)[:, None]).all()
+    return (keys.reshape(b, k), False) if in_order else None
 
 
 def pooled_layout(table: Array, run_size: Array | None = None) -> Layout:

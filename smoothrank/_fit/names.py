@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._design.spec import ONE_SAMPLE
 from .._engine.partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
 from .._engine.partition.ties import OWN_VARIANCE
 from .analysis import Analysis
@@ -41,7 +43,7 @@ def trend_name(degree: int) -> str:
 
 def component_lines(analysis: Analysis) -> list[Line]:
     """The component table's lines, in order."""
-    rows = analysis.partition.rows
+    rows, kind = analysis.partition.rows, kind_of(analysis)
     if analysis.one_sample:
         # Its components are the engine's trends over the categories.
         orders = [{WHOLE: TOTAL, REMAINDER: RESIDUAL}.get(r.degree, r.degree) for r in rows]
@@ -51,7 +53,7 @@ def component_lines(analysis: Analysis) -> list[Line]:
     else:
         orders = [row.order for row in rows]
         places = [i for i, row in enumerate(rows) if row.degree == WHOLE]
-    return [Line(component_name(orders[i]), _test(analysis, orders[i]), i) for i in places]
+    return [Line(component_name(orders[i]), _test(kind, orders[i]), i) for i in places]
 
 
 def kind_of(analysis: Analysis) -> Kind:
@@ -120,12 +122,15 @@ def familiar_name(analysis: Analysis) -> Familiar | None:
     return signs if options.on_ranks else None
 
 
-def _test(analysis: Analysis, order: int) -> NamedTest:
+@functools.lru_cache(maxsize=512)
+def _test(kind: Kind, order: int) -> NamedTest:
     if order == TOTAL:
-        return kind_of(analysis).first(TOTALS)
+        return kind.first(TOTALS)
     if order == RESIDUAL:
         return NamedTest("higher orders")
-    location = kind_of(analysis).test(0)
+    location = kind.test(0)
     return (
-        location if order == 1 or analysis.one_sample else NamedTest(f"{location.name} extension")
+        location
+        if order == 1 or kind.family == ONE_SAMPLE
+        else NamedTest(f"{location.name} extension")
     )

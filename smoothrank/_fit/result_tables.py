@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,20 @@ def components(analysis: Analysis) -> pd.DataFrame:
     lines = component_lines(analysis)
     rows = [line.row for line in lines]
     columns = {"test": [line.test.name for line in lines], **_statistics(analysis, rows)}
-    index = pd.Index([line.name for line in lines], name="component")
-    return pd.DataFrame(columns | _methods(analysis, rows), index=index)
+    return _frame(columns | _methods(analysis, rows), [line.name for line in lines], "component")
+
+
+def _frame(columns: dict[str, Any], labels: list[str], name: str) -> pd.DataFrame:
+    """A small table. pandas is slow to take in texts, and these are nearly always the same."""
+    arrays = (_texts(*x).array.copy() if isinstance(x, list) else x for x in columns.values())
+    frame = pd.DataFrame(dict(enumerate(arrays)), _texts(*labels, name=name).view(), copy=False)
+    frame.columns = _texts(*columns).view()
+    return frame
+
+
+@functools.lru_cache(maxsize=256)
+def _texts(*texts: str, name: str | None = None) -> pd.Index:
+    return pd.Index(texts, name=name)
 
 
 def trends(analysis: Analysis) -> pd.DataFrame | None:

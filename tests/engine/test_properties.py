@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import smoothrank as sr
 
 from .. import brute_force
-from ..designs import assert_same_numbers, families, formula, random_design, seeds
+from ..designs import assert_same_numbers, blocks_frame, families, formula, random_design, seeds
 
 scores = st.sampled_from(["ranks", "normal", "skillings-mack", "integers"])
 ties = st.sampled_from(["pirie", "daniel", "statxact", "conover"])
@@ -101,3 +101,16 @@ def test_over_all_permutations_means_are_the_df_and_the_z_are_orthonormal(y, g, 
     z = np.array([fit.trends["z"] for fit in fits])
     np.testing.assert_allclose(z.mean(axis=0), 0, atol=1e-10)
     np.testing.assert_allclose(z.T @ z / len(z), np.eye(z.shape[1]), atol=1e-9)
+
+
+@pytest.mark.parametrize("top", [4, 10**6])
+@pytest.mark.parametrize("shape", ["complete", "shuffled", "incomplete", "one repeat"])
+def test_many_blocks_of_one_size_are_sorted_a_block_at_a_time(shape, top):
+    rng = np.random.default_rng(0)
+    data = blocks_frame(rng.integers(0, top, (150, 4)))
+    if shape == "incomplete":
+        data["g"] = (data["g"] + data["b"]) % 6
+    data.loc[0, "g"] += shape == "one repeat"
+    data = data.sample(frac=1, random_state=0) if shape == "shuffled" else data
+    # With weights, all the rows are sorted together.
+    assert_same_numbers(*(sr.fit("y ~ g | b", data, freq_weights=x) for x in (None, [1] * 600)))

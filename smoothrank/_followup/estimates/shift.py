@@ -25,6 +25,8 @@ from ..._engine.ranks import midranks
 from . import Estimate
 
 _FEW = 10
+# Fewer differences than this are quicker to list than to search.
+_LISTED = 200_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +36,7 @@ class Groups:
     a: Sample
     b: Sample
 
-    @property
+    @functools.cached_property
     def sizes(self) -> tuple[int, int]:
         return int(self.a.counts.sum()), int(self.b.counts.sum())
 
@@ -49,7 +51,23 @@ class Groups:
 
     @property
     def cheap(self) -> bool:
-        return self.total < 10**5 and BlockLaw.of_two_groups(*sorted(self.sizes)).cost < CHEAP / 2
+        return self.total < 10**5 and _untied_law(*sorted(self.sizes)).cost < CHEAP / 2
+
+    @property
+    def untied(self) -> bool:
+        return len(self.a.values) * len(self.b.values) == self.total
+
+    def place(self, alpha: float) -> int | None:
+        """Which difference is the lower limit; None if ties make that depend on the shift."""
+        if not self.cheap:
+            return _normal_place(self, alpha)
+        return _exact_place(*sorted(self.sizes), alpha) if self.untied else None
+
+    def kths(self, places: list[int]) -> list[float]:
+        if self.untied and self.total < _LISTED:
+            at = np.subtract(places, 1)
+            return list(np.partition(self.every(), at)[at])
+        return list(map(self.kth, places))
 
     def negated(self) -> Groups:
         return Groups(self.b, self.a)
@@ -96,6 +114,12 @@ class Pairs:
     @property
     def cheap(self) -> bool:
         return self.n**3 < CHEAP / 2
+
+    def place(self, alpha: float) -> int | None:
+        return None if self.cheap else _normal_place(self, alpha)
+
+    def kths(self, places: list[int]) -> list[float]:
+        return list(map(self.kth, places))
 
     def negated(self) -> Pairs:
         return Pairs(self.differences.negated())
@@ -145,16 +169,22 @@ def differences(pair: Layout, x: Array, error: Array, matched: bool) -> Groups |
     return Groups(a, b)
 
 
-def shift(pair: Layout, alpha: float, x: Array, error: Array, matched: bool) -> Estimate:
-    """A pair's shift and its limits, which are infinite with too few observations."""
+def shift(
+    pair: Layout, alpha: float, x: Array, error: Array, room: float, matched: bool
+) -> Estimate:
+    """A pair's shift and its limits, which are infinite with too few observations.
+
+    ``room`` is the rounding error of a usual difference.
+    """
     data = differences(pair, x, error, matched)
-    middle = [data.kth(k) for k in {(data.total + 1) // 2, data.total // 2 + 1}]
-    room = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(x)))
-    found = (
-        sum(middle) / len(middle),
-        _lower(data, alpha, room),
-        -_lower(data.negated(), alpha, room),
-    )
+    k, total = data.place(alpha), data.total
+    places = sorted({(total + 1) // 2, total // 2 + 1, *((k, total + 1 - k) if k else ())})
+    kth = dict(zip(places, data.kths(places), strict=True))
+    if k is None:
+        limits = _lower(data, alpha, room), -_lower(data.negated(), alpha, room)
+    else:
+        limits = (kth[k], kth[total + 1 - k]) if k else (-math.inf, math.inf)
+    found = (kth[(total + 1) // 2] + kth[total // 2 + 1]) / 2, *limits
     # What only rounding error keeps from zero is zero: a limit's sign is read as a verdict.
     estimate, lower, upper = (0.0 if abs(value) <= room else value for value in found)
 
@@ -181,11 +211,18 @@ def _gaps(data: Groups | Pairs, room: float) -> tuple[Array, Array]:
     return every, np.array([every[0] - reach, *(every[1:] + every[:-1]) / 2, every[-1] + reach])
 
 
+def _normal_place(data: Groups | Pairs, alpha: float) -> int:
+    return max(math.ceil(data.total / 2 + ndtri(alpha / 2) * math.sqrt(data.variance)), 0)
+
+
+@functools.lru_cache(maxsize=4096)
+def _exact_place(m: int, n: int, alpha: float) -> int:
+    below = np.cumsum(_rank_sum_law(_untied_law(m, n))[m * (m - 1) // 2 :])
+    return int((below <= alpha / 2 * (1 + 1e-12)).sum())
+
+
 def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
-    """The least difference above which the test no longer rejects."""
-    k = math.ceil(data.total / 2 + ndtri(alpha / 2) * math.sqrt(data.variance))
-    if not data.cheap:
-        return data.kth(k) if k > 0 else -math.inf
+    """The least difference above which the test no longer rejects, by its exact law."""
     every, gaps = _gaps(data, room)
 
     @functools.cache
@@ -193,7 +230,7 @@ def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
         return gap < 0 or (gap < len(every) and data.pvalue(gaps[gap]) <= alpha / 2 * (1 + 1e-12))
 
     # From the normal answer, which is near, in steps that double until they pass the exact one.
-    low = high = int(np.searchsorted(gaps, data.kth(max(k, 1))))
+    low = high = int(np.searchsorted(gaps, data.kth(max(_normal_place(data, alpha), 1))))
     step = 1
     while rejects(high) or not rejects(low):
         low, high = (high, high + step) if rejects(high) else (low - step, low)
@@ -209,3 +246,4 @@ def _doubled_ranks(counts: Array) -> Array:
 
 
 _rank_sum_law = functools.lru_cache(maxsize=16)(BlockLaw.probabilities)
+_untied_law = functools.lru_cache(maxsize=256)(BlockLaw.of_two_groups)

@@ -146,4 +146,5 @@ def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
     meaning = "Hodges-Lehmann shift, a minus b" + (
         "" if study.pair else f", in {study.spec.response}"
     )
-    return partial(shift, x=x, error=error, matched=study.blocked), meaning
+    room = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(x)))
+    return partial(shift, x=x, error=error, room=room, matched=study.blocked), meaning
