@@ -6,12 +6,17 @@ import importlib
 import numbers
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextvars import ContextVar
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from ._errors import LimitError, SmoothRankError, UnknownOptionError
+
+# Set while the main part of a report is written. Words are then for someone who has not seen the
+# code: columns go by their labels, and p-values are as a journal prints them.
+FOR_READERS = ContextVar("for_readers", default=False)
 
 SURVEYS = (
     "Survey weights and designs are not supported: they need a design-based test, such as "
@@ -134,12 +139,16 @@ def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
         )
 
 
+_PACKAGES = {"docx": "python-docx"}
+
+
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional library, or name the extra that installs it."""
     try:
         return importlib.import_module(module)
     except ImportError as error:
         raise SmoothRankError(
-            f"{purpose} needs {module.partition('.')[0]}, which is not installed. "
+            f"{purpose} needs {_PACKAGES.get(module, module.partition('.')[0])}, which is not "
+            "installed. "
             f'Install the extra {extra!r}: pip install "smoothrank[{extra}]".'
         ) from error

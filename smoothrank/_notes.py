@@ -5,14 +5,37 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, Self
 
-# The notes that can change what a reader should conclude, the gravest first.
-_GRAVE = (
-    *("repeated-units", "file-weights", "non-answers", "labels-not-filled", "summary-row"),
-    *("summary-column", "suspect-column", "hidden-rows", "unused-counts", "many-levels", "dropout"),
-    *("least-pvalue", "repeats", "baseline-imbalance", "uniformity-only", "disconnected"),
-    *("unequal-spread", "collapsed-variance", "umbrella-unconfirmed", "rank-interaction"),
-    *("interval-disagrees", "few-values", "conover-pooled", "averaged-over", "not-adjusted"),
-)
+# The notes that can change what a reader should conclude, the gravest first. Each has its gist for
+# someone who has not seen the code, unless its own words serve.
+_GRAVE = {
+    "repeated-units": "Some subjects seem to have several rows, which were counted as independent.",
+    "file-weights": "The file's weights were not used.",
+    "non-answers": "Codes that may mean no answer were ranked as answers.",
+    "labels-not-filled": "Rows with no label of their own were dropped, perhaps wrongly.",
+    "summary-row": "A row that may be a summary of the others was analysed as data.",
+    "summary-column": "A column that may be a summary of the others was analysed as data.",
+    "suspect-column": "A column that may be no treatment was analysed as one.",
+    "hidden-rows": "Rows or columns that the workbook hides were analysed.",
+    "unused-counts": "A column that may hold counts was not used.",
+    "many-levels": "Numbers that look like a measurement were taken as labels.",
+    "dropout": None,
+    "least-pvalue": "With so few observations, an exact test could not confirm all these results.",
+    "repeats": "Repeats in a block count as independent, which is wrong if they are one subject's.",
+    "baseline-imbalance": "The groups differ in a covariate, so the adjustment may be wrong.",
+    "uniformity-only": "This tests whether the values are equally common, not whether they moved.",
+    "disconnected": None,
+    "lost-plots": None,
+    "unequal-spread": "The groups differ in size and perhaps in spread, which can upset this test.",
+    "collapsed-variance": "Some cells barely overlap, which inflates a statistic.",
+    "umbrella-unconfirmed": "The curve need not turn back: it may only level off.",
+    "rank-interaction": "An interaction on ranks need not be one in the response's own units.",
+    "interval-disagrees": "The test and the interval disagree; the test gives the verdict.",
+    "few-values": "The shift rests on few distinct values, so it moves in whole steps.",
+    "conover-pooled": "The tests of pairs pool one variance, and can find false differences.",
+    "averaged-over": "The pairs are averages over a factor with which they interact.",
+    "not-adjusted": None,
+}
+_PLACES = {code: place for place, code in enumerate(_GRAVE)}
 
 
 class _Coded(str):
@@ -61,17 +84,14 @@ class Finding(_Coded):
     lead: bool = False
 
 
-def is_grave(note: Note) -> bool:
-    return note.code in _GRAVE
+def gist(note: Note) -> str | None:
+    """What a reader of the results must be told of a note, if anything."""
+    return (_GRAVE[note.code] or note) if note.code in _GRAVE else None
 
 
 def gravest_first(notes: Iterable[Note]) -> tuple[Note, ...]:
     """Each note once. Those that can change a conclusion come first; the rest keep their order."""
-
-    def place(note: Note) -> int:
-        return _GRAVE.index(note.code) if is_grave(note) else len(_GRAVE)
-
-    return tuple(sorted(dict.fromkeys(notes), key=place))
+    return tuple(sorted(dict.fromkeys(notes), key=lambda x: _PLACES.get(x.code, len(_PLACES))))
 
 
 def stored_notes(texts: Any) -> tuple[Note, ...]:

@@ -32,7 +32,7 @@ REFERENCES = {
     ),
     "Critchlow and Fligner 1991": (
         "On distribution-free multiple comparisons in the one-way analysis of variance. "
-        "Communications in Statistics 20, 127-139."
+        "Communications in Statistics - Theory and Methods 20(1), 127-139."
     ),
     "Cuzick 1985": "A Wilcoxon-type test for trend. Statistics in Medicine 4, 87-90.",
     "Dunn 1964": "Multiple comparisons using rank sums. Technometrics 6, 241-252.",
@@ -77,6 +77,10 @@ REFERENCES = {
     "Mack and Wolfe 1981": (
         "K-sample rank tests for umbrella alternatives. Journal of the American Statistical "
         "Association 76, 175-181."
+    ),
+    "Mann and Whitney 1947": (
+        "On a test of whether one of two random variables is stochastically larger than the "
+        "other. Annals of Mathematical Statistics 18, 50-60."
     ),
     "Nemenyi 1963": "Distribution-free Multiple Comparisons. Thesis, Princeton University.",
     "Page 1963": (

@@ -122,17 +122,17 @@ def test_a_report_keeps_other_data_apart(tmp_path):
     theirs = [other.pairwise(), other.estimates(), other.blocks, other.power(n=5, n_simulations=9)]
     own, apart = parts(result, tmp_path, theirs)
     assert own.split("</body>")[0] == parts(result, tmp_path, [])[0].split("</body>")[0]
-    assert apart.startswith("Other data (1): y ~ g | b</h1>") and "none differs" in apart
-    assert all(x in apart and x not in own for x in ("Estimates", "Each Block", "simulated"))
+    assert apart.startswith("Other data (1): y by g</h1>") and "none differs" in apart
+    assert all(x in apart and x not in own for x in ("Estimates", "agreement with", "simulated"))
     assert len(parts(result, tmp_path, [result.blocks, result.estimates(), KINDS["power"]])) == 1
 
 
 def test_a_report_of_many_or_of_factors_keeps_other_data_apart(tmp_path):
     many, other = (sr.fit_many("y + b ~ g", x) for x in (DATA, OTHER))
     own, apart = parts(many, tmp_path, other.profile("mean_rank"))
-    assert "Profile: median" in own and "Profile: mean rank" in apart
+    assert "Median of each" in own and "Mean rank of each" in apart
     (own,) = parts(many, tmp_path, many.profile("mean_rank"))
-    assert "Profile: median" not in own
+    assert "Median of each" not in own
     factors, other = (sr.fit("y ~ g * b", x) for x in (DATA, OTHER))
     assert len(parts(factors, tmp_path, [factors.pairwise("g"), other.pairwise("g")])) == 2
 

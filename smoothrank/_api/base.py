@@ -74,18 +74,22 @@ class Result:
         """
         return as_dict(self._view)
 
-    def report(self, path: str | os.PathLike[str], *, include: Any = ()) -> Path:
-        """Write a report that you can send: one web page, with everything inside it.
+    def report(
+        self, path: str | os.PathLike[str], *, title: str | None = None, include: Any = ()
+    ) -> Path:
+        """Write a report that you can send: a web page or a Word file, with everything inside it.
 
-        It has the findings, a paragraph of methods, the tables, the figures, the notes and the
-        references. It has no script and loads nothing. Print it from a browser, or copy its
-        tables into Word.
+        It has the results in a paragraph, the figure, the tables, the methods and the references,
+        and then the details. The page has no script and loads nothing.
 
         Parameters
         ----------
         path : str or path
-            The file to write, whose name ends in ``.html``. An earlier report there is replaced,
-            but never a file that data was read from. If the write fails, nothing is changed.
+            The file to write, whose name ends in ``.html`` or ``.docx``. An earlier report there is
+            replaced, but never a read-only file or one that data was read from. If the write
+            fails, nothing is changed.
+        title : str, optional
+            By default it is made from the columns' names, as in "Pain by arm and visit".
         include : result or list of results, optional
             More to add to the page, such as those of ``pairwise()``, ``estimates()``,
             ``profile()`` or ``power()``. A result of other data is kept apart, under its own name.
@@ -97,7 +101,8 @@ class Result:
 
         Notes
         -----
-        The figures need the extra ``plot``. Without it, a note takes their place.
+        The figures need the extra ``plot``. Without it, a note takes their place. A Word file needs
+        the extra ``word``.
 
         Examples
         --------
@@ -109,7 +114,7 @@ class Result:
         'employees.html'
         """
         others = include if isinstance(include, list | tuple) else [include]
-        return write_report(path, [self._view, *map(view_of, others)])
+        return write_report(path, [self._view, *map(view_of, others)], title)
 
     def _repr_html_(self) -> str:
         return self.summary().as_html()

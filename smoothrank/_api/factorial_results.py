@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from .._design.spec import DesignSpec
+from .._errors import SmoothRankError
 from .._factorial import tables
 from .._factorial.fit import FactorialFit
 from .._factorial.pairs import compare_levels
+from .._factorial.tests import term_tests
 from .._followup.pairs.named_tests import Best, Request
 from .._messages import refuse_unknown
 from .._notes import Finding
+from .._report import apa
 from .._report.kinds.factorial import FactorialView
 from .._report.numbers import p_equals
 from .base import Frozen, Result
@@ -108,6 +111,33 @@ class FactorialResults(Frozen, Result):
         """
         return tables.effects(self._fit, term, alpha)
 
+    def describe(self) -> pd.DataFrame:
+        """Give each cell's n, median, q1, q3, min, max, mean and sd, in the response's units."""
+        return tables.describe(self._fit)
+
+    def apa(self, term: str | None = None) -> str:
+        """Give a term's test as a journal prints it.
+
+        Parameters
+        ----------
+        term
+            A factor, or several joined by colons. By default every term, a line each.
+
+        Returns
+        -------
+        str
+            Such as ``"F(2.89, 112.78) = 3.77, p = .014"``.
+        """
+        tests = term_tests(self._fit)
+        if term is None and len(tests) > 1:
+            return "\n".join(f"{test.name}: {apa.of_term(test)}" for test in tests)
+        factors = tuple(sorted(tables.find_term(self._fit.study, term)))
+        if test := next((test for test in tests if test.term == factors), None):
+            return apa.of_term(test)
+        raise SmoothRankError(
+            f"The formula does not test {term}. Join its factors with * in place of +."
+        )
+
     def pairwise(
         self,
         term: str | None = None,
@@ -159,9 +189,9 @@ class FactorialResults(Frozen, Result):
         matplotlib.axes.Axes
             The axes drawn on.
         """
-        from .._report.plots import canvas_for, interaction_plot
+        from .._report.plots import interaction_plot, on_axes
 
-        return interaction_plot(self._fit, term, canvas_for(ax))
+        return on_axes(ax, interaction_plot, self._fit, term)
 
     def __repr__(self) -> str:
         terms = "; ".join(

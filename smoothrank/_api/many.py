@@ -124,7 +124,11 @@ class ManyResults(Frozen, Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """Each response's nobs, test, statistic, df, pvalue, pvalue_adjusted, reject and note."""
+        """Each response's nobs, test, statistic, df, pvalue, pvalue_adjusted, reject and note.
+
+        It also has effect_size, which the summary names, and log10_pvalue, which does not
+        underflow.
+        """
         return self._fit.table.copy()
 
     @property
@@ -151,8 +155,10 @@ class ManyResults(Frozen, Result):
 
         Parameters
         ----------
-        value : {"median", "mean_rank"}
-            What stands before the letters.
+        value : {"median", "mean_rank", "quartiles"}
+            What stands before the letters. "quartiles" makes a trial's first table, with cells
+            such as ``"13.5 [11.75, 15.5]"``, no letters, and n in the headings. With any value,
+            ``C(y)`` has a row for each category, with its count and share.
         responses : list, optional
             The only responses to show, in this order.
         test, adjust, best
@@ -196,9 +202,9 @@ class ManyResults(Frozen, Result):
         -------
         matplotlib.axes.Axes
         """
-        from .._report.plots import canvas_for, heat_map
+        from .._report.plots import heat_map, on_axes
 
-        return heat_map(self._fit, top, canvas_for(ax))
+        return on_axes(ax, heat_map, self._fit, top)
 
     def __getitem__(self, key: Any) -> SmoothRankResults:
         return SmoothRankResults(self._fit.analysis(self._fit.row_of(key)))

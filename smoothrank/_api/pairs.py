@@ -13,6 +13,7 @@ from .._followup.pairs.comparisons import Comparisons, compare
 from .._followup.pairs.named_tests import Best, PairTestName, Request
 from .._messages import refuse_unknown
 from .._options import UNSET
+from .._report import apa
 from .._report.kinds.frames import EquivalenceView
 from .._report.kinds.pairs import PairsView
 from .base import Frozen, Result
@@ -112,6 +113,8 @@ class Pairs(OfAFit):
             "superiority": the probability that a is higher than b, a tie counting half.
             "shift": Hodges and Lehmann's, a minus b, in the response's units.
             "odds-ratio": for a response with two values; Mantel and Haenszel's over blocks.
+            "rank-biserial": from -1 to 1; for groups Cliff's delta, and in blocks that of the
+            signed ranks.
         control, pairs
             Which pairs, as in `pairwise`.
         alpha
@@ -180,7 +183,7 @@ class Pairs(OfAFit):
         >>> groups = {"old": [3, 5, 6, 8, 9, 11], "new": [4, 5, 7, 7, 10, 12]}
         >>> sr.SmoothRank.from_groups(groups).fit().equivalence(5).round(3)
              a    b  estimate  lower  upper  pvalue  equivalent
-        0  new  old       1.0   -3.0    4.0   0.032        True
+        0  new  old       1.0   -3.0    4.0   0.018        True
         """
         frame = equivalence(self._analysis, margin, Estimating.checked(locals()), self._bar)
         frame.attrs["findings"] = EquivalenceView(frame).findings()
@@ -218,11 +221,15 @@ class PairwiseResults(Frozen, Result):
         """The difference beyond which a pair is rejected, if one value serves all pairs."""
         return self._pairs.verdicts.critical_difference
 
+    def apa(self) -> str:
+        """Give each pair's test as a journal prints it, a line each, with the adjusted p-value."""
+        return "\n".join(apa.of_pairs(self._pairs))
+
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw a critical-difference diagram, and return the Axes. Needs the extra ``plot``."""
-        from .._report.plots import canvas_for, difference_diagram
+        from .._report.plots import difference_diagram, on_axes
 
-        return difference_diagram(self._pairs.verdicts, canvas_for(ax))
+        return on_axes(ax, difference_diagram, self._pairs.verdicts)
 
     def __repr__(self) -> str:
         pairs = self._pairs.verdicts

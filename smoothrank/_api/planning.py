@@ -182,9 +182,9 @@ class PowerResults(Frozen, Result):
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw power against size, and return the Axes. This needs the extra ``plot``."""
-        from .._report.plots import canvas_for, power_curve
+        from .._report.plots import on_axes, power_curve
 
-        return power_curve(self._plan, canvas_for(ax))
+        return on_axes(ax, power_curve, self._plan)
 
     def __repr__(self) -> str:
         found = self._plan
@@ -192,4 +192,4 @@ class PowerResults(Frozen, Result):
         test = self.test + (
             " (the sign test)" if any(x.code == "sign-test" for x in found.notes) else ""
         )
-        return f"<PowerResults: {test}, n = {self.n} {found.unit}, power = {self.power:.3f}{pilot}>"
+        return f"<PowerResults: n = {self.n} {found.unit}, {test}, power = {self.power:.3f}{pilot}>"

@@ -21,10 +21,12 @@ from .._fit.run import analyse
 from .._fit.tie_variants import Page, page, tie_variants
 from .._followup import f_form
 from .._followup.blocks import block_table
+from .._followup.classical import classical
 from .._followup.effect_size import effect_size
 from .._followup.splits import splits
-from .._messages import check_choice
+from .._messages import check_choice, check_flag
 from .._notes import Finding
+from .._report import apa
 from .._report.kinds.fit import FitView
 from .._report.numbers import probability
 from .base import Frozen, Result, view_of
@@ -161,7 +163,10 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
     @property
     def effect_size(self) -> pd.Series:
-        """How strong the effect is: kendall_w, epsilon_squared or spearman_rho, as they apply."""
+        """How strong the effect is: kendall_w, epsilon_squared, spearman_rho, as they apply.
+
+        Two groups, and signed ranks, also have the signed rank_biserial and r.
+        """
         return effect_size(self._analysis)
 
     @property
@@ -185,6 +190,51 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
             options, scores=None, rng=rng, method="auto" if options.auto else options.method
         )
         return SmoothRankResults(analyse(study, options.for_study(study), self._bar))
+
+    @property
+    def classical(self) -> pd.Series:
+        """The textbook's statistics, as they apply: U, U_a, T, T_plus, H, chi2, L and z."""
+        return pd.Series(classical(self._analysis), dtype=float, name="classical")
+
+    def describe(self) -> pd.DataFrame:
+        """Give each treatment's n, median, q1, q3, min, max, mean and sd, in the response's units.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The quartiles are NumPy's default. Ratings in words get labels, and no mean.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> res = sr.SmoothRank.from_groups({"a": [1, 2, 4, 9], "b": [3, 5]}).fit()
+        >>> res.describe()["q3"].tolist()
+        [5.25, 4.5]
+        """
+        return result_tables.describe(self._analysis)
+
+    def apa(self, term: str | None = None) -> str:
+        """Give the headline test as a journal prints it, with its effect size.
+
+        Parameters
+        ----------
+        term
+            Only for several factors: see `FactorialResults.apa`.
+
+        Returns
+        -------
+        str
+            A p-value that is one-sided, exact or from resamples says so.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> sr.fit("rank ~ programme", sr.datasets.load("employees")).apa()
+        'H(3) = 9.72, p = .021, ε² = .51'
+        """
+        if term not in (None, self.design.treatment):
+            raise SmoothRankError("apa() takes a term only with several factors. Leave it out.")
+        return apa.of_fit(self._analysis)
 
     def relative_effects(self, *, hypothesis: Hypothesis | str = "effects") -> FactorialResults:
         """Compare independent groups by a test that stands when their spreads differ.
@@ -216,6 +266,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         *,
         ax: Axes | None = None,
         using: PairwiseResults | pd.DataFrame | None = None,
+        brackets: bool = False,
     ) -> Axes:
         """Draw the result, and return the Axes. This needs the extra ``plot``.
 
@@ -231,6 +282,9 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         using
             A result of `pairwise` for the letters, or of `estimates` for the forest plot, in
             place of the default ones. It must be of the same data.
+        brackets
+            For "means" and "data": in place of letters, a bracket with its adjusted p-value over
+            each pair that differs, or over each that ``using`` names by a control or a list.
 
         Returns
         -------
@@ -244,11 +298,11 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         >>> res.plot().get_xlabel()
         'product'
         """
-        from .._report.plots import KINDS, canvas_for, draw
+        from .._report.plots import KINDS, draw, on_axes
 
         kind = check_choice("kind", kind, KINDS)
         given = None if using is None else self._drawable(kind, using)
-        return draw(self._analysis, kind, given, canvas_for(ax))
+        return on_axes(ax, draw, self._analysis, kind, given, check_flag("brackets", brackets))
 
     def _drawable(self, kind: str, using: Any) -> Any:
         """What ``using`` holds, if it suits this kind of plot and is of this data."""

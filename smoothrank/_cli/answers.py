@@ -49,7 +49,7 @@ def check_needs(flags: Flags) -> None:
 
 
 def check_many(flags: Flags) -> None:
-    single = {*_READ_BY, "relative_effects", "hypothesis", "agreement", "plot_kind"}
+    single = {*_READ_BY, "relative_effects", "hypothesis", "agreement", "plot_kind", "brackets"}
     single = single.union(*_READ_BY.values()) - {"test", "best", "adjust", "alpha"}
     refuse(flags, sorted(single), "is for one response. For the letters of many, use --profile")
     if "profile" not in flags:
@@ -88,13 +88,13 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
             return _diagram(plots, pairs)
         intervals = estimates if margins is None else margins
         using = intervals if kind == "estimates" else pairs and pairs._pairs
-        return partial(plots.draw, result._analysis, kind, using)
+        return partial(plots.draw, result._analysis, kind, using, "brackets" in flags)
 
     return Answer([result, pairs, estimates, margins, blocks, planned], drawing)
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
-    others = "component", "test", "estimates", "equivalence", "agreement", "power"
+    others = "component", "test", "estimates", "equivalence", "agreement", "power", "brackets"
     refuse(flags, others, "does not go with relative effects")
     asked = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
     pairs = result.pairwise(**asked) if "pairwise" in flags else None

@@ -158,10 +158,12 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("output").add_argument
     add("--format", choices=FORMATS, help="default text")
-    add("--report", metavar="FILE.html", help="also write a report: methods, tables and figures")
+    add("--report", metavar="FILE", help="also write a report: .html or .docx")
+    add("--title", metavar="TEXT", help="the report's title")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
     kinds = "means (default), map, counts, data, estimates, blocks or pairwise"
     add("--plot-kind", metavar="KIND", help=kinds)
+    add("--brackets", **switch, help="for means and data: brackets in place of letters")
     return parser
 
 

@@ -63,17 +63,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(flags: Flags) -> str:
     if "plot" not in flags:
-        refuse(flags, ["plot_kind"], "needs --plot FILE")
+        refuse(flags, ["plot_kind", "brackets"], "needs --plot FILE")
     if "report" in flags:
         report_path(flags["report"])
+    else:
+        refuse(flags, ["title"], "needs --report FILE")
     answer = _answer(flags)
     views = [view_of(result) for result in answer.results if result is not None]
     if "report" in flags:
-        write_report(flags["report"], views)
+        write_report(flags["report"], views, flags.get("title"))
     if "plot" in flags:
         from .._report import plots
 
-        plots.save(answer.drawing(plots, flags.get("plot_kind")), Path(flags["plot"]))
+        drawing = answer.drawing(plots, flags.get("plot_kind"))
+        for remark in plots.save(drawing, Path(flags["plot"])):
+            _write(f"smoothrank: {remark}", sys.stderr)
     style = flags.get("format", "text")
     if style == "json":
         return json.dumps(as_dict(*views), indent=2, allow_nan=False)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from .._errors import SmoothRankError
 from .._formula.terms import Formula
 from .._input.source import Source
 from .._input.subset import Subset, check_subset
-from .._messages import check_choice, counted
+from .._messages import FOR_READERS, check_choice, counted
 from .._options import Declared, option
 
 Missing = Literal["drop", "drop-blocks", "raise"]
@@ -50,7 +52,10 @@ def _replicates_said(_: Any, handling: Handling) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Handling(Declared):
-    """See `SmoothRank.from_formula`. ``weighed`` says in words what the weights were."""
+    """See `SmoothRank.from_formula`.
+
+    ``weighed`` says in words what the weights were, and ``titles`` has a file's variable labels.
+    """
 
     freq_weights: Any = option(
         None,
@@ -78,19 +83,28 @@ class Handling(Declared):
     )
 
     weighed: str | None = None
+    titles: Mapping[str, str] = field(default_factory=dict)
+
+    def named(self, name: str) -> str:
+        """What to call a column, or one that is reversed: in a report, by its variable label."""
+        column = name.removeprefix("-")
+        title = self.titles.get(column) if FOR_READERS.get() else None
+        return name.removesuffix(column) + (title or column)
 
     def for_formula(self, formula: Formula, source: Source) -> Handling:
         """The options as a study keeps them, with no data. One that cannot apply raises."""
         self.refuse(formula, self.changed())
         subset = self.subset and Subset(self.subset.text)
-        weighed = None
+        # A label that several columns share would not tell them apart.
+        uses = Counter(source.titles.values())
+        weighed, titles = None, {x: y for x, y in source.titles.items() if uses[y] == 1}
         if source.weights is not None:
             n = len(source) if source.multiplicity is None else int(source.multiplicity.sum())
             weighed = (
                 f"{source.weighed_by} gave the number of observations in each of "
                 f"{counted(n, 'row')}"
             )
-        return Handling(None, self.missing, self.replicates, subset, weighed)
+        return Handling(None, self.missing, self.replicates, subset, weighed, titles)
 
     def content(self) -> dict[str, Any]:
         """Its keys in the JSON."""

@@ -1,4 +1,4 @@
-"""Medians of groups of observations."""
+"""Medians and other quantiles of groups of observations."""
 
 from __future__ import annotations
 
@@ -8,54 +8,55 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, offsets, tally
-from .response import Scale
+from .observations import Observations
+
+
+def _around(
+    group: Array, category: Array, counts: Array | None, c: int, shares: Sequence[float]
+) -> tuple[Array, Array, Array]:
+    """Shares x groups: the categories either side of each quantile, and how far it lies between."""
+    t = int(group.max()) + 1
+    keys, totals = tally(group.astype(np.int64) * c + category, counts, t * c)
+    passed = offsets(totals)
+    edges = passed[np.searchsorted(keys, np.arange(t + 1) * c)]
+    at = np.outer(shares, np.diff(edges) - 1)
+    low, high = (
+        keys[np.searchsorted(passed, edges[:-1] + x.astype(np.int64), "right") - 1] % c
+        for x in (np.floor(at), np.ceil(at))
+    )
+    return low, high, at % 1
 
 
 def middle_categories(
     group: Array, category: Array, counts: Array | None, c: int
 ) -> tuple[Array, Array]:
     """Each group's lower and upper middle category, of c. They differ only if its size is even."""
-    t = int(group.max()) + 1
-    keys, totals = tally(group.astype(np.int64) * c + category, counts, t * c)
-    passed = offsets(totals)
-    edges = passed[np.searchsorted(keys, np.arange(t + 1) * c)]
-    n = np.diff(edges)
-    low, high = (
-        keys[np.searchsorted(passed, edges[:-1] + middle, "right") - 1] % c
-        for middle in ((n - 1) // 2, n // 2)
-    )
-    return low, high
+    low, high, _ = _around(group, category, counts, c, [0.5])
+    return low[0], high[0]
 
 
-def medians(treatment: Array, category: Array, counts: Array | None, scale: Scale) -> list[Any]:
-    """Each treatment's median: midway between the middle values, or the lower of two labels."""
+def quantiles(data: Observations, shares: Sequence[float]) -> list[list[Any]]:
+    """For each share, each treatment's quantile: NumPy's default, or the lower of two labels."""
+    scale, c = data.scale, len(data.scale.labels)
     if scale.kind == "nominal":
-        return [None] * (int(treatment.max()) + 1)
-    low, high = map(scale.index, middle_categories(treatment, category, counts, len(scale.labels)))
-    if scale.reverse:
-        low, high = high, low
-    if low.dtype.kind in "mM" and scale.kind == "values":
-        return list(low + (high - low) / 2)
+        return [[None] * (int(data.treatment.max()) + 1) for _ in shares]
+    rising = np.arange(c)[:: -1 if scale.reverse else 1]
 
-    def middle(a: Any, b: Any) -> Any:
+    def between(a: Any, b: Any, part: float) -> Any:
         numeric = scale.kind == "values" or (
             isinstance(a, int | float) and isinstance(b, int | float)
         )
-        return float(a) / 2 + float(b) / 2 if numeric else a
+        if not numeric:
+            return a
+        return float(a) if a == b else float(a) * (1 - part) + float(b) * part
 
-    return list(map(middle, low, high))
-
-
-def quantiles(values: Array, counts: Array | None, shares: Sequence[float]) -> Array:
-    """NumPy's default quantiles of counted numbers, dates or durations."""
-    order = np.argsort(values, kind="stable")
-    passed = np.cumsum(np.ones(len(values), int) if counts is None else counts[order])
-    at = np.multiply(shares, passed[-1] - 1)
-    low, high = (
-        values[order[np.searchsorted(passed, x, "right")]] for x in (np.floor(at), np.ceil(at))
-    )
-    if values.dtype.kind in "mM":
-        return low + (high - low) * (at % 1)
-    low, high = low.astype(np.float64), high.astype(np.float64)
-    with np.errstate(invalid="ignore"):
-        return np.where(low == high, low, low * (1 - at % 1) + high * (at % 1))
+    found = []
+    for *ends, part in zip(
+        *_around(data.treatment, rising[data.category], data.weights, c, shares), strict=True
+    ):
+        low, high = (scale.index(rising[x]) for x in ends)
+        timed = low.dtype.kind in "mM" and scale.kind == "values"
+        found.append(
+            list(low + (high - low) * part if timed else map(between, low, high, part.tolist()))
+        )
+    return found

@@ -23,3 +23,9 @@ class Observations:
         """The rows reduced to counts."""
         shape = n_treatments, len(self.scale.labels), n_blocks
         return build_layout(self.treatment, self.category, self.block, self.weights, shape)
+
+    @classmethod
+    def of(cls, layout: Layout, scale: Scale) -> Observations:
+        """A layout's cells as counted rows."""
+        category = layout.run_category[layout.cell_run]
+        return cls(layout.cell_treatment, category, scale, None, layout.cell_count)

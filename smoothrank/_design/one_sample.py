@@ -20,7 +20,7 @@ from .._messages import listing, show
 from .._notes import Note
 from .factors import check_treatments, looks_continuous
 from .levels import arrange, label_notes
-from .medians import medians
+from .observations import Observations
 from .response import Scale, categorise, reverse
 from .rows import Rows
 from .spec import ONE_SAMPLE, DesignSpec, Study
@@ -101,10 +101,10 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
         has_ties=bool(counts.max() > 1),
     )
     seen = np.flatnonzero(counts)
-    median = medians(np.zeros(len(seen), dtype=np.int64), seen, counts[seen], scale)
+    own = Observations(0 * seen, seen, scale, None, counts[seen])
     scores = np.arange(1.0, c + 1) if ordered else None
     notes = [*source.notes, *rows.notes, *notes, *repeated_units(source, rows)]
-    return Study(formula.text, spec, layout, scale, scores, tuple(notes), median)
+    return Study(formula.text, spec, layout, scale, scores, tuple(notes), own)
 
 
 def _observed_categories(values: Array, name: str, nobs: int) -> Note:

@@ -17,6 +17,7 @@ from .._input.spelling import label_text
 from .._notes import Note
 from .factors import BlockNames
 from .handling import Handling
+from .observations import Observations
 from .response import Scale
 
 ONE_WAY = "one-way"
@@ -117,8 +118,8 @@ class Study:
     ----------
     treatment_scores
         The x of the trends; None if the treatments have no order.
-    medians
-        Given only where the layout no longer holds the response's own values.
+    own
+        The rows, given only where the layout no longer holds the response's own values.
     spread
         Whether the response is ``spread(y)``.
     terms
@@ -135,7 +136,7 @@ class Study:
     scale: Scale
     treatment_scores: Array | None
     notes: tuple[Note, ...]
-    medians: list[Any] | None = None
+    own: Observations | None = None
     spread: bool = False
     handling: Handling = field(default_factory=Handling)
     terms: Formula | None = None

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from .covariates import adjusted
 from .factors import Blocks, Treatment, many_levels, read_blocks, read_treatment
 from .family import block_family, block_notes
 from .handling import Handling
-from .medians import medians
 from .observations import Observations
 from .one_sample import one_sample
 from .paired import paired_study
@@ -65,15 +63,16 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         *many_levels(formula.block, rows.block, rows.nobs),
     ]
 
-    # Where the layout will not hold the response's own values, their medians are kept.
-    own_medians = _medians(data) if replicates == "mean-rank" else None
+    # Where the layout will not hold the response's own values, they are kept.
+    own = data if replicates == "mean-rank" else None
     if blocks and replicates != "keep":
         data, remarks = collapse(data, replicates, treatment, blocks)
         blocks, notes = None if data.block is None else blocks, notes + remarks
+    if formula.response.spread or formula.response.classes:
+        own = own or data
     if formula.response.spread:
         data = distances(data, treatment, formula.response.text)
     if formula.response.classes:
-        own_medians = own_medians or _medians(data)
         data, remarks = in_classes(data, formula.response)
         notes += remarks
     if formula.response.reverse:
@@ -106,17 +105,13 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         data.scale,
         treatment.scores,
         tuple(notes),
-        own_medians,
+        own and Observations.of(replace(own, block=None).layout(layout.n_treatments, 1), own.scale),
         formula.response.spread,
         handling,
         formula if formula.typed else None,
         block_names=blocks.label if blocks else None,
     )
     return adjusted(study, formula, data, rows, source) if formula.covariates else study
-
-
-def _medians(data: Observations) -> list[Any]:
-    return medians(data.treatment, data.category, data.weights, data.scale)
 
 
 def in_classes(data: Observations, response: Response) -> tuple[Observations, list[Note]]:

@@ -6,7 +6,7 @@ responses, and NaN is a missing value, so each response has its own blocks' size
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -76,6 +76,12 @@ class Design:
     def shared(self) -> bool:
         return bool((self.incidence == self.incidence[0]).all())
 
+    @cached_property
+    def on_midranks(self) -> Design:
+        """The same design with the overall test on ranks, of which the effect sizes are."""
+        plain = self.scores == "ranks" and not self.degree
+        return self if plain else replace(self, scores="ranks", degree=0, tail=BOTH)
+
     @property
     def width(self) -> int:
         """How many responses to take at a time, so that they stay in the processor's cache."""
@@ -104,13 +110,14 @@ class Forms:
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """Each response's test. ``counts`` is treatments x responses; with no df, p is NaN."""
+    """Each response's test; NaN with no df. ``counts`` and ``sums`` are treatments x responses."""
 
     statistic: Array
     df: Array
     pvalue: Array
     counts: Array
     scores: Array
+    sums: Array
 
     @property
     def size(self) -> Array:
@@ -126,7 +133,8 @@ def run(design: Design, y: Array) -> Tested:
     seen = ~missing if missing is not None and missing.any() else None
     scores = centred_scores(design, y, seen)
     found = forms(design, scores, seen)
-    statistic = found.statistic((design.by_treatment @ scores)[None])[0]
+    sums = design.by_treatment @ scores
+    statistic = found.statistic(sums[None])[0]
     pvalue = pvalues(statistic, found.df, design)
     return Tested(
         statistic,
@@ -134,6 +142,7 @@ def run(design: Design, y: Array) -> Tested:
         np.where(found.df > 0, pvalue, np.nan),
         _counts(design, seen, y.shape[1]),
         scores,
+        sums,
     )
 
 

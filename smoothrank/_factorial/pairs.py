@@ -67,9 +67,21 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
         index, means, tested.label, tested, adjusted, "t", asked.alpha, asked.best, inside
     )
     strata = ", each against the error of its own strata" if fit.strata else ""
-    methods = f"t tests of their relative effects{strata}", "Ties shared their mean rank."
+    methods = (
+        f"t tests of their relative effects{strata}",
+        "",
+    )
     notes = _notes(fit, own, others, len(a))
-    return Comparisons(fit.origin, asked, verdicts, notes, *methods, study.name(own))
+    return Comparisons(
+        fit.origin,
+        asked,
+        verdicts,
+        notes,
+        *methods,
+        study.spec.response,
+        study.handling,
+        study.name(own),
+    )
 
 
 def _flat(index: pd.Index) -> pd.Index:

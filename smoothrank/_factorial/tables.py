@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri, stdtrit
 
+from .._design.description import description
 from .._design.factorial.study import FactorialStudy
 from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
@@ -55,6 +56,12 @@ def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFr
         "upper": np.maximum(expit(logit(inside) + reach), effect),
     }
     return pd.DataFrame(columns, level_index(fit.study, factors))
+
+
+def describe(fit: FactorialFit) -> pd.DataFrame:
+    return pd.DataFrame(
+        description(fit.study.responses), level_index(fit.study, find_term(fit.study, None))
+    )
 
 
 def find_term(study: FactorialStudy, term: Any, option: str = "term") -> tuple[int, ...]:

@@ -126,6 +126,10 @@ class Kind:
     def on_ranks(self) -> bool:
         return self.scores in RANK_SCORES
 
+    @property
+    def mann_whitney(self) -> bool:
+        return self.family == ONE_WAY and self.two_levels and self.scores == "ranks"
+
     def test(self, degree: int) -> NamedTest:
         """The test of location for the degree 0, else of that trend. Most trends have no name."""
         if degree == 0 or (
@@ -197,6 +201,7 @@ _TREND = [
     NamedTest("Spearman / Cuzick", "Cuzick 1985", lambda k: k.family == ONE_WAY),
     NamedTest("Page", "Page 1963"),
 ]
+MANN_WHITNEY = NamedTest("Mann-Whitney", "Mann and Whitney 1947")
 _UMBRELLA = NamedTest("umbrella", "Best, Rayner and Thas")
 TOTALS = [
     NamedTest("Pearson", None, lambda k: k.family == ONE_SAMPLE),

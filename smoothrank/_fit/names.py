@@ -11,7 +11,7 @@ from .._design.spec import ONE_SAMPLE
 from .._engine.partition.partition import REMAINDER, RESIDUAL, TOTAL, WHOLE
 from .._engine.partition.ties import OWN_VARIANCE
 from .analysis import Analysis
-from .named_tests import TOTALS, Kind, NamedTest
+from .named_tests import MANN_WHITNEY, TOTALS, Kind, NamedTest
 
 _COMPONENTS = {
     1: "location",
@@ -74,6 +74,11 @@ def headline_test(analysis: Analysis) -> NamedTest:
     if analysis.signed:
         return kind_of(analysis).test(analysis.partition.rows[analysis.headline].degree)
     return next(line.test for line in component_lines(analysis) if line.row == analysis.headline)
+
+
+def shown_test(analysis: Analysis) -> NamedTest:
+    """The headline test as a reader knows it. Programs get `headline_test`, which cannot change."""
+    return MANN_WHITNEY if kind_of(analysis).mann_whitney else headline_test(analysis)
 
 
 @dataclass(frozen=True)

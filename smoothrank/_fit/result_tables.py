@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.medians import medians, quantiles
-from .._design.spec import Study
+from .._design.description import description, responses
+from .._design.medians import quantiles
+from .._design.observations import Observations
 from .._engine.null.tails import BOTH, GREATER, LESS
 from .._engine.partition.partition import WHOLE
 from .analysis import Analysis, standard_errors
@@ -81,23 +82,15 @@ def groups(analysis: Analysis) -> pd.DataFrame:
         n, rank_sum = layout.counts, layout.by_treatment(layout.midranks())
     if study.scale.kind == "nominal":
         rank_sum = np.full(len(n), np.nan)
-    median = (
-        study.medians
-        or _pair_medians(study)
-        or medians(
-            layout.cell_treatment,
-            layout.run_category[layout.cell_run],
-            layout.cell_count,
-            study.scale,
-        )
-    )
+    # For spread(y), the medians are those of the distances, like the ranks beside them.
+    data = Observations.of(layout, study.scale) if study.spread else responses(study)
+    (median,) = quantiles(data, [0.5])
     columns = {"n": n.astype(np.int64), "rank_sum": rank_sum, "mean_rank": rank_sum / n}
     return pd.DataFrame(columns | {"median": median}, index=treatment_index(analysis))
 
 
-def _pair_medians(study: Study) -> list[Any]:
-    halves = study.pair or ()
-    return [pd.Index(quantiles(x, study.pair_counts, [0.5])).tolist()[0] for x in halves]
+def describe(analysis: Analysis) -> pd.DataFrame:
+    return pd.DataFrame(description(responses(analysis.study)), treatment_index(analysis))
 
 
 def treatment_index(analysis: Analysis) -> pd.Index:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from .._design.spec import COMPLETE, INCOMPLETE
@@ -53,15 +52,6 @@ def page(analysis: Analysis) -> Page | None:
         mean=float(x @ layout.counts * (layout.block_size[0] + 1) / 2),
         # To 13 digits, so that a variance of 250 does not come back from its scaling as 249.99...
         variance=float(f"{centred @ metric.times(centred) * scores.unit**2:.13g}"),
-    )
-
-
-def positive_rank_sum(analysis: Analysis) -> float:
-    """Wilcoxon's W+, which R calls V: the signed ranks of the blocks that the later level wins."""
-    scores = analysis.partition.scores
-    assert scores is not None
-    return float(
-        scores.sums[1, 0] + np.abs(scores.values[0]) @ analysis.study.layout.run_weight / 2
     )
 
 

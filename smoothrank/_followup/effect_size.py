@@ -5,29 +5,63 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
-from .._fit.analysis import Analysis
+from .._design.spec import COMPLETE, INCOMPLETE, ONE_WAY, PAIRED
+from .._engine.layout import Layout
+from .._fit.analysis import ALPHA, Analysis
 from .._fit.tie_variants import on_plain_ranks
 from .blocks import correlations
+from .classical import headline_z, mann_whitney, signed_rank_sums
+from .estimates.superiority import adjusted_superiority
 
 
 def effect_size(analysis: Analysis) -> pd.Series:
-    study, layout, sizes = analysis.study, analysis.study.layout, {}
-    if study.covariates:
-        # The share of what the covariates leave.
-        if study.spec.family == ONE_WAY:
-            sizes["epsilon_squared"] = analysis.partition.observed[0] / (layout.nobs - 1)
-    elif analysis.partition.scores is not None and study.spec.family not in (ONE_SAMPLE, PAIRED):
-        scores, location = on_plain_ranks(analysis)
-        statistic = float(np.square(location.metric.whiten(scores.sums[:, 0])).sum())
-        family, n = study.spec.family, layout.nobs
-        t, k = layout.n_treatments, int(layout.block_size[0])
-        if family == ONE_WAY:
-            sizes["epsilon_squared"] = statistic / (n - 1)
-        elif family == COMPLETE or (family == INCOMPLETE and not layout.has_ties):
-            # The statistic over its value when all blocks agree: b (t - 1) if they are complete.
-            sizes["kendall_w"] = statistic / (n / t * (k - 1) * (t + 1) / (k + 1))
-        if study.treatment_scores is not None and layout.blocks_known:
-            each = correlations(layout, study.treatment_scores[layout.cell_treatment])
-            sizes["spearman_rho"] = np.nan if np.isnan(each).all() else float(np.nanmean(each))
+    study, sizes = analysis.study, dict[str, float]()
+    if analysis.partition.scores is not None and not analysis.one_sample:
+        if study.covariates and study.spec.family == ONE_WAY:
+            # The share of what the covariates leave.
+            sizes = {"epsilon_squared": analysis.partition.observed[0] / (study.layout.nobs - 1)}
+        elif not study.covariates and study.spec.family != PAIRED:
+            sizes = _of_midranks(analysis)
+        sizes |= _of_two(analysis)
     return pd.Series(sizes, dtype=np.float64, name="effect_size").dropna()
+
+
+def _of_midranks(analysis: Analysis) -> dict[str, float]:
+    study, layout, sizes = analysis.study, analysis.study.layout, {}
+    statistic, family = _statistic(analysis), study.spec.family
+    if family == ONE_WAY:
+        sizes["epsilon_squared"] = statistic / (layout.nobs - 1)
+    elif family == COMPLETE or (family == INCOMPLETE and not layout.has_ties):
+        sizes["kendall_w"] = statistic / full_agreement(layout)
+    if study.treatment_scores is not None and layout.blocks_known:
+        each = correlations(layout, study.treatment_scores[layout.cell_treatment])
+        sizes["spearman_rho"] = np.nan if np.isnan(each).all() else float(np.nanmean(each))
+    return sizes
+
+
+def full_agreement(layout: Layout) -> float:
+    """The statistic of balanced blocks that all agree: b (t - 1) if they are complete."""
+    t, k = layout.n_treatments, int(layout.block_size[0])
+    return layout.nobs / t * (k - 1) * (t + 1) / (k + 1)
+
+
+def _statistic(analysis: Analysis) -> float:
+    scores, location = on_plain_ranks(analysis)
+    return float(np.square(location.metric.whiten(scores.sums[:, 0])).sum())
+
+
+def _of_two(analysis: Analysis) -> dict[str, float]:
+    """The rank-biserial correlation and r, for two groups or for signed ranks."""
+    study, layout = analysis.study, analysis.study.layout
+    if analysis.options.scores == "signed-ranks":
+        plus, minus = signed_rank_sums(analysis)
+        biserial, z = (plus - minus) / (plus + minus), headline_z(analysis)
+    elif study.spec.family != ONE_WAY or layout.n_treatments > 2:
+        return {}
+    elif study.covariates:
+        found = adjusted_superiority(layout, ALPHA, study.covariates.variables)
+        biserial, z = 2 * found.value - 1 if found else np.nan, headline_z(analysis)
+    else:
+        biserial = 2 * mann_whitney(analysis) / layout.counts.prod() - 1
+        z = np.sign(biserial) * np.sqrt(_statistic(analysis))
+    return {"rank_biserial": biserial, "r": z / np.sqrt(study.spec.nobs)}

@@ -138,6 +138,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[
         cells=about("cells"),
         label_notes=about("label_notes"),
         codes=about("codes"),
+        titles=(facts or {}).get("titles", {}) | about("titles"),
         notes=file_notes(frame, found.values()),
     )
 

@@ -69,6 +69,8 @@ class Source:
         The names of the columns that are not used.
     subjects
         Those of them that are named as a subject's ID is. A lazy frame gives none.
+    titles
+        The variable labels of a file's columns.
     weighed_by
         What to call ``weights`` in a summary.
     place
@@ -95,6 +97,7 @@ class Source:
     row_noun: str = "row"
     rows: Array | None = None
     subjects: Mapping[str, pd.Series] = field(default_factory=dict)
+    titles: Mapping[str, str] = field(default_factory=dict)
     weighed_by: str = "freq_weights"
 
     def __post_init__(self) -> None:

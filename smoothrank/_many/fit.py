@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.spec import Origin
+from .._design.spec import ONE_WAY, Origin
 from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
@@ -51,6 +51,7 @@ class ManyFit:
     alpha: float
     table: pd.DataFrame
     notes: tuple[Note, ...]
+    size_name: str
 
     @property
     def responses(self) -> Responses:
@@ -73,12 +74,15 @@ class ManyFit:
         return np.lexsort((-table["statistic"].abs(), table["pvalue"]))[:most]
 
     def label(self, row: int) -> str:
-        key = self.table.index[row]
-        return (
-            f"{label_text(key[0])} ({', '.join(map(label_text, key[1:]))})"
-            if self.by
-            else label_text(key)
-        )
+        return self.named(self.table.index[row])
+
+    def named(self, key: Any) -> str:
+        """A key of the table's index, as text."""
+        name, *at = key if self.by else [key]
+        # A profile's row for a category is 'column: category'.
+        column, colon, category = label_text(name).partition(": ")
+        name = self.settings.handling.named(column) + colon + category
+        return f"{name} ({', '.join(map(label_text, at))})" if at else name
 
     def rows_of(self, response: Any) -> Array:
         names = self.responses.names
@@ -124,7 +128,16 @@ def fit_responses(
         settings.handling.for_formula(responses.terms[0], responses.source), options
     )
     keys, groups, notes = split(responses, columns)
-    parts = _test_parts(keys, groups, settings, permuted, progress)
+    designs, parts, n = _designs(groups, settings), [], len(responses.names)
+    size = _size_name(designs, settings)
+    with progress("testing", n * len(groups)) as tick:
+        for key, group, shared in zip(keys, groups, designs, strict=True):
+            if isinstance(shared, DataError):
+                parts.append(Part(key, group, None, Headlines.blank(n, str(shared))))
+                continue
+            if permuted:
+                check_step_down(group, shared)
+            parts.append(Part(key, group, shared, headlines(group, shared, settings, size, tick)))
 
     def joined(name: str) -> Array:
         return np.column_stack([getattr(part.found, name) for part in parts]).ravel()
@@ -148,38 +161,42 @@ def fit_responses(
             "pvalue_adjusted": adjusted,
             "reject": adjusted <= alpha,
             "note": _texts(joined("note")),
+            "effect_size": joined("effect_size"),
+            "log10_pvalue": joined("log10_pvalue"),
         }
     )
     table.index = _index(responses.names, keys, columns)
-    return ManyFit(columns, parts, settings, adjust, alpha, table, (*responses.notes, *notes))
+    return ManyFit(columns, parts, settings, adjust, alpha, table, (*responses.notes, *notes), size)
 
 
 def _texts(values: Array) -> pd.Series:
     return pd.Series(values, dtype=object)
 
 
-def _test_parts(
-    keys: Sequence[tuple[Any, ...]],
-    groups: Sequence[Responses],
-    settings: Settings,
-    permuted: bool,
-    progress: Progress,
-) -> list[Part]:
-    parts, failures, n = [], [], len(groups[0].names)
-    with progress("testing", n * len(groups)) as tick:
-        for key, group in zip(keys, groups, strict=True):
-            try:
-                shared = shared_design(group, settings)
-            except DataError as error:
-                failures.append(error)
-                if len(failures) == len(groups) or settings.handling.missing == "raise":
-                    raise failures[0] from None
-                parts.append(Part(key, group, None, Headlines.blank(n, str(error))))
-                continue
-            if permuted:
-                check_step_down(group, shared)
-            parts.append(Part(key, group, shared, headlines(group, shared, settings, tick)))
-    return parts
+def _designs(groups: Sequence[Responses], settings: Settings) -> list[Shared | DataError | None]:
+    """Each level of ``by``'s design, or why it has none. If none has one, that raises."""
+    found: list[Shared | DataError | None] = []
+    for group in groups:
+        try:
+            found.append(shared_design(group, settings))
+        except DataError as error:
+            found.append(error)
+    failures = [x for x in found if isinstance(x, DataError)]
+    if failures and (len(failures) == len(groups) or settings.handling.missing == "raise"):
+        raise failures[0]
+    return found
+
+
+def _size_name(designs: Sequence[Shared | DataError | None], settings: Settings) -> str:
+    """The one effect size that the table's column holds."""
+    specs = [x.study.spec for x in designs if isinstance(x, Shared)]
+    if any(spec.family != ONE_WAY for spec in specs):
+        signed = (
+            isinstance(settings.options.scores, str) and settings.options.scores == "signed-ranks"
+        )
+        return "rank_biserial" if signed else "kendall_w"
+    several = len({level for spec in specs for level in spec.levels}) > 2
+    return "epsilon_squared" if several else "rank_biserial"
 
 
 def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> Array:

@@ -8,16 +8,17 @@ import numpy as np
 
 from .._arrays import Array
 from .._design.response import read_response
-from .._design.spec import COMPLETE, GENERAL, ONE_WAY
+from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_WAY, Study
 from .._design.study import build_study
 from .._engine import batch, threads
-from .._engine.null.tails import Tick, silent
+from .._engine.null.tails import Tick, log10_tails, silent
 from .._errors import DataError, FormulaError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
 from .._fit.named_tests import Kind, NamedTest
 from .._fit.names import headline_test
 from .._fit.run import analyse
 from .._fit.small_samples import SMALL, doubtful_rows
+from .._followup.effect_size import effect_size, full_agreement
 from .._followup.notes import imbalance
 from .._formula.terms import Response
 from .._input.spelling import is_margin_name
@@ -40,6 +41,8 @@ class Headlines:
     pvalue: Array
     note: Array
     doubtful: Array
+    effect_size: Array
+    log10_pvalue: Array
     remarks: dict[Note, list[int]] = field(default_factory=dict)
     refusals: list[SmoothRankError] = field(default_factory=list)
     tests: dict[str, NamedTest] = field(default_factory=dict)
@@ -51,9 +54,11 @@ class Headlines:
 
     @classmethod
     def blank(cls, n: int, note: str = "") -> Headlines:
-        statistic, df, pvalue = np.full((3, n), np.nan)
+        statistic, df, pvalue, size, log = np.full((5, n), np.nan)
         test, notes = np.full(n, "", dtype=object), np.full(n, note, dtype=object)
-        return cls(np.zeros(n, np.int64), test, statistic, df, pvalue, notes, np.zeros(n, bool))
+        return cls(
+            np.zeros(n, np.int64), test, statistic, df, pvalue, notes, np.zeros(n, bool), size, log
+        )
 
 
 def fit_one(responses: Responses, i: int, settings: Settings) -> Analysis:
@@ -62,8 +67,9 @@ def fit_one(responses: Responses, i: int, settings: Settings) -> Analysis:
 
 
 def headlines(
-    responses: Responses, shared: Shared | None, settings: Settings, tick: Tick
+    responses: Responses, shared: Shared | None, settings: Settings, size: str, tick: Tick
 ) -> Headlines:
+    """``size`` names the effect size, as `effect_size` does."""
     found = Headlines.blank(len(responses.names))
     left = np.ones(len(responses.names), dtype=bool)
     if shared is not None and in_kernel(shared, settings) and not _may_hold_a_total(shared):
@@ -72,13 +78,15 @@ def headlines(
         parts = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
 
         def run(which: Array) -> Array:
-            return _in_batch(responses, which, shared, design, settings.handling.missing, found)
+            return _in_batch(
+                responses, which, shared, design, settings.handling.missing, size, found
+            )
 
         for done in threads.in_order(run, parts, shared.options.workers):
             left[done] = False
             tick(len(done))
     for i in np.flatnonzero(left).tolist():
-        _alone(responses, i, settings, found)
+        _alone(responses, i, settings, size, found)
         tick(1)
     return found
 
@@ -114,6 +122,7 @@ def _in_batch(
     shared: Shared,
     design: batch.Design,
     missing: str,
+    size: str,
     found: Headlines,
 ) -> Array:
     """Fills in the responses that it can, and returns them."""
@@ -139,6 +148,10 @@ def _in_batch(
     done = which[good]
     found.statistic[done], found.pvalue[done] = tested.statistic[good], tested.pvalue[good]
     found.df[done] = tested.df[good]
+    tail = design.tail if design.degree else None
+    found.log10_pvalue[done] = log10_tails(tested.pvalue, tested.statistic, tested.df, tail)[good]
+    ranked = tested if design.on_midranks is design else batch.run(design.on_midranks, y)
+    found.effect_size[done] = _sizes(size, ranked, shared.study)[good]
     least = np.where(counts > 0, counts, np.inf).min(axis=0)
     found.doubtful[done] = (tested.size < SMALL * nobs / least)[good]
 
@@ -155,7 +168,22 @@ def _in_batch(
     return which[~odd]
 
 
-def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -> None:
+def _sizes(size: str, ranked: batch.Tested, study: Study) -> Array:
+    """Each response's effect size from its test on midranks; NaN where it has none."""
+    n, layout = ranked.counts.sum(axis=0), study.layout
+    if size == "rank_biserial":
+        return ranked.sums[1] * (n + 1) / np.maximum(ranked.counts.prod(axis=0), 1)
+    if size == "epsilon_squared":
+        return ranked.statistic / np.maximum(n - 1, 1)
+    has_one = (n == layout.nobs) & (study.spec.family in (COMPLETE, INCOMPLETE))
+    if study.spec.family == INCOMPLETE:
+        k = int(layout.block_size[0])
+        untied = n * (k - 1) / (k + 1) / 3
+        has_one &= np.square(ranked.scores).sum(axis=0) > untied - 0.5 / (k + 1) ** 2
+    return np.where(has_one, ranked.statistic, np.nan) / max(full_agreement(layout), 1e-300)
+
+
+def _alone(responses: Responses, i: int, settings: Settings, size: str, found: Headlines) -> None:
     try:
         analysis = fit_one(responses, i, settings)
     except (LimitError, FormulaError):
@@ -183,6 +211,14 @@ def _alone(responses: Responses, i: int, settings: Settings, found: Headlines) -
         analysis.df,
         analysis.pvalue,
     )
+    found.effect_size[i] = effect_size(analysis).get(size, np.nan)
+    pvalue, statistic, df = (x[i : i + 1] for x in (found.pvalue, found.statistic, found.df))
+    if analysis.options.method == "asymptotic":
+        found.log10_pvalue[i] = log10_tails(
+            pvalue, statistic, df, analysis.tail if analysis.signed else None
+        )[0]
+    else:
+        found.log10_pvalue[i] = np.log10(analysis.pvalue) if analysis.pvalue else -np.inf
     if analysis.options.method == "asymptotic" and not analysis.study.spread:
         found.doubtful[i] = (
             "total" if analysis.partition.scores is None else "location"

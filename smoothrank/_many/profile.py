@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._design.description import responses as described
+from .._design.medians import quantiles
 from .._engine.null.tails import Progress, silent
 from .._errors import SmoothRankError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
+from .._fit.count_table import count_table
 from .._followup.notes import needs_adjusted_means
 from .._followup.pairs.comparisons import compare
 from .._followup.pairs.named_tests import Request
-from .._messages import check_choice
+from .._input.spelling import label_text
+from .._messages import check_choice, in_words
 from .._notes import Note
 from .fit import ManyFit
 from .options import ProfileValue
 
 
+class Count(NamedTuple):
+    n: int
+    share: float
+
+
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Values and letters for some ``rows`` of a fit's table. A cell with no value is None."""
+    """Values and letters for some ``rows`` of a fit's table. A cell with no value is None.
+
+    Quartiles are three values, and have no letters. Unordered categories have a line each, whose
+    values are a `Count`. ``sizes`` has each treatment's observations, and ``adjustment`` is that
+    of the letters, if there are any.
+    """
 
     fit: ManyFit
     value: str
@@ -33,6 +47,16 @@ class Profile:
     values: pd.DataFrame
     letters: pd.DataFrame
     notes: tuple[Note, ...]
+    sizes: Array
+    asked: Request
+    adjustment: str | None
+
+
+class _Line(NamedTuple):
+    row: int
+    values: Mapping[Any, Any]
+    letters: Mapping[Any, str] | None = None
+    name: str = ""
 
 
 def letters_request(fit: ManyFit, given: Mapping[str, Any]) -> Request:
@@ -54,31 +78,50 @@ def profile(
         if not len(rows):
             raise SmoothRankError("responses is empty. Name some, or leave it out for all.")
     levels = treatments(fit)
-    values = np.full((len(rows), len(levels)), None, dtype=object)
-    letters = np.full(values.shape, "", dtype=object)
-    adjusted, method, tested = False, asked.adjust, fit.table["pvalue"].notna().to_numpy()
+    lines, sizes = list[_Line](), np.zeros((len(fit.parts), len(levels)), dtype=np.int64)
+    adjusted, method, tested = False, None, fit.table["pvalue"].notna().to_numpy()
     with progress("comparing", len(rows)) as tick:
-        for i, row in enumerate(rows.tolist()):
-            if tested[row]:
-                analysis = with_location(fit, row)
-                verdicts = compare(analysis, asked, silent).verdicts
-                groups, at = result_tables.groups(analysis), levels.get_indexer(verdicts.index)
-                uneven = needs_adjusted_means(analysis)
-                shown = verdicts.means if uneven and value == "mean_rank" else groups[value]
-                values[i, at], method = list(shown), verdicts.adjusted.method
-                letters[i, at] = verdicts.letters() if fit.table["reject"].iloc[row] else "a"
-                adjusted |= uneven
+        for row in rows.tolist():
             tick(1)
-    notes = [
-        Note(
-            "letters",
+            if not tested[row]:
+                lines.append(_Line(row, {}))
+                continue
+            analysis = fit.analysis(row)
+            own, counts = analysis.study.spec.levels, analysis.study.layout.counts
+            at = row % len(fit.parts), levels.get_indexer(pd.Index(own, tupleize_cols=False))
+            sizes[at] = np.maximum(sizes[at], counts)
+            if analysis.partition.scores is None:
+                lines += _categories(row, analysis)
+            elif value == "quartiles":
+                found = zip(*quantiles(described(analysis.study), [0.5, 0.25, 0.75]), strict=True)
+                lines.append(_Line(row, dict(zip(own, found, strict=True))))
+            else:
+                verdicts, uneven = (
+                    compare(analysis, asked, silent).verdicts,
+                    needs_adjusted_means(analysis),
+                )
+                shown = (
+                    verdicts.means
+                    if uneven and value == "mean_rank"
+                    else result_tables.groups(analysis)[value]
+                )
+                letters = verdicts.letters() if fit.table["reject"].iloc[row] else "a" * len(own)
+                cells = (
+                    dict(zip(own, x, strict=True))
+                    for x in (shown, letters if letters is not None else ())
+                )
+                lines.append(_Line(row, next(cells), next(cells)))
+                adjusted, method = adjusted or uneven, verdicts.adjusted.method
+    notes = list(_own_rows(fit, rows, sizes))
+    if method:
+        text = (
             "In a row, treatments that share a letter do not differ significantly (test "
             f"{asked.test}, adjustment {method}, alpha {asked.alpha:g}); that does not show that "
             "they are equal. A row whose own test is not significant, after the adjustment over "
-            f"responses ({fit.adjust}), has the letter a throughout.",
+            f"responses ({fit.adjust}), has the letter a throughout."
         )
-    ]
-    if value == "median":
+        notes.append(Note("letters", text))
+    if method and value == "median":
         notes.append(
             Note(
                 "rank-letters",
@@ -94,17 +137,56 @@ def profile(
                 "treatment met.",
             )
         )
-    index = fit.table.index[rows]
-    frames = (pd.DataFrame(cells, index, levels) for cells in (values, letters))
-    return Profile(fit, value, rows, next(frames), next(frames), tuple(notes))
+    rows = np.array([line.row for line in lines])
+    keys = fit.table.index[rows].to_frame(index=False).astype(object)
+    keys.iloc[:, 0] = [x.name or name for name, x in zip(keys.iloc[:, 0], lines, strict=True)]
+    named = any(line.name for line in lines)
+    index = keys.set_index(list(keys)).index if named else fit.table.index[rows]
+    values = pd.DataFrame(
+        [[line.values.get(x) for x in levels] for line in lines], index, levels, dtype=object
+    )
+    marks = pd.DataFrame(
+        [[(line.letters or {}).get(x, "") for x in levels] for line in lines],
+        index,
+        levels,
+        dtype=object,
+    )
+    return Profile(fit, value, rows, values, marks, tuple(notes), sizes.sum(axis=0), asked, method)
+
+
+def _categories(row: int, analysis: Analysis) -> Iterator[_Line]:
+    counts = count_table(analysis).observed
+    for category, column in counts.items():
+        found = map(Count, column.astype(int), column / counts.sum(axis=1))
+        yield _Line(
+            row,
+            dict(zip(analysis.study.spec.levels, found, strict=True)),
+            None,
+            f"{analysis.study.spec.response}: {label_text(category)}",
+        )
+
+
+def _own_rows(fit: ManyFit, rows: Array, sizes: Array) -> Iterator[Note]:
+    """A note if some responses lack observations that others have."""
+    nobs = fit.table["nobs"].to_numpy()[rows]
+    fewer = nobs < sizes.sum(axis=1)[rows % len(fit.parts)]
+    if short := [
+        f"{fit.label(row)} has {n:,}" for row, n in zip(rows[fewer], nobs[fewer], strict=True)
+    ]:
+        yield Note("own-rows", f"Some responses have fewer observations: {in_words(short, 20)}.")
 
 
 def contributions(fit: ManyFit, rows: Array) -> pd.DataFrame:
-    """Each treatment's signed share of the test of location."""
-    found = [result_tables.contributions(with_location(fit, row))["location"] for row in rows]
-    return pd.DataFrame(
-        [x.reindex(treatments(fit)).to_numpy() for x in found], rows, treatments(fit)
-    )
+    """Each treatment's signed share of the test of location, for the rows that have one."""
+    found = {row: result_tables.contributions(fit.analysis(row)) for row in rows}
+    shares = {
+        row: x["location"].reindex(treatments(fit)) for row, x in found.items() if "location" in x
+    }
+    if not shares:
+        raise SmoothRankError(
+            "Unordered categories are not high or low. Use profile(), or write C(y, ordered)."
+        )
+    return pd.DataFrame([x.to_numpy() for x in shares.values()], list(shares), treatments(fit))
 
 
 def treatments(fit: ManyFit) -> pd.Index:
@@ -118,13 +200,3 @@ def treatments(fit: ManyFit) -> pd.Index:
     specs.sort(key=lambda spec: -len(spec.levels))
     levels = dict.fromkeys(level for spec in specs for level in spec.levels)
     return pd.Index(list(levels), name=specs[0].treatment, tupleize_cols=False)
-
-
-def with_location(fit: ManyFit, row: int) -> Analysis:
-    analysis = fit.analysis(row)
-    if analysis.partition.scores is None:
-        raise SmoothRankError(
-            f"{fit.label(row)} has unordered categories, and so no median or mean rank. Leave it "
-            "out of the formula, or write C(y, ordered)."
-        )
-    return analysis

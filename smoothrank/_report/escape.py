@@ -15,7 +15,10 @@ def visible(text: str) -> str:
     if text.isprintable():
         return text
     hidden = ("Cc", "Cs", "Zl", "Zp")
-    return "".join(repr(c)[1:-1] if unicodedata.category(c) in hidden else c for c in text)
+    return "".join(
+        repr(c)[1:-1] if unicodedata.category(c) in hidden or c in "\ufffe\uffff" else c
+        for c in text
+    )
 
 
 def for_html(text: str) -> str:

@@ -52,6 +52,16 @@ def found_by(method: str, n: int, seed: int | None) -> str:
     return "exact" if method == "exact" else "asymptotic, with no continuity correction"
 
 
+def adjusted_by(method: str) -> str:
+    """An adjustment in a few words, for a caption or a bracket."""
+    known = {"holm": "Holm", "bonferroni": "Bonferroni", "sidak": "Šidák", "hommel": "Hommel"}
+    if method in known or method == "none":
+        return f"{known[method]}-adjusted" if method in known else "not adjusted"
+    return (
+        "adjusted for the false discovery rate" if "fdr" in method else "adjusted for their number"
+    )
+
+
 def adjusted(method: str, over: str, alpha: float) -> str:
     if method == "none":
         return f"The p-values were not adjusted for the {over}, and the level was {alpha:g}."

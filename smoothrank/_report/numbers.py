@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._input.spelling import label_text
+from .._messages import FOR_READERS
 
 
 def fixed(value: float, digits: int = 3) -> str:
@@ -25,6 +26,8 @@ def probability(p: float) -> str:
     """Never 0.000: a tiny p is 3.6e-19, and one that underflows says so."""
     if math.isnan(p):
         return ""
+    if FOR_READERS.get():
+        return journal_p(p).removeprefix("= ")
     if p < 1e-300:
         return "<1e-300"
     return f"{p:.1e}" if p < 0.001 else f"{p:.4f}" if p < 0.1 else f"{p:.3f}"
@@ -32,8 +35,31 @@ def probability(p: float) -> str:
 
 def p_equals(p: float) -> str:
     """A p-value in a sentence."""
+    if FOR_READERS.get():
+        return f"p {journal_p(p)}"
     shown = probability(p)
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
+
+
+def journal_p(p: float) -> str:
+    """What follows "p" in a journal. One that would round to .050 shows which side it is on."""
+    if not 0.001 <= p < 0.9995:
+        return "< .001" if p < 0.5 else "> .999"
+    digits = next((n for n in (3, 4, 5, 6) if round(p, n) != 0.05), 3)
+    return f"= {bounded(p, digits)}"
+
+
+def bounded(value: float, digits: int = 2) -> str:
+    """A number that cannot pass 1, with no zero before its point."""
+    shown = fixed(value, digits)
+    return shown.replace("0.", ".", 1) if abs(value) < 1 else shown
+
+
+def enough_digits(values: Iterable[Any]) -> int:
+    """Four significant digits, or as many as keep different numbers apart."""
+    numbers = {float(f"{x:.12g}") for x in values if isinstance(x, float) and x == x}
+    apart = (n for n in range(4, 12) if len({plain(x, n) for x in numbers}) == len(numbers))
+    return next(apart, 12) if len(numbers) < 100 else 6
 
 
 def confidence(about: Mapping[str, Any]) -> str:
@@ -46,11 +72,12 @@ def confidence(about: Mapping[str, Any]) -> str:
 def plain(value: Any, digits: int = 12) -> str:
     """A label or a median. A whole part is never rounded."""
     if isinstance(value, float):
-        digits = max(digits, min(len(f"{abs(value):.0f}"), 12))
+        digits = max(digits, min(len(f"{abs(value):.0f}") + (value % 1 != 0 and digits > 3), 12))
         return "" if math.isnan(value) else label_text(float(f"{value:.{digits}g}"))
     return "" if value is None else label_text(value)
 
 
 def headed(name: str) -> str:
-    """A name with a capital, except on 'van'."""
-    return name if name.startswith("van ") else name[:1].upper() + name[1:]
+    """A name with a capital, except on 'van' or on a word such as 'pH'."""
+    kept = name.startswith("van ") or not name.partition(" ")[0].islower()
+    return name if kept else name[:1].upper() + name[1:]

@@ -12,8 +12,10 @@ from typing import Any
 
 from .._errors import SmoothRankError
 from .._input.files import was_read
-from .._messages import show
+from .._messages import require, show
 from .view import View
+
+_ENDINGS = ".html", ".htm", ".docx"
 
 
 def report_path(path: Any) -> Path:
@@ -23,11 +25,13 @@ def report_path(path: Any) -> Path:
     given = Path(os.path.expanduser(path))
     _spare_the_data(given)
     for name in given, Path(os.path.realpath(given)):
-        if name.suffix.lower() not in (".html", ".htm"):
+        if name.suffix.lower() not in _ENDINGS:
             raise SmoothRankError(
-                f"A report is a web page, so its name must end in .html; got {name.name!r}. "
-                "Nothing was written."
+                "A report is a web page or a Word file, so its name must end in .html or .docx; "
+                f"got {name.name!r}. Nothing was written."
             )
+    if given.suffix.lower() == ".docx":
+        require("docx", "word", "A report in Word")
     return given
 
 
@@ -68,9 +72,16 @@ def _spare_the_data(path: Path) -> None:
         )
 
 
-def write_report(path: Any, views: Sequence[View]) -> Path:
+def write_report(path: Any, views: Sequence[View], title: Any = None) -> Path:
     from .html_page import page
+    from .paper import paper
 
-    target = report_path(path)
-    write_whole(target, page(views).encode(), "report")
+    if not (title is None or isinstance(title, str)):
+        raise SmoothRankError(f"title must be text; got {show(title)}.")
+    target, written = report_path(path), page
+    if target.suffix.lower() == ".docx":
+        from .word_file import word_file
+
+        written = word_file
+    write_whole(target, written(paper(views, title)), "report")
     return target

@@ -17,12 +17,18 @@ _MOST_LEVELS = 30
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text. ``aligns`` has an l or an r for each column; the last serves any more."""
+    """Rows of text. ``aligns`` has an l or an r for each column; the last serves any more.
+
+    A summary prints the ``title``, and a report the ``caption``, or else one that it makes from
+    the ``topic``.
+    """
 
     rows: Sequence[Sequence[str]]
     headers: Sequence[str] = ()
     aligns: str = "lr"
     title: str = ""
+    caption: str = ""
+    topic: str = ""
 
 
 def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
@@ -40,6 +46,14 @@ def shortened(labels: Any, joint: str) -> str:
     """Labels in a line; of many, only the first and the last."""
     shown = labels if len(labels) <= _MOST_LEVELS else [*labels[:10], "...", *labels[-10:]]
     return joint.join(map(label_text, shown))
+
+
+def folded(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    """A row for each level; of many, only the first and the last."""
+    if len(rows) <= _MOST_LEVELS:
+        return rows
+    gap = [f"({len(rows) - 20:,} more)", *["..."] * (len(rows[0]) - 1)]
+    return [*rows[:10], gap, *rows[-10:]]
 
 
 def paged(

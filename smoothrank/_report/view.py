@@ -16,17 +16,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A report's figure. ``plot`` names a function of `plots`, which need not be installed."""
+    """A report's figure. ``plot`` names a function of `plots`, which need not be installed.
+
+    A ``detail`` goes at the end of the report.
+    """
 
     caption: str
     plot: str
     arguments: tuple[Any, ...]
+    detail: bool = False
 
 
 class View:
-    """A kind of result overrides what it has. ``key`` is its place in another result's JSON."""
+    """A kind of result overrides what it has. ``key`` is its place in another result's JSON.
+
+    If it is ``detailed``, it has `exhibits` of its own for a report, and its whole summary goes
+    among the details.
+    """
 
     key: ClassVar[str] = ""
+    detailed: ClassVar[bool] = False
 
     def origin(self) -> Origin | None:
         """The analysis that it came from; None if it rests on no data."""
@@ -53,6 +62,22 @@ class View:
         """The JSON's keys, but for the findings and the notes."""
         raise NotImplementedError
 
+    def for_readers(self) -> View:
+        """Itself, with each column under its label. A report calls what follows on this."""
+        return self
+
+    def heading(self) -> str:
+        """What it is about, in words."""
+        return self.key
+
+    def results(self) -> Iterable[str]:
+        """The sentences of a report's first paragraph."""
+        return self.findings()
+
+    def exhibits(self) -> list[Table]:
+        """The tables of a report's main part."""
+        return [table for table in self.tables() if table.headers]
+
     def methods(self) -> Iterable[str]:
         """Sentences for a paper. Those that are `Cited` bring their references."""
         return ()
@@ -63,6 +88,9 @@ class View:
     def in_report(self, others: Sequence[View]) -> list[View]:
         """Itself and what comes with it unasked, on a page with other results of the same data."""
         return [self]
+
+    def details(self) -> list[Table]:
+        return [table for table in self.tables() if self.detailed or not table.headers]
 
     def document(self) -> Document:
         from .document import Document

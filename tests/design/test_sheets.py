@@ -264,7 +264,7 @@ def test_limits_keep_their_rows_in_every_shape():
     assert notes(wide(frame)).count("tie below") == 1
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(3)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(3))))
 def test_position_does_not_matter(order):
     errors = np.random.default_rng(1).uniform(1, 9, (8, 3)).round(2)
     frame = pd.DataFrame(errors, columns=["knn", "mice", "mean"]).iloc[:, list(order)]

@@ -193,7 +193,7 @@ def test_the_summary_and_the_methods_say_how_it_was_fitted(tmp_path):
         result.colour  # noqa: B018
 
 
-@pytest.mark.parametrize(("step", "noted"), [(0.3, False), (0.5, True)])
+@pytest.mark.parametrize(("step", "noted"), [(0.36, False), (0.6, True)])
 def test_beside_no_interaction_only_strong_main_effects_earn_its_note(step, noted):
     a, b, error = (x.ravel() for x in np.meshgrid([0, 1], [0, 1], np.linspace(-1, 1, 20)))
     result = sr.fit("y ~ a * b", {"y": step * (a + b) + error, "a": a, "b": b})

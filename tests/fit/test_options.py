@@ -273,7 +273,7 @@ def test_the_records_match_their_types_and_cite_known_papers():
     from smoothrank._followup.pairs.named_tests import PAIR_TESTS, PairTestName
     from smoothrank._papers import REFERENCES
 
-    assert set(get_args(named_tests.ScoreName)) == set(SCORINGS) - {"given", "nominal"}
+    assert set(get_args(named_tests.ScoreName)) == set(SCORINGS) - {"given", "nominal", "residuals"}
     assert get_args(PairTestName) == tuple(PAIR_TESTS) and get_args(options.Ties) == tuple(
         options.VARIANCES
     )

@@ -46,15 +46,15 @@ def test_the_methods_say_what_was_done(tmp_path):
         "one-sided (increasing) and exact",
     ]
     assert all(x in text for x in [*said, "Benjamini and Hochberg"]) and "Holm" not in text
-    order = [
-        page.index(f"<h2>{x}</h2>") for x in ("Findings", "Methods", "Tables", "Figures", "Notes")
-    ]
+    order = [page.index(f"<h2>{x}</h2>") for x in ("Results", "Methods", "References", "Details")]
     assert order == sorted(order) and page.count(html.escape(res.findings[0], quote=False)) == 1
 
 
 def test_the_methods_give_the_familiar_name(tmp_path):
     res = sr.SmoothRank.from_groups([[1, 2, 3], [4, 5, 7]]).fit()
-    assert "Here that is the Mann-Whitney" in methods(res, tmp_path)[0]
+    assert "with the Mann-Whitney test" in methods(res, tmp_path)[0]
+    res = sr.SmoothRank.from_wide([[0, 1], [0, 1], [1, 0], [1, 1]]).fit()
+    assert "Here that is McNemar's" in methods(res, tmp_path)[0]
 
 
 def test_in_a_browser(tmp_path):
@@ -90,7 +90,7 @@ def test_in_a_browser(tmp_path):
         html.unescape(re.search(r"<pre>(.*)</pre>", run("--dump-dom", "look.html"), re.S)[1])
     )
     assert (seen["title"], seen["scripts"], seen["loads"], seen["overflow"]) == (
-        "y ~ g | b",
+        "Y by g",
         0,
         0,
         0,

@@ -18,7 +18,7 @@ from ..codes import Coded
 from ..factors import Treatment, looks_continuous, read_treatment
 
 _AS_COVARIATE = (
-    "To adjust one treatment for it, write 'y ~ g + covariate(x)'; otherwise cut it into a few "
+    "To adjust one treatment for it, add '+ covariate(x)' to it; otherwise cut it into a few "
     "groups."
 )
 

@@ -72,8 +72,10 @@ def lost_plot_notes(
 
 
 def _with_a_bar(formula: Formula) -> str:
-    factors, block = (
-        " * ".join(x.text for x in formula.treatment),
-        ":".join(x.text for x in formula.block),
+    names = [factor.text for factor in formula.treatment]
+    crossed = len(formula.terms) == 2 ** len(names) - 1
+    terms = (
+        [" * ".join(names)] if crossed else (":".join(names[i] for i in x) for x in formula.terms)
     )
-    return f"{formula.response.text} ~ {factors} | {block}"
+    block = ":".join(factor.text for factor in formula.block)
+    return f"{formula.response.text} ~ {' + '.join(terms)} | {block}"

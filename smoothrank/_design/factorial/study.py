@@ -15,6 +15,7 @@ from ..._formula.terms import Formula, quote
 from ..._input.source import Source
 from ..._messages import show
 from ..._notes import Note
+from ..description import responses
 from ..factors import Blocks, Treatment, read_blocks
 from ..handling import Handling
 from ..observations import Observations
@@ -40,6 +41,8 @@ class FactorialStudy:
     data
         For independent observations, their counts. Otherwise the rows themselves, whose block is
         the subject, or the design's row.
+    responses
+        As they were given, before any cut or reversal.
     within
         For repeated measures, the factors that vary inside a subject.
     columns
@@ -53,6 +56,7 @@ class FactorialStudy:
     factors: tuple[Treatment, ...]
     terms: tuple[tuple[int, ...], ...]
     data: Layout | Observations
+    responses: Observations
     notes: tuple[Note, ...]
     handling: Handling
     within: tuple[int, ...] = ()
@@ -112,6 +116,7 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
     if missing == "drop-blocks" and within:
         data, remarks = complete_subjects(data, math.prod(len(factors[i].labels) for i in within))
         notes, dropped = notes + remarks, dropped + before - len(data.category)
+    own = data
     if formula.response.classes:
         data, remarks = in_classes(data, formula.response)
         notes += remarks
@@ -152,6 +157,9 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         bare,
         formula.terms,
         kept,
+        Observations.of(kept, data.scale)
+        if isinstance(kept, Layout) and not formula.response.classes
+        else own,
         tuple(notes),
         handling,
         within,
@@ -179,6 +187,7 @@ def one_factor(study: Study) -> FactorialStudy:
         (factor,),
         ((0,),),
         study.layout,
+        responses(study),
         study.notes,
         study.handling,
     )

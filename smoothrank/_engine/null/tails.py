@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, gammaln, log_ndtr, ndtr
 
 from ..._arrays import Array
 from ..partition.partition import Row
@@ -43,6 +43,19 @@ def asymptotic(rows: Sequence[Row], values: Array) -> Array:
     upper = chdtrc([row.df for row in rows], np.abs(values))
     both = np.where(signed, 2 * ndtr(-np.abs(values)), upper)
     return np.array([both, np.where(signed, ndtr(-values), upper), ndtr(values)])
+
+
+def log10_tails(pvalue: Array, statistic: Array, df: Array, tail: int | None) -> Array:
+    """Of asymptotic p-values, also where they underflow. With a ``tail``, the statistic is a z."""
+    logs, tiny = np.log(np.maximum(pvalue, 1e-290)), pvalue < 1e-290
+    if tiny.any() and tail is not None:
+        logs[tiny] = log_ndtr(-np.abs(statistic[tiny])) + np.log(1 + (tail == BOTH))
+    elif tiny.any():
+        # So far out, the terms of the incomplete gamma function's expansion fall quickly.
+        a, x = df[tiny] / 2, statistic[tiny] / 2
+        series = 1 + np.cumprod((a - np.arange(1, 100)[:, None]) / x, axis=0).sum(axis=0)
+        logs[tiny] = (a - 1) * np.log(x) - x - gammaln(a) + np.log(series)
+    return logs / np.log(10)
 
 
 class Counter:

@@ -23,7 +23,7 @@ def superiority(pair: Layout, alpha: float) -> Estimate:
         return _matched(wins, losses, pair.all_blocks, alpha)
     found = two_samples.superiority(pair)
     share, variance = _over_strata(found.share[None], found.parts.sum(axis=0), found.sizes)
-    return _on_logits(share.item(), variance.item(), np.inf, found.sizes, alpha)
+    return _on_logits(share.item(), variance.item(), np.inf, found.sizes.min(axis=0).sum(), alpha)
 
 
 def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estimate | None:
@@ -42,7 +42,7 @@ def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estima
         return None
     slopes = (vectors[:, varies] / values[varies]) @ vectors[:, varies].T @ covariance[1:, 0]
     variance = (covariance[0, 0] - slopes @ covariance[1:, 0]) * d / (d - c)
-    return _on_logits(shares[0] - slopes @ lean, variance, d - c, sizes, alpha)
+    return _on_logits(shares[0] - slopes @ lean, variance, d - c, sizes.min(axis=0).sum(), alpha)
 
 
 def _over_strata(shares: Array, covariance: Array, sizes: Array) -> tuple[Array, Array]:
@@ -56,15 +56,16 @@ def _over_strata(shares: Array, covariance: Array, sizes: Array) -> tuple[Array,
     return shares @ weights, np.where(single, off[:, None] * off, covariance) @ weights**2
 
 
-def _on_logits(share: float, variance: float, df: float, sizes: Array, alpha: float) -> Estimate:
-    share, n = float(np.clip(share, 0, 1)), sizes.min(axis=0).sum()
+def _on_logits(share: float, variance: float, df: float, n: float, alpha: float) -> Estimate:
+    """An interval from a share's variance, which is no surer than n trials could make it."""
+    share = float(np.clip(share, 0, 1))
     if variance < 1e-24 or not 0 < share < 1:
-        return _wilson(share, n, alpha)
+        return wilson(share, n, alpha)
     se = np.sqrt(variance) / (share * (1 - share))
     reach = -se * (ndtri(alpha / 2) if df == np.inf else stdtrit(df, alpha / 2))
     lower, upper = expit(logit(share) + np.array([-reach, reach]))
     # A little overlap proves no more than none at all. Its variance is too small to trust.
-    surest = _wilson(1.0, n, alpha).lower
+    surest = wilson(1.0, n, alpha).lower
 
     def tails(null: float) -> tuple[float, float]:
         z = (logit(share) - logit(null)) / se
@@ -78,8 +79,8 @@ def _score(share: float, null: float, n: float) -> float:
     return (share - null) * math.sqrt(n / (null * (1 - null)))
 
 
-def _wilson(share: float, n: float, alpha: float) -> Estimate:
-    """Wilson's (1927) interval, for data with no variance: it is at most p (1 - p) / n."""
+def wilson(share: float, n: float, alpha: float) -> Estimate:
+    """Wilson's (1927) interval, for a share whose variance is at most p (1 - p) / n."""
     z = -ndtri(alpha / 2)
     centre, scale = share + z * z / (2 * n), 1 + z * z / n
     reach = z * np.sqrt(share * (1 - share) / n + (z / (2 * n)) ** 2)

@@ -27,14 +27,15 @@ from ..pairs.selection import select_pairs
 from . import Estimate
 from .notes import disagreement, estimate_notes
 from .odds_ratio import odds_ratio
+from .rank_biserial import doubled, positive_share
 from .shift import shift
 from .superiority import adjusted_superiority, superiority
 
-EstimateKind = Literal["superiority", "shift", "odds-ratio"]
+EstimateKind = Literal["superiority", "shift", "odds-ratio", "rank-biserial"]
 Estimator = Callable[[Layout, float], Estimate | None]
 _SUPERIORITY = "probability that a is higher than b, a tie counting half"
 # Each kind's value where nothing differs.
-NULLS = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0}
+NULLS = {"superiority": 0.5, "shift": 0.0, "odds-ratio": 1.0, "rank-biserial": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +70,9 @@ def estimated(
             pair = layouts.of(a, b)
             every.append(pair and estimator(pair, each))
             tick(1)
-    why = "no block holds both" + (", with different responses" if kind == "odds-ratio" else "")
+    why = "no block holds both" + (
+        "" if kind in ("shift", "superiority") else ", with different responses"
+    )
     why = why if study.blocked else "both have the same response throughout"
     if study.covariates:
         why = "they have too few rows together, or a covariate's values do not overlap"
@@ -118,6 +121,19 @@ def _estimator(analysis: Analysis, kind: str) -> tuple[Estimator, str]:
             "Estimates compare treatments by their own responses, which one sample, or a table of "
             "rank counts, does not have. For paired data write 'Pair(after, before) ~ 1'."
         )
+    if kind == "rank-biserial":
+        if not study.blocked or study.has_repeats or study.covariates:
+            share, meaning = _estimator(analysis, "superiority")
+            return partial(
+                doubled, share
+            ), f"rank-biserial correlation: twice the {meaning}, less one"
+        measured(
+            study,
+            "In blocks, the rank-biserial correlation ranks the differences, so it",
+            "kind='superiority'",
+        )
+        share = partial(positive_share, study, analysis.options.zeros)
+        return partial(doubled, share), "rank-biserial correlation of the differences, a minus b"
     if study.covariates:
         if kind != "superiority":
             study.refuse_covariates(f"kind={kind!r}", "kind='superiority' is adjusted.")

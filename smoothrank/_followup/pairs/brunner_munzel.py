@@ -68,7 +68,9 @@ def brunner_munzel(job: Job) -> Tested:
         )
         notes.append(Note("small-sample", text))
     label = "probability of superiority, less 1/2"
-    return Tested(pairs, table[:, 0], table[:, 1], table[:, 2:5].T, label, notes, table[:, 5])
+    return Tested(
+        pairs, table[:, 0], table[:, 1], table[:, 2:5].T, label, notes, table[:, 5], None, used
+    )
 
 
 def _method(job: Job, pair: Layout) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ... import _limits
+from ..._design.handling import Handling
 from ..._design.spec import Origin
 from ..._engine.null.tails import Progress
 from ..._fit.analysis import Analysis
@@ -33,6 +34,8 @@ class Comparisons:
     notes: tuple[Note, ...]
     described: str
     ranking: str
+    response: str
+    handling: Handling
     term: str | None = None
 
     @property
@@ -65,5 +68,15 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
     )
     # Only the z's on the fit's own ranks follow its treatment of ties.
     ties = "pirie" if test.alone or tested.df else analysis.options.ties
-    ranking = joined(f"{how}, and ", cite(*VARIANCES[ties]), ".")
-    return Comparisons(study.origin, asked, verdicts, notes, test.described, ranking)
+    tied = study.spec.has_ties and not study.covariates
+    ranking = joined(f"{how}, and ", cite(*VARIANCES[ties]), ".") if tied else f"{how}."
+    return Comparisons(
+        study.origin,
+        asked,
+        verdicts,
+        notes,
+        test.described,
+        ranking,
+        study.spec.response,
+        study.handling,
+    )

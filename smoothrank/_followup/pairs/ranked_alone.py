@@ -80,13 +80,13 @@ def check_groups(job: Job) -> None:
 
 
 def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
-    rows, notes = None, list[Note]()
+    rows, notes, used = None, list[Note](), list[str]()
     if asymptotic and _is_matched(job):
         rows = _matched_at_once(job.analysis, scores, job.pairs)
     elif asymptotic and not job.analysis.study.blocked:
         rows = _groups_at_once(job.analysis.study.layout, job.pairs)
     if rows is None:
-        rows, notes = _by_engine(job, scores, asymptotic)
+        rows, notes, used = _by_engine(job, scores, asymptotic)
     lost = np.isnan(rows[:, 0])
     kept, remarks = job.pairs.without(lost, "no block holds both")
     rows = rows[~lost]
@@ -94,11 +94,11 @@ def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
         text = f"These pairs are tied throughout, so their p-value is 1: {kept.names(tied)}."
         notes.append(Note("tied-pairs", text))
     label = "mean rank inside the pair" if scores == "ranks" else "mean signed rank"
-    return Tested(kept, rows[:, 0], rows[:, 1], rows[:, 2:].T, label, remarks + notes)
+    return Tested(kept, rows[:, 0], rows[:, 1], rows[:, 2:].T, label, remarks + notes, methods=used)
 
 
-def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Note]]:
-    """Each pair as a fit of its own. A row has its difference, standard error and tails."""
+def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Note], list[str]]:
+    """Each pair as a fit of its own: its difference, standard error and tails; and its method."""
     study, own, pairs = job.analysis.study, job.analysis.options, job.pairs
     draws, seed = job.analysis.resampling(job.asked, job.progress)
     options = Options(
@@ -117,6 +117,7 @@ def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Not
             layout = layouts.of(a, b)
             if layout is not None and not layout.informative.any():
                 row[:] = _NOTHING
+                used.append("")
             elif layout is not None:
                 fit = _fit_pair(study, layout, options)
                 effects = treatment_effects(fit, "location")
@@ -125,7 +126,7 @@ def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Not
                 row[:] = fit.statistic * se, se, *fit.tails[:, fit.headline]
                 used.append(fit.options.method)
             tick(1)
-    return rows, [] if asymptotic or not used else [methods_note(used, draws.n, seed)]
+    return rows, [] if asymptotic or not any(used) else [methods_note(used, draws.n, seed)], used
 
 
 def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -39,6 +40,7 @@ class Tested:
     """Each pair's difference, its standard error and its three tails; ``label`` names its unit.
 
     With ``df`` the statistic is a t. ``effects`` are given if all pairs are on their one scale.
+    ``methods`` has how each p-value was found, unless all are asymptotic.
     """
 
     pairs: Selection
@@ -49,6 +51,7 @@ class Tested:
     notes: list[Note]
     df: Any = None
     effects: Effects | None = None
+    methods: Sequence[str] = ()
 
     @property
     def statistic(self) -> Array:
@@ -145,6 +148,13 @@ class Verdicts:
         return [
             f"{label_text(x)} at {label_text(at)}"
             for x, at in zip(self.index, self.within, strict=True)
+        ]
+
+    @property
+    def pair_names(self) -> list[str]:
+        names, labels = self.names, list(map(label_text, self.index))
+        return [
+            f"{labels[a]} vs {names[b]}" for a, b in zip(self.pairs.a, self.pairs.b, strict=True)
         ]
 
     def letters(self) -> pd.Series | None:

@@ -76,7 +76,10 @@ def _frame(
     }
     every = [*raw_names, *(x for each in texts.values() for x in each)]
     every += [x for each in labels.values() for pair in each.items() for x in pair]
-    spelled, notes = _spelling(every, options, declared)
+    titles = {
+        x: y for x, y in zip(raw_names, about.column_labels, strict=False) if y and x in wanted
+    }
+    spelled, notes = _spelling([*every, *titles.values()], options, declared)
     for name, distinct in texts.items():
         frame[name] = frame[name].map({text: spelled(text) for text in distinct})
     if weight:
@@ -86,6 +89,7 @@ def _frame(
         {spelled(x): {spelled(k): spelled(v) for k, v in y.items()} for x, y in labels.items()},
         options.na_values or (),
         notes=notes,
+        titles={spelled(x): spelled(y).strip() for x, y in titles.items() if y.strip()},
         headers=[spelled(name) for name in raw_names],
         others=[spelled(name) for name in raw_names if name not in wanted],
     )
@@ -161,6 +165,7 @@ def _read_portable(reader: Reader, path: Path, **options: Any) -> tuple[pd.DataF
         if about.readstat_variable_types[name] == "string":
             frame[name] = list(map(whole, frame[name], low_frame[other]))
     frame.columns = about.column_names = list(map(whole, about.column_names, low.column_names))
+    about.column_labels = list(map(whole, about.column_labels, low.column_labels))
     for key in "variable_value_labels", "readstat_variable_types":
         setattr(about, key, whole(getattr(about, key), getattr(low, key)))
     return frame[wanted or frame.columns], about

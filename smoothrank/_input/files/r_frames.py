@@ -75,6 +75,11 @@ class _Converter:
             {name: labels for name, (_, labels) in read.items()},
             self._options.na_values or (),
             notes=list(dict.fromkeys(self._notes)),
+            titles={
+                headers[i]: x[0]
+                for i in wanted
+                if any(x := self._texts(_attributes(columns[i][0]).get("label")))
+            },
             headers=headers,
             others=[name for name in headers if name not in read],
         )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -12,16 +12,20 @@ from ..._design.spec import FACTORIAL, REPEATED, Origin
 from ..._factorial import tables
 from ..._factorial.fit import FactorialFit
 from ..._factorial.notes import factorial_notes
-from ..._input.spelling import label_text
+from ..._followup.pairs.comparisons import Comparisons
 from ..._messages import counted, in_words
 from ..._notes import Finding, Note
 from ..._papers import cite, joined
 from .. import methods
+from ..apa import degrees
 from ..json import records
-from ..numbers import fixed, probability
-from ..tables import Table, finding_rows, shortened, source_rows, two_columns
+from ..numbers import fixed, headed, probability
+from ..tables import Table, finding_rows, folded, shortened, source_rows, two_columns
 from ..view import Figure, View
+from . import factorial_results
+from .described import labels
 from .factorial_findings import factorial_findings
+from .pairs import PairsView
 
 _MEANINGS = {
     "effects": "equal relative effects; the cells' spreads may differ",
@@ -31,7 +35,11 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False)
 class FactorialView(View):
+    """A fit as it is shown. In a report, ``pairs`` give the table its letters."""
+
+    detailed = True
     fit: FactorialFit
+    pairs: Sequence[Comparisons] = ()
 
     def origin(self) -> Origin:
         return self.fit.origin
@@ -62,7 +70,7 @@ class FactorialView(View):
         ]
         if (trends := tables.trends(fit)) is not None:
             parts.append(_tests(trends))
-        findings = Table(finding_rows(self.findings()), aligns="ll")
+        findings = Table(finding_rows(self.findings()), aligns="ll", topic="The findings")
         return [*parts, _effects(tables.effects(fit)), findings]
 
     def content(self) -> dict[str, Any]:
@@ -79,8 +87,33 @@ class FactorialView(View):
             "anova": records(tables.anova(fit), "term"),
             "trends": records(tables.trends(fit), "term", "trend"),
             "effects": [{"cell": cell, **row} for cell, row in rows],
+            "describe": [
+                {"cell": cell, **row}
+                for cell, row in zip(cells, tables.describe(fit).to_dict("records"), strict=True)
+            ],
             "pairwise": None,
         }
+
+    def for_readers(self) -> View:
+        return replace(
+            self, fit=replace(self.fit, study=factorial_results.relabelled(self.fit.study))
+        )
+
+    def heading(self) -> str:
+        return factorial_results.heading(self.fit.study)
+
+    def results(self) -> Iterator[str]:
+        return factorial_results.results(self.fit)
+
+    def exhibits(self) -> list[Table]:
+        return factorial_results.exhibits(self.fit, self.pairs)
+
+    def in_report(self, others: Sequence[View]) -> list[View]:
+        """The fit and its default pairs, unless it comes with others."""
+        if given := [x.found for x in others if isinstance(x, PairsView)]:
+            return [replace(self, pairs=given)]
+        pairs = factorial_results.default_pairs(self.fit)
+        return [replace(self, pairs=pairs), *(PairsView(x, drawn=False) for x in pairs)]
 
     def methods(self) -> Iterator[str]:
         study, spec = self.fit.study, self.fit.study.spec
@@ -93,29 +126,38 @@ class FactorialView(View):
             paper = "Brunner, Domhof and Langer 2002"
             test = cite("the ANOVA-type statistic for repeated measures", paper)
             more = f"with {spec.n_blocks:,} subjects ({spec.block})"
-        elif strata := [x.name for x in self.fit.strata]:
+        elif study.plots is not None:
+            sizes = (in_words([study.factors[i].name for i in x]) for x in study.plots)
+            plots = "".join(
+                f", with larger plots for {x}" if not i else f" and for {x}"
+                for i, x in enumerate(sizes)
+            )
             test = cite("an analysis of variance of the ranks", "Conover and Iman 1981")
             more = (
-                f"in {spec.n_blocks:,} blocks ({spec.block}), testing each term against the "
-                f"residual of its own stratum ({', '.join(strata)})"
+                f"in {spec.n_blocks:,} blocks ({spec.block}){plots}, testing each term against the "
+                "residual of its own size of plot"
             )
         else:
             paper = "Conover and Iman 1981"
             test = cite("the F test of an additive analysis of variance of the ranks", paper)
             more = f"allowing for {spec.block}"
         factors = in_words([factor.name for factor in study.factors])
-        start = f"The response {spec.response} was analysed by {factors} with "
+        start = f"{headed(spec.response)} was analysed by {factors} with "
         yield joined(start, test, f", {more}, on {counted(spec.nobs, 'observation')}.")
         yield from methods.handling(study)
+        ties = ", and ties shared their mean rank" if spec.has_ties else ""
         if self.fit.strata and (lost := spec.n_blocks * len(spec.levels) - spec.nobs):
             yield f"Least squares gave an estimate for {counted(lost, 'lost plot')}."
         yield (
-            "Ranks were taken over all observations, and ties shared their mean rank. The "
+            f"Ranks were taken over all observations{ties}. The "
             "p-values are from an F approximation, and are not adjusted for the number of terms."
         )
 
     def figures(self) -> list[Figure]:
-        caption = "The relative effects, with 95% confidence intervals."
+        caption = (
+            f"{headed(self.heading())}: the relative effects, with 95% confidence intervals. Each "
+            "is the chance of a higher value than one from the study at large."
+        )
         return [Figure(caption, "interaction_plot", (self.fit, None))]
 
 
@@ -149,37 +191,38 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
         ]
 
 
-def _labels(index: pd.Index) -> list[list[str]]:
-    return [list(map(label_text, key if index.nlevels > 1 else [key])) for key in index]
-
-
 def _tests(frame: pd.DataFrame) -> Table:
-    def df(value: float) -> str:
-        return f"{value:.0f}" if abs(value - round(value)) < 1e-9 else fixed(value, 2)
-
     rows = [
         [
             *key,
             *([line.stratum] if "stratum" in frame else []),
-            df(line.df_num),
-            df(line.df_denom),
+            degrees(line.df_num),
+            degrees(line.df_denom),
             fixed(line.statistic) or "none",
             probability(line.pvalue),
         ]
-        for key, line in zip(_labels(frame.index), frame.itertuples(index=False), strict=True)
+        for key, line in zip(labels(frame.index), frame.itertuples(index=False), strict=True)
     ]
     names = [*frame.index.names, *(["stratum"] if "stratum" in frame else [])]
-    return Table(rows, [*names, "df num", "df denom", "F", "PR(>F)"], "l" * len(names) + "r")
+    return Table(
+        rows,
+        [*names, "df num", "df denom", "F", "PR(>F)"],
+        "l" * len(names) + "r",
+        topic=f"The test of each {frame.index.names[-1]}",
+    )
 
 
 def _effects(frame: pd.DataFrame) -> Table:
     rows = [
         [*key, str(n), *map(fixed, numbers)]
         for key, (n, *numbers) in zip(
-            _labels(frame.index), frame.itertuples(index=False), strict=True
+            labels(frame.index), frame.itertuples(index=False), strict=True
         )
     ]
     names = frame.index.names
     return Table(
-        rows, [*names, "n", "effect", "std err", "[0.025", "0.975]"], "l" * len(names) + "r"
+        folded(rows),
+        [*names, "n", "effect", "std err", "[0.025", "0.975]"],
+        "l" * len(names) + "r",
+        topic="The relative effects",
     )

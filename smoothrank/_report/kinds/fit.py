@@ -13,9 +13,10 @@ from ..._engine.null.tails import silent
 from ..._fit import result_tables
 from ..._fit.analysis import Analysis
 from ..._fit.count_table import pearson
-from ..._fit.names import familiar_name, headline_test
+from ..._fit.names import familiar_name, headline_test, kind_of, shown_test
 from ..._fit.tie_variants import page, tie_variants
 from ..._followup.adjusted_means import treatment_effects
+from ..._followup.classical import classical
 from ..._followup.effect_size import effect_size
 from ..._followup.notes import needs_adjusted_means, notes
 from ..._followup.pairs.comparisons import Comparisons, compare
@@ -25,23 +26,23 @@ from ..._followup.splits import splits
 from ..._messages import counted, in_words
 from ..._notes import Finding, Note
 from ..._papers import cite, joined
-from .. import methods
+from .. import apa, methods
 from ..json import records
+from ..numbers import headed
 from ..tables import Table
 from ..view import Figure, View
+from . import fit_results
 from .fit_findings import findings
 from .fit_tables import fit_tables
 from .pairs import PairsView
 from .peak import PeakView
-
-# The most treatments whose pairs a report lists unasked.
-_PAIRED = 12
 
 
 @dataclass(frozen=True, eq=False)
 class FitView(View):
     """A fit as it is shown. In a report, ``pairs`` give the figures their letters."""
 
+    detailed = True
     analysis: Analysis
     pairs: Comparisons | None = None
 
@@ -65,7 +66,7 @@ class FitView(View):
 
     def content(self) -> dict[str, Any]:
         analysis = self.analysis
-        study, options, classical = analysis.study, analysis.options, page(analysis)
+        study, options, trend = analysis.study, analysis.options, page(analysis)
         return {
             "formula": study.formula,
             "design": asdict(study.spec),
@@ -85,8 +86,11 @@ class FitView(View):
             "groups": records(result_tables.groups(analysis), "level"),
             "contributions": records(result_tables.contributions(analysis), "level"),
             "tie_variants": records(tie_variants(analysis), "ties"),
-            "page": classical and asdict(classical),
+            "page": trend and asdict(trend),
             "pearson": pearson(analysis),
+            "classical": classical(analysis),
+            "describe": records(result_tables.describe(analysis), "level"),
+            "apa": apa.of_fit(analysis),
             "effect_size": effect_size(analysis).to_dict(),
             "splits": records(splits(analysis), "level"),
             **{
@@ -96,15 +100,32 @@ class FitView(View):
             **dict.fromkeys(("pairwise", "estimates", "equivalence", "blocks", "power")),
         }
 
+    def for_readers(self) -> View:
+        study = fit_results.relabelled(self.analysis.study)
+        return replace(self, analysis=replace(self.analysis, study=study))
+
+    def heading(self) -> str:
+        return fit_results.heading(self.analysis.study)
+
+    def results(self) -> Iterator[str]:
+        return fit_results.results(self.analysis)
+
+    def exhibits(self) -> list[Table]:
+        return [fit_results.exhibit(self.analysis, self.pairs)]
+
     def methods(self) -> Iterator[str]:
         analysis = self.analysis
         study, options, spec = analysis.study, analysis.options, analysis.study.spec
         compared = not analysis.one_sample and spec.family != PAIRED
         done = f"compared among {methods.among(spec)}" if compared else "analysed"
         size = counted(spec.nobs, "pair" if spec.family == PAIRED else "observation")
-        test = headline_test(analysis).cited
-        yield joined(f"The response {spec.response} was {done} with the ", test, f", on {size}.")
-        if (known := familiar_name(analysis)) and known.exact:
+        test = shown_test(analysis).cited
+        yield joined(f"{headed(spec.response)} was {done} with the ", test, f", on {size}.")
+        if (
+            (known := familiar_name(analysis))
+            and known.exact
+            and not kind_of(analysis).mann_whitney
+        ):
             yield f"Here that is {known.name}."
         yield from methods.handling(study)
         if study.covariates:
@@ -130,7 +151,7 @@ class FitView(View):
         yield f"The p-value is {methods.sides(analysis)}{how}."
         if compared and len(analysis.partition.rows) > 1 and not options.location_only:
             paper = "Rayner and Best 1999" if study.blocked else "Rayner and Best 1997"
-            split = cite("The test was split into orthogonal components", paper)
+            split = cite("For the details, the test was split into orthogonal components", paper)
             yield joined(split, ", whose p-values are not adjusted for their number.")
         if can_turn(analysis):
             yield (
@@ -142,23 +163,33 @@ class FitView(View):
             yield joined(cite(letters, "Holm 1979"), ".")
 
     def figures(self) -> list[Figure]:
-        captions = {
-            "data": "The responses. Treatments that share a letter were not shown to differ.",
-            "means": (
-                "Each treatment's mean rank or score, with 1.96 null standard errors on each side."
-            ),
-        }
+        analysis, subject = self.analysis, headed(fit_results.heading(self.analysis.study.plain))
         if not self._has_pairs:
-            kind = "counts" if self.analysis.partition.scores is None else "means"
-            captions = {kind: "The counts, against what chance would give."}
+            kind = "counts" if analysis.partition.scores is None else "means"
+            caption = f"{subject}, against what chance would give."
+            return [Figure(caption, "draw", (analysis, kind, None, False))]
+        adjusted = f", adjusted for {in_words(x.names)}" if (x := analysis.study.covariates) else ""
+        if len(analysis.study.spec.levels) == 2:
+            caption = (
+                f"{subject}, with the p-value of the "
+                f"{shown_test(analysis).name}{shown_test(analysis).noun}{adjusted}."
+            )
+            return [Figure(caption, "two_treatments", (analysis,))]
+        letters = f"Levels that share a letter were not shown to differ{adjusted}."
+        means = f"{subject}: each level's {treatment_effects(analysis, 'location').label}."
         return [
-            Figure(x, "draw", (self.analysis, kind, self.pairs)) for kind, x in captions.items()
+            Figure(f"{subject}. {letters}", "draw", (analysis, "data", self.pairs, False)),
+            Figure(f"{means} {letters}", "draw", (analysis, "means", self.pairs, False), True),
         ]
 
     def in_report(self, others: Sequence[View]) -> list[View]:
         """The fit and its default pairs, unless it comes with others."""
         given = next((x.found for x in others if isinstance(x, PairsView)), None)
-        if given or not self._has_pairs or not 2 < len(self.analysis.study.spec.levels) <= _PAIRED:
+        if (
+            given
+            or not self._has_pairs
+            or not 2 < len(self.analysis.study.spec.levels) <= fit_results.PAIRED_UNASKED
+        ):
             return [replace(self, pairs=given)]
         pairs = compare(self.analysis, Request(), silent)
         return [replace(self, pairs=pairs), PairsView(pairs, drawn=False)]

@@ -21,7 +21,7 @@ from ..._engine.scores.columns import by_category
 from ..._fit.analysis import ALPHA, Analysis
 from ..._fit.confounding import location_found
 from ..._fit.named_tests import TOTALS
-from ..._fit.names import component_lines, headline_test, kind_of
+from ..._fit.names import component_lines, headline_test, kind_of, shown_test
 from ..._followup.adjusted_means import treatment_effects
 from ..._followup.peaks import Peak, can_turn, find_peak
 from ..._followup.splits import splits
@@ -135,7 +135,8 @@ def _association(analysis: Analysis) -> Iterator[Finding]:
 def _location(analysis: Analysis) -> Iterator[Finding]:
     spec, line = analysis.study.spec, component_lines(analysis)[0]
     pvalue, what = analysis.tails[BOTH, line.row], "spread" if analysis.study.spread else "location"
-    evidence = f"({line.test.name}, {p_equals(pvalue)})"
+    test = shown_test(analysis) if kind_of(analysis).mann_whitney else line.test
+    evidence = f"({test.name}, {p_equals(pvalue)})"
     if pvalue > ALPHA:
         yield Finding(
             "not-significant",

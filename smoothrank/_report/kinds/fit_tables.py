@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import pandas as pd
 
 from ..._design.factors import unevenly_spaced
@@ -12,22 +14,25 @@ from ..._fit import result_tables
 from ..._fit.analysis import Analysis
 from ..._fit.confounding import misleading
 from ..._fit.count_table import count_table
-from ..._fit.names import familiar_name, headline_test, kind_of
-from ..._fit.tie_variants import page, positive_rank_sum, tie_variants
+from ..._fit.names import familiar_name, headline_test, kind_of, shown_test
+from ..._fit.tie_variants import tie_variants
 from ..._followup.adjusted_means import treatment_effects
+from ..._followup.classical import classical
 from ..._followup.effect_size import effect_size
 from ..._followup.estimates.table import shown_estimate
 from ..._followup.notes import needs_adjusted_means
 from ..._input.spelling import label_text
 from ..._messages import in_words
-from ..numbers import fixed, plain, probability, significant
-from ..tables import Table, finding_rows, paged, shortened, source_rows, two_columns
+from ..numbers import enough_digits, fixed, plain, probability, significant
+from ..tables import Table, finding_rows, folded, paged, shortened, source_rows, two_columns
 from .fit_findings import findings
 
 _SIZES = {
     "kendall_w": "Kendall's W:",
     "epsilon_squared": "Epsilon squared:",
     "spearman_rho": "Spearman's rho:",
+    "rank_biserial": "Rank-biserial:",
+    "r": "r:",
 }
 
 
@@ -36,7 +41,7 @@ def fit_tables(analysis: Analysis) -> list[Table]:
     if analysis.study.spec.family != PAIRED:
         parts += _trends(analysis)
     if analysis.one_sample:
-        parts.append(_categories(analysis))
+        parts.append(category_table(analysis))
     else:
         parts += _groups(analysis)
         if analysis.study.spec.has_ties and analysis.options.on_ranks:
@@ -55,20 +60,20 @@ def _header(analysis: Analysis) -> Table:
         ("Scores:", options.scores),
         *([("Ties:", options.ties if spec.has_ties else "none")] if options.on_ranks else []),
     ]
+    known = classical(analysis)
+    as_z = analysis.signed or "U" in known
     right = [
-        ("Test:", headline_test(analysis).name),
-        ("z:" if analysis.signed else "Chi-squared:", fixed(analysis.statistic)),
+        ("Test:", shown_test(analysis).name),
+        *([("U:", plain(known["U"]))] if "U" in known else []),
+        ("z:", fixed(known["z"])) if as_z else ("Chi-squared:", fixed(analysis.statistic)),
         ("Alternative:", options.alternative)
-        if analysis.signed or analysis.tail != BOTH
+        if as_z or analysis.tail != BOTH
         else ("Df:", str(analysis.df)),
         ("P-value:", probability(analysis.pvalue)),
         ("Method:", analysis.methods[analysis.headline]),
     ]
-    classical = page(analysis) if options.scores == "ranks" and not options.umbrella else None
-    if classical is not None:
-        right.append(("Page's L:", plain(classical.L)))
-    if options.scores == "signed-ranks":
-        right.append(("Positive Rank Sum:", plain(positive_rank_sum(analysis))))
+    sums = {"L": "Page's L:", "T_plus": "Positive Rank Sum:"}
+    right += [(label, plain(known[name])) for name, label in sums.items() if name in known]
     if analysis.one_sample and analysis.headline:
         right.append(("Pearson's X^2:", fixed(analysis.partition.observed[0])))
         right.append(("Pearson's P-value:", probability(analysis.tails[BOTH, 0])))
@@ -140,7 +145,8 @@ def _components(analysis: Analysis) -> Table:
         [str(line.Index), line.test, fixed(line.statistic), str(line.df), probability(line.pvalue)]
         for line in frame.itertuples()
     ]
-    return _with_methods(analysis, frame, rows, ["component", "test", "chi2", "df", "P>chi2"])
+    table = _with_methods(analysis, frame, rows, ["component", "test", "chi2", "df", "P>chi2"])
+    return replace(table, topic="The components of the test")
 
 
 def _trends(analysis: Analysis) -> list[Table]:
@@ -156,9 +162,10 @@ def _trends(analysis: Analysis) -> list[Table]:
         name = f"{trend} ({test})" if test else trend
         numbers = fixed(line.z), fixed(line.statistic), str(line.df), probability(line.pvalue)
         rows.append([component, name, *numbers])
-    return [
-        _with_methods(analysis, frame, rows, ["component", "trend", "z", "chi2", "df", "P>chi2"])
-    ]
+    table = _with_methods(
+        analysis, frame, rows, ["component", "trend", "z", "chi2", "df", "P>chi2"]
+    )
+    return [replace(table, topic="The trends in each component")]
 
 
 def _with_methods(
@@ -186,23 +193,29 @@ def _groups(analysis: Analysis) -> list[Table]:
         if needs_adjusted_means(analysis) or analysis.study.covariates:
             effects = treatment_effects(analysis, "location")
             columns["adjusted mean"] = [significant(mean) for mean in effects.means]
-        columns["median"] = [plain(median) for median in groups["median"]]
+        digits = enough_digits(groups["median"])
+        columns["median"] = [plain(x, digits) for x in groups["median"]]
     columns |= {
         f"{name} contrib.": [fixed(v) for v in values] for name, values in contributions.items()
     }
     name = str(analysis.study.spec.treatment)
     labels = [label_text(level) for level in analysis.study.spec.levels]
-    return paged(name, labels, list(columns.items()))
+    topic = "Each treatment's ranks, and its contribution to each component of the test"
+    return [
+        replace(x, rows=folded(x.rows), topic=topic)
+        for x in paged(name, labels, list(columns.items()))
+    ]
 
 
-def _categories(analysis: Analysis) -> Table:
+def category_table(analysis: Analysis) -> Table:
     counts = count_table(analysis)
     observed, expected = counts.observed.iloc[0], counts.expected[0]
     rows = [
         [label_text(level), str(int(n)), fixed(mean, 2), fixed((n - mean) / mean**0.5)]
         for level, n, mean in zip(analysis.study.spec.levels, observed, expected, strict=True)
     ]
-    return Table(rows, [analysis.study.spec.response, "count", "expected", "residual"])
+    headers = [analysis.study.spec.response, "count", "expected", "residual"]
+    return Table(folded(rows), headers, topic="The observed and the expected counts")
 
 
 def _variants(analysis: Analysis) -> Table:
@@ -214,4 +227,8 @@ def _variants(analysis: Analysis) -> Table:
         ]
         for name, statistic, pvalue in tie_variants(analysis).itertuples()
     ]
-    return Table(rows, [f"{headline_test(analysis).name}, by tie variant", "statistic", "p-value"])
+    return Table(
+        rows,
+        [f"{headline_test(analysis).name}, by tie variant", "statistic", "p-value"],
+        topic="The headline test under each treatment of ties",
+    )

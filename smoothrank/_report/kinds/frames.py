@@ -41,7 +41,11 @@ class EstimatesView(_FrameView):
             [label_text(x.a), label_text(x.b), *map(significant, (x.estimate, x.lower, x.upper))]
             for x in frame.itertuples()
         ]
-        return [Table(sentences, (), "ll", "Estimates"), Table(rows, list(frame.columns), "llr")]
+        topic = f"The {about['meaning']}, with its interval ({confidence(about)})"
+        return [
+            Table(sentences, (), "ll", "Estimates"),
+            Table(rows, list(frame.columns), "llr", topic=topic),
+        ]
 
     def content(self) -> dict[str, Any]:
         about = {key: self.frame.attrs[key] for key in ("kind", "meaning", "alpha", "simultaneous")}
@@ -55,7 +59,9 @@ class EstimatesView(_FrameView):
         yield joined(estimate, f", with a confidence interval at {confidence(about)}.")
 
     def figures(self) -> list[Figure]:
-        caption = "The estimates, with their confidence intervals."
+        about = self.frame.attrs
+        caption = f"The {about['meaning']}, with its interval ({confidence(about)})."
+        caption += " The shaded band is within the margin." if "margin" in about else ""
         return [Figure(caption, "forest_plot", (self.frame,))]
 
 
@@ -116,7 +122,14 @@ class BlocksView(_FrameView):
     def tables(self) -> list[Table]:
         frame = self.frame
         rows = [[label_text(x), str(n), *map(fixed, rest)] for x, n, *rest in frame.itertuples()]
-        return [Table(rows, [str(frame.index.name), *frame.columns], title="Each Block")]
+        return [
+            Table(
+                rows,
+                [str(frame.index.name), *frame.columns],
+                title="Each Block",
+                topic="Each block's agreement with the others (Spearman's correlation)",
+            )
+        ]
 
     def legends(self) -> list[str]:
         return [

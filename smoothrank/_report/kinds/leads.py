@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from ..._messages import FOR_READERS
 from ..._notes import Finding
 
 # What a p-value times the number of looks must be under, to stand with no plan behind it.
@@ -29,10 +30,11 @@ def judged(looks: Iterable[Look], backed: bool) -> Iterator[Finding]:
         if backed or look.pvalue * len(looks) <= _FIRM:
             yield look.finding
             continue
+        plan = "" if FOR_READERS.get() else look.plan
         lead = Finding(
             look.finding.code,
             f"{look.finding} This is only a lead: it was one of several looks at the data, and "
-            f"wants a planned test in a new study{look.plan and f', as with {look.plan}'}.",
+            f"wants a planned test in a new study{plan and f', as with {plan}'}.",
         )
         lead.lead = True
         yield lead

@@ -20,12 +20,18 @@ from ..._messages import counted, in_words
 from ..._notes import Finding, Note
 from ..._papers import joined
 from .. import methods
-from ..numbers import fixed, probability
+from ..numbers import fixed, headed, probability
 from ..tables import Table, finding_rows, shortened, source_rows, two_columns
 from ..view import Figure, View
-from .profile import ProfileView, keyed
+from .fit_results import relabelled
+from .profile import ProfileView, by_treatment, keyed
 
 _MOST_ROWS = 60
+_SIZES = {
+    "rank_biserial": "the rank-biserial correlation, of the later level over the earlier",
+    "epsilon_squared": "epsilon squared",
+    "kendall_w": "Kendall's W, where the blocks are complete, or balanced and untied",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +48,7 @@ class ManyView(View):
         fit, table = self.fit, self.fit.table
         rows, m = np.flatnonzero(table["reject"]), len(fit.tested)
         rows = rows[np.argsort(table["pvalue"].to_numpy()[rows], kind="stable")]
-        level = f"at {fit.alpha:g}, " + (
-            "with no adjustment" if fit.adjust == "none" else f"after the adjustment ({fit.adjust})"
-        )
+        level = f"at {fit.alpha:g} ({methods.adjusted_by(fit.adjust)})"
         if not m:
             return (Finding("not-tested", "No response could be tested."),)
         if not len(rows):
@@ -92,6 +96,7 @@ class ManyView(View):
             )
             if specs[0].ordered:
                 right.append(("Alternative:", options.alternative))
+        sentences.append(["Effect size:", _SIZES[fit.size_name]])
         if fit.by:
             sentences.append(["By:", ", ".join(fit.by)])
         shown = table.iloc[rows]
@@ -101,6 +106,7 @@ class ManyView(View):
             "nobs": list(map(str, shown["nobs"])),
             "statistic": list(map(fixed, shown["statistic"])),
             "df": [fixed(df, 0) for df in shown["df"]],
+            "effect size": [fixed(x, 2) for x in shown["effect_size"]],
             "p-value": list(map(probability, shown["pvalue"])),
             "adjusted": list(map(probability, shown["pvalue_adjusted"])),
             "reject": np.where(
@@ -111,7 +117,12 @@ class ManyView(View):
         return [
             two_columns("Rank Tests of Many Responses", left, right),
             Table([*sentences, *finding_rows(self.findings())], aligns="ll"),
-            Table(cells, list(columns), "llr" if len(tests) > 1 else "lr"),
+            Table(
+                cells,
+                list(columns),
+                "llr" if len(tests) > 1 else "lr",
+                topic="Each response's test",
+            ),
         ]
 
     def legends(self) -> list[str]:
@@ -131,18 +142,41 @@ class ManyView(View):
             "by": fit.by,
             "adjust": fit.adjust,
             "alpha": fit.alpha,
+            "effect_size": fit.size_name,
             "table": [key | row for key, row in rows],
             "profile": None,
         }
+
+    def heading(self) -> str:
+        return by_treatment(self.fit)
+
+    def exhibits(self) -> list[Table]:
+        table, n = self.tables()[-1], len(self.fit.table)
+        some = f" These are the {_MOST_ROWS} smallest p-values of {n:,}." if n > _MOST_ROWS else ""
+        caption = (
+            f"{headed(self.heading())}: each one's test. The effect size is "
+            f"{_SIZES[self.fit.size_name]}. The last p-value is "
+            f"{methods.adjusted_by(self.fit.adjust)}.{some}"
+        )
+        words = {
+            "nobs": "n",
+            "df": "df",
+            "p-value": "p",
+            "adjusted": "Adjusted p",
+            "reject": "Significant",
+        }
+        headers = [words.get(name, headed(name)) for name in table.headers]
+        return [replace(table, headers=headers, caption=caption)]
 
     def methods(self) -> Iterator[str]:
         fit, options = self.fit, self.fit.settings.options
         known = {name: test for part in fit.parts for name, test in part.found.tests.items()}
         tests = [known[name].cited for name in fit.table["test"].unique() if name]
         by = f", at each level of {in_words(fit.by)}," if fit.by else ""
+        specs = [relabelled(x.shared.study).spec for x in fit.parts[:1] if x.shared]
+        done = f"compared among {methods.among(specs[0])}" if specs else "analysed"
         yield joined(
-            f"Each of {counted(len(fit.responses.names), 'response')} in {fit.responses.text} was "
-            f"analysed{by} with the ",
+            f"Each of {counted(len(fit.responses.names), 'response')} was {done}{by} with the ",
             joined(*tests, joint=" or the ") or "rank test of its design",
             ".",
         )
@@ -165,7 +199,7 @@ class ManyView(View):
             yield f"It used {options.n_resamples:,} permutations (seed {options.rng})."
 
     def figures(self) -> list[Figure]:
-        caption = "Which treatments are high and low in each response."
+        caption = f"{headed(self.heading())}: which levels are high and low in each response."
         return [Figure(caption, "heat_map", (self.fit, TOP))]
 
     def in_report(self, others: Sequence[View]) -> list[View]:

@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._design.spec import Origin
+from ..._fit.analysis import ALPHA
 from ..._followup.ordered_tests import PairCount
 from ..._input.spelling import label_text
 from ..._notes import Note
 from ..._papers import cite, joined
 from .. import methods
-from ..numbers import fixed, plain, probability
+from ..numbers import fixed, p_equals, plain, probability
 from ..tables import Table, two_columns
 from ..view import View
+from .fit_results import heading, relabelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +43,22 @@ class PairCountView(View):
             return found | {"alternative": count.analysis.options.alternative}
         return found | {"peak": count.peak}
 
+    def heading(self) -> str:
+        return heading(relabelled(self.count.analysis.study))
+
+    def results(self) -> Iterator[str]:
+        count, (name, _, side) = self.count, self._test
+        yield (
+            f"The {name} test was {'' if count.pvalue <= ALPHA else 'not '}significant (z = "
+            f"{fixed(count.z, 2)}, {p_equals(count.pvalue)}). The alternative was {side}."
+        )
+
     def methods(self) -> Iterator[str]:
-        count, study, (name, paper, side) = self.count, self.count.analysis.study, self._test
+        count, study, (name, paper, side) = (
+            self.count,
+            relabelled(self.count.analysis.study),
+            self._test,
+        )
         start = f"The response {study.spec.response} was compared among {methods.among(study.spec)}"
         yield joined(cite(f"{start} with the {name} test", paper), f". The alternative was {side}.")
         yield from methods.handling(study)

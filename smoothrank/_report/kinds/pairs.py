@@ -16,7 +16,7 @@ from ..._notes import Finding, Note
 from ..._papers import joined
 from .. import methods
 from ..json import records
-from ..numbers import fixed, probability, significant
+from ..numbers import fixed, headed, probability, significant
 from ..tables import Table, two_columns
 from ..view import Figure, View
 
@@ -28,6 +28,7 @@ class PairsView(View):
     """Pairs as they are shown. Unless ``drawn``, they add no diagram to a report."""
 
     key = "pairwise"
+    detailed = True
     found: Comparisons
     drawn: bool = True
 
@@ -101,6 +102,7 @@ class PairsView(View):
                 rows,
                 [*at, "a", "b", "diff", "std err", statistic, tail, "adjusted", "reject"],
                 "lllr" if at else "llr",
+                topic="Each pair's difference, standard error and p-values",
             ),
         ]
         if (letters := verdicts.letters()) is not None:
@@ -108,7 +110,9 @@ class PairsView(View):
             rows = [[level, significant(mean), group] for level, mean, group in lines]
             tables.append(
                 Table(
-                    rows, [" at ".join([str(verdicts.index.name), *at]), verdicts.label, "letters"]
+                    rows,
+                    [" at ".join([str(verdicts.index.name), *at]), verdicts.label, "letters"],
+                    topic="The letters",
                 )
             )
         return tables
@@ -134,18 +138,83 @@ class PairsView(View):
             "critical_difference": verdicts.critical_difference,
         }
 
+    def heading(self) -> str:
+        response = self.found.handling.named(self.found.response).removeprefix("-")
+        return f"{response} by {self._factor}{self._inside}"
+
+    def results(self) -> Iterator[str]:
+        verdicts = self.found.verdicts
+        n, pairs = int(verdicts.reject.sum()), counted(len(verdicts.reject), "pair")
+        if n > 6:
+            yield (
+                f"Of {pairs} of {self._factor}{self._inside}, {n:,} differ "
+                f"significantly{self._what}."
+            )
+        else:
+            yield from self.findings()
+        if not n and not self.drawn:
+            yield (
+                "Each pair is held to a stricter level because there are many, so a test of all "
+                "the levels together, or of their shape, can find what no single pair shows."
+            )
+
+    def exhibits(self) -> list[Table]:
+        verdicts, tested = self.found.verdicts, self.found.verdicts.tested
+        numbers = zip(
+            tested.difference, tested.statistic, verdicts.adjusted.pvalue_adjusted, strict=True
+        )
+        rows = [
+            [
+                pair,
+                fixed(x, 2) if abs(x) > 0.1 else significant(x),
+                fixed(z, 2),
+                probability(p),
+                "yes" if differs else "no",
+            ]
+            for pair, (x, z, p), differs in zip(
+                verdicts.pair_names, numbers, verdicts.reject, strict=True
+            )
+        ]
+        sides = "one-sided and " if self.found.asked.alternative in _SIDES else ""
+        caption = (
+            f"{headed(self.heading())}: comparisons of pairs{self._what}. Each difference is the "
+            f"first level less the second, in {tested.label}. The p-values are "
+            f"{sides}{methods.adjusted_by(verdicts.adjusted.method)}."
+        )
+        headers = [
+            "Pair",
+            "Difference",
+            "z" if tested.df is None else "t",
+            "p",
+            f"Significant at {verdicts.alpha:g}",
+        ]
+        return [Table(rows, headers, caption=caption)]
+
+    def details(self) -> list[Table]:
+        """Those of the default pairs would add nothing to the report's own table."""
+        return self.tables() if self.drawn else []
+
     def methods(self) -> Iterator[str]:
         asked, verdicts = self.found.asked, self.found.verdicts
         sides = "one-sided" if asked.alternative in _SIDES else "two-sided"
-        start = f"In {self.title()}, levels of {verdicts.index.name} were compared{self._what}"
+        start = f"Levels of {self._factor} were compared{self._what}{self._inside}"
         yield joined(f"{start} in pairs by ", self.found.described, f", {sides}.")
         yield self.found.ranking
         pairs = counted(len(verdicts.reject), "pair")
         yield methods.adjusted(verdicts.adjusted.method, pairs, asked.alpha)
 
     def figures(self) -> list[Figure]:
-        caption = "The pairs. A bar joins levels that were not shown to differ."
+        caption = f"{headed(self.heading())}. A bar joins levels that were not shown to differ."
         return [Figure(caption, "difference_diagram", (self.found.verdicts,))] if self.drawn else []
+
+    @property
+    def _factor(self) -> str:
+        return self.found.handling.named(str(self.found.verdicts.index.name))
+
+    @property
+    def _inside(self) -> str:
+        within = self.found.verdicts.within
+        return "" if within is None else f" at each {self.found.handling.named(str(within.name))}"
 
     @property
     def _what(self) -> str:

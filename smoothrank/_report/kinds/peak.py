@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from scipy.special import ndtr
@@ -15,10 +15,11 @@ from ..._messages import counted
 from ..._notes import Finding, Note
 from ..._papers import cite, joined
 from .. import methods
-from ..numbers import fixed, p_equals, probability
+from ..numbers import fixed, headed, p_equals, probability
 from ..tables import Table, two_columns
 from ..view import Figure, View
 from .fit_findings import turn
+from .fit_results import heading, relabelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,12 +50,21 @@ class PeakView(View):
         return [
             two_columns(f"Test for a {peak.shape.capitalize()}", left, right),
             Table([["Formula:", study.formula]], aligns="ll"),
-            Table(halves, ["half", "z", "one-sided p"]),
+            Table(
+                halves, ["half", "z", "one-sided p"], topic=f"The two halves of the {peak.shape}"
+            ),
         ]
 
     def content(self) -> dict[str, Any]:
         peak = self.peak
         return {"level": peak.analysis.study.spec.levels[peak.level], "pvalue": peak.pvalue}
+
+    def for_readers(self) -> View:
+        analysis = replace(self.peak.analysis, study=relabelled(self.peak.analysis.study))
+        return PeakView(replace(self.peak, analysis=analysis))
+
+    def heading(self) -> str:
+        return heading(self.peak.analysis.study)
 
     def methods(self) -> Iterator[str]:
         peak, study = self.peak, self.peak.analysis.study
@@ -74,5 +84,7 @@ class PeakView(View):
         yield from peak.analysis.options.sentences(study)
 
     def figures(self) -> list[Figure]:
-        arguments = self.peak.analysis, "means", None
-        return [Figure("Each level's mean rank or score.", "draw", arguments)]
+        arguments = self.peak.analysis, "means", None, False
+        return [
+            Figure(f"{headed(self.heading())}: each level's mean rank or score.", "draw", arguments)
+        ]

@@ -23,8 +23,8 @@ class PowerView(View):
     def origin(self) -> Origin | None:
         return self.plan.simulation.scenario.origin
 
-    def title(self) -> str:
-        return "Power of a planned study"
+    def heading(self) -> str:
+        return "the power of a planned study"
 
     def notes(self) -> tuple[Note, ...]:
         return self.plan.notes
@@ -75,4 +75,11 @@ class PowerView(View):
         )
 
     def figures(self) -> list[Figure]:
-        return [Figure("Power against the size of the study.", "power_curve", (self.plan,))]
+        return [
+            Figure(
+                f"The power of the {self.plan.simulation.scenario.test.name} test against the size "
+                "of the study.",
+                "power_curve",
+                (self.plan,),
+            )
+        ]

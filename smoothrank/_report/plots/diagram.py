@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..._arrays import Array
 from ..._followup.pairs.verdicts import Verdicts
+from ..methods import adjusted_by
 from ..numbers import headed, significant
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 
@@ -73,7 +74,7 @@ def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
     about = "" if found.pairs.control is None else " from the control"
     caption = (
         f"Bars join levels that do not differ significantly{about} "
-        f"({found.test}, {found.adjusted.method}, {found.alpha:g}){key}"
+        f"({adjusted_by(found.adjusted.method)}, at {found.alpha:g}){key}"
     )
     if found.pairs.control is None and len(found.reject) < t * (t - 1) // 2:
         caption += "\nLevels that were never compared are not joined"

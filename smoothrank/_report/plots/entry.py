@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import io
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -19,54 +22,68 @@ from ..._followup.pairs.named_tests import Request
 from ..._followup.pairs.verdicts import Verdicts
 from ..saving import write_whole
 from .agreement import agreement_plot
+from .brackets import Brackets
+from .fonts import use_fonts
 from .forest import forest_plot
 from .map import map_plot
 from .means import means_plot
 from .residual_grid import counts_plot
 from .responses import data_plot
-from .style import Canvas, check_size
+from .style import OWN, Canvas, check_size
 
 KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
+Drawing = Callable[[Canvas], Any]
 
 
-def draw(analysis: Analysis, kind: str, using: Any, canvas: Canvas) -> Axes:
+def draw(analysis: Analysis, kind: str, using: Any, brackets: bool, canvas: Canvas) -> Axes:
+    if kind in ("means", "data"):
+        check_size(len(analysis.study.spec.levels))
+        marks = _brackets(analysis, using) if brackets else _lettered(analysis, using)
+        return (means_plot if kind == "means" else data_plot)(analysis, marks, canvas)
+    if brackets:
+        raise SmoothRankError("brackets=True is for the kinds 'means' and 'data'.")
     if kind == "estimates":
         return forest_plot(estimates(analysis, Estimating()) if using is None else using, canvas)
-    if kind in ("means", "data"):
-        return (means_plot if kind == "means" else data_plot)(
-            analysis, _lettered(analysis, using), canvas
-        )
-    return {"map": map_plot, "counts": counts_plot, "blocks": agreement_plot}[kind](
-        analysis, canvas
-    )
+    plot = {"map": map_plot, "counts": counts_plot, "blocks": agreement_plot}[kind]
+    return plot(analysis, canvas)
 
 
-def on_figure(drawing: Callable[[Canvas], Any]) -> Figure:
-    """Draw with no window."""
-    figure = Figure(layout="constrained")
-
-    def canvas(width: float, height: float) -> Axes:
-        figure.set_size_inches(width, height)
-        return figure.add_subplot()
-
-    drawing(canvas)
-    return figure
+def two_treatments(analysis: Analysis, canvas: Canvas) -> Axes:
+    """The responses under a bracket, whatever its p-value."""
+    return data_plot(analysis, Brackets.of_two(analysis, always=True), canvas)
 
 
-def save(drawing: Callable[[Canvas], Any], path: Path) -> None:
-    if path.suffix[1:].lower() not in Figure().canvas.get_supported_filetypes():
+def rendered(drawing: Drawing, form: str) -> tuple[bytes, tuple[float, float], list[str]]:
+    """A plot's file, its size in inches and any remarks. The user's own settings play no part."""
+    with style.context("default"), _without_glyph_warnings():
+        figure, image = Figure(layout="constrained"), io.BytesIO()
+
+        def canvas(width: float, height: float) -> Axes:
+            figure.set_size_inches(width, height)
+            return figure.add_subplot(gid=OWN)
+
+        drawing(canvas)
+        remarks = use_fonts(figure)
+        try:
+            figure.savefig(image, format=form, dpi=200)
+        except (OSError, RuntimeError, ValueError) as error:
+            raise SmoothRankError(f"Cannot write the plot: {error}") from None
+    return image.getvalue(), (figure.get_figwidth(), figure.get_figheight()), remarks
+
+
+def save(drawing: Drawing, path: Path) -> list[str]:
+    """Write a plot, and give any remarks on it."""
+    if (form := path.suffix[1:].lower()) not in Figure().canvas.get_supported_filetypes():
         raise SmoothRankError(
             f"Cannot tell a format from the name {path.name!r}. End it in .png, .pdf or .svg."
         )
-    figure, image = on_figure(drawing), io.BytesIO()
-    try:
-        figure.savefig(image, format=path.suffix[1:].lower(), dpi=200)
-    except (OSError, RuntimeError, ValueError) as error:
-        raise SmoothRankError(f"Cannot write the plot: {error}") from None
-    write_whole(path, image.getvalue(), "plot")
+    image, _, remarks = rendered(drawing, form)
+    write_whole(path, image, "plot")
+    return remarks
 
 
-def canvas_for(ax: Axes | None) -> Canvas:
+def on_axes(ax: Axes | None, plot: Callable[..., Axes], *arguments: Any) -> Axes:
+    """Draw on the user's axes, or in a new window."""
     if ax is not None and not isinstance(ax, Axes):
         raise SmoothRankError(f"ax must be a matplotlib Axes; got {type(ax).__name__}.")
 
@@ -75,14 +92,35 @@ def canvas_for(ax: Axes | None) -> Canvas:
             return ax
         from matplotlib import pyplot
 
-        return pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+        return pyplot.subplots(
+            figsize=(width, height), layout="constrained", subplot_kw={"gid": OWN}
+        )[1]
 
-    return canvas
+    with _without_glyph_warnings():
+        drawn = plot(*arguments, canvas)
+    for remark in use_fonts(drawn):
+        warnings.warn(remark, stacklevel=3)
+    return drawn
+
+
+@contextlib.contextmanager
+def _without_glyph_warnings() -> Iterator[None]:
+    """matplotlib warns of each missing character, each time that it measures a text."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _brackets(analysis: Analysis, given: Comparisons | None) -> Brackets:
+    if given is None and len(analysis.study.spec.levels) == 2 and not analysis.one_sample:
+        return Brackets.of_two(analysis, always=False)
+    if given is not None and given.asked.component != "location":
+        raise SmoothRankError("Brackets show differences in location. Give using= those pairs.")
+    return Brackets.of_pairs((given or compare(analysis, Request(), silent)).verdicts)
 
 
 def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:
     """The comparisons given, if they have letters for location; otherwise the default ones."""
-    check_size(len(analysis.study.spec.levels))
     if analysis.one_sample or analysis.partition.scores is None:
         return None
     if given is None or not given.lettered:

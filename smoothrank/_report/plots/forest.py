@@ -52,7 +52,7 @@ def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
         ax.plot(np.full(open_.sum(), edge), y[open_], marker, color=BLUE, clip_on=False)
     ax.set(xlim=(low, high), ylim=(len(frame) - 0.5, -0.5))
     ax.set_yticks(y, labels, fontsize=FONT)
-    ax.set_ylabel("a vs b", fontsize=FONT)
+    ax.set_ylabel("Pair (a vs b)", fontsize=FONT)
     ax.set_xlabel(text(headed(frame.attrs["meaning"]), 70))
     ax.set_title(
         f"Intervals: {confidence(frame.attrs)}. Dashed: no difference"

@@ -9,6 +9,7 @@ from ..._errors import DataError
 from ..._many.fit import ManyFit
 from ..._many.profile import contributions
 from ..._messages import check_count
+from ..methods import adjusted_by
 from .style import FONT, Canvas, check_size, inches, label_x_axis, longest, text
 
 
@@ -18,6 +19,7 @@ def heat_map(fit: ManyFit, top: int, canvas: Canvas) -> Axes:
     if not len(rows):
         raise DataError("No response could be tested: see the column note of the table.")
     frame = contributions(fit, rows)
+    rows = frame.index.to_numpy()
     values, (n, t) = frame.to_numpy(), frame.shape
     check_size(t)
     marks = fit.table["reject"].to_numpy()[rows]
@@ -29,12 +31,12 @@ def heat_map(fit: ManyFit, top: int, canvas: Canvas) -> Axes:
     reach = max(3.0, float(np.nanmax(np.abs(values))))
     image = ax.imshow(values, cmap="PuOr_r", vmin=-reach, vmax=reach, aspect="auto")
     bar = ax.figure.colorbar(image, ax=ax, aspect=max(20, 1.5 * n))
-    bar.set_label("Location contribution\nlower ← 0 → higher", fontsize=FONT)
+    bar.set_label("Share of the test (about a z)\nlower ← 0 → higher", fontsize=FONT)
     bar.ax.tick_params(labelsize=FONT)
     ax.set_yticks(range(n), labels, fontsize=FONT)
     label_x_axis(ax, np.arange(t), list(frame.columns), t)
-    ax.set_xlabel(text(frame.columns.name))
-    caption = f"* significant at {fit.alpha:g}, adjustment {fit.adjust}"
+    ax.set_xlabel(text(fit.settings.handling.named(frame.columns.name)))
+    caption = f"* significant at {fit.alpha:g}, {adjusted_by(fit.adjust)}"
     if n < len(fit.tested):
         caption = f"The {n} smallest p-values of {len(fit.tested):,}\n{caption}"
     ax.set_title(caption, loc="left", fontsize=FONT - 1)

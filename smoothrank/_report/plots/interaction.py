@@ -78,7 +78,7 @@ def interaction_plot(fit: FactorialFit, term: Any, canvas: Canvas) -> Axes:
     )
     ax.set_ylabel(f"Relative effect on {text(study.spec.response, 40)}")
     ax.set_title(
-        "With 95% intervals. To compare two cells, use pairwise()", loc="left", fontsize=FONT - 1
+        "With 95% intervals. Whether two of them overlap is no test", loc="left", fontsize=FONT - 1
     )
     if others:
         title = text(", ".join(study.factors[i].name for i in others), 30)

@@ -12,6 +12,7 @@ from ..._fit.count_table import count_table
 from ..._followup.adjusted_means import Effects, treatment_effects
 from ..._followup.pairs.verdicts import Verdicts
 from ..numbers import headed
+from .brackets import Brackets
 from .style import (
     BLUE,
     FONT,
@@ -30,7 +31,7 @@ from .style import (
 _Z = float(ndtri(0.975))
 
 
-def means_plot(analysis: Analysis, pairs: Verdicts | None, canvas: Canvas) -> Axes:
+def means_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
     spec = analysis.study.spec
     t = len(spec.levels)
     check_size(t)
@@ -43,8 +44,8 @@ def means_plot(analysis: Analysis, pairs: Verdicts | None, canvas: Canvas) -> Ax
     if effects is None:
         _frequencies(ax, analysis, x)
     else:
-        assert pairs is not None
-        _means(ax, x, effects, pairs)
+        assert marks is not None
+        _means(ax, x, effects, marks)
         if scores is not None:
             _trends(ax, x, scores, effects)
         of = "" if spec.response.casefold() == "rank" else f" of {text(spec.response, 40)}"
@@ -52,7 +53,9 @@ def means_plot(analysis: Analysis, pairs: Verdicts | None, canvas: Canvas) -> Ax
     ax.set_xlim(x.min() - margin, x.max() + margin)
     ax.set_xlabel(text(spec.treatment or spec.response))
     label_x_axis(ax, x, spec.levels, np.ptp(x) + 2 * margin)
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize=FONT - 1)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=FONT - 1)
+    if isinstance(marks, Brackets):
+        marks.draw(ax, x)
     return ax
 
 
@@ -65,14 +68,17 @@ def _places(analysis: Analysis) -> tuple[Array, Array | None]:
     return scores if np.diff(np.sort(scores)).min() > np.ptp(scores) / 25 else even, scores
 
 
-def _means(ax: Axes, x: Array, effects: Effects, pairs: Verdicts) -> None:
+def _means(ax: Axes, x: Array, effects: Effects, marks: Verdicts | Brackets) -> None:
     means, half = effects.means, _Z * effects.scale * np.sqrt(effects.metric.effect_variance())
     ax.axhline(effects.centre, color=GREY, linewidth=0.7, zorder=1)
-    about = f"mean ± 1.96 null SE; {letters_key(pairs)}"
-    if len(pairs.reject) < len(x) * (len(x) - 1) // 2:
-        about += "\nsome levels were never compared, and so share no letter"
-    ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about)
-    letters = pairs.letters()
+    about = "Mean, ± 1.96 standard errors if nothing differs\n"
+    about += marks.key if isinstance(marks, Brackets) else letters_key(marks)
+    if isinstance(marks, Verdicts) and len(marks.reject) < len(x) * (len(x) - 1) // 2:
+        about += "\nSome levels were never compared, and so share no letter"
+    ax.errorbar(x, means, half, fmt="o", color=BLUE, capsize=3, zorder=3, label=about.strip())
+    if isinstance(marks, Brackets):
+        return
+    letters = marks.letters()
     assert letters is not None
     shown = [text(group, 4 if len(x) > 8 else 10) for group in letters]
     for place, top, group in zip(x, means + half, shown, strict=True):

@@ -15,6 +15,7 @@ from ..._engine.two_samples import matched_matrix
 from ..._fit.analysis import Analysis
 from ..._followup.pairs.verdicts import Verdicts
 from ..numbers import plain
+from .brackets import Brackets
 from .means import means_plot
 from .style import (
     BLUE,
@@ -34,7 +35,7 @@ _MOST_RATINGS = 12
 _MOST_DRAWN = 1000
 
 
-def data_plot(analysis: Analysis, found: Verdicts | None, canvas: Canvas) -> Axes:
+def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
     study, layout = analysis.study.plain, analysis.study.plain.layout
     if analysis.one_sample:
         return means_plot(analysis, None, canvas)
@@ -56,8 +57,8 @@ def data_plot(analysis: Analysis, found: Verdicts | None, canvas: Canvas) -> Axe
     ax.set_xlim(-0.6, t - 0.4)
     ax.set_xlabel("" if study.spec.family == PAIRED else text(study.spec.treatment))
     label_x_axis(ax, np.arange(t), study.spec.levels, t + 0.2)
-    letters = None if found is None else found.letters()
-    if found is not None and letters is not None:
+    letters = found.letters() if isinstance(found, Verdicts) else None
+    if isinstance(found, Verdicts) and letters is not None:
         for place, group in enumerate(letters):
             ax.text(
                 place,
@@ -68,9 +69,13 @@ def data_plot(analysis: Analysis, found: Verdicts | None, canvas: Canvas) -> Axe
                 va="bottom",
                 fontsize=FONT,
             )
-        about += f"; {letters_key(found)}"
-    lines = 1 if letters is None else 1 + max(len(group) - 1 for group in letters) // 8
-    ax.set_title(about, loc="left", fontsize=FONT - 1, pad=8 + 12 * lines)
+        about += f"\n{letters_key(found)}"
+    elif isinstance(found, Brackets):
+        about += f"\n{found.key}"
+    lines = 0 if letters is None else 1 + max(len(group) - 1 for group in letters) // 8
+    ax.set_title(about.strip(), loc="left", fontsize=FONT - 1, pad=8 + 12 * lines)
+    if isinstance(found, Brackets):
+        found.draw(ax, np.arange(t))
     return ax
 
 

@@ -15,6 +15,7 @@ from ..._errors import LimitError
 from ..._followup.pairs.verdicts import Verdicts
 from ..._input.spelling import label_text
 from ..escape import visible
+from ..methods import adjusted_by
 
 # Gives axes, on a new figure of this width and height in inches unless the user brought some.
 Canvas: TypeAlias = Callable[[float, float], Axes]
@@ -22,6 +23,8 @@ Canvas: TypeAlias = Callable[[float, float], Axes]
 # From Okabe and Ito's palette for colour-blind readers. Lines differ in their dashes too.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 FONT = 9
+# The gid of axes whose figure we made, and so may resize.
+OWN = "smoothrank"
 
 
 def text(label: Any, width: int = 200) -> str:
@@ -31,7 +34,8 @@ def text(label: Any, width: int = 200) -> str:
 
 
 def letters_key(found: Verdicts) -> str:
-    return f"letters: {found.test}, {found.adjusted.method}, {found.alpha:g}"
+    how = f"{adjusted_by(found.adjusted.method)}, at {found.alpha:g}"
+    return f"Levels that share a letter were not shown to differ ({how})"
 
 
 def check_size(t: int, what: str = "levels") -> None:

@@ -1,0 +1,47 @@
+"""Each treatment's responses in their own units: n, the quartiles, the ends, the mean and sd."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .codes import sort_values
+from .medians import quantiles
+from .observations import Observations
+from .response import Scale
+from .spec import Study
+
+_SHARES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
+
+
+def responses(study: Study) -> Observations:
+    """The response as it was given, before any cut, distance or difference was taken."""
+    if study.pair is None:
+        return study.own or Observations.of(study.plain.layout, study.plain.scale)
+    coded, counts = sort_values(np.concatenate(study.pair)), study.pair_counts
+    half = np.repeat(np.arange(2, dtype=np.int8), len(study.pair[0]))
+    weights = None if counts is None else np.tile(counts, 2)
+    return Observations(half, coded.codes, Scale("values", coded.labels), None, weights)
+
+
+def description(data: Observations) -> dict[str, Any]:
+    """The columns of ``describe()``. Labels and dates have no mean."""
+    scale, group, weights = (
+        data.scale,
+        data.treatment,
+        1.0 if data.weights is None else data.weights,
+    )
+    n = np.bincount(group, data.weights)
+    columns = dict(zip(_SHARES, quantiles(data, list(_SHARES.values())), strict=True))
+    mean = sd = np.full(len(n), np.nan)
+    numeric = scale.labels.dtype.kind not in "mM" and (
+        scale.kind == "values"
+        or (scale.kind == "labels" and all(isinstance(x, int | float) for x in scale.labels))
+    )
+    if numeric:
+        x = scale.labels.astype(np.float64)[data.category]
+        with np.errstate(all="ignore"):
+            mean = np.bincount(group, x * weights) / n
+            sd = np.sqrt(np.bincount(group, (x - mean[group]) ** 2 * weights) / (n - 1))
+    return {"n": n.astype(np.int64), **columns, "mean": mean, "sd": np.where(n > 1, sd, np.nan)}

@@ -1,0 +1,139 @@
+"""A report as headings, paragraphs, tables and pictures. The web page and Word both show this."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal
+
+from .._errors import SmoothRankError
+from .._messages import FOR_READERS
+from .._notes import gist
+from .._papers import REFERENCES, joined
+from .._version import __version__
+from .escape import visible
+from .numbers import headed
+from .tables import Table
+from .view import Figure, View
+
+
+@dataclass(frozen=True)
+class Text:
+    style: Literal["title", "heading", "paragraph", "small"]
+    text: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A PNG, and its size in inches."""
+
+    caption: str
+    image: bytes
+    width: float
+    height: float
+
+
+Block = Text | Table | Picture
+
+
+def paper(views: Sequence[View], title: str | None) -> list[Block]:
+    """The first result, and those of its data. Other data follows, each under its own name."""
+    parts: dict[str | None, list[View]] = {}
+    for view in views:
+        origin = view.origin() or views[0].origin()
+        parts.setdefault(origin.digest if origin else None, []).append(view)
+    blocks = list[Block]()
+    for i, (first, *others) in enumerate(parts.values()):
+        more = (x for other in others for x in other.in_report([first, *others]))
+        own = [*first.in_report(others), *more]
+        with _for_readers():
+            subject = own[0].for_readers().heading()
+        named = f"Other data ({i}): {subject}" if i else title or headed(subject)
+        blocks += [Text("title", named), *_analysis(own, subject)]
+    return list(_numbered(blocks))
+
+
+@contextlib.contextmanager
+def _for_readers() -> Iterator[None]:
+    token = FOR_READERS.set(True)
+    try:
+        yield
+    finally:
+        FOR_READERS.reset(token)
+
+
+def _analysis(views: Sequence[View], subject: str) -> Iterator[Block]:
+    """The results of one data set."""
+    notes = list(dict.fromkeys(note for view in views for note in view.notes()))
+    cautions: dict[str, str] = {}
+    for i, note in enumerate(notes, start=1):
+        if said := gist(note):
+            cautions.setdefault(note.code, said if said == note else f"{said[:-1]} (note {i}).")
+    with _for_readers():
+        shown = [view.for_readers() for view in views]
+        results = dict.fromkeys(sentence for view in shown for sentence in view.results())
+        steps = dict.fromkeys(filter(None, (x for view in shown for x in view.methods())))
+        drawn = [(x.detail, _picture(x)) for view in shown for x in view.figures()]
+        tables = [_captioned(table, subject) for view in shown for table in view.exhibits()]
+    methods = joined(*steps, f"The analysis used smoothrank {__version__}.", joint=" ")
+    paragraph = " ".join([*results, *cautions.values()])
+    remarks = dict.fromkeys(text for _, (_, texts) in drawn for text in texts)
+
+    def figures(detail: bool) -> list[Block]:
+        return [x for late, (x, _) in drawn if x and late == detail]
+
+    yield Text("heading", "Results")
+    yield from [Text("paragraph", paragraph)] if paragraph else []
+    yield from [*figures(False), *(Text("small", text) for text in remarks), *tables]
+    yield from [Text("heading", "Methods"), Text("paragraph", methods)]
+    papers = [f"{short}. {REFERENCES[short]}" for short in sorted(methods.papers, key=str.lower)]
+    yield from _part("References", [Text("small", text) for text in papers])
+    details = [_captioned(table, subject) for view in views for table in view.details()]
+    yield from _part("Details", [*details, *figures(True)])
+    legends = dict.fromkeys(text for view in views for text in view.legends())
+    yield from _part(
+        "Notes", [Text("small", f"{i}. {x}") for i, x in enumerate([*notes, *legends], 1)]
+    )
+
+
+def _part(heading: str, blocks: Sequence[Block]) -> list[Block]:
+    return [Text("heading", heading), *blocks] if blocks else []
+
+
+def _captioned(table: Table, subject: str) -> Table:
+    """A table with no caption of its own gets its topic, and what the report is about."""
+    topic = table.topic or table.title.capitalize() or "The analysis in words"
+    return replace(table, caption=table.caption or f"{topic}, for {subject}.")
+
+
+def _picture(figure: Figure) -> tuple[Picture | None, list[str]]:
+    """A figure, and what is amiss with it."""
+    try:
+        from . import plots
+
+        drawing = partial(getattr(plots, figure.plot), *figure.arguments)
+        image, size, remarks = plots.rendered(drawing, "png")
+    except SmoothRankError as error:
+        return None, [f"A figure is left out. {error}"]
+    return Picture(figure.caption, image, *size), remarks
+
+
+def _numbered(blocks: Sequence[Block]) -> Iterator[Block]:
+    """With a number before each caption, and with no character that a format cannot hold."""
+    tables, figures = itertools.count(1), itertools.count(1)
+    for block in blocks:
+        if isinstance(block, Text):
+            yield replace(block, text=visible(block.text))
+        elif isinstance(block, Picture):
+            yield replace(block, caption=visible(f"Figure {next(figures)}. {block.caption}"))
+        else:
+            width = len(block.rows[0] if block.rows else block.headers)
+            yield Table(
+                [list(map(visible, row)) for row in block.rows],
+                list(map(visible, block.headers)),
+                block.aligns.ljust(width, block.aligns[-1])[:width],
+                caption=visible(f"Table {next(tables)}. {block.caption}"),
+            )

@@ -1,0 +1,116 @@
+"""A report as a Word file, with real tables, captions and pictures. python-docx is an extra."""
+
+from __future__ import annotations
+
+import datetime as dt
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from docx import Document
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Inches, Mm, Pt, RGBColor
+
+from .paper import Block, Picture, Text
+from .tables import Table
+
+_STYLES = {"title": "Title", "heading": "Heading 1", "paragraph": "Normal", "small": "Note"}
+# The room for text on A4 paper, in inches.
+_WIDTH, _HEIGHT = 6.5, 8.0
+
+
+def word_file(blocks: Sequence[Block]) -> bytes:
+    document = _blank(next(x.text for x in blocks if isinstance(x, Text)))
+    for block in blocks:
+        if isinstance(block, Text):
+            document.add_paragraph(block.text, _STYLES[block.style])
+        elif isinstance(block, Picture):
+            _add_picture(document, block)
+        else:
+            _add_table(document, block)
+    document.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _blank(title: str) -> Any:
+    document: Any = Document()
+    page, about = document.sections[0], document.core_properties
+    page.page_width, page.page_height = Mm(210), Mm(297)
+    page.left_margin = page.right_margin = (page.page_width - Inches(_WIDTH)) // 2
+    about.title, about.author, about.comments = title[:255], "", ""
+    about.created = about.modified = dt.datetime.now(dt.UTC)
+    for name in "Note", "Cell":
+        document.styles.add_style(name, 1).base_style = document.styles["Normal"]
+    # Each style's size, and its space before and after, in points.
+    sizes = {"Normal": (11, 0, 8), "Title": (18, 0, 10), "Heading 1": (13, 16, 4)}
+    sizes |= {"Caption": (10, 10, 4), "Note": (9, 0, 3), "Cell": (9, 1, 1)}
+    for name, points in sizes.items():
+        style, spacing = document.styles[name], document.styles[name].paragraph_format
+        style.font.name, style.font.color.rgb = "Calibri", RGBColor(0, 0, 0)
+        style.font.size, spacing.space_before, spacing.space_after = map(Pt, points)
+    document.styles["Caption"].font.bold = False
+    document.styles["Cell"].paragraph_format.line_spacing = 1
+    return document
+
+
+def _add_picture(document: Any, picture: Picture) -> None:
+    paragraph, scale = (
+        document.add_paragraph(),
+        min(1, _WIDTH / picture.width, _HEIGHT / picture.height),
+    )
+    paragraph.paragraph_format.keep_with_next = True
+    shape = paragraph.add_run().add_picture(
+        io.BytesIO(picture.image), Inches(picture.width * scale)
+    )
+    shape._inline.docPr.set("descr", picture.caption)
+    document.add_paragraph(picture.caption, "Caption")
+
+
+def _add_table(document: Any, table: Table) -> None:
+    """Rules above, under the header and below. A short table stays on one page."""
+    document.add_paragraph(table.caption, "Caption").paragraph_format.keep_with_next = True
+    rows, widths = [table.headers, *table.rows] if table.headers else table.rows, _widths(table)
+    added, style = document.add_table(0, len(widths)), document.styles["Cell"].style_id
+    added.autofit = False
+    for column, width in zip(added.columns, widths, strict=True):
+        column.width = Inches(width)
+    for i, texts in enumerate(rows):
+        row, header, last = added.add_row(), i == 0 and bool(table.headers), i == len(rows) - 1
+        row._tr.get_or_add_trPr().extend(map(_element, ["cantSplit", "tblHeader"][: 1 + header]))
+        ruled = [side for side, on in (("top", i == 0), ("bottom", header or last)) if on]
+        for cell, text, side in zip(row.cells, texts, table.aligns, strict=False):
+            paragraph = cell.paragraphs[0]
+            paragraph._p.style = style
+            paragraph.add_run(text).bold = header or None
+            paragraph.alignment = (
+                WD_ALIGN_PARAGRAPH.LEFT if side == "l" else WD_ALIGN_PARAGRAPH.RIGHT
+            )
+            paragraph.paragraph_format.keep_with_next = not last and (header or len(rows) <= 20)
+            if ruled:
+                cell._tc.get_or_add_tcPr().append(borders := _element("tcBorders"))
+                borders.extend(_element(x, val="single", sz="6", color="000000") for x in ruled)
+
+
+def _widths(table: Table) -> list[float]:
+    """Each column has room for its longest word, and a share of the rest for its longest cell."""
+    head = table.headers or [""] * len(table.aligns)
+    columns = list(zip(head, *table.rows, strict=False))
+    least = [
+        min(max(len(x) for cell in own for x in cell.split() or [""]), 24) * 0.075 + 0.18
+        for own in columns
+    ]
+    wanted = [
+        max(0.02, max(map(len, own[1:] or own)) * 0.075 + 0.18 - x)
+        for own, x in zip(columns, least, strict=True)
+    ]
+    spare = _WIDTH - sum(least)
+    given = [
+        x + y * min(1, max(spare, 0) / sum(wanted)) for x, y in zip(least, wanted, strict=True)
+    ]
+    return [x * _WIDTH / sum(given) for x in given]
+
+
+def _element(name: str, **attributes: str) -> Any:
+    return OxmlElement(f"w:{name}", {qn(f"w:{key}"): x for key, x in attributes.items()})
