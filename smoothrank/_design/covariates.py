@@ -35,20 +35,19 @@ def adjusted(
         Coded(data.category, data.scale.labels),
         *(_coded(x, rows, source, notes) for x in rows.covariates),
     ]
-    if len(data.scale.labels) == len(data.category):
-        # An untied response already tells the rows apart.
-        layout, variables = study.layout, np.empty((len(columns), len(data.category)), np.int64)
+    if untied := next((x for x in columns if len(x.labels) == len(x.codes)), None):
+        # It already tells the rows apart, so nothing is sorted again.
+        category, variables = untied.codes, np.empty((len(columns), len(untied.codes)), np.int64)
         for row, column in zip(variables, columns, strict=True):
-            row[data.category] = column.codes
+            row[category] = column.codes
     else:
         category, parts = combine(columns)
         variables = parts.T
-        data = replace(
-            data,
-            category=category,
-            scale=replace(data.scale, labels=data.scale.labels[variables[0]]),
-        )
-        layout = data.layout(study.layout.n_treatments, study.layout.n_blocks)
+    data = replace(
+        data, category=category, scale=replace(data.scale, labels=data.scale.labels[variables[0]])
+    )
+    shape = study.layout.n_treatments, study.layout.n_blocks
+    layout = study.layout if untied is columns[0] else data.layout(*shape)
     ranks = covariates.centred_ranks(layout, variables)
     products = (ranks * layout.run_size) @ ranks.T
     _check(names, products, study)

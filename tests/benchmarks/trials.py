@@ -121,15 +121,17 @@ SETTINGS = [
 
 def speed():
     rng, rows = np.random.default_rng(0), []
-    for law, bar in itertools.product(("normal", "rated"), ("", " | site")):
+    kinds = ("normal", "normal"), ("rated", "rated"), ("rated", "normal")
+    for (law, base), bar in itertools.product(kinds, ("", " | site")):
         data = trial(rng, law, 500_000, 10, 0)
+        data["base"] = np.rint(data["base"]) if base == "rated" else data["base"]
         formulas = f"y ~ arm + covariate(base){bar}", f"y ~ arm{bar}"
         ours, plain = race(
             *(lambda x=x, data=data: sr.fit(x, data).components for x in formulas), rounds=5
         )
         rows.append(
             [
-                f"{law}{', 10 sites' * bool(bar)}",
+                f"{law} response, {base} baseline{', 10 sites' * bool(bar)}",
                 duration(ours),
                 duration(plain),
                 f"{ours / plain:.1f}",

@@ -114,8 +114,9 @@ def test_only_the_orders_count_and_weights_are_rows(seed):
     pd.testing.assert_frame_equal(found.estimates(), expected.estimates(), check_dtype=False)
 
 
-def test_an_untied_response():
-    data = DATA.assign(post=DATA["post"] + np.linspace(0, 0.5, len(DATA)))
+@pytest.mark.parametrize("name", ["post", "base"])
+def test_an_untied_column(name):
+    data = DATA.assign(**{name: DATA[name] + np.linspace(0, 0.5, len(DATA))})
     left = data.assign(post=residuals(data, ["base"], [0] * len(data)))
     assert sr.fit(FORMULA, data).statistic == pytest.approx(
         sr.fit("post ~ arm", left, scores="values").statistic
