@@ -62,6 +62,14 @@ def enough_digits(values: Iterable[Any]) -> int:
     return next(apart, 12) if len(numbers) < 100 else 6
 
 
+def decimals(values: Iterable[float], spreads: Iterable[float]) -> int:
+    """For a whole column: those that give two digits of its least spread, rounding errors aside."""
+    pairs = [(abs(x), spread) for x, spread in zip(values, spreads, strict=True)]
+    real = [spread for x, spread in pairs if 1e-12 * x < spread < math.inf]
+    least = min(real or [x / 10 for x, _ in pairs if 0 < x < math.inf], default=1)
+    return max(0, 1 - math.floor(math.log10(least)))
+
+
 def confidence(about: Mapping[str, Any]) -> str:
     """The level of some estimates' intervals, from their ``attrs``."""
     return f"{100 * (1 - about['alpha']):g}%" + (

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._input.spelling import label_text
 from ..._messages import in_words
-from ..numbers import enough_digits, plain
+from ..numbers import decimals, enough_digits, fixed, plain
 from ..tables import Table, folded
 
 
@@ -44,7 +44,7 @@ def description_table(
     """A frame of ``describe()``, with some more columns."""
     digits = enough_digits(frame["median"])
 
-    def joined(form: str, names: list[str], digits: int = digits) -> list[str]:
+    def joined(form: str, names: list[str]) -> list[str]:
         return [
             form.format(*(plain(x, digits) for x in row)) for row in frame[names].to_numpy(object)
         ]
@@ -57,7 +57,8 @@ def description_table(
     if frame.index.nlevels == 1:
         columns["Range"] = joined("{} to {}", ["min", "max"])
     if frame["mean"].notna().any():
-        means = joined("{} ({})", ["mean", "sd"], digits - 1)
+        n = decimals(frame["mean"], frame["sd"])
+        means = (f"{fixed(x, n)} ({fixed(sd, n)})" for x, sd in frame[["mean", "sd"]].to_numpy())
         columns["Mean (SD)"] = [x.removesuffix(" ()") for x in means]
     columns |= {name: list(cells) for name, cells in more.items()}
     rows = [

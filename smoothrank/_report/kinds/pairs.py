@@ -16,7 +16,7 @@ from ..._notes import Finding, Note
 from ..._papers import joined
 from .. import methods
 from ..json import records
-from ..numbers import fixed, headed, probability, significant
+from ..numbers import decimals, fixed, headed, probability, significant
 from ..tables import Table, two_columns
 from ..view import Figure, View
 
@@ -163,10 +163,11 @@ class PairsView(View):
         numbers = zip(
             tested.difference, tested.statistic, verdicts.adjusted.pvalue_adjusted, strict=True
         )
+        digits = decimals(tested.difference, tested.se)
         rows = [
             [
                 pair,
-                fixed(x, 2) if abs(x) > 0.1 else significant(x),
+                fixed(x, digits),
                 fixed(z, 2),
                 probability(p),
                 "yes" if differs else "no",
