@@ -5,6 +5,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MPLBACKEND"] = "Agg"
+# The tests run side by side, so threads of linear algebra would only compete.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 # Seeded and quick. HYPOTHESIS_PROFILE=deep searches longer, at random.
 common = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}

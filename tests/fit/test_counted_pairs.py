@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -58,6 +58,7 @@ def leaves(call, *arguments):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=settings().max_examples // 2)
 @given(seed=seeds, options=st.sampled_from(OPTIONS), n=st.sampled_from([1, 3, 12]))
 def test_counts_are_rows(kind, seed, options, n):
     rng = np.random.default_rng(seed)

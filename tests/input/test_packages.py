@@ -194,7 +194,10 @@ def test_a_truncated_transport_file(saved, version, lost):
     columns = {"y": np.arange(40.0), "g": ARMS * 5, "z": 1.0, "u": 2.0}
     path = saved("xport", columns, file_format_version=version)
     assert len(sr.read(path)) == 40
-    path.write_bytes(path.read_bytes()[:-lost])
+    # SAS states the rows in this header; an old pyreadstat writes zeros.
+    header = b"OBSV8   HEADER RECORD!!!!!!!"
+    whole = path.read_bytes().replace(header + b"0" * 30, header + b"40".rjust(15).ljust(30))
+    path.write_bytes(whole[:-lost])
     with pytest.raises(sr.DataError, match="truncated"):
         sr.read(path)
 
@@ -202,7 +205,7 @@ def test_a_truncated_transport_file(saved, version, lost):
 def test_single_precision_keeps_its_ties(tmp_path):
     pre, post = np.float32([1.1, 2.1, 3.1, 4.2, 7.5]), np.float32([1.2, 2.0, 3.2, 4.5, 7.9])
     pd.DataFrame({"pre": pre, "post": post}).to_stata(tmp_path / "x.dta", write_index=False)
-    expected = stats.wilcoxon([1, -1, 1, 3, 4], method="asymptotic").pvalue
+    expected = stats.wilcoxon([1, -1, 1, 3, 4], method="approx").pvalue
     assert sr.fit("Pair(post, pre) ~ 1", tmp_path / "x.dta").pvalue == pytest.approx(expected)
 
 

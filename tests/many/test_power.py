@@ -121,7 +121,7 @@ def test_a_long_run_shows_the_bar(capsys):
 
 def test_signed_ranks_against_scipy():
     differences = np.random.default_rng(1).normal(0.5, np.sqrt(2), (20_000, 40))
-    expected = np.mean(stats.wilcoxon(differences, axis=1, method="asymptotic").pvalue <= 0.05)
+    expected = np.mean(stats.wilcoxon(differences, axis=1, method="approx").pvalue <= 0.05)
     found = sr.power([0, 0.5], n=40, blocks=True, scores="signed-ranks", rng=0)
     assert found.power == pytest.approx(expected, abs=0.018)
     assert found.test == "Wilcoxon signed-rank" and found.test in repr(found)

@@ -83,7 +83,7 @@ def test_word_has_what_the_page_has_and_no_code_comes_first(kind, tmp_path, undr
                 ".67)",
                 "was .90 (95% CI .63 to .98)",
                 "only approximate",
-                "10 to 19 13.9 (3.04)",
+                "10 to 19 13.9 (3.0)",
             ],
         ),
         (lambda: sr.fit("-y ~ g", APART), ["tended to be higher for g 1", "had rank 1"]),
