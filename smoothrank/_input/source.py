@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -29,11 +30,11 @@ SUBJECT_NAME = re.compile(
 
 def subject_columns(headers: Sequence[Any]) -> list[int]:
     """The columns named as a subject's ID is. Of very many, only those near the ends are read."""
-    near: Sequence[int] = range(len(headers))
-    near = near if len(near) <= 400 else [*near[:200], *near[-200:]]
-    found = [i for i in near if isinstance(x := headers[i], str) and SUBJECT_NAME.fullmatch(x)]
-    names = [headers[i] for i in found]
-    return [i for i in found if names.count(headers[i]) == 1]
+    last = max(len(headers) - 200, 200)
+    near = chain(enumerate(headers[:200]), enumerate(headers[last:], last))
+    found = {i: x for i, x in near if isinstance(x, str) and SUBJECT_NAME.fullmatch(x)}
+    names = list(found.values())
+    return [i for i, x in found.items() if names.count(x) == 1]
 
 
 def file_notes(frame: pd.DataFrame, used: Iterable[Any]) -> tuple[Note, ...]:
