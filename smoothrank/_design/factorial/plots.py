@@ -9,12 +9,12 @@ import numpy as np
 from ..._arrays import Array, tally
 from ..._errors import DataError
 from ..._formula.terms import Formula
-from ..._input.spelling import label_text
 from ..._messages import counted
 from ..._notes import Note
 from ..factors import Blocks, Treatment
 from ..observations import Observations
 from .cells import cell_name
+from .subjects import refuse_repeats
 
 
 def check_plots(
@@ -34,15 +34,11 @@ def check_plots(
                 f"{blocks.name} has one level of {factor.name}. If those are subjects or whole "
                 f"plots, write {_with_a_bar(formula)!r}."
             )
-    plots, times = tally(block * np.int64(d) + data.treatment, data.weights, blocks.n * d)
-    if times.max() > 1:
-        own, cell = divmod(int(plots[times.argmax()]), d)
-        raise DataError(
-            f"{blocks.name} {label_text(blocks.label(own))} has {times.max():,} observations of "
-            f"{cell_name(factors, cell)}, but Error(...) is for one a plot. If they are "
-            "subsamples, use replicates='mean' or 'median'. If not, a factor is missing from the "
-            "formula."
-        )
+    cure = (
+        ", but Error(...) is for one a plot. If they are subsamples, use replicates='mean' or "
+        "'median'. If not, a factor is missing from the formula."
+    )
+    refuse_repeats(factors, data, blocks, cure)
 
 
 def lost_plot_notes(

@@ -19,6 +19,21 @@ from ..observations import Observations
 from .cells import cell_name
 
 
+def refuse_repeats(
+    factors: tuple[Treatment, ...], data: Observations, blocks: Blocks, cure: str
+) -> None:
+    """Raise if a block holds a combination of the factors twice. ``cure`` ends the message."""
+    block = blocks.codes if data.block is None else data.block
+    d = math.prod(len(factor.labels) for factor in factors)
+    held, times = tally(block.astype(np.int64) * d + data.treatment, data.weights, blocks.n * d)
+    if times.max() > 1:
+        own, cell = divmod(int(held[times.argmax()]), d)
+        raise DataError(
+            f"{blocks.name} {label_text(blocks.label(own))} has {times.max():,} observations of "
+            f"{cell_name(factors, cell)}{cure}"
+        )
+
+
 def find_within(
     formula: Formula, factors: tuple[Treatment, ...], data: Observations, blocks: Blocks
 ) -> tuple[Observations, tuple[int, ...], list[Note]]:
@@ -26,17 +41,11 @@ def find_within(
     assert data.block is not None
     shape = [len(factor.labels) for factor in factors]
     d = math.prod(shape)
-    visits, times = tally(
-        data.block.astype(np.int64) * d + data.treatment, data.weights, blocks.n * d
+    cure = (
+        ". If they are repeats, use replicates='mean' or 'median'. If they are different "
+        "subjects, give each its own label."
     )
-    if times.max() > 1:
-        subject, cell = divmod(int(visits[times.argmax()]), d)
-        raise DataError(
-            f"{blocks.name} {label_text(blocks.label(subject))} has {times.max():,} observations "
-            f"of {cell_name(factors, cell)}. If they are repeats, use replicates='mean' or "
-            "'median'. If they are different subjects, give each its own label."
-        )
-    del visits, times
+    refuse_repeats(factors, data, blocks, cure)
     within, notes = [], []
     for i, factor in enumerate(factors):
         codes = np.unravel_index(np.arange(d), shape)[i].astype(data.treatment.dtype)[
