@@ -31,3 +31,7 @@ class UnknownOptionError(SmoothRankError, TypeError):
 
 class TextError(DataError):
     """A column holds text where numbers are needed; a caller may know a better cure."""
+
+
+class UnreadError(DataError):
+    """A column is used that its file's reader left out."""

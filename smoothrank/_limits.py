@@ -7,6 +7,7 @@ FORMULA_OPERATORS = 100
 TREATMENTS_ONE_WAY = 10_000
 TREATMENTS_IN_BLOCKS = 1_000
 FACTORS = 6
+COVARIATES = 100
 # The combinations of several factors, and the levels of the smaller of rows and columns.
 CELLS = 1_000
 # Doubled midranks stay exact in float64 below 2**53.
@@ -28,6 +29,8 @@ PAIRS = 2_000_000
 # Pairs of treatments that are each ranked or estimated alone.
 PAIRS_ALONE = 100_000
 TREATMENTS_PLOTTED = 200
+# In all the tables of a Word report. A cell takes about 200 bytes before it is packed.
+WORD_CELLS = 5_000_000
 
 WORKBOOK_BYTES = 2**30
 WORKBOOK_CELLS = 50_000_000

@@ -16,6 +16,8 @@ _GRAVE = {
     "counted-blocks": "Weights that may count whole blocks were taken as repeats inside a block.",
     "two-values": "The response has two values, and this is not a test of their shares.",
     "repeated-units": "Some subjects seem to have several rows, which were counted as independent.",
+    "shared-ids": "Rows with the same ID in different groups were taken as different subjects.",
+    "unread-columns": "Some columns of the file could not be read, and were left out.",
     "file-weights": "The file's weights were not used.",
     "non-answers": "Codes that may mean no answer were ranked as answers.",
     "labels-not-filled": "Rows with no label of their own were dropped, perhaps wrongly.",

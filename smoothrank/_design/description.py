@@ -30,7 +30,8 @@ def responses(study: Study) -> Observations:
     coded, counts = sort_values(np.concatenate(study.pair)), study.pair_counts
     half = np.repeat(np.arange(2, dtype=np.int8), len(study.pair[0]))
     weights = None if counts is None else np.tile(counts, 2)
-    return Observations(half, coded.codes, Scale("values", coded.labels), None, weights)
+    scale = Scale("values", coded.labels, zone=study.scale.zone)
+    return Observations(half, coded.codes, scale, None, weights)
 
 
 def higher_shares(study: Study) -> Array:

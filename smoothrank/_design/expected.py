@@ -77,7 +77,9 @@ def _in_order(study: Study, expected: Mapping[Any, float] | list[float]) -> Arra
     levels = study.spec.levels[:: -1 if study.scale.reverse else 1]
     given, shares = f"{len(expected)} numbers", list(expected)
     if isinstance(expected, Mapping):
-        known = {label_text(key): share for key, share in expected.items()}
+        # A number that is only partly labelled may be named by its label.
+        codes = study.scale.codes if study.scale.kind == "values" else {}
+        known = {label_text(codes.get(key, key)): share for key, share in expected.items()}
         shares = [
             known[x] if (x := label_text(level)) in known else expected.get(level)
             for level in levels

@@ -12,12 +12,13 @@ from .. import _limits
 from .._arrays import Array
 from .._errors import DataError, FormulaError, LimitError
 from .._formula.terms import Factor, quote
+from .._input.ordered_labels import has_lost_order
 from .._input.source import SUBJECT_NAME, Source
 from .._input.spelling import label_text
 from .._messages import listing, show
 from .._notes import Note
 from .codes import Coded, sort_values
-from .levels import Levels, arrange, label_notes, unused_note
+from .levels import Levels, arrange, label_notes, lost_order_advice, unused_note
 from .non_answers import non_answer_notes
 from .order import label_values
 from .values import as_floats, coded_numbers
@@ -89,6 +90,10 @@ def read_treatment(
         ordered = len(factors) == 1 and (
             coded.ordered if factor.ordered is None else factor.ordered
         )
+        alone = len(factors) == 1 and factor.ordered is None and factor.levels is None
+        if alone and has_lost_order(source.columns[factor.column]):
+            unordered = f"C({quote(factor.column)}, ordered=False)"
+            raise DataError(lost_order_advice(coded, factor.column, unordered))
         if len(coded.labels) >= 10:
             _check_discrete(factor, coded, nobs, blocked)
         levels = arrange(coded, factor, ordered, source)

@@ -13,7 +13,7 @@ from .._arrays import Array
 from .._errors import DataError
 from .._formula.terms import Factor, quote
 from .._input.source import Source
-from .._input.spelling import DAY_AND_MONTH, as_number, is_missing_mark, label_text
+from .._input.spelling import DAY_AND_MONTH, as_number, folded, is_missing_mark, label_text
 from .._messages import listing, nearest, show
 from .._notes import Note, stored_notes
 from .codes import Coded
@@ -80,6 +80,17 @@ def labels_to_paste(coded: Coded, column: str, source: Source) -> tuple[list[Any
     return [labels[i] for i in display_order(labels)], "rearranged from lowest to highest"
 
 
+def lost_order_advice(coded: Coded, column: str, unordered: str) -> str:
+    """What to do about a column whose order was not stored. ``unordered`` is the other choice."""
+    labels = ", ".join(repr(str(label)) for label in coded.labels[:30])
+    return (
+        f"The column {show(column)} is marked as ordered, but the data does not state one order "
+        f"for all its categories. Write C({quote(column)}, ordered, levels=[{labels}"
+        f"{', ...' if len(coded.labels) > 30 else ''}]), with the levels rearranged from lowest to "
+        f"highest. To use it without an order, write {unordered}."
+    )
+
+
 def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note]:
     """Notes on labels that may not be what was meant. Labels that print alike are an error."""
     notes = list(stored_notes([source.label_notes[column]])) if column in source.label_notes else []
@@ -91,10 +102,10 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note
                 f"The column {show(column)} holds {min(clash)} both as text and as a number or "
                 "date. Convert it to one type, as with .astype(str)."
             )
-    folded = [text.strip().casefold() for text in texts]
-    if len(set(folded)) < len(folded):
-        times = Counter(folded)
-        alike = sorted((f, text) for f, text in zip(folded, texts, strict=True) if times[f] > 1)
+    keys = list(map(folded, texts))
+    if len(set(keys)) < len(keys):
+        times = Counter(keys)
+        alike = sorted((key, text) for key, text in zip(keys, texts, strict=True) if times[key] > 1)
         notes.append(
             Note(
                 "similar-labels",
@@ -102,7 +113,7 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note
                 f"{listing(text for _, text in alike)}. If they are the same, spell them alike.",
             )
         )
-    totals = sorted({"total", "totals", "sum", "grand total"}.intersection(folded))
+    totals = sorted(x for x in ("total", "totals", "sum", "grand total") if folded(x) in keys)
     if totals:
         notes.append(
             Note(

@@ -41,6 +41,7 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
         rows, notes, (second, first), error = halves
         pair = second, first
         layout, scale = _of_differences(term, second, first, error, rows.weights)
+        scale = replace(scale, zone=rows.response.zone)
     if not (layout.distinct > 1).any():
         raise DataError(
             f"In {term.text} every difference is zero, so there is nothing to rank and no sign of "

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import tzinfo
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -17,6 +18,7 @@ from .._errors import DataError
 from .._formula.terms import Factor, Response, columns_in, signed
 from .._input.source import Source
 from .._input.spelling import label_text
+from .._input.value_labels import is_partly_labelled
 from .._messages import listing
 from .._notes import Note
 from .codes import Coded, encode, sort_values
@@ -45,6 +47,8 @@ class Scale:
         The numbers behind value labels.
     cut_values
         For "quantiles", the highest value of each class except the last.
+    zone
+        The time zone in which to show labels that are dates. They are held in UTC.
     """
 
     kind: str
@@ -55,6 +59,7 @@ class Scale:
     near: Array | None = None
     codes: Mapping[str, Any] = field(default_factory=dict)
     cut_values: tuple[str, ...] = ()
+    zone: tzinfo | None = None
 
     def numbers(self) -> Array | None:
         """The categories as numbers, not reversed; None if they are text."""
@@ -87,7 +92,10 @@ class Scale:
 
     def index(self, categories: Any = slice(None)) -> pd.Index:
         """Some categories' labels as pandas holds them."""
-        return pd.Index(self.labels[categories], tupleize_cols=False)
+        labels = pd.Index(self.labels[categories], tupleize_cols=False)
+        if self.zone is not None and labels.dtype.kind == "M":
+            return labels.tz_localize("UTC").tz_convert(self.zone)
+        return labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +116,11 @@ class ResponseColumns:
         return signed(columns_in(value)[0], self.term.reverse)
 
     @property
+    def zone(self) -> tzinfo | None:
+        """The time zone of the first column that has one."""
+        return next((x.zone for x in self.numbers.values() if x.zone is not None), None)
+
+    @property
     def factor(self) -> Factor:
         """The term as a factor, for a response that is coded."""
         value = self.term.value
@@ -122,6 +135,8 @@ def read_response(term: Response, source: Source, rows: Array | None) -> Respons
 
     value, names = term.value, columns_in(term.value)
     categorical = getattr(source.columns[names[0]].dtype, "ordered", None)
+    if not categorical and is_partly_labelled(source.codes.get(names[0], {})):
+        categorical = None
     if isinstance(value, Factor):
         as_labels = not value.ordered or value.levels is not None or categorical is not None
     else:
@@ -174,7 +189,14 @@ def categorise(
         )
     coded = sort_values(evaluate(expression, columns, response.term.text))
     if ends is None:
-        return coded.codes, Scale("values", coded.labels, near=near_ties(coded.labels)), notes
+        scale = Scale(
+            "values",
+            coded.labels,
+            near=near_ties(coded.labels),
+            codes=source.codes.get(expression, {}) if isinstance(expression, str) else {},
+            zone=response.zone,
+        )
+        return coded.codes, scale, notes
     limits = {-np.inf: ends[0], np.inf: ends[1]}
     labels = np.array([limits.get(x) or x for x in coded.labels.tolist()], dtype=object)
     return coded.codes, Scale("labels", labels), notes

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import tzinfo
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from .._arrays import Array
 from .._errors import DataError, TextError
 from .._formula.terms import Expression, Operation, quote
+from .._input.ordered_labels import has_lost_order
 from .._input.source import Source
 from .._input.spelling import (
     LIMIT,
@@ -25,7 +27,7 @@ from .._input.spelling import (
 from .._messages import show
 from .._notes import Note
 from .codes import Coded, encode
-from .levels import date_advice, labels_to_paste
+from .levels import date_advice, labels_to_paste, lost_order_advice
 from .non_answers import non_answer_notes
 from .text_numbers import limit_advice, read_text
 
@@ -52,13 +54,14 @@ class Values:
     """A value for each row; where ``missing`` is set, it is arbitrary.
 
     ``notes`` say how it was read as numbers. With detection limits, ``ends`` has the labels
-    that minus and plus infinity stand for.
+    that minus and plus infinity stand for. Dates that have a ``zone`` are held in UTC.
     """
 
     values: Array
     missing: Array
     notes: Sequence[Note] = ()
     ends: tuple[str | None, str | None] | None = None
+    zone: tzinfo | None = None
 
 
 def column_values(column: pd.Series, name: str, source: Source) -> Values:
@@ -72,7 +75,7 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
         )
         return Values(values.astype(np.int8) if dtype.kind == "b" else values, missing, notes)
     if isinstance(dtype, pd.DatetimeTZDtype):
-        return column_values(column.dt.tz_convert(None), name, source)
+        return replace(column_values(column.dt.tz_convert(None), name, source), zone=dtype.tz)
     if dtype.kind in "iu" and hasattr(dtype, "numpy_dtype"):
         return Values(column.fillna(0).to_numpy(dtype.numpy_dtype), column.isna().to_numpy())
     coded = whole = encode(column, name)
@@ -87,7 +90,8 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
     labels = coded.labels.tolist()
     converted = as_values(labels or [0])
     if converted is not None:
-        return Values(converted[coded.codes], coded.codes < 0)
+        zone = getattr(as_time(labels[0]), "tzinfo", None) if converted.dtype.kind == "M" else None
+        return Values(converted[coded.codes], coded.codes < 0, zone=zone)
     reading = read_text(labels, name, lambda label: source.where(name, label))
     if reading is None:
         raise _text_found(whole, labels, name, source)
@@ -205,6 +209,8 @@ def _text_where_numbers(column: Coded, one: Any, name: str, source: Source) -> T
     labels, order = labels_to_paste(column, name, source)
     labels = [label for label in labels if not is_missing_mark(label)]
     levels = ", ".join(repr(label_text(label)) for label in labels[:12])
+    if name in source.columns and has_lost_order(source.columns[name]):
+        return TextError(lost_order_advice(column, name, f"C({quote(name)})"))
     return TextError(
         f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "
         f"ordered categories write C({quote(name)}, ordered, levels=[{levels}"

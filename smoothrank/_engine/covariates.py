@@ -40,17 +40,14 @@ def residuals(ranks: Array, products: Array) -> Array:
     return ranks[0] - np.linalg.solve(products[1:, 1:], products[1:, 0]) @ ranks[1:]
 
 
-def superiorities(pair: Layout, variables: Array) -> tuple[Array, Array]:
-    """Each variable's superiority in each block, and in each block their covariance."""
+def superiorities(pair: Layout, variables: Array, weights: Array) -> tuple[Array, Array]:
+    """Each variable's superiority in each block, and a weighted sum of their covariances."""
     counts = two_samples.run_counts(pair)
     sizes, placers = [pair.by_block(row) for row in counts], [_placer(pair, x) for x in variables]
-    covariance = np.zeros((len(placers), len(placers), pair.n_blocks))
+    covariance = np.zeros((len(placers), len(placers)))
     for own, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
         placed = np.array([place(other) / pair.spread(m) for place in placers])
         shares = np.array([pair.by_block(own * row) / n for row in placed])
         placed -= np.array([pair.spread(row) for row in shares])
-        for i, j in np.ndindex(covariance.shape[:2]):
-            covariance[i, j] += (
-                pair.by_block(own * placed[i] * placed[j]) / np.maximum(n - 1, 1) / n
-            )
+        covariance += (placed * (own * pair.spread(weights / np.maximum(n - 1, 1) / n))) @ placed.T
     return shares, covariance

@@ -5,7 +5,8 @@ from __future__ import annotations
 import ast
 from dataclasses import replace
 
-from .._errors import FormulaError
+from .. import _limits
+from .._errors import FormulaError, LimitError
 from .._messages import listing, show
 from .calls import CallReader
 from .syntax import Tree
@@ -13,6 +14,11 @@ from .terms import Factor, Formula, columns_in
 
 
 def with_covariates(formula: Formula, tree: Tree, calls: list[ast.Call]) -> Formula:
+    if (count := sum(len(call.args) for call in calls)) > _limits.COVARIATES:
+        raise LimitError(
+            f"The formula has {count:,} covariates; the limit is {_limits.COVARIATES}. Keep those "
+            "that were named in the plan of the study, or combine them into one score."
+        )
     covariates = [CallReader(tree).response(x) for call in calls for x in call.args]
     unusual = any(x.classes or x.spread or x.halves or not columns_in(x.value) for x in covariates)
     if unusual or any(call.keywords or not call.args for call in calls):

@@ -13,9 +13,11 @@ import pandas as pd
 from .._errors import DataError
 from . import lazy
 from .counts import count_names, may_be_counts, sample_step
+from .ordered_labels import from_dictionary
 from .source import FILE_FACTS, Source, find_column, subject_columns
+from .spelling import short_floats
 from .subset import kept_values
-from .value_labels import labelled
+from .value_labels import labelled, restored_codes
 
 Conditions = Mapping[str, list[Any]]
 
@@ -41,12 +43,14 @@ def select(
         samples = {x: _column(frame.get_column(x).gather_every(step)) for x in count_names(others)}
         unused = [name for name, x in samples.items() if may_be_counts(x, step)]
         return Source(whole, counts=unused, subjects=ids), conditions
-    kept = {}
+    kept, notes = {}, []
     # A stream can be read only once, so there the conditions' columns are counted with the rest.
     if conditions and not lazy.is_stream(frame):
         for name, wanted in conditions.items():
-            values = lazy.count_rows(frame, [found[name]], [None], {})[0].drop_nulls().to_list()
-            kept[found[name]] = [values[i] for i in kept_values(name, values, wanted)]
+            distinct = lazy.count_rows(frame, [found[name]], [None], {})[0].drop_nulls()
+            places, remarks = kept_values(name, short_floats(_column(distinct)), wanted)
+            kept[found[name]] = distinct[places].to_list()
+            notes += remarks
     digits = [None if name in conditions else rounded.get(name) for name in names]
     *keys, counts = lazy.count_rows(frame, list(found.values()), digits, kept)
     columns, codes = {}, {}
@@ -63,6 +67,7 @@ def select(
         # To read its values would run the query again, so only its type is checked.
         counts=[x for x in count_names(others) if schema[x].is_numeric()],
         place=lambda row: "a row of the lazy frame",
+        notes=tuple(notes),
     )
     return source, {} if kept else conditions
 
@@ -71,11 +76,14 @@ def stored_codes(schema: Any) -> dict[str, dict[str, Any]]:
     """The value labels' codes, if pandas wrote this Arrow schema from a frame that had some."""
     written = json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
     attrs = written or (schema.pandas_metadata or {}).get("attributes") or {}
-    return dict(attrs.get(FILE_FACTS, {}).get("codes", {}))
+    return restored_codes(attrs.get(FILE_FACTS, {}))
 
 
-def whole_frame(data: Any) -> pd.DataFrame:
-    """Every column, collected. An Arrow table that pandas made gets its index back."""
+def whole_frame(data: Any, orders: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """Every column, collected. An Arrow table that pandas made gets its index back.
+
+    ``orders`` has, for each column of a Parquet file, the lists of categories that the file states.
+    """
     frame = _wrap(data)
     names = frame.collect_schema().names()
     if isinstance(frame, nw.LazyFrame):
@@ -83,17 +91,33 @@ def whole_frame(data: Any) -> pd.DataFrame:
         ordered = [lazy.keeps_order(frame, x) or bool(lazy.enum_labels(frame, x)) for x in names]
         columns = map(_column, collected.iter_columns(), ordered)
         return pd.DataFrame({name: x.array for name, x in zip(names, columns, strict=True)})
-    if frame.implementation.is_pyarrow() and data.schema.pandas_metadata:
-        return _as_pandas_wrote(data)
-    return pd.DataFrame({name: _column(frame.get_column(name)).array for name in names})
+    is_arrow = frame.implementation.is_pyarrow()
+    in_order = {
+        field.name: from_dictionary(data[field.name], orders and orders[field.name]).array
+        for field in (data.schema if is_arrow else ())
+        if getattr(field.type, "ordered", False)
+    }
+    if is_arrow and data.schema.pandas_metadata:
+        return _as_pandas_wrote(data, in_order)
+    return pd.DataFrame(
+        {x: in_order[x] if x in in_order else _column(frame.get_column(x)).array for x in names}
+    )
 
 
-def _as_pandas_wrote(table: Any) -> pd.DataFrame:
+def _as_pandas_wrote(table: Any, in_order: Mapping[str, Any]) -> pd.DataFrame:
     frame = table.to_pandas(integer_object_nulls=True)
     known = stored_codes(table.schema)
     for i, (name, dtype) in enumerate(frame.dtypes.items()):
-        if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
+        if str(name) in in_order:
+            frame.isetitem(i, in_order[str(name)])
+        elif isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
             frame.isetitem(i, labelled(frame.iloc[:, i].astype(object), known.get(name, {})))
+    if any(name in in_order for name in frame.index.names):
+        levels = [
+            pd.Index(in_order.get(name, frame.index.get_level_values(i)), name=name)
+            for i, name in enumerate(frame.index.names)
+        ]
+        frame.index = pd.MultiIndex.from_arrays(levels) if len(levels) > 1 else levels[0]
     return frame
 
 
@@ -105,16 +129,6 @@ def vector(values: Any) -> pd.Series | None:
         values = pa.chunked_array([values]) if isinstance(values, pa.Array) else values
     series = nw.from_native(values, series_only=True, pass_through=True)
     return _column(series) if isinstance(series, nw.Series) else None
-
-
-def from_dictionary(array: Any) -> pd.Series:
-    """An Arrow dictionary array. Unless it is marked as ordered, its order is an accident."""
-    import pyarrow as pa
-
-    # Older versions of pyarrow cannot convert DuckDB's unsigned codes.
-    kind = array.type
-    column = array.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered)).to_pandas()
-    return column if kind.ordered else column.astype(object)
 
 
 def _wrap(data: Any) -> Any:

@@ -12,11 +12,14 @@ import pandas as pd
 
 from .._errors import DataError
 from .._messages import show
+from .._notes import stored_notes
 from . import foreign
 from .counts import count_names, may_be_counts
 from .files import as_file, read_columns
+from .ordered_labels import from_dictionary
 from .source import FILE_FACTS, Source, file_notes, find_column, subject_columns
 from .subset import Subset, kept_rows
+from .unread import find_in
 from .value_labels import regained
 
 
@@ -63,7 +66,9 @@ def select(
     if subset and subset.vector is not None:
         keep = beside(subset.vector, "subset").astype("boolean").to_numpy(bool, na_value=False)
     elif subset and conditions:
-        keep = kept_rows(subset, columns)
+        keep, remarks = kept_rows(subset, columns)
+        about = (source.label_notes[name] for name in conditions if name in source.label_notes)
+        notes = (*notes, *remarks, *stored_notes(about))
     source = replace(source, columns=columns, weights=weights, notes=notes)
     if by_name:
         source = replace(source, weighed_by=f"the column {freq_weights}")
@@ -112,7 +117,7 @@ def plain(column: pd.Series) -> pd.Series:
     if isinstance(dtype, pd.SparseDtype):
         return column.sparse.to_dense()
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "ordered"):
-        return foreign.from_dictionary(column.array.__arrow_array__())
+        return from_dictionary(column.array.__arrow_array__())
     if dtype.kind == "f":
         # Nullable and Arrow floats can hold a NaN that is not their NA.
         width = np.float32 if dtype.itemsize < 8 else np.float64
@@ -126,7 +131,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[
     index, headers = frame.index, frame.columns.tolist()
     levels = [name for name in index.names if name is not None and name not in headers]
     available = headers + levels
-    found = {name: available[find_column(name, available, facts is not None)] for name in names}
+    found = {name: available[find_in(frame, name, available)] for name in names}
     roles = [header for name, header in found.items() if name not in filters]
     if len(set(roles)) < len(roles):
         raise DataError("Two names that differ only in case mean one column. Use it once.")

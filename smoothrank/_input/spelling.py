@@ -45,6 +45,19 @@ def tidy(cell: Any) -> Any:
     return cell.strip()
 
 
+def folded(text: str) -> str:
+    """Text without its case and its spaces, to tell whether two labels may be meant as one."""
+    return "".join(tidy(text).split()).casefold()
+
+
+def short_floats(distinct: Any) -> list[Any]:
+    """A column's distinct values. One in single precision is the 0.2 that was typed."""
+    values = np.asarray(distinct)
+    if values.dtype == np.float32:
+        return list(values.astype(str).astype(np.float64).tolist())
+    return list(distinct)
+
+
 def is_missing_mark(value: Any) -> bool:
     """Whether a text stands for a missing number."""
     return isinstance(value, str) and value.strip().casefold() in _MISSING_MARKS

@@ -19,9 +19,33 @@ class Label(str):
         return self
 
 
+class Unlabelled(Label):
+    """A number that has no label, in a column where other numbers have one."""
+
+
+def is_partly_labelled(codes: Mapping[str, Any]) -> bool:
+    """Whether a column is a number with labels on some values only, as at the ends of a scale."""
+    return any(isinstance(text, Unlabelled) for text in codes)
+
+
+def restored_codes(facts: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """Each column's codes, from a file's facts that were stored as JSON."""
+    unlabelled = facts.get("unlabelled", {})
+    return {
+        name: {
+            Unlabelled(text, code) if text in unlabelled.get(name, ()) else text: code
+            for text, code in codes.items()
+        }
+        for name, codes in facts.get("codes", {}).items()
+    }
+
+
 def label_type(codes: Mapping[str, Any], ordered: bool = False) -> pd.CategoricalDtype:
     """The dtype of a column with these labels, in this order."""
-    labels = [Label(text, code) for text, code in codes.items()]
+    labels = [
+        Unlabelled(text, code) if isinstance(text, Unlabelled) else Label(text, code)
+        for text, code in codes.items()
+    ]
     return pd.CategoricalDtype(pd.Index(labels, dtype=object), ordered)
 
 

@@ -17,7 +17,8 @@ from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Formula, Response, columns_in, quote, signed
 from .._input.counts import count_columns
 from .._input.frames import plain, select, whole_frame
-from .._input.source import FILE_FACTS, Source, file_notes, find_column, row_number, subject_columns
+from .._input.source import FILE_FACTS, Source, file_notes, row_number, subject_columns
+from .._input.unread import find_in, unread_notes
 from .._input.value_labels import codes_of
 from .._messages import listing, show
 from .._notes import Note
@@ -206,7 +207,7 @@ def _places(data: pd.DataFrame, names: Sequence[str]) -> Array:
         at = np.flatnonzero(headers == name)
         if len(at) != 1:
             levels = [x for x in data.index.names if x is not None and x not in headers]
-            at = np.array([find_column(name, [*headers, *levels], FILE_FACTS in data.attrs)])
+            at = np.array([find_in(data, name, [*headers, *levels])])
         found[at[at < len(headers)]] = True
     return found
 
@@ -242,6 +243,7 @@ def _other_numbers(
         if skipped
         else []
     )
+    notes += unread_notes(data)
     if labelled.any():
         text = (
             f"'.' ranks these labelled columns in the order of their codes: "

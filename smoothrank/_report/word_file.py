@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import datetime as dt
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from docx import Document
-from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls, qn
 from docx.shared import Inches, Mm, Pt, RGBColor
 
-from .direction import stretches
+from .. import _limits
+from .._errors import LimitError
 from .paper import Block, Picture, Text
 from .tables import Table
 from .word_widths import Fitted, fitted
+from .word_xml import rows_xml, runs_xml, with_rows
 
 _STYLES = {"title": "Title", "heading": "Heading 1", "paragraph": "Normal", "small": "Note"}
 # The room for text on A4 paper, in inches.
@@ -24,16 +25,23 @@ _WIDTH, _HEIGHT = 6.5, 8.0
 
 
 def word_file(blocks: Sequence[Block]) -> bytes:
+    cells = sum(len(x.rows) * len(x.aligns) for x in blocks if isinstance(x, Table))
+    if cells > _limits.WORD_CELLS:
+        raise LimitError(
+            f"The report's tables have {cells:,} cells; the limit for a Word file is "
+            f"{_limits.WORD_CELLS:,}. Write a web page, or compare fewer pairs, as with control=."
+        )
     document = _blank(next(x.text for x in blocks if isinstance(x, Text)))
+    tables = []
     for block in blocks:
         if isinstance(block, Text):
             _add_paragraph(document, block.text, _STYLES[block.style])
         elif isinstance(block, Picture):
             _add_picture(document, block)
         else:
-            _add_table(document, block)
+            tables += _add_table(document, block)
     document.save(file := io.BytesIO())
-    return file.getvalue()
+    return with_rows(file.getvalue(), tables)
 
 
 def _blank(title: str) -> Any:
@@ -60,18 +68,9 @@ def _blank(title: str) -> Any:
 def _add_paragraph(document: Any, text: str, style: str) -> Any:
     paragraph = document.add_paragraph(style=style)
     if text:
-        _add_text(paragraph, text, document.styles[style].font.size.pt)
+        runs = runs_xml(text, document.styles[style].font.size.pt)
+        paragraph._p.extend(parse_xml(f"<w:p {nsdecls('w')}>{runs}</w:p>"))
     return paragraph
-
-
-def _add_text(paragraph: Any, text: str, size: float, bold: bool | None = None) -> None:
-    """Word must be told which text runs from right to left, and its size and weight once more."""
-    for part, right_to_left in stretches(text):
-        run = paragraph.add_run(part)
-        run.bold = bold
-        if right_to_left:
-            run.font.rtl, run.font.cs_bold = True, bold
-            run._r.rPr.rtl.addprevious(_element("szCs", val=f"{2 * size:.0f}"))
 
 
 def _add_picture(document: Any, picture: Picture) -> None:
@@ -87,38 +86,26 @@ def _add_picture(document: Any, picture: Picture) -> None:
     _add_paragraph(document, picture.caption, "Caption")
 
 
-def _add_table(document: Any, table: Table) -> None:
+def _add_table(document: Any, table: Table) -> list[Iterator[str]]:
+    """Add a table, in several parts if it is too wide. Each part's rows are still to be written."""
+    parts = []
     for i, part in enumerate(fitted(table, Inches(_WIDTH).pt)):
         caption = f"{table.caption.partition('.')[0]}, continued." if i else table.caption
         _add_paragraph(document, caption, "Caption").paragraph_format.keep_with_next = True
-        _add_part(document, part)
+        parts.append(_add_part(document, part))
+    return parts
 
 
-def _add_part(document: Any, part: Fitted) -> None:
-    """Rules above, under the header and below. A short table stays on one page."""
-    table, style = part.table, _cell_style(document, part.size).style_id
-    rows = [table.headers, *table.rows] if table.headers else table.rows
+def _add_part(document: Any, part: Fitted) -> Iterator[str]:
+    style = _cell_style(document, part.size).style_id
     added = document.add_table(0, len(part.widths))
     added.autofit = False
     added._tbl.tblPr.find(qn("w:tblLayout")).addnext(margins := _element("tblCellMar"))
     margins.extend(_element(x, w=str(Pt(part.margin).twips), type="dxa") for x in ("left", "right"))
     for column, width in zip(added.columns, part.widths, strict=True):
         column.width = Pt(width)
-    for i, texts in enumerate(rows):
-        row, header, last = added.add_row(), i == 0 and bool(table.headers), i == len(rows) - 1
-        row._tr.get_or_add_trPr().extend(map(_element, ["cantSplit", "tblHeader"][: 1 + header]))
-        ruled = [side for side, on in (("top", i == 0), ("bottom", header or last)) if on]
-        for cell, text, side in zip(row.cells, texts, table.aligns, strict=False):
-            paragraph = cell.paragraphs[0]
-            paragraph._p.style = style
-            _add_text(paragraph, text, part.size, header or None)
-            paragraph.alignment = (
-                WD_ALIGN_PARAGRAPH.LEFT if side == "l" else WD_ALIGN_PARAGRAPH.RIGHT
-            )
-            paragraph.paragraph_format.keep_with_next = not last and (header or len(rows) <= 20)
-            if ruled:
-                cell._tc.get_or_add_tcPr().append(borders := _element("tcBorders"))
-                borders.extend(_element(x, val="single", sz="6", color="000000") for x in ruled)
+    added._tbl.append(_element("tr"))
+    return rows_xml(part, style)
 
 
 def _cell_style(document: Any, size: int) -> Any:

@@ -5,8 +5,9 @@ Word breaks a word that is wider than its column. All lengths here are in points
 
 from __future__ import annotations
 
+import functools
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .tables import Table
@@ -64,7 +65,7 @@ def _fit(table: Table, room: float) -> Fitted | None:
     lines = [max(map(_width, cells), default=0) for _, cells in columns]
     for letters in None, _LONG_WORD:
         words = [
-            max([_widest_word(top, letters) * _BOLD, *(_widest_word(x, letters) for x in cells)])
+            max(_widest_word([top], letters) * _BOLD, _widest_word(cells, letters))
             for top, cells in columns
         ]
         for size, margin in _SETTINGS:
@@ -86,19 +87,22 @@ def _grown(widths: Sequence[float], wanted: Sequence[float], room: float) -> lis
     return grown
 
 
-def _widest_word(text: str, letters: int | None) -> float:
+def _widest_word(texts: Iterable[str], letters: int | None) -> float:
     """A word of more than so many letters is left to break, and asks for only a little room."""
     return max(
         _width(word) if letters is None or len(word) <= letters else 8 * _ORDINARY
-        for word in text.split(" ")
+        for word in set(" ".join(texts).split(" "))
     )
 
 
 def _width(text: str) -> float:
-    return sum(_WIDTHS.get(letter) or _other_width(letter) for letter in text)
+    return sum(map(_letter_width, text))
 
 
-def _other_width(letter: str) -> float:
+@functools.cache
+def _letter_width(letter: str) -> float:
+    if letter in _WIDTHS:
+        return _WIDTHS[letter]
     if unicodedata.category(letter) in ("Mn", "Me", "Cf"):
         return 0
     if unicodedata.east_asian_width(letter) in "WF":

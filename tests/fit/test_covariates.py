@@ -204,3 +204,15 @@ def test_a_covariate_that_does_not_overlap_gives_no_superiority():
     assert "Effect" not in words(result) and "baseline-imbalance" in notes_of(result)
     with pytest.raises(sr.DataError, match="do not overlap"):
         result.estimates()
+
+
+def test_the_limit_on_covariates():
+    names = [f"x{i}" for i in range(8000)]
+    values = np.random.default_rng(0).normal(size=(300, 102))
+    data = pd.DataFrame(values, columns=["y", *names[:101]]).assign(g=np.arange(300) % 2)
+    result = sr.fit(f"y ~ g + covariate({', '.join(names[:100])})", data)
+    assert 0 < result.estimates().estimate.item() < 1
+    for fit in sr.fit, sr.fit_many:
+        for count in 101, 8000:
+            with pytest.raises(sr.LimitError, match=f"{count:,} covariates; the limit is 100"):
+                fit(f"y ~ g + covariate({', '.join(names[1:count])}) + covariate(x0)", data)

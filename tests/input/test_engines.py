@@ -140,3 +140,12 @@ def test_subset_filters_in_the_engine(lazily, monkeypatch):
     assert_same_numbers(found, sr.fit("y ~ g", frame[:60].query("g != 1")))
     with pytest.raises(sr.DataError, match="Did you mean 'last'"):
         sr.fit("y ~ g", lazily(frame), subset={"visit": "lost"})
+
+
+@pytest.mark.parametrize(
+    "values", [np.float32([0.1, 0.2, 0.2]), [Decimal("0.10"), Decimal("0.20"), Decimal("0.20")]]
+)
+def test_a_subset_of_decimal_numbers(lazily, values):
+    frame = DOSES.assign(v=np.tile(values, 4))
+    found = sr.fit("y ~ g", lazily(frame), subset={"v": 0.2})
+    assert_same_numbers(found, sr.fit("y ~ g", frame[frame.index % 3 > 0]))

@@ -19,16 +19,6 @@ FILES = Path(__file__).parent / "files"
 ARMS = list("aaaabbbb")
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(kind, columns, **options):
-        path = tmp_path / f"data.{kind}"
-        getattr(pyreadstat, f"write_{kind}")(pd.DataFrame(columns), str(path), **options)
-        return path
-
-    return save
-
-
 def raw(name):
     """The codes, with no labels and no dates."""
     return pyreadstat.read_sav(str(FILES / name), disable_datetime_conversion=True)[0]

@@ -59,7 +59,7 @@ def test_several_frames_are_like_sheets_and_no_code_runs(tmp_path, monkeypatch):
         sr.read(FILES / "several.RData", sheet="trail")
     with pytest.raises(sr.DataError, match="no data frame"):
         sr.read(FILES / "function.rds")
-    with pytest.raises(sr.DataError, match="not data"):
+    with pytest.raises(sr.DataError, match="contains R code"):
         sr.read(FILES / "promise.RData")
     assert not list(tmp_path.iterdir())
 

@@ -1,5 +1,8 @@
 """subset= gives what pandas' own filter gives, whatever holds the data."""
 
+from decimal import Decimal
+
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -7,7 +10,7 @@ import pytest
 
 import smoothrank as sr
 
-from ..designs import assert_same_numbers, words
+from ..designs import assert_same_numbers, notes_of, words
 from .test_packages import FILES
 
 PATH = FILES / "trial-visits.csv"
@@ -95,4 +98,59 @@ def test_a_label_or_its_code():
 )
 def test_bad_subsets(subset, message):
     with pytest.raises(sr.SmoothRankError, match=message):
+        sr.fit("score ~ arm", TRIAL, subset=subset)
+
+
+@pytest.mark.parametrize("holder", [str, pd.read_csv, pl.read_csv, pl.scan_csv])
+def test_other_spellings_that_are_left_out_are_named(holder):
+    data = holder(FILES / "visit-spellings.csv")
+    for fit in sr.fit, sr.fit_many:
+        note = notes_of(fit("y ~ arm", data, subset={"visit": "Week 12"}))["similar-labels"]
+        assert "keeps 'Week 12' of 'visit', and leaves out the rows with 'week 12'" in note
+    for visit, n in (["Week 12", "week 12"], 9), ("Week 4", 2):
+        result = sr.fit("y ~ arm", data, subset={"visit": visit})
+        assert result.nobs == n and "similar-labels" not in notes_of(result)
+
+
+@pytest.mark.parametrize(
+    ("kept", "other", "alike"),
+    [
+        ("Week 12", "Week12", True),
+        ("Week 12", "Week\u00a012 ", True),
+        ("café", "cafe\u0301", True),
+        ("1", "01", True),
+        (0.3, 0.1 + 0.2, True),
+        ("Week 12", "Week 2", False),
+        (0.3, 0.3000001, False),
+        (10**17, 10**17 + 1, False),
+    ],
+)
+def test_which_values_are_similar(kept, other, alike):
+    data = {"y": range(8), "g": list("ab") * 4, "v": [kept] * 4 + [other] * 4}
+    result = sr.fit("y ~ g", data, subset={"v": kept})
+    assert result.nobs == 4 and ("similar-labels" in notes_of(result)) == alike
+
+
+@pytest.mark.parametrize("value", [0.2, "0.2", Decimal("0.2"), np.float32(0.2)])
+@pytest.mark.parametrize("kind", [pa.decimal128(5, 2), pa.float32(), pa.float64()])
+@pytest.mark.parametrize(
+    "holder",
+    [
+        lambda x: x,
+        pa.Table.to_pandas,
+        lambda x: x.to_pandas().astype({"v": "category"}),
+        lambda x: x.to_pandas(types_mapper=pd.ArrowDtype),
+        pl.from_arrow,
+        lambda x: pl.from_arrow(x).lazy(),
+    ],
+)
+def test_a_decimal_number_in_any_type(holder, kind, value):
+    v = pa.array(["0.1"] * 3 + ["0.2"] * 5).cast(kind)
+    data = holder(pa.table({"y": range(8), "g": list("ab") * 4, "v": v}))
+    assert sr.fit("y ~ g", data, subset={"v": value}).nobs == 5
+
+
+@pytest.mark.parametrize("subset", [[[1], [1, 2]], [True, [False]], [np.ones(2), np.ones((2, 2))]])
+def test_lists_of_unequal_lengths_get_the_usage(subset):
+    with pytest.raises(sr.SmoothRankError, match="subset takes columns"):
         sr.fit("score ~ arm", TRIAL, subset=subset)

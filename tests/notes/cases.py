@@ -166,6 +166,30 @@ case(
     "'q1'",
 )
 case("left-out-files", parquet_folder, "README")
+case(
+    "unread-columns",
+    lambda on: Model.from_wide(
+        FILES / "matrix-column.rds", block="id", columns=None if on else ["A", "D"]
+    ).fit(),
+    "'m' is a matrix",
+)
+case(
+    "time-zone",
+    lambda on: text_file(
+        "g,y\n"
+        + BODY.replace("a", "2024-03-01T00:00+01:00").replace("b", f"2024-04-01T00:00+0{1 + on}:00")
+    ),
+    "several offsets",
+)
+case(
+    "shared-ids",
+    lambda on: Model.from_wide(
+        sr.read(FILES / "wide-ids-in-both-arms.csv").assign(id=np.arange(18) % (9 if on else 18)),
+        block="id",
+        between="arm",
+    ).fit(),
+    "crossover",
+)
 case("sheet-chosen", lambda on: workbook(sheets=1 + on))
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import smoothrank as sr
+from smoothrank import _limits
 from smoothrank._report.paper import Text
 from smoothrank._report.tables import Table
 from smoothrank._report.word_file import word_file
@@ -96,3 +97,25 @@ def test_a_table_that_cannot_fit_comes_in_parts(tmp_path):
     assert [x.text for part in parts for x in part.rows[1].cells[1:]] == table.rows[0][1:]
     captions = [x.text for x in document.paragraphs[1:]]
     assert captions == [table.caption, *["Table 1, continued."] * (len(parts) - 1)]
+
+
+def test_every_cell_of_every_table_is_written_in_its_place(tmp_path):
+    awkward = ["<w:tr/>", " a & b ", "]]>", ""]
+    tables = [
+        Table([[f"{i}.{j}", x] for j, x in enumerate(awkward * 9)], ["n", "<"], "lr", caption="T.")
+        for i in range(3)
+    ]
+    (tmp_path / "x.docx").write_bytes(word_file([Text("title", "<w:tr/>"), *tables]))
+    document = docx.Document(tmp_path / "x.docx")
+    assert document.paragraphs[0].text == "<w:tr/>"
+    found = [[[cell.text for cell in row.cells] for row in x.rows] for x in document.tables]
+    assert found == [[x.headers, *x.rows] for x in tables]
+
+
+def test_the_limit_on_cells(monkeypatch):
+    blocks = [Text("title", "A"), *[Table([["1", "2"]] * 3, (), "lr", caption="T.")] * 2]
+    monkeypatch.setattr(_limits, "WORD_CELLS", 12)
+    assert word_file(blocks).startswith(b"PK")
+    monkeypatch.setattr(_limits, "WORD_CELLS", 11)
+    with pytest.raises(sr.LimitError, match=r"12 cells.*Write a web page"):
+        word_file(blocks)

@@ -18,6 +18,7 @@ from ..._input import foreign
 from ..._input.files import Preferences, as_file, read_ballots
 from ..._input.frames import place_in, plain, weights_column, whole_frame
 from ..._input.source import Source, file_notes, row_number
+from ..._input.unread import unread_notes
 from ..._messages import check_flag, counted, show
 from ..._notes import Note
 from ..._options import Declared, option
@@ -151,6 +152,7 @@ def _of_sheet(whole: pd.DataFrame, options: ChoiceOptions, has_headings: bool) -
     else:
         frame = frame.iloc[:, [position_of(frame, name) for name in options.columns]]
     notes = list(file_notes(whole, frame.columns))
+    notes += unread_notes(whole) if options.columns is None else []
     notes += [] if counts else unused_count_notes(whole, frame)
     ballots = _ballots_in(frame, options, has_headings)
     if counts:

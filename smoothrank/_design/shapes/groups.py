@@ -12,6 +12,7 @@ from ..._errors import DataError
 from ..._formula.terms import Factor, Formula, Response
 from ..._input.frames import place_in, ragged_frame
 from ..._input.source import Source, file_notes
+from ..._input.unread import unread_notes, with_unread
 from ..._messages import show
 from ..factors import check_treatments
 from ..handling import Handling
@@ -40,7 +41,7 @@ def groups_study(samples: Any, options: GroupOptions) -> Study:
     try:
         return _study(whole, lists, options)
     except DataError as error:
-        raise with_choices_advice(error, whole) from None
+        raise with_unread(with_choices_advice(error, whole), whole) from None
 
 
 def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
@@ -61,6 +62,8 @@ def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
     except DataError as error:
         raise summaries.unreadable(error, whole, labels) from None
     notes = [*cells.notes, *(order_notes(names, "groups") if ordered else [])]
+    if columns is None:
+        notes += unread_notes(whole)
     # Lists were built by a program, and have no foot where a person would put a mean.
     if not lists:
         notes += left_out_counts(whole, frame.columns, takes_counts=False)

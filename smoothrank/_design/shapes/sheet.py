@@ -16,9 +16,10 @@ from ..._formula.terms import Factor, quote
 from ..._input.choices import place_headings
 from ..._input.files import as_file, read_columns
 from ..._input.frames import plain, whole_frame
-from ..._input.source import FILE_FACTS, Source, find_column
+from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import as_number
-from ..._input.value_labels import codes_of
+from ..._input.unread import find_in
+from ..._input.value_labels import codes_of, is_partly_labelled
 from ..._messages import check_flag, show
 from ..._notes import Note
 from ..._options import Declared, option
@@ -81,7 +82,7 @@ def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
 
 def position_of(frame: pd.DataFrame, name: Hashable, more: Sequence[Any] = ()) -> int:
     """The place of a name among the frame's columns, and after them some more names."""
-    return find_column(name, [*frame.columns, *more], FILE_FACTS in frame.attrs)
+    return find_in(frame, name, [*frame.columns, *more])
 
 
 def names_each_row(index: pd.Index) -> bool:
@@ -152,6 +153,8 @@ def read_cells(
         for name, column in zip(frame.columns, columns, strict=True)
     ]
     codes = labelled[0] if all(each == labelled[0] for each in labelled) else {}
+    if levels is None and any(map(is_partly_labelled, labelled)):
+        codes = {}
     scales = [column.dtype for column in columns if getattr(column.dtype, "ordered", False)]
     if levels is not None or codes:
         response = _on_levels(_as_written(columns), levels or list(codes), place)
@@ -250,4 +253,6 @@ def _stack(read: list[Values]) -> pd.Series:
     values = np.concatenate(parts)
     if values.dtype.kind in "iu":
         return pd.Series(pd.arrays.IntegerArray(values, missing))
-    return pd.Series(values, dtype=values.dtype).mask(missing)
+    stacked = pd.Series(values, dtype=values.dtype).mask(missing)
+    zone = next((column.zone for column in read if column.zone is not None), None)
+    return stacked if zone is None else stacked.dt.tz_localize("UTC").dt.tz_convert(zone)

@@ -15,6 +15,7 @@ from ..._input.files import as_file
 from ..._input.frames import place_in, whole_frame
 from ..._input.source import FILE_FACTS, Source, file_notes
 from ..._input.spelling import as_number, is_margin_name
+from ..._input.unread import unread_notes, with_unread
 from ..._messages import listing, show
 from ..._notes import Note
 from ..factors import check_treatments
@@ -40,11 +41,14 @@ from .sheet import as_categorical, treatment_term
 def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
     whole = whole_frame(data)
     try:
-        return _study(whole, as_file(data) is not None, ordered, blocks)
+        # A file that names its rows has no need of a column of labels.
+        needs_labels = as_file(data) is not None and whole.index.equals(pd.RangeIndex(len(whole)))
+        return _study(whole, needs_labels, ordered, blocks)
     except DataError as error:
         # A table of rank counts may have places as its headings too.
         has_counts = any(dtype.kind in "iuf" for dtype in whole.dtypes.iloc[1:])
-        raise (error if has_counts else with_choices_advice(error, whole)) from None
+        error = error if has_counts else with_choices_advice(error, whole)
+        raise with_unread(error, whole) from None
 
 
 def _study(whole: pd.DataFrame, from_file: bool, ordered: bool, blocks: bool) -> Study:
@@ -89,7 +93,7 @@ def _study(whole: pd.DataFrame, from_file: bool, ordered: bool, blocks: bool) ->
 
 def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, list[Note]]:
     """Move the treatments' labels to the index, if they are in a column."""
-    notes = list(file_notes(frame, frame.columns))
+    notes = [*file_notes(frame, frame.columns), *unread_notes(frame)]
     unlabelled = frame.index.name is None and frame.index.inferred_type == "integer"
     if not unlabelled or frame.shape[1] < 2 or not len(frame):
         return frame, notes

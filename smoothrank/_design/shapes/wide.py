@@ -15,6 +15,8 @@ from ..._formula.parse import parse
 from ..._formula.terms import Factor, Formula, Response, quote, signed
 from ..._input.frames import place_in, plain, weights_column
 from ..._input.source import Source, file_notes
+from ..._input.spelling import label_text
+from ..._input.unread import unread_notes, with_unread
 from ..._messages import check_flag, show
 from ..._notes import Note
 from ..._options import option
@@ -100,7 +102,7 @@ def wide_study(data: Any, options: WideOptions) -> Study | FactorialStudy:
         counts, rest = take_counts(whole, options.freq_weights, named)
         return _study(rest, counts, options)
     except DataError as error:
-        raise with_choices_advice(error, whole) from None
+        raise with_unread(with_choices_advice(error, whole), whole) from None
 
 
 def _study(
@@ -120,6 +122,10 @@ def _study(
         return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
 
     cells, notes = _checked_cells(frame, options, labels, place)
+    if options.columns is None:
+        notes += unread_notes(whole)
+    if groups and key is not None:
+        notes += _shared_id_notes(whole, key, groups)
     if options.treatment is None:
         notes += choice_column_notes(frame)
     if options.treatment is None and counts is None:
@@ -306,6 +312,31 @@ def _checked_cells(
                 frame, cells.numbers, _id_error if unnamed else None, takes_counts=True
             )
     return cells, notes
+
+
+def _shared_id_notes(
+    frame: pd.DataFrame, key: Hashable, groups: dict[str, pd.Series]
+) -> list[Note]:
+    """A note if one label stands in several groups, where it is taken as several subjects."""
+    frame = frame.reset_index(key) if key in frame.index.names and key not in frame else frame
+    position = position_of(frame, key)
+    name = str(frame.columns[position])
+    ids = encode(plain(frame.iloc[:, position]), name)
+    codes = np.column_stack([ids.codes, *(encode(x, y).codes for y, x in groups.items())])
+    memberships = np.unique(codes[(codes >= 0).all(axis=1)], axis=0)[:, 0]
+    shared = np.flatnonzero(np.bincount(memberships) > 1)
+    if not len(shared):
+        return []
+    formula = f"value ~ {' * '.join(map(quote, groups))} * condition | {quote(name)}"
+    text = (
+        f"Of the {len(np.unique(memberships)):,} labels in {show(name)}, {len(shared):,} "
+        f"{'occurs' if len(shared) == 1 else 'occur'} in more than one group of "
+        f"{' and '.join(groups)}, such as {label_text(ids.labels[shared[0]])}. Each row is taken "
+        "as a different subject. If the rows with one label are the same subject, as in a "
+        "crossover, this result is wrong: make the data long, with frame.melt("
+        f"{[name, *groups]}, var_name='condition'), and fit {formula!r}."
+    )
+    return [Note("shared-ids", text)]
 
 
 def _refuse_repeats(name: str, labels: pd.Series, groups: list[pd.Series]) -> None:

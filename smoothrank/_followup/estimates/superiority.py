@@ -22,7 +22,9 @@ def superiority(pair: Layout, alpha: float) -> Estimate:
         )
         return _matched(wins, losses, pair.all_blocks, alpha)
     found = two_samples.superiority(pair)
-    share, variance = _over_strata(found.share[None], found.parts.sum(axis=0), found.sizes)
+    weights = _variance_weights(found.sizes)
+    inside = np.where(weights > 0, found.parts.sum(axis=0), 0) @ weights
+    share, variance = _over_strata(found.share[None], inside, found.sizes)
     return _on_logits(share.item(), variance.item(), np.inf, found.sizes.min(axis=0).sum(), alpha)
 
 
@@ -33,7 +35,8 @@ def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estima
     pair has too few rows, or if a covariate does not overlap in it.
     """
     sizes = np.array([pair.by_block(row) for row in two_samples.run_counts(pair)])
-    shares, covariance = _over_strata(*covariates.superiorities(pair, variables), sizes)
+    shares, inside = covariates.superiorities(pair, variables, _variance_weights(sizes))
+    shares, covariance = _over_strata(shares, inside, sizes)
     c, lean = len(variables) - 1, shares[1:] - 0.5
     # Blocks of two have no variance inside them, only between them.
     d = pair.n_blocks - 1 if pair.complete else pair.nobs - 2 * pair.n_blocks
@@ -46,15 +49,26 @@ def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estima
     return _on_logits(shares[0] - slopes @ lean, variance, d - c, sizes.min(axis=0).sum(), alpha)
 
 
-def _over_strata(shares: Array, covariance: Array, sizes: Array) -> tuple[Array, Array]:
-    """Variables x strata to one share for each variable, by Mantel and Haenszel's weights."""
+def _strata_weights(sizes: Array) -> Array:
+    """Mantel and Haenszel's weights."""
     weights = sizes.prod(axis=0) / sizes.sum(axis=0)
-    weights /= weights.sum()
+    return weights / weights.sum()
+
+
+def _variance_weights(sizes: Array) -> Array:
+    """The weight of each stratum's own variance. With one of either treatment, it has none."""
+    return np.where(sizes.min(axis=0) < 2, 0, _strata_weights(sizes) ** 2)
+
+
+def _over_strata(shares: Array, inside: Array, sizes: Array) -> tuple[Array, Array]:
+    """Variables x strata to one share for each variable, and the covariance of those.
+
+    ``inside`` is the sum of the strata's own covariances, by `_variance_weights`. A stratum that
+    has none adds its distance from the rest.
+    """
+    weights = _strata_weights(sizes)
     off = shares - (shares @ weights)[:, None]
-    # A stratum with one of either treatment has no variance of its own, only its distance from the
-    # rest.
-    single = sizes.min(axis=0) < 2
-    return shares @ weights, np.where(single, off[:, None] * off, covariance) @ weights**2
+    return shares @ weights, inside + (off * (weights**2 - _variance_weights(sizes))) @ off.T
 
 
 def _on_logits(share: float, variance: float, df: float, n: float, alpha: float) -> Estimate:

@@ -31,7 +31,7 @@ from ..spelling import (
     plain_floats,
     tidy,
 )
-from .dates import as_dates
+from .dates import as_dates, utc_note
 from .decimals import evident_mark, two_readings, with_point
 from .grid import Table
 from .options import ReadOptions
@@ -106,7 +106,7 @@ class _Reader:
             if len(set(numbers.values())) < len(numbers):
                 facts["label_notes"][name] = _merged_note(name, numbers)
             return _numeric([numbers.get(cell) for cell in cells]).take(codes)
-        if given and (typed := self._truths_or_dates(given, cells)) is not None:
+        if given and (typed := self._truths_or_dates(name, given, cells, facts)) is not None:
             return typed.take(codes)
         facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(odd, 20)}
         texts = {cell: label_text(cell) for cell in labels}
@@ -121,7 +121,9 @@ class _Reader:
             }
         return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
 
-    def _truths_or_dates(self, given: list[Any], cells: list[Any]) -> Any:
+    def _truths_or_dates(
+        self, name: str, given: list[Any], cells: list[Any], facts: dict[str, Any]
+    ) -> Any:
         """The cells as one of those types, if all that are not missing fit it."""
         if all(str(cell).casefold() in _TRUTH for cell in given):
             truth = {cell: _TRUTH[str(cell).casefold()] for cell in given}
@@ -129,6 +131,10 @@ class _Reader:
         dates = as_dates(given, self.options.dayfirst)
         if dates is None:
             return None
+        # A column has one zone. Where the offsets differ, as across summer time, it is UTC.
+        if len({date.utcoffset() for date in dates if isinstance(date, pd.Timestamp)}) > 1:
+            dates = [date.tz_convert("UTC") for date in dates]
+            facts["label_notes"][name] = utc_note(name, "The file gives them several offsets")
         times = dict(zip(given, dates, strict=True))
         return pd.Series([times.get(cell, pd.NaT) for cell in cells]).array
 

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..._messages import show
+from ..._notes import Note
 from ..spelling import DAY_AND_MONTH, as_time, time_kind
 
 _UNAMBIGUOUS = (
@@ -28,6 +30,16 @@ def as_dates(cells: Sequence[Any], dayfirst: bool | None) -> list[Any] | None:
     return readings[0] if readings and readings[0] == readings[-1] else None
 
 
+def utc_note(column: str, reason: str) -> Note:
+    """The note on times that could not be kept in their own zone."""
+    return Note(
+        "time-zone",
+        f"The times of {show(column)} are shown in UTC, so a date can differ by a day from the "
+        f"local one. {reason}. To use local times, read the file with sr.read, and convert the "
+        f"column, as in frame[{column!r}].dt.tz_convert('Europe/Berlin').",
+    )
+
+
 def _all(cells: Sequence[Any], dayfirst: bool) -> list[Any] | None:
     dates: list[Any] = []
     for cell in cells:
@@ -37,9 +49,6 @@ def _all(cells: Sequence[Any], dayfirst: bool) -> list[Any] | None:
         if date is None or (dates and time_kind(date) != time_kind(dates[0])):
             return None
         dates.append(date)
-    # A column has one zone. Where the offsets differ, as across summer time, it is UTC.
-    if len({date.utcoffset() for date in dates if isinstance(date, pd.Timestamp)}) > 1:
-        return [date.tz_convert("UTC") for date in dates]
     return dates
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..source import FILE_FACTS
 from ..spelling import as_number, label_text
-from ..value_labels import label_type
+from ..value_labels import Unlabelled, label_type
 
 # With more unlabelled values than this, a column is a measurement, and stays numbers.
 _MOST_UNLABELLED = 20
@@ -38,7 +38,12 @@ def with_labels(
             frame[name] = column = column.mask(column.isin(gone)) if gone else column
             kept = {code: label for code, label in given.items() if code not in gone}
             frame[name], codes[name] = _labelled(column, kept)
-    frame.attrs[FILE_FACTS] = {"codes": {name: x for name, x in codes.items() if x}, **facts}
+    codes = {name: known for name, known in codes.items() if known}
+    unlabelled = {
+        name: [str(text) for text in known if isinstance(text, Unlabelled)]
+        for name, known in codes.items()
+    }
+    frame.attrs[FILE_FACTS] = {"codes": codes, "unlabelled": unlabelled, **facts}
     return frame
 
 
@@ -55,10 +60,13 @@ def _labelled(column: pd.Series, given: Mapping[Any, str]) -> tuple[pd.Series, d
     codes = {code: as_number(code) for code in used | set(labels)}
     if None in codes.values() or len(set(codes.values())) < len(codes):
         codes = {code: code for code in codes}
-    labels = {x: labels.get(x, label_text(x)) for x in sorted(codes, key=codes.__getitem__)}
-    times = Counter(labels.values())
-    known = {y if times[y] == 1 else f"{y} ({label_text(x)})": codes[x] for x, y in labels.items()}
-    places = pd.Index(list(labels)).get_indexer(column)
+    texts = {x: labels.get(x, label_text(x)) for x in sorted(codes, key=codes.__getitem__)}
+    times, known = Counter(texts.values()), {}
+    for code, text in texts.items():
+        text = text if times[text] == 1 else f"{text} ({label_text(code)})"
+        is_bare = code not in labels and not isinstance(codes[code], str)
+        known[Unlabelled(text, codes[code]) if is_bare else text] = codes[code]
+    places = pd.Index(list(texts)).get_indexer(column)
     return pd.Series(
         pd.Categorical.from_codes(places, dtype=label_type(known)), column.index
     ), known

@@ -2,97 +2,166 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
-from urllib.parse import unquote
 
 import pandas as pd
 
 from ..._errors import DataError, SmoothRankError
-from ..._messages import listing, require
+from ..._messages import in_words, require, show
 from ..._notes import Note
 from .. import foreign
 from ..source import FILE_FACTS, find_columns
-from .formats import is_parquet
+from ..unread import refuse_if_nothing_was_read
+from .parquet_folder import find_parts, partition_values
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """The columns that were read from one file, and the orders that it states for some."""
+
+    name: str
+    table: Any
+    orders: dict[str, list[list[Any]]]
 
 
 def parquet_frame(file: IO[bytes] | Path, names: Sequence[str] | None) -> pd.DataFrame:
     """The named columns, or all. In a folder, names such as ``site=north`` make a column."""
-    parts, notes = _parts(file) if isinstance(file, Path) else {}, list[Note]()
-    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
+    files: dict[str, Any] = {"the file": file}
+    keys, notes = dict[str, list[Any]](), list[Note]()
+    if isinstance(file, Path):
+        paths, notes = find_parts(file)
+        files = {path.relative_to(file).as_posix(): path for path in paths}
+        keys = partition_values(file, paths)
+    require("pyarrow.parquet", "parquet", "Reading Parquet")
     from pyarrow import ArrowException
 
     try:
-        if isinstance(file, Path):
-            opened, notes = _folder(parquet, file, parts)
-            schema = opened.schema
-        else:
-            opened = parquet.ParquetFile(file)
-            schema = opened.schema_arrow
-        headers = [name for name in schema.names if not name.startswith("__index_")]
-        # An index that only counts the rows is stored as no column, but has a name.
-        stored = (schema.pandas_metadata or {}).get("index_columns", [])
-        counters = [
-            i["name"] for i in stored if isinstance(i, dict) and i["name"] not in (None, *headers)
-        ]
-        wanted = [headers[i] for i in find_columns(names, headers + counters) if i < len(headers)]
-        if isinstance(file, Path):
-            index = [name for name in stored if isinstance(name, str) and name not in wanted]
-            table = opened.to_table([*wanted, *index])
-        else:
-            table = opened.read(wanted, use_pandas_metadata=True)
-        frame = foreign.whole_frame(table.replace_schema_metadata(schema.metadata))
-    except SmoothRankError:
+        frame = _frame(files, keys, names)
+    except (SmoothRankError, MemoryError):
         raise
     except (ArrowException, OSError, ValueError, LookupError, TypeError) as error:
         raise DataError(f"The Parquet data is damaged ({error}). Write it again.") from None
-    frame.attrs = {FILE_FACTS: {"headers": headers, "notes": notes}}
+    frame.attrs[FILE_FACTS]["notes"] = notes
     return frame
 
 
-def _parts(folder: Path) -> dict[Path, bool]:
-    """A folder's files, hidden ones and a writer's markers aside, and whether each is Parquet."""
-    parts = {}
-    for path in sorted(folder.rglob("[!._]*")):
-        if path.is_file() and not any(x[0] in "._" for x in path.relative_to(folder).parts):
-            with path.open("rb") as file:
-                parts[path] = path.suffix in (".parquet", ".pq") or is_parquet(file)
-    if not any(parts.values()):
-        raise DataError(
-            f"Cannot read {str(folder)!r}: it is a directory, and not of Parquet files. Name a "
-            "file."
-        )
-    return parts
-
-
-def _folder(parquet: Any, folder: Path, parts: dict[Path, bool]) -> tuple[Any, list[Note]]:
-    """The parts as one data set, in types that hold them all; and a note on any other files."""
+def _frame(
+    files: dict[str, Any], keys: dict[str, list[Any]], names: Sequence[str] | None
+) -> pd.DataFrame:
     import pyarrow as pa
-    from pyarrow import dataset
+    from pyarrow import parquet
 
-    paths = [path for path in parts if parts[path]]
-    keys: dict[str, set[str]] = {}
-    for name in (x for path in paths for x in path.relative_to(folder).parts[:-1] if "=" in x):
-        key, value = map(unquote, name.split("=", 1))
-        keys.setdefault(key, set()).update({value} - {"__HIVE_DEFAULT_PARTITION__"})
-    own = pa.unify_schemas(list(map(parquet.read_schema, paths)), promote_options="permissive")
-    types = {key: pa.int64() if _are_integers(x) else pa.string() for key, x in keys.items()}
-    types |= {key: own.field(key).type for key in keys if key in own.names}
-    schema = pa.schema([*own, *(x for x in types.items() if x[0] not in own.names)], own.metadata)
-    opened = dataset.dataset(
-        [path.as_posix() for path in paths],
-        schema,
-        partitioning=dataset.partitioning(pa.schema(types), flavor="hive"),
-        partition_base_dir=folder.as_posix(),
+    schemas = [parquet.read_schema(file) for file in files.values()]
+    for schema in schemas:
+        if (twice := pd.Index(schema.names).duplicated()).any():
+            raise DataError(
+                f"Two columns of the Parquet data are called {show(schema.names[twice.argmax()])}. "
+                "Rename one."
+            )
+    present = dict.fromkeys([*(name for schema in schemas for name in schema.names), *keys])
+    headers = [name for name in present if not name.startswith("__index_")]
+    # An index that only counts the rows is stored as no column, but has a name.
+    stored = (schemas[0].pandas_metadata or {}).get("index_columns", [])
+    counters = [i["name"] for i in stored if isinstance(i, dict) and i["name"] is not None]
+    available = headers + [name for name in counters if name not in headers]
+    wanted = [headers[i] for i in find_columns(names, available) if i < len(headers)]
+    wanted += [name for name in stored if isinstance(name, str) and name not in wanted]
+
+    parts = [
+        _read_part(name, file, wanted, {key: values[i] for key, values in keys.items()})
+        for i, (name, file) in enumerate(files.items())
+    ]
+    columns, unread = dict[str, Any](), dict[str, str]()
+    for name in wanted:
+        if extension := _unknown_extension(name, schemas):
+            unread[name] = (
+                f"has the Arrow extension type {show(extension)}, whose meaning is not known "
+                "here. Convert it to numbers, text or dates, and write the file again."
+            )
+            continue
+        try:
+            columns[name] = _joined(name, parts)
+        except (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError):
+            unread[name] = _different_types(name, parts)
+    refuse_if_nothing_was_read(columns, unread)
+    orders = {name: [x for part in parts for x in part.orders.get(name, [])] for name in columns}
+    frame = foreign.whole_frame(pa.table(columns, metadata=schemas[0].metadata), orders)
+    headers = [name for name in headers if name not in unread]
+    frame.attrs = {FILE_FACTS: {"headers": headers, "unread": unread}}
+    return frame
+
+
+def _read_part(name: str, file: Any, wanted: list[str], keys: dict[str, Any]) -> _Part:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(file) as opened:
+        own = set(opened.schema_arrow.names)
+        table = opened.read([column for column in wanted if column in own])
+        ordered = [field.name for field in table.schema if getattr(field.type, "ordered", False)]
+        orders = {column: list(_stated_orders(opened, column)) for column in ordered}
+    for key, value in keys.items():
+        if key in wanted and key not in own:
+            table = table.append_column(key, pa.repeat(value, table.num_rows))
+    return _Part(name, table, orders)
+
+
+def _stated_orders(opened: Any, name: str) -> Iterator[list[Any]]:
+    """The categories that each group of rows lists at its start.
+
+    Arrow adds any other category as it meets one, which says nothing about its place.
+    """
+    about = opened.metadata
+    position = [about.schema.column(i).path for i in range(about.num_columns)].index(name)
+    for group in range(about.num_row_groups):
+        if about.row_group(group).column(position).has_dictionary_page:
+            first = next(opened.iter_batches(1, [group], [name]), None)
+            yield [] if first is None else first[name].dictionary.to_pylist()
+
+
+def _unknown_extension(name: str, schemas: Sequence[Any]) -> str | None:
+    """Arrow keeps the name of a type that it does not know, and gives the bare numbers."""
+    for schema in schemas:
+        about = schema.field(name).metadata if name in schema.names else None
+        if extension := (about or {}).get(b"ARROW:extension:name"):
+            return str(extension.decode(errors="replace"))
+    return None
+
+
+def _joined(name: str, parts: Sequence[_Part]) -> Any:
+    """A column of all the parts, in a type that holds every value. Arrow raises if none does."""
+    import pyarrow as pa
+
+    held: list[Any] = [x.table[name] if name in x.table.column_names else None for x in parts]
+    if len(parts) == 1:
+        return held[0]
+    # A part that has no values in the column does not decide its type.
+    filled = [x is not None and x.null_count < len(x) for x in held]
+    types = list(dict.fromkeys(x.type for x, used in zip(held, filled, strict=True) if used))
+    types = types or [x.type for x in held if x is not None][:1]
+    values = (x.value_type if pa.types.is_dictionary(x) else x for x in types)
+    schemas = [pa.schema([(name, x)]) for x in values]
+    plain = kind = pa.unify_schemas(schemas, promote_options="permissive").field(0).type
+    if dictionaries := [x for x in types if pa.types.is_dictionary(x)]:
+        kind = pa.dictionary(pa.int32(), plain, any(x.ordered for x in dictionaries))
+    chunks = []
+    for part, column, used in zip(parts, held, filled, strict=True):
+        if column is None or not (used or column.type in types):
+            column = pa.chunked_array([pa.nulls(part.table.num_rows, plain)])
+        if dictionaries and not pa.types.is_dictionary(column.type):
+            column = column.cast(plain).dictionary_encode()
+        chunks += column.cast(kind).chunks
+    return pa.chunked_array(chunks, kind)
+
+
+def _different_types(name: str, parts: Sequence[_Part]) -> str:
+    holding = (part for part in reversed(parts) if name in part.table.column_names)
+    examples = {str(part.table[name].type): part.name for part in holding}
+    found = in_words(sorted(f"{kind} in {show(part)}" for kind, part in examples.items()))
+    return (
+        f"has different types in the parts of the folder: {found}. No one type holds all its "
+        "values. Convert it to one type, and write the parts again."
     )
-    others = [path.name for path in parts if not parts[path]]
-    text = f"Only the folder's Parquet files were read, and not {listing(others)}."
-    return opened, [Note("left-out-files", text)] if others else []
-
-
-def _are_integers(texts: set[str]) -> bool:
-    """Whether they spell whole numbers, and no two the same one, as 01 and 1 do."""
-    whole = all(re.fullmatch("-?[0-9]{1,18}", text) for text in texts)
-    return whole and len(set(map(int, texts))) == len(texts)

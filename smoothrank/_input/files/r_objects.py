@@ -6,13 +6,20 @@ import bz2
 import gzip
 import io
 import lzma
+import math
+import struct
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 
 from ... import _limits
-from ..._errors import LimitError
-from ..._messages import require
+from ..._errors import DataError, LimitError, SmoothRankError
+from ..._messages import require, show
+
+# An element of a character vector: R's flags for it, and its bytes, which are None for NA.
+Text = tuple[int, bytes | None]
 
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _PARSERS = {
@@ -21,6 +28,15 @@ _PARSERS = {
     b"A": ("_ascii", "ParserASCII"),
 }
 _CURE = "In R, save only the frame that you need, or write it as Parquet."
+SAVE_ONE_FRAME = (
+    "In R, save the data frame alone, as in saveRDS(data, 'data.rds'), and read that file."
+)
+# R's numbers for some types of object. The type is the lowest byte of an object's flags.
+_TEXT, _TEXTS, _RAW = 9, 16, 24
+# The flags of a text in ASCII, and in UTF-8.
+_MARKED_TEXTS = 64 << 12 | _TEXT, 8 << 12 | _TEXT
+_CODE = "a function, a fitted model or another object that contains R code"
+_UNKNOWN_TO_RDATA = {_RAW: "raw bytes", **dict.fromkeys((23, 247, 248, 250, 252), _CODE)}
 
 
 def parse(file: IO[bytes]) -> Any:
@@ -34,7 +50,11 @@ def parse(file: IO[bytes]) -> Any:
     parser = type("Parser", (_Limited, base), {})(
         body, expand_altrep=True, altrep_constructor_dict=parsing.DEFAULT_ALTREP_MAP
     )
-    found = parser.parse_all()
+    parser.check_at_once(content)
+    try:
+        found = parser.parse_all()
+    except RecursionError:
+        raise _not_supported("too many objects, or lists that are nested too deeply") from None
     parser.check_complete()
     return found
 
@@ -42,6 +62,30 @@ def parse(file: IO[bytes]) -> Any:
 def resolved(item: Any) -> Any:
     """The object that a reference stands for."""
     return item.referenced_object or item
+
+
+def type_of(item: Any) -> str:
+    """rdata's name for an object's type, such as "REAL"."""
+    return str(item.info.type.name)
+
+
+def pairs(item: Any) -> Iterator[tuple[Text, Any]]:
+    """The names and the values of a pairlist."""
+    while item is not None and type_of(item) == "LIST":
+        name = resolved(item.tag).value
+        yield (name.info.gp << 12, name.value), resolved(item.value[0])
+        item = item.value[1]
+
+
+def attributes(item: Any) -> dict[str, Any]:
+    return {(name or b"").decode("latin-1"): value for (_, name), value in pairs(item.attributes)}
+
+
+def _not_supported(what: str) -> DataError:
+    return DataError(
+        f"This R file holds {what}. The library rdata cannot read such a file, so no data frame "
+        f"in it can be used. {SAVE_ONE_FRAME}"
+    )
 
 
 def _unpacked(file: IO[bytes]) -> bytes:
@@ -56,44 +100,131 @@ def _unpacked(file: IO[bytes]) -> bytes:
 
 
 class _Limited:
-    """Stands before one of rdata's parsers, and refuses a size before it is made."""
+    """Stands before one of rdata's parsers, and refuses a size before it is made.
 
-    parse_int: Any
-    _objects = _bytes = 0
+    A character vector's value is a list of `Text`. rdata would make two objects for each element,
+    which takes twenty times as long.
+    """
+
+    file: Any
+    parse_string: Any
+    _objects = _bytes = _last_integer = 0
+    _expects_flags = False
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self._is_ascii = isinstance(self.file, io.TextIOBase)
+        self._order = getattr(self, "byteorder", ">")
+        self._integer = struct.Struct(f"{self._order}i").unpack
 
     def _check(self, more: int) -> None:
         if self._objects + more > _limits.R_OBJECTS:
             raise LimitError(
-                f"The R file holds more than {_limits.R_OBJECTS:,} texts and other objects, or is "
-                f"damaged. {_CURE}"
+                f"The R file holds more than {_limits.R_OBJECTS:,} texts and other objects. {_CURE}"
             )
+
+    def check_at_once(self, content: bytes) -> None:
+        """Refuse too many texts before any is made, by counting the bytes that start them."""
+
+        def count(*integers: int) -> int:
+            if self._is_ascii:
+                return content.count("".join(f"\n{x}" for x in integers).encode() + b"\n")
+            return content.count(struct.pack(f"{self._order}{len(integers)}i", *integers))
+
+        # In a list, each text is inside a vector of length 1, which is an object too.
+        self._check(sum(count(flags) + count(_TEXTS, 1, flags) for flags in _MARKED_TEXTS))
+
+    def parse_int(self) -> int:
+        found = int(self.file.readline()) if self._is_ascii else self._integer(self.file.read(4))[0]
+        if self._expects_flags and found & 0xFF in _UNKNOWN_TO_RDATA:
+            raise _not_supported(_UNKNOWN_TO_RDATA[found & 0xFF])
+        self._last_integer, self._expects_flags = found, False
+        return found
 
     def parse_R_object(self, *args: Any, **options: Any) -> Any:
         self._objects += 1
         self._check(0)
+        # Inside compiled code, rdata has sometimes read the flags already.
+        self._expects_flags = options.get("info_int") is None
         return super().parse_R_object(*args, **options)  # type: ignore[misc]
 
     def _parse_vector_value(self, *lists: Any) -> list[Any]:
+        holds_texts = self._last_integer & 0xFF == _TEXTS
         self._check(length := self.parse_int())
-        return [self.parse_R_object(*lists) for _ in range(length)]
+        if not holds_texts:
+            return [self.parse_R_object(*lists) for _ in range(length)]
+        self._objects += length
+        texts = self._texts_in_ascii(length) if self._is_ascii else self._texts_in_binary(length)
+        if any(flags & 0xFF != _TEXT for flags in {flags for flags, _ in texts}):
+            raise ValueError("A character vector holds another object.")
+        return texts
+
+    def _texts_in_binary(self, length: int) -> list[Text]:
+        read, unpack = self.file.read, struct.Struct(f"{self._order}ii").unpack
+        heads = (unpack(read(8)) for _ in range(length))
+        return [(flags, None if size < 0 else read(size)) for flags, size in heads]
+
+    def _texts_in_ascii(self, length: int) -> list[Text]:
+        line, text = self.file.readline, self.parse_string
+        heads = ((int(line()), int(line())) for _ in range(length))
+        return [(flags, None if size < 0 else text(size)) for flags, size in heads]
 
     def _parse_bytecode(self, references: Any, repeated: Any = None) -> Any:
         if repeated is None:
             self._check(length := self.parse_int())
             repeated = [None] * length
-        return super()._parse_bytecode(references, repeated)  # type: ignore[misc]
+        try:
+            return super()._parse_bytecode(references, repeated)  # type: ignore[misc]
+        except SmoothRankError:
+            raise
+        except (ValueError, NotImplementedError, AssertionError, LookupError):
+            raise _not_supported(_CODE) from None
 
     def expand_altrep_to_object(self, info: Any, state: Any) -> tuple[Any, Any]:
         """R's short forms. rdata's own has no limit, and cuts a falling sequence short."""
         form = resolved(info.value[0]).value.value
         if form == b"deferred_string":
-            # Numbers that R would turn into text when asked. They stay numbers.
-            return state.value[0].info, state.value[0].value
+            numbers, penalty = state.value
+            self._check(len(numbers.value))
+            self._objects += len(numbers.value)
+            kind = replace(numbers.info, type=type(numbers.info.type).STR, attributes=False)
+            return kind, _as_character(numbers.value, int(penalty.value[0]))
+        if form.startswith(b"wrap_"):
+            return replace(state.value[0].info, attributes=False), state.value[0].value
         if not form.startswith(b"compact_"):
-            return super().expand_altrep_to_object(info, state)  # type: ignore[misc]
+            raise _not_supported(f"a vector in the special form {show(form.decode('latin-1'))}")
         n, first, step = state.value
         self._bytes += 8 * abs(n)
         if not self._bytes <= _limits.R_BYTES:
             raise LimitError(f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_CURE}")
         values = first + step * np.arange(n)
         return state.info, values.astype(np.int64) if form == b"compact_intseq" else values
+
+
+def _as_character(numbers: Any, penalty: int) -> list[Text]:
+    """The texts that R makes of some numbers. R stores the numbers until the texts are needed."""
+    values = np.ma.getdata(numbers)
+    # NA and NaN differ only in their bits.
+    keys = values.view(np.int64) if values.dtype.kind == "f" else values
+    distinct, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    absent = np.ma.getmaskarray(numbers)[first]
+    if values.dtype.kind == "f":
+        absent = np.isnan(values[first]) & (distinct & 0xFFFFFFFF == 1954)
+    texts = [
+        (_TEXT, None if is_absent else _number_text(number, penalty).encode())
+        for number, is_absent in zip(values[first].tolist(), absent, strict=True)
+    ]
+    return [texts[place] for place in places.tolist()]
+
+
+def _number_text(number: float, penalty: int) -> str:
+    """A number with 15 digits, in the shorter notation. ``penalty`` is R's option scipen."""
+    if isinstance(number, int) or number == 0:
+        return str(int(number))
+    if not math.isfinite(number):
+        return {math.inf: "Inf", -math.inf: "-Inf"}.get(number, "NaN")
+    digits, exponent = f"{number:.14e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    decimals = max(0, len(digits.partition(".")[2]) - int(exponent))
+    fixed, scientific = f"{number:.{decimals}f}", f"{digits}e{exponent}"
+    return fixed if len(fixed) <= len(scientific) + penalty else scientific

@@ -1,0 +1,70 @@
+"""The order of an Arrow dictionary, whose parts may each list only some of the categories."""
+
+from __future__ import annotations
+
+import graphlib
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+
+class Unplaced(str):
+    """A category of a column that is marked as ordered, but whose order was not stored.
+
+    The mark is on the label itself, so that a merge cannot lose it.
+    """
+
+
+def from_dictionary(array: Any, orders: Iterable[Sequence[Any]] | None = None) -> pd.Series:
+    """A chunked dictionary array. Unless it is marked as ordered, its order is an accident.
+
+    ``orders`` are the lists of categories that can be trusted; by default, those of the chunks.
+    """
+    import pyarrow as pa
+
+    # Older versions of pyarrow cannot convert DuckDB's unsigned codes.
+    kind = array.type
+    column = array.cast(pa.dictionary(pa.int32(), kind.value_type, kind.ordered)).to_pandas()
+    if not kind.ordered:
+        return column.astype(object)
+    if orders is None:
+        if array.num_chunks < 2:
+            return column
+        orders = (chunk.dictionary.to_pandas() for chunk in array.chunks)
+    labels = column.cat.categories
+    order = _common_order(labels, orders)
+    if order is not None:
+        return column.cat.reorder_categories(order)
+    if not all(isinstance(label, str) for label in labels):
+        # Numbers and dates have an order of their own.
+        return column.cat.reorder_categories(labels.sort_values())
+    unplaced = pd.Index([Unplaced(label) for label in sorted(labels)], dtype=object)
+    codes = column.cat.reorder_categories(sorted(labels)).cat.codes
+    return pd.Series(pd.Categorical.from_codes(codes, unplaced))
+
+
+def has_lost_order(column: pd.Series) -> bool:
+    dtype = column.dtype
+    unordered = isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered
+    return unordered and any(isinstance(label, Unplaced) for label in dtype.categories[:1])
+
+
+def _common_order(labels: Iterable[Any], orders: Iterable[Sequence[Any]]) -> list[Any] | None:
+    """The only order of the labels that agrees with all the lists; None unless there is one."""
+    sorter = graphlib.TopologicalSorter(dict.fromkeys(labels, ()))
+    for order in set(map(tuple, orders)):
+        for lower, higher in pairwise(order):
+            sorter.add(higher, lower)
+    try:
+        sorter.prepare()
+    except graphlib.CycleError:
+        return None
+    found = list[Any]()
+    while lowest := sorter.get_ready():
+        if len(lowest) > 1:
+            return None
+        found += lowest
+        sorter.done(*lowest)
+    return found
