@@ -18,6 +18,7 @@ _GRAVE = {
     "repeated-units": "Some subjects seem to have several rows, which were counted as independent.",
     "shared-ids": "Rows with the same ID in different groups were taken as different subjects.",
     "unread-columns": "Some columns of the file could not be read, and were left out.",
+    "lost-order": "A column's declared order was not in the file, and so it was not used.",
     "file-weights": "The file's weights were not used.",
     "non-answers": "Codes that may mean no answer were ranked as answers.",
     "labels-not-filled": "Rows with no label of their own were dropped, perhaps wrongly.",

@@ -120,6 +120,16 @@ class Result:
         return self.summary().as_html()
 
 
+def check_same_data(using: Any, result: Result) -> None:
+    """Raise unless a follow-up that is to be drawn came from this result's data."""
+    origin, own = view_of(using).origin(), result._view.origin()
+    if origin and own and origin.digest != own.digest:
+        raise SmoothRankError(
+            f"using is of another fit ({origin.formula}), whose data is not this one's. Call "
+            "pairwise() or estimates() on this result, or plot the other one."
+        )
+
+
 def view_of(result: Any) -> View:
     if isinstance(result, Result):
         return result._view

@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
+from .._design.factorial.slices import one_factor_advice, slice_study
 from .._design.spec import DesignSpec
 from .._errors import SmoothRankError
 from .._factorial import tables
-from .._factorial.fit import FactorialFit
+from .._factorial.effects import FactorialFit
 from .._factorial.pairs import compare_levels
 from .._factorial.tests import term_tests
 from .._followup.pairs.named_tests import Best, Request
-from .._messages import refuse_unknown
+from .._messages import check_choice, refuse_unknown
 from .._notes import Finding
 from .._report.claims.evidence import of_term
 from .._report.kinds.factorial import FactorialView
 from .._report.numbers import p_equals
 from .._report.words import apa
-from .base import Frozen, Result
+from .base import Frozen, Result, check_same_data
 from .pairs import PairwiseResults
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from .results import SmoothRankResults
 
 
 class FactorialResults(Frozen, Result):
     """A rank analysis of variance: for several factors, repeated measures, or rows and columns.
 
     `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject``,
-    ``y ~ a * b + Error(block/a)`` and
-    ``y ~ g | row + column``, as does `SmoothRankResults.relative_effects` for one factor.
+    ``y ~ a * b + Error(block/a)`` and ``y ~ g | row + column``, as does
+    `SmoothRankResults.relative_effects` for one factor.
 
     Notes
     -----
@@ -175,24 +178,88 @@ class FactorialResults(Frozen, Result):
         )
         return PairwiseResults(compare_levels(self._fit, term, within, Request.checked(locals())))
 
-    def plot(self, term: str | None = None, *, ax: Axes | None = None) -> Axes:
-        """Draw the relative effects with their intervals. This needs the extra ``plot``.
+    def at(self, levels: Mapping[str, Any], **options: Any) -> SmoothRankResults:
+        """Analyse one slice of the study, such as the last visit, as a study with one factor.
+
+        Use it to estimate a difference in the response's units, to test a margin, or to get an
+        exact p-value, an effect size or the power of a new study.
+
+        Parameters
+        ----------
+        levels
+            One level for every factor except the one to compare, as in ``{"visit": 12}``.
+        **options
+            Such as ``method="exact"``; see `SmoothRank.fit`.
+
+        Returns
+        -------
+        SmoothRankResults
+            The ordinary result for the slice's rows, which are ranked anew. It keeps the subjects
+            or blocks if the remaining factor varies inside them. Its p-values are not adjusted
+            for any other slices that you analyse.
+
+        Examples
+        --------
+        >>> import smoothrank as sr
+        >>> plots = {"variety": list("AAAABBBB") * 2, "nitrogen": [0] * 8 + [60] * 8}
+        >>> plots["tonnes"] = [31, 35, 28, 33, 36, 32, 39, 34, 38, 33, 41, 37, 44, 40, 36, 47]
+        >>> fertilised = sr.fit("tonnes ~ variety * nitrogen", plots).at({"nitrogen": 60})
+        >>> fertilised.describe()["median"].to_dict()
+        {'A': 37.5, 'B': 42.0}
+        """
+        from .model import SmoothRank
+
+        return SmoothRank._of(slice_study(self._fit.study, levels)).fit(**options)
+
+    def plot(
+        self,
+        term: str | None = None,
+        kind: Literal["effects", "data"] | str = "effects",
+        *,
+        ax: Axes | None = None,
+        using: PairwiseResults | None = None,
+        brackets: bool | Literal["stars"] = False,
+    ) -> Axes:
+        """Draw the relative effects, or the observations. This needs the extra ``plot``.
 
         Parameters
         ----------
         term
-            As in `effects`. Its last factor runs along the axis, and the others are the lines.
+            As in `effects`. Its last factor runs along the axis. By default it has every factor,
+            and the last is an ordered one, a visit, or the one with the most levels.
+        kind
+            "effects": the relative effects with their intervals, and a line for each level of the
+            other factors. "data": the observations with their medians, in a column for each level
+            of the first factor, grouped by the other factors.
         ax
             Where to draw; by default a new figure.
+        using
+            For "data": a result of `pairwise` for the brackets, in place of the default one. Its
+            factor gives the columns, and its ``within`` gives the groups.
+        brackets
+            For "data": a bracket with its adjusted p-value over each pair of columns that differ
+            inside a group. With "stars", stars and a key take the place of the p-values.
 
         Returns
         -------
         matplotlib.axes.Axes
             The axes drawn on.
         """
-        from .._report.plots import interaction_plot, on_axes
+        from .._report.plots import FACTORIAL_KINDS, check_brackets, draw_factorial, on_axes
 
-        return on_axes(ax, interaction_plot, self._fit, term)
+        kind, marks = check_choice("kind", kind, FACTORIAL_KINDS), check_brackets(brackets)
+        if term in FACTORIAL_KINDS and all(x.name != term for x in self._fit.study.factors):
+            raise SmoothRankError(
+                f"With several factors, the term comes first. Write kind={term!r}."
+            )
+        if using is not None:
+            if not (isinstance(using, PairwiseResults) and marks):
+                raise SmoothRankError(
+                    "using takes a result of pairwise(), and needs brackets=True or 'stars'."
+                )
+            check_same_data(using, self)
+        pairs = None if using is None else using._pairs
+        return on_axes(ax, draw_factorial, self._fit, term, kind, pairs, marks)
 
     def __repr__(self) -> str:
         terms = "; ".join(
@@ -203,8 +270,16 @@ class FactorialResults(Frozen, Result):
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
-            hint = " With several factors, see anova and effects()." if name in _ONE_FACTOR else ""
+            hint = ""
+            if name in _OF_ONE_FACTOR:
+                ending = "(...)" if name in _METHODS else ""
+                advice = one_factor_advice(self._fit.study, f".{name}{ending}")
+                hint = f" See anova and effects(). {name} is for a result with one factor. {advice}"
             raise AttributeError(f"FactorialResults has no attribute {name!r}.{hint}")
 
 
-_ONE_FACTOR = ("pvalue", "statistic", "df", "test", "components", "groups", "estimates")
+_METHODS = ("estimates", "equivalence", "power", "jonckheere", "mack_wolfe", "peak", "valley")
+_OF_ONE_FACTOR = (
+    *_METHODS,
+    *("pvalue", "statistic", "df", "test", "components", "groups", "effect_size", "classical"),
+)

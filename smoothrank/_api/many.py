@@ -10,14 +10,18 @@ import pandas as pd
 
 from .._design.handling import Handling, Missing, Replicates
 from .._engine.null.tails import Progress
+from .._errors import SmoothRankError
 from .._fit.options import Options
 from .._followup.pairs.named_tests import Best, PairTestName, Request
+from .._formula.parse import parse_many
+from .._many.factorial import ManyFactorial, fit_factorial_responses
 from .._many.options import TOP, ManyOptions, ProfileValue
-from .._messages import refuse_unknown
+from .._messages import refuse_unknown, show
 from .._notes import Finding
 from .._report.progress import progress_bar
 from .._report.words.style import SUMMARY
 from .base import Frozen, Result
+from .factorial_results import FactorialResults
 from .profile_table import ProfileTable
 from .results import SmoothRankResults
 
@@ -47,7 +51,7 @@ def fit_many(
     Parameters
     ----------
     formula : str
-        As in `fit`, with one factor. The responses are joined by ``+``. A ``.`` stands for every
+        As in `fit`. The responses are joined by ``+``. A ``.`` stands for every
         other numeric or labelled column, and ``. - id - age`` leaves some of those out.
     data : data frame, dict or path
         A row for each observation, and a column for each response.
@@ -72,6 +76,9 @@ def fit_many(
     Each row of the table is what `fit` gives for that response. A response that cannot be tested
     keeps its row, with the reason in ``note``, and is left out of the adjustment.
 
+    With several factors, the table has a row for each response and term. Each term is adjusted
+    over the responses, apart from the other terms, and "maxt" is not available.
+
     "maxt" permutes whole rows, inside any blocks, and holds each statistic against the largest
     of itself and the weaker ones.
 
@@ -95,11 +102,13 @@ def fit_many(
     from .._many.shared import Settings
 
     asked, handling = ManyOptions.checked(locals()), Handling.checked(locals())
-    of_a_fit = (name for name in Options.declared() if name != "hypothesis")
+    several = bool(parse_many(formula).formulas[0].terms)
+    of_a_fit = (name for name in Options.declared() if several or name != "hypothesis")
     refuse_unknown(options, [*asked.declared(), *handling.declared(), *of_a_fit])
     settings = Settings(handling, Options.checked(options))
     bar = progress_bar(settings.options.progress)
-    return ManyResults(fit_responses(formula, data, asked, settings, bar))
+    fit = fit_factorial_responses if several else fit_responses
+    return ManyResults(fit(formula, data, asked, settings, bar))
 
 
 class ManyResults(Frozen, Result):
@@ -116,19 +125,22 @@ class ManyResults(Frozen, Result):
     <SmoothRankResults: Kruskal-Wallis, chi2(1) = 3.857, p = 0.0495>
     """
 
-    _fit: ManyFit
+    _fit: ManyFit | ManyFactorial
 
-    def __init__(self, fit: ManyFit) -> None:
+    def __init__(self, fit: ManyFit | ManyFactorial) -> None:
         from .._report.kinds.many import ManyView
+        from .._report.kinds.many_factorial import ManyFactorialView
 
-        self.__dict__.update(_fit=fit, _view=ManyView(fit))
+        view = ManyFactorialView(fit) if isinstance(fit, ManyFactorial) else ManyView(fit)
+        self.__dict__.update(_fit=fit, _view=view)
 
     @property
     def table(self) -> pd.DataFrame:
         """Each response's nobs, test, statistic, df, pvalue, pvalue_adjusted, reject and note.
 
         It also has effect_size, which the summary names, and log10_pvalue, which does not
-        underflow.
+        underflow. With several factors there is a row for each response and term, with nobs,
+        statistic, df_num, df_denom, pvalue, pvalue_adjusted, reject and note.
         """
         return self._fit.table.copy()
 
@@ -189,8 +201,9 @@ class ManyResults(Frozen, Result):
         """
         from .._many.profile import letters_request, profile
 
-        asked = letters_request(self._fit, locals())
-        return ProfileTable._of(profile(self._fit, value, responses, asked, self._bar))
+        fit = self._one_factor("profile()", "describe()")
+        asked = letters_request(fit, locals())
+        return ProfileTable._of(profile(fit, value, responses, asked, self._bar))
 
     def plot(self, *, top: int = TOP, ax: Axes | None = None) -> Axes:
         """Draw a heat map of the treatments that are high and low in each response.
@@ -208,16 +221,19 @@ class ManyResults(Frozen, Result):
         """
         from .._report.plots import heat_map, on_axes
 
-        return on_axes(ax, heat_map, self._fit, top, SUMMARY)
+        return on_axes(ax, heat_map, self._one_factor("plot()", "plot()"), top, SUMMARY)
 
-    def __getitem__(self, key: Any) -> SmoothRankResults:
-        return SmoothRankResults(self._fit.analysis(self._fit.row_of(key)))
+    def __getitem__(self, key: Any) -> SmoothRankResults | Any:
+        case = self._fit.row_of(key)
+        if isinstance(self._fit, ManyFactorial):
+            return FactorialResults(self._fit.fit(case))
+        return SmoothRankResults(self._fit.analysis(case))
 
     def __iter__(self) -> Iterator[Any]:
-        return iter(self._fit.table.index)
+        return iter(self._fit.index)
 
     def __len__(self) -> int:
-        return len(self._fit.table)
+        return len(self._fit.index)
 
     def __repr__(self) -> str:
         found = self._fit.table["reject"].sum()
@@ -228,7 +244,18 @@ class ManyResults(Frozen, Result):
 
     @cached_property
     def _components(self) -> pd.DataFrame:
-        return self._fit.components(self._bar)
+        return self._one_factor("components", "trends").components(self._bar)
+
+    def _one_factor(self, what: str, instead: str) -> ManyFit:
+        """The fit, for a feature that only a formula with one factor has."""
+        if not isinstance(self._fit, ManyFactorial):
+            return self._fit
+        key = self._fit.index[self._fit.fitted[0]]
+        written = ", ".join(map(show, key if self._fit.by else [key]))
+        raise SmoothRankError(
+            f"{what} is for a formula with one factor. Use a response's own result, as in "
+            f"many[{written}].{instead}, or fit one factor at each level of another with by=."
+        )
 
     @property
     def _bar(self) -> Progress:

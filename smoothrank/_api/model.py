@@ -162,7 +162,8 @@ class SmoothRank(Frozen):
             Whether the highest value gets rank 1, as with ``-y`` in a formula.
         between
             The column, or several, that says which group each row's subject is in. The columns
-            are then repeated measures: the fit is of ``value ~ arm * condition | id``.
+            are then repeated measures, and each row is one subject, even if its ID occurs in
+            another group too.
         freq_weights
             The name of a column, or a vector, that says how many identical blocks each row stands
             for.
@@ -395,7 +396,7 @@ class SmoothRank(Frozen):
         refuse_unknown(unknown, Options.declared())
         study, options = self._study, Options.checked(locals())
         if isinstance(study, FactorialStudy):
-            options.check_for_factors(study.spec.family)
+            options.check_for_factors(study)
             return FactorialResults(fit_factorial(study, options.hypothesis))
         return SmoothRankResults(analyse(study, options.for_study(study), progress_bar(progress)))
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -24,11 +25,11 @@ from .._followup.blocks import block_table
 from .._followup.classical import classical
 from .._followup.effect_size import effect_size
 from .._followup.splits import splits
-from .._messages import check_choice, check_flag
+from .._messages import check_choice
 from .._notes import Finding
 from .._report.kinds.fit import FitView
 from .._report.numbers import probability
-from .base import Frozen, Result, view_of
+from .base import Frozen, Result, check_same_data
 from .factorial_results import FactorialResults
 from .ordered import Ordered
 from .pairs import Pairs, PairwiseResults
@@ -266,7 +267,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         *,
         ax: Axes | None = None,
         using: PairwiseResults | pd.DataFrame | None = None,
-        brackets: bool = False,
+        brackets: bool | Literal["stars"] = False,
     ) -> Axes:
         """Draw the result, and return the Axes. This needs the extra ``plot``.
 
@@ -285,6 +286,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         brackets
             For "means" and "data": in place of letters, a bracket with its adjusted p-value over
             each pair that differs, or over each that ``using`` names by a control or a list.
+            With "stars", stars and a key take the place of the p-values.
 
         Returns
         -------
@@ -298,11 +300,11 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         >>> res.plot().get_xlabel()
         'product'
         """
-        from .._report.plots import KINDS, draw, on_axes
+        from .._report.plots import KINDS, check_brackets, draw, on_axes
 
         kind = check_choice("kind", kind, KINDS)
         given = None if using is None else self._drawable(kind, using)
-        return on_axes(ax, draw, self._analysis, kind, given, check_flag("brackets", brackets))
+        return on_axes(ax, draw, self._analysis, kind, given, check_brackets(brackets))
 
     def _drawable(self, kind: str, using: Any) -> Any:
         """What ``using`` holds, if it suits this kind of plot and is of this data."""
@@ -312,12 +314,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
                 "using takes a result of pairwise() for the kinds 'means' and 'data', or of "
                 "estimates() for the kind 'estimates'."
             )
-        origin = view_of(using).origin()
-        if origin and origin.digest != self._analysis.study.origin.digest:
-            raise SmoothRankError(
-                f"using is of another fit ({origin.formula}), whose data is not this one's. Call "
-                "pairwise() or estimates() on this result, or plot the other one."
-            )
+        check_same_data(using, self)
         return using._pairs if lettered else using
 
     if TYPE_CHECKING:
@@ -326,6 +323,8 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         anova: pd.DataFrame
 
         def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame: ...
+
+        def at(self, levels: Mapping[str, Any], **options: Any) -> SmoothRankResults: ...
 
     def __repr__(self) -> str:
         name = "z" if self._analysis.signed else f"chi2({self.df})"

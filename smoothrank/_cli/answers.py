@@ -12,6 +12,7 @@ from .._api.factorial_results import FactorialResults
 from .._api.many import ManyResults
 from .._api.pairs import PairwiseResults
 from .._api.results import SmoothRankResults
+from .._design.factorial.slices import at_flags
 from .._errors import SmoothRankError
 from .._fit.options import Resamples
 from .._followup.estimates.table import Estimating
@@ -51,7 +52,7 @@ def check_needs(flags: Flags) -> None:
 
 
 def check_many(flags: Flags) -> None:
-    single = {*_READ_BY, "relative_effects", "hypothesis", "agreement", "plot_kind", "brackets"}
+    single = {*_READ_BY, "relative_effects", "at", "agreement", "plot_kind", "brackets", "stars"}
     single = single.union(*_READ_BY.values()) - {"test", "best", "adjust", "alpha"}
     refuse(flags, sorted(single), "is for one response. For the letters of many, use --profile")
     if "profile" not in flags:
@@ -63,9 +64,11 @@ def many(result: ManyResults, flags: Flags) -> Answer:
     if "profile" in flags:
         value = flags.get("profile_value", "median")
         profile = result.profile(value, **pick(flags, ["test", "best"]))
-    return Answer(
-        [result, profile], lambda plots, _: partial(plots.heat_map, result._fit, TOP, SUMMARY)
-    )
+
+    def drawing(plots: Any, _: str | None) -> Callable[[Any], Any]:
+        return partial(plots.heat_map, result._one_factor("--plot", "plot()"), TOP, SUMMARY)
+
+    return Answer([result, profile], drawing)
 
 
 def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
@@ -91,23 +94,32 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
             return _diagram(plots, pairs)
         intervals = estimates if margins is None else margins
         using = intervals if kind == "estimates" else pairs and pairs._pairs
-        return partial(plots.draw, result._analysis, kind, using, "brackets" in flags)
+        return partial(plots.draw, result._analysis, kind, using, _marks(flags))
 
     return Answer([result, pairs, estimates, margins, blocks, planned], drawing)
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
-    others = "component", "test", "estimates", "equivalence", "agreement", "power", "brackets"
-    refuse(flags, others, "does not go with relative effects")
+    others = "component", "test", "estimates", "equivalence", "agreement", "power"
+    study, advice = result._fit.study, ""
+    if len(study.factors) > 1:
+        advice = f". Fix every factor but one, as in {at_flags(study)}"
+    refuse(flags, others, f"does not go with relative effects{advice}")
     asked = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
     pairs = result.pairwise(**asked) if "pairwise" in flags else None
 
     def drawing(plots: Any, kind: str | None) -> Callable[[Any], Any]:
-        if check_choice("--plot-kind", kind or "effects", ("effects", "pairwise")) == "pairwise":
+        kind = check_choice("--plot-kind", kind or "effects", (*plots.FACTORIAL_KINDS, "pairwise"))
+        if kind == "pairwise":
             return _diagram(plots, pairs)
-        return partial(plots.interaction_plot, result._fit, None)
+        using = pairs._pairs if pairs is not None and kind == "data" else None
+        return partial(plots.draw_factorial, result._fit, None, kind, using, _marks(flags))
 
     return Answer([result, pairs], drawing)
+
+
+def _marks(flags: Flags) -> bool | str:
+    return "stars" if "stars" in flags else "brackets" in flags
 
 
 def _diagram(plots: Any, pairs: PairwiseResults | None) -> Callable[[Any], Any]:

@@ -151,6 +151,12 @@ def _parser() -> _Parser:
     add = parser.add_argument_group("the test").add_argument
     _declare(add, Options)
     add("--relative-effects", **switch, help="compare groups by a test that allows unequal spreads")
+    add(
+        "--at",
+        action=_Conditions,
+        metavar="FACTOR=LEVEL",
+        help="with several factors: fix each but one, and analyse that slice; repeatable",
+    )
 
     add = parser.add_argument_group("which treatments differ").add_argument
     add("--pairwise", **switch, help="add pairwise comparisons and letters")
@@ -182,8 +188,10 @@ def _parser() -> _Parser:
     add("--title", metavar="TEXT", help="the report's title")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
     kinds = "means (default), map, counts, data, estimates, blocks or pairwise"
+    kinds += "; with several factors, effects (default), data or pairwise"
     add("--plot-kind", metavar="KIND", help=kinds)
     add("--brackets", **switch, help="for means and data: brackets in place of letters")
+    add("--stars", **switch, help="brackets with stars in place of p-values")
     return parser
 
 

@@ -16,6 +16,8 @@ from .._api.base import view_of
 from .._api.factorial_results import FactorialResults
 from .._api.many import fit_many
 from .._api.model import SmoothRank
+from .._design.factorial.slices import slice_study
+from .._design.factorial.study import FactorialStudy
 from .._design.handling import Handling
 from .._design.shapes.choices import ChoiceOptions
 from .._design.shapes.sheet import GroupOptions
@@ -65,7 +67,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(flags: Flags) -> str:
     if "plot" not in flags:
-        refuse(flags, ["plot_kind", "brackets"], "needs --plot FILE")
+        refuse(flags, ["plot_kind", "brackets", "stars"], "needs --plot FILE")
     if "report" in flags:
         report_path(flags["report"])
     else:
@@ -102,6 +104,8 @@ def _answer(flags: Flags) -> answers.Answer:
             return answers.many(fit_many(formula, data, **asked), flags)
         answers.check_needs(flags)
         model = SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
+    if "at" in flags:
+        model = _slice(model, flags["at"])
     if "relative_effects" in flags:
         others = set(_FIT) - {"hypothesis", "progress"}
         refuse(flags, others, "does not go with --relative-effects")
@@ -115,6 +119,13 @@ def _answer(flags: Flags) -> answers.Answer:
     if isinstance(result, FactorialResults):
         return answers.factorial(result, flags)
     return answers.one_factor(result, flags)
+
+
+def _slice(model: SmoothRank, conditions: dict[str, list[str]]) -> SmoothRank:
+    if not isinstance(model._study, FactorialStudy):
+        raise SmoothRankError("--at is for a formula with several factors. Use --subset.")
+    levels = {name: x[0] if len(x) == 1 else x for name, x in conditions.items()}
+    return SmoothRank._of(slice_study(model._study, levels))
 
 
 def _shape(flags: Flags) -> str:

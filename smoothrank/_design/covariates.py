@@ -73,6 +73,11 @@ def _coded(column: ResponseColumns, rows: Rows, source: Source, notes: list[Note
 def _check(names: tuple[str, ...], products: Array, study: Study) -> None:
     """Raise unless each variable has ranks that the covariates before it do not account for."""
     inside = " inside every block" if study.blocked else ""
+    if len(names) > 1 and len(names) >= (free := study.spec.nobs - study.spec.n_blocks):
+        raise DataError(
+            f"There are {len(names)} covariates, and the observations have only {free} degrees of "
+            "freedom, so nothing is left to compare. Use far fewer covariates."
+        )
     order = [*range(1, len(products)), 0]
     left = products[np.ix_(order, order)]
     for i, name in enumerate(names):

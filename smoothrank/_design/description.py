@@ -68,8 +68,7 @@ def description(data: Observations) -> dict[str, Any]:
     columns = dict(zip(_SHARES, quantiles(data, list(_SHARES.values())), strict=True))
     mean = sd = np.full(len(n), np.nan)
     numeric = scale.labels.dtype.kind not in "mM" and (
-        scale.kind == "values"
-        or (scale.kind == "labels" and all(isinstance(x, int | float) for x in scale.labels))
+        scale.kind == "values" or scale.has_numbers_as_labels
     )
     if numeric:
         x = scale.labels.astype(np.float64)[data.category]

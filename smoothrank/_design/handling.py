@@ -57,6 +57,17 @@ def _missing_said(_: Any, handling: Handling) -> str | None:
     return f"Blank cells were ranked: they tied {side} every value in their row."
 
 
+@dataclass(frozen=True)
+class Slice:
+    """The levels at which a study's other factors are fixed, each after its factor's name.
+
+    With ``complete_only``, the whole study had already dropped its incomplete blocks.
+    """
+
+    at: tuple[tuple[str, Any], ...]
+    complete_only: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class Handling(Declared):
     """See `SmoothRank.from_formula`.
@@ -98,6 +109,12 @@ class Handling(Declared):
     collapsed: bool = False
     ranked_blanks: str | None = None
     steps: tuple[str, ...] = ()
+    slice: Slice | None = None
+
+    @property
+    def at(self) -> tuple[tuple[str, Any], ...]:
+        """The fixed levels, if these rows are one slice of a study with several factors."""
+        return self.slice.at if self.slice else ()
 
     def for_formula(self, formula: Formula, source: Source) -> Handling:
         """The options as a study keeps them, with no data. One that cannot apply raises."""
@@ -119,4 +136,5 @@ class Handling(Declared):
     def content(self) -> dict[str, Any]:
         """Its keys in the JSON."""
         subset = self.subset and self.subset.text
-        return {"replicates": self.replicates, "subset": subset, "weights": self.weighed}
+        at = dict(self.at) or None
+        return {"replicates": self.replicates, "subset": subset, "weights": self.weighed, "at": at}

@@ -12,6 +12,7 @@ import numpy as np
 from .._arrays import Array
 from .._errors import DataError
 from .._formula.terms import Factor, quote
+from .._input.ordered_labels import Unplaced
 from .._input.source import Source
 from .._input.spelling import DAY_AND_MONTH, as_number, folded, is_missing_mark, label_text
 from .._messages import listing, nearest, show
@@ -48,6 +49,9 @@ def arrange(coded: Coded, factor: Factor, ordered: bool, source: Source) -> Leve
     chosen = factor.levels is not None or has_chosen_order(coded, factor.column, source)
     if factor.levels is not None:
         declared, slots = list(factor.levels), _match(labels, factor, source)
+    elif ordered and not coded.ordered and isinstance(labels[0], Unplaced):
+        unordered = f"C({quote(factor.column)}, ordered=False)"
+        raise DataError(lost_order_advice(coded, factor.column, unordered))
     elif own is not None and (chosen or not ordered):
         declared, slots = own, used
     else:

@@ -124,7 +124,7 @@ def declared_order(scale: Scale) -> list[Any]:
 
 def _is_listed_downward(scale: Scale) -> bool:
     """Whether ``levels=`` lists numbers from the highest to the lowest."""
-    if scale.kind != "labels" or not all(isinstance(x, int | float) for x in scale.labels):
+    if not scale.has_numbers_as_labels:
         return False
     listed = scale.labels[::-1] if scale.reverse else scale.labels
     return bool((np.diff(listed) < 0).all())

@@ -61,6 +61,10 @@ class Scale:
     cut_values: tuple[str, ...] = ()
     zone: tzinfo | None = None
 
+    @property
+    def has_numbers_as_labels(self) -> bool:
+        return self.kind == "labels" and all(isinstance(x, int | float) for x in self.labels)
+
     def numbers(self) -> Array | None:
         """The categories as numbers, not reversed; None if they are text."""
         if self.kind == "quantiles":

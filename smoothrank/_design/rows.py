@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .. import _limits
 from .._arrays import Array, tally
 from .._errors import DataError, LimitError
-from .._formula.terms import Formula, Response, columns_in
+from .._formula.terms import Factor, Formula, Response, columns_in
+from .._input.ordered_labels import lost_order_notes
 from .._input.source import Source
 from .._input.spelling import is_margin_name
 from .._messages import SURVEYS, counted, listing, show
@@ -127,9 +128,22 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
         weights,
         nobs,
         total - nobs,
-        notes + unused_counts(formula, source),
+        notes + unused_counts(formula, source) + _order_notes(formula, source),
         rows,
         covariates,
+    )
+
+
+def _order_notes(formula: Formula, source: Source) -> list[Note]:
+    """Notes on the columns whose stored order is lost, unless the formula settles the order."""
+    parts = replace(formula, block=()).parts if source.lost_order else ()
+    unsettled = (
+        x
+        for x in parts
+        if not isinstance(x, Factor) or (x.ordered and not x.levels) or x == Factor(x.column)
+    )
+    return lost_order_notes(
+        x for part in unsettled for x in columns_in(part) if x in source.lost_order
     )
 
 

@@ -84,9 +84,10 @@ class Origin:
     formula: str
     family: str
     digest: str
+    is_slice: bool = False
 
     @property
-    def attrs(self) -> dict[str, tuple[str, ...]]:
+    def attrs(self) -> dict[str, tuple[Any, ...]]:
         """The origin as plain data, which a frame can carry and still be saved."""
         return {"origin": astuple(self)}
 
@@ -257,6 +258,6 @@ class Study:
         ends = sorted(map(label_text, scale.index([0, -1])))
         names = self.spec.response.lstrip("-"), list(map(label_text, self.spec.levels))
         adjusted = self.covariates and self.covariates.names
-        return Origin.of(
-            self.formula, self.spec.family, names, ends, adjusted, [f"{x:.7g}" for x in sums.flat]
-        )
+        facts = names, ends, adjusted, [f"{x:.7g}" for x in sums.flat], *self.handling.at
+        origin = Origin.of(self.formula, self.spec.family, *facts)
+        return replace(origin, is_slice=self.handling.slice is not None)

@@ -79,6 +79,8 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
     if dtype.kind in "iu" and hasattr(dtype, "numpy_dtype"):
         return Values(column.fillna(0).to_numpy(dtype.numpy_dtype), column.isna().to_numpy())
     coded = whole = encode(column, name)
+    if has_lost_order(column):
+        raise TextError(lost_order_advice(coded, name, f"C({quote(name)})"))
     used = coded.take(np.flatnonzero(coded.codes >= 0)).used()
     if has_codes(labels := coded.labels[used].tolist(), codes):
         # A value label is never parsed: "-" is a label, and so is "10".
@@ -209,8 +211,6 @@ def _text_where_numbers(column: Coded, one: Any, name: str, source: Source) -> T
     labels, order = labels_to_paste(column, name, source)
     labels = [label for label in labels if not is_missing_mark(label)]
     levels = ", ".join(repr(label_text(label)) for label in labels[:12])
-    if name in source.columns and has_lost_order(source.columns[name]):
-        return TextError(lost_order_advice(column, name, f"C({quote(name)})"))
     return TextError(
         f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "
         f"ordered categories write C({quote(name)}, ordered, levels=[{levels}"

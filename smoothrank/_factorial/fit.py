@@ -1,11 +1,9 @@
-"""The cells' relative effects and their covariance, in each family."""
+"""Finds the cells' relative effects and their covariance, in each family."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
@@ -13,77 +11,15 @@ import numpy as np
 from .._arrays import Array, weighted_counts
 from .._design.factorial.study import FactorialStudy
 from .._design.observations import Observations
-from .._design.spec import FACTORIAL, Origin
+from .._design.spec import FACTORIAL
 from .._engine import relative_effects, strata
 from .._engine.additive import additive
 from .._engine.layout import Layout
 from .._errors import DataError, SmoothRankError
 from .._fit.options import Hypothesis
 from .._messages import check_choice
-
-
-@dataclass(frozen=True, eq=False)
-class Stratum:
-    """One size of plot: the terms that are tested there, and its part of the covariance."""
-
-    name: str
-    terms: list[tuple[int, ...]]
-    df: int
-    covariance: Array
-
-
-@dataclass(frozen=True, eq=False)
-class FactorialFit:
-    """All that the tests and tables are made from. Every array runs over the cells.
-
-    Attributes
-    ----------
-    covariance
-        What the tests use.
-    plain
-        The covariance of contrasts if nothing differs. Cells of different ``groups`` are
-        independent in it, and ``group_sizes`` counts each group's subjects.
-    df
-        The denominator's degrees of freedom; for repeated measures, between subjects.
-    variance_of
-        The variance of some weighted means of the effects, one a row, whatever differs.
-    exact_f
-        In a row-column design, the treatment's F and its numerator's degrees of freedom.
-    strata
-        For ``Error(...)``. They then stand for the groups, with their df plus one as sizes.
-    """
-
-    study: FactorialStudy
-    hypothesis: str | None
-    counts: Array
-    effects: Array
-    covariance: Array
-    plain: Array
-    groups: Array
-    group_sizes: Array
-    df: float
-    variance_of: Callable[[Array], Array]
-    exact_f: tuple[float, int] | None = None
-    strata: tuple[Stratum, ...] = ()
-
-    @property
-    def pools(self) -> bool:
-        """Whether the cells share their error, as in a classical analysis of variance."""
-        return self.exact_f is not None or bool(self.strata)
-
-    def stratum(self, term: tuple[int, ...]) -> Stratum | None:
-        return next((x for x in self.strata if term in x.terms), None)
-
-    def errors(self) -> list[tuple[Array, Any]]:
-        """The independent parts of ``plain``, and the cells of each: by stratum, or by group."""
-        by_group = [(self.plain, self.groups == g) for g in range(len(self.group_sizes))]
-        return [(x.covariance, slice(None)) for x in self.strata] or by_group
-
-    @property
-    def origin(self) -> Origin:
-        spec = self.study.spec
-        facts = spec.response, spec.levels, self.counts, self.effects.round(9)
-        return Origin.of(self.study.formula, spec.family, *facts)
+from .effects import FactorialFit, Stratum, no_residual, quadratic, term_projection
+from .whole_plots import fit_whole_plots
 
 
 def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit:
@@ -98,8 +34,10 @@ def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit
             study.data,
             check_choice("hypothesis", hypothesis or "effects", get_args(Hypothesis)),
         )
+    elif study.has_whole_plots:
+        found = fit_whole_plots(study, study.data, _scores(study.data))
     elif study.plots is not None:
-        found = _in_strata(study, study.data, study.plots)
+        found = _in_strata(study, study.data)
     elif study.columns is None:
         found = _repeated(study, study.data)
     else:
@@ -110,10 +48,6 @@ def fit_factorial(study: FactorialStudy, hypothesis: Any = None) -> FactorialFit
             "differences against. Report the cells' values as they are."
         )
     return found
-
-
-def _quadratic(covariance: Array, weights: Array) -> Array:
-    return np.maximum(((weights @ covariance) * weights).sum(axis=1), 0.0)
 
 
 def _independent(study: FactorialStudy, layout: Layout, hypothesis: str) -> FactorialFit:
@@ -131,7 +65,7 @@ def _independent(study: FactorialStudy, layout: Layout, hypothesis: str) -> Fact
         np.arange(len(n)),
         n,
         df,
-        partial(_quadratic, found.covariance),
+        partial(quadratic, found.covariance),
     )
 
 
@@ -145,10 +79,7 @@ def _scores(data: Observations) -> Array:
 def _repeated(study: FactorialStudy, data: Observations) -> FactorialFit:
     assert data.block is not None
     d, subjects = int(np.prod(study.shape)), study.spec.n_blocks
-    between = [i for i in range(len(study.shape)) if i not in study.within]
-    # Groups x visits: which cell each is.
-    cells = np.arange(d).reshape(study.shape).transpose([*between, *study.within])
-    cells = cells.reshape(-1, int(np.prod([study.shape[i] for i in study.within])))
+    cells = study.groups_by_visits()
     groups, visits = np.divmod(np.argsort(cells.ravel()), cells.shape[1])
     deviations, counts = _scores(data), weighted_counts(data.treatment, None, d)
     effects = weighted_counts(data.treatment, deviations, d) / counts
@@ -217,19 +148,15 @@ def _row_column(study: FactorialStudy, data: Observations, columns: Array) -> Fa
         np.zeros(t, int),
         one_group,
         found.df_residual,
-        partial(_quadratic, covariance),
+        partial(quadratic, covariance),
         (found.explained / found.rank / error, found.rank),
     )
 
 
-def _in_strata(
-    study: FactorialStudy, data: Observations, given: tuple[tuple[int, ...], ...]
-) -> FactorialFit:
+def _in_strata(study: FactorialStudy, data: Observations) -> FactorialFit:
     """Each stratum's residual is how its terms vary between blocks, and any that are not fitted."""
-    shape, r, every = study.shape, study.spec.n_blocks, tuple(range(len(study.shape)))
-    plots, names = list(given), [f"{study.spec.block}:{study.name(x)}" for x in given]
-    if not any(set(x) == set(every) for x in plots):
-        plots, names = [*plots, every], [*names, "Within"]
+    shape, r = study.shape, study.spec.n_blocks
+    names, plots = zip(*study.sizes_of_plot().items(), strict=True)
     terms, values = strata.terms_by_stratum(plots, len(shape)), np.full((r, *shape), np.nan)
     values.reshape(r, -1)[data.block, data.treatment] = _scores(data)
     if (whole := strata.filled(values, plots, terms, study.terms)) is None:
@@ -246,10 +173,7 @@ def _in_strata(
         )
         df, left = sum(sizes) - cost, strata.residuals(values, own, study.terms)
         if own and (df < 1 or (squares := float(np.sum(left**2))) < 1e-18 * values.size):
-            raise DataError(
-                f"The stratum {name} has no residual: every block shows the same effects there, or "
-                "too few plots are left. Add blocks, or leave that size of plot out of Error(...)."
-            )
+            raise no_residual(name, "block")
         if own:
             covariance = sum(term_projection(shape, term) for term in own) * (squares / df / r)
             found.append(Stratum(name, own, df, np.asarray(covariance)))
@@ -264,17 +188,6 @@ def _in_strata(
         np.zeros(d, int),
         np.array([x.df + 1.0 for x in found]),
         found[-1].df,
-        partial(_quadratic, covariance),
+        partial(quadratic, covariance),
         strata=tuple(found),
     )
-
-
-def term_projection(
-    shape: tuple[int, ...], term: tuple[int, ...], given: Mapping[int, Array] | None = None
-) -> Array:
-    """Takes the cells to a term's effects. ``given`` has other projections for some factors."""
-    parts = [
-        (given or {}).get(i, np.eye(m) - 1 / m if i in term else np.full((m, m), 1 / m))
-        for i, m in enumerate(shape)
-    ]
-    return reduce(np.kron, parts)

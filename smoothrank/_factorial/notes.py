@@ -12,7 +12,7 @@ from .._fit.analysis import ALPHA
 from .._fit.doubt import could_change
 from .._messages import in_words
 from .._notes import Note, gravest_first
-from .fit import FactorialFit
+from .effects import FactorialFit
 from .tests import Test, term_tests, trend_tests
 
 # Observations in the smallest cell, if the cells differ in size and if they do not.
@@ -24,7 +24,12 @@ _COLLAPSED = 0.2
 def factorial_notes(fit: FactorialFit) -> tuple[Note, ...]:
     terms = term_tests(fit)
     tests = [*terms, *trend_tests(fit)]
-    own = *_rank_scale(fit, tests, terms), *_overlap(fit, tests), *_small(fit, tests)
+    own = (
+        *_rank_scale(fit, tests, terms),
+        *overlap_notes(tests),
+        *_zero_error(fit),
+        *_small(fit, tests),
+    )
     return gravest_first([*fit.study.notes, *own])
 
 
@@ -48,7 +53,7 @@ def _rank_scale(fit: FactorialFit, tests: list[Test], terms: list[Test]) -> Iter
         )
 
 
-def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
+def overlap_notes(tests: list[Test]) -> Iterator[Note]:
     def names(chosen: list[Test]) -> str:
         return in_words(list(dict.fromkeys(test.name for test in chosen)))
 
@@ -72,6 +77,9 @@ def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
             f"The cells barely overlap, so the variance of {names(thin)} has collapsed, and "
             "its statistic is inflated. Use hypothesis='distributions'.",
         )
+
+
+def _zero_error(fit: FactorialFit) -> Iterator[Note]:
     if fit.hypothesis and not fit.variance_of(np.eye(len(fit.effects))).all():
         yield Note(
             "zero-error",
@@ -81,11 +89,14 @@ def _overlap(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
         )
 
 
+def has_small_cells(fit: FactorialFit) -> bool:
+    least = SMALL if np.ptp(fit.counts) else _SMALL_IF_EQUAL
+    return bool(not fit.pools and fit.counts.min() < least)
+
+
 def may_be_false(fit: FactorialFit, pvalue: Array, level: Array | float = ALPHA) -> Array:
     """Which p-values may be significant only because the cells are small."""
-    least = SMALL if np.ptp(fit.counts) else _SMALL_IF_EQUAL
-    small = not fit.pools and fit.counts.min() < least
-    return small & (pvalue <= level) & could_change(pvalue, level)
+    return has_small_cells(fit) & (pvalue <= level) & could_change(pvalue, level)
 
 
 def smallest_cell(fit: FactorialFit) -> str:

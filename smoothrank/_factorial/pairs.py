@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from .. import _limits
 from .._arrays import Array
+from .._design.factorial.study import FactorialStudy
 from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.analysis import ALPHA
@@ -21,10 +22,34 @@ from .._followup.pairs.selection import select_pairs
 from .._followup.pairs.verdicts import Adjusted, Tested, Verdicts, normal_tails
 from .._input.spelling import label_text
 from .._notes import Note, gravest_first
-from .fit import FactorialFit
+from .effects import FactorialFit
 from .notes import may_be_false, smallest_cell
-from .tables import find_term, level_index
-from .tests import means_matrix, term_tests
+from .tables import find_term, level_index, plotted_factors
+from .tests import term_tests
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """The factors whose levels are the columns of a plot of the data, and those that group them."""
+
+    columns: tuple[int, ...]
+    groups: tuple[int, ...]
+
+    @classmethod
+    def of_term(cls, study: FactorialStudy, term: Any) -> Grouping:
+        first, *others = plotted_factors(study, term)
+        return cls((first,), tuple(others))
+
+    @classmethod
+    def of_pairs(cls, study: FactorialStudy, pairs: Comparisons) -> Grouping:
+        within = pairs.verdicts.within
+        groups = () if within is None else find_term(study, within.name)
+        return cls(find_term(study, pairs.term), groups)
+
+    def compare(self, fit: FactorialFit) -> Comparisons:
+        """The columns of each group, with the default options."""
+        within = fit.study.name(self.groups) or None
+        return compare_levels(fit, fit.study.name(self.columns), within, Request())
 
 
 def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) -> Comparisons:
@@ -53,7 +78,7 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
         control=pairs.control if len(sets) == 1 else None,
     )
 
-    weights = means_matrix(study.shape, (*others, *own))
+    weights = fit.means((*others, *own))
     means, (variance, df) = weights @ fit.effects, _errors(fit, weights, a, b)
     difference, se = means[a] - means[b], np.sqrt(variance)
     tails = normal_tails(difference / se, df)

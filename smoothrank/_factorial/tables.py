@@ -17,8 +17,8 @@ from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.result_tables import in_order
 from .._messages import check_share, listing, nearest, show
-from .fit import FactorialFit
-from .tests import Test, means_matrix, term_tests, trend_tests
+from .effects import FactorialFit, quadratic
+from .tests import Test, term_tests, trend_tests
 
 _COLUMNS = ("statistic", "df_num", "df_denom", "pvalue")
 # A standard error under this is zero, apart from rounding error.
@@ -43,11 +43,11 @@ def trends(fit: FactorialFit) -> pd.DataFrame | None:
 def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFrame:
     """A term's relative effects, with limits on the logit scale so that they stay in 0 to 1."""
     factors, z = find_term(fit.study, term), -ndtri(check_share("alpha", alpha) / 2)
-    weights = means_matrix(fit.study.shape, factors)
+    weights = fit.means(factors)
     if fit.strata:
-        # A large plot's error has few degrees of freedom. Every level has the same.
-        parts = np.array([weights[0] @ x.covariance @ weights[0] for x in fit.strata])
-        z = -stdtrit(satterthwaite(parts, fit.group_sizes), alpha / 2)
+        # A large plot's error has few degrees of freedom.
+        parts = np.array([quadratic(x.covariance, weights) for x in fit.strata])
+        z = -stdtrit([satterthwaite(x, fit.group_sizes) for x in parts.T], alpha / 2)
     # Adjusted for rows and columns, an effect can pass the ends.
     effect, se = weights @ fit.effects, np.sqrt(fit.variance_of(weights))
     inside = np.clip(effect, 1e-9, 1 - 1e-9)
@@ -119,6 +119,18 @@ def find_term(study: FactorialStudy, term: Any, option: str = "term") -> tuple[i
         f"{option}={show(term)} is not a factor of this fit.{nearest(term, names)} The factors "
         f"are {listing(names)}; join several with a colon."
     )
+
+
+def plotted_factors(study: FactorialStudy, term: Any) -> tuple[int, ...]:
+    """The last runs along a plot's axis: by default an ordered factor, a visit, or the longest."""
+    factors = find_term(study, term)
+    if term is not None:
+        return factors
+
+    def suits_the_axis(i: int) -> tuple[bool, bool, int]:
+        return study.factors[i].scores is not None, i in study.within, study.shape[i]
+
+    return tuple(sorted(factors, key=suits_the_axis))
 
 
 def level_index(study: FactorialStudy, term: tuple[int, ...]) -> pd.Index:

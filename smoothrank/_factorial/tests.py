@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.special import fdtrc
@@ -12,7 +13,7 @@ from .._arrays import Array
 from .._design.spec import REPEATED
 from .._engine.relative_effects import anova_type
 from .._engine.scores.polynomials import orthonormal
-from .fit import FactorialFit, term_projection
+from .effects import FactorialFit, term_projection
 
 _TRENDS = ("linear", "quadratic")
 
@@ -65,22 +66,12 @@ def trend_tests(fit: FactorialFit) -> list[Test]:
             name = study.name(tuple(sorted(term, key=i.__eq__)) if both else term)
             for trend, contrast in zip(_TRENDS, polynomials, strict=False):
                 sign = (
-                    np.sign(contrast @ means_matrix(study.shape, term) @ fit.effects)
-                    if len(term) == 1
-                    else np.nan
+                    np.sign(contrast @ fit.means(term) @ fit.effects) if len(term) == 1 else np.nan
                 )
                 found.append(
                     _test(fit, name, term, {i: np.outer(contrast, contrast)}, trend, float(sign))
                 )
     return found
-
-
-def means_matrix(shape: tuple[int, ...], term: tuple[int, ...]) -> Array:
-    """Takes the cells to a term's levels, in its order, by plain means over the other factors."""
-    places = np.unravel_index(np.arange(np.prod(shape)), shape)
-    level = np.ravel_multi_index([places[i] for i in term], [shape[i] for i in term])
-    member = level == np.arange(level.max() + 1)[:, None]
-    return member / member.sum(axis=1, keepdims=True)
 
 
 def _test(
@@ -91,6 +82,8 @@ def _test(
     trend: str = "",
     sign: float = np.nan,
 ) -> Test:
+    if fit.level_shares:
+        return Test(name, term, *_exact_f(fit, term, given), 1.0, trend, sign)
     projection = term_projection(fit.study.shape, term, given)
     own, plain = (float(np.sum(projection * x)) for x in (fit.covariance, fit.plain))
     noise = 1e-12 * np.trace(fit.plain)
@@ -107,3 +100,19 @@ def _test(
     return Test(
         name, term, statistic, df, float(df_denom), own / plain * (own > noise), trend, sign
     )
+
+
+def _exact_f(
+    fit: FactorialFit, term: tuple[int, ...], given: Mapping[int, Array]
+) -> tuple[float, float, float]:
+    """F and its degrees of freedom, where the covariance is known up to its stratum's error."""
+    parts = []
+    for i, shares in enumerate(fit.level_shares):
+        rows = np.diff(np.eye(len(shares)), axis=0) if i in term else shares[None]
+        # A trend's projection has one contrast.
+        parts.append(given[i][[np.argmax(np.diag(given[i]))]] if i in given else rows)
+    contrasts, stratum = reduce(np.kron, parts), fit.stratum(term)
+    assert stratum is not None
+    found = contrasts @ fit.effects
+    wald = found @ np.linalg.solve(contrasts @ stratum.covariance @ contrasts.T, found)
+    return float(wald / len(found)), float(len(found)), float(stratum.df)

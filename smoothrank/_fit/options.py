@@ -8,6 +8,8 @@ from typing import Any, Literal, get_args
 from .. import _limits
 from .._arrays import Array
 from .._design.expected import check_expected
+from .._design.factorial.slices import one_factor_advice
+from .._design.factorial.study import FactorialStudy
 from .._design.order import known_order
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, PAIRED, Study
 from .._engine.partition.ties import OWN_VARIANCE, Ties
@@ -78,7 +80,8 @@ def _ordering(study: Study, option: str, value: Any) -> str:
         )
     levels = [x if isinstance(x, str | int | float) else label_text(x) for x in spec.levels]
     meaning = "the levels from lowest to highest"
-    if len(levels) == 2 and value in ("greater", "increasing", "less", "decreasing"):
+    directed = len(levels) == 2 and value in ("greater", "increasing", "less", "decreasing")
+    if directed:
         way = "higher" if value in ("greater", "increasing") else "lower"
         meaning = (
             f"which tests that {show(levels[1])} is {way} than {show(levels[0])}; swap them for "
@@ -91,15 +94,18 @@ def _ordering(study: Study, option: str, value: Any) -> str:
         )
     if len(terms.treatment) > 1:
         return "Combinations have no order: make one column of them, and write C(column, ordered)."
+    meaning = meaning if directed else f"with {meaning}"
     evident = len(levels) > 2 and known_order(spec.levels) is not None
     listed = "" if evident or len(levels) > 12 else f", levels={levels}"
+    if study.handling.slice:
+        return (
+            f"Call at() on a fit whose formula has C({quote(spec.treatment)}, ordered{listed}), "
+            f"{meaning}."
+        )
     blocks = ":".join(quote(factor.column) for factor in terms.block)
     formula = f"{terms.response.text} ~ C({quote(spec.treatment)}, ordered{listed})"
     formula += f" | {blocks}" if blocks else ""
-    return (
-        f"Write sr.fit({formula!r}, data, {option}={value!r}), "
-        f"{meaning if len(levels) == 2 else 'with ' + meaning}."
-    )
+    return f"Write sr.fit({formula!r}, data, {option}={value!r}), {meaning}."
 
 
 def _order_refusal(study: Study, options: Options) -> str | None:
@@ -288,13 +294,17 @@ class Options(Declared):
         settled.refuse(study, self.changed())
         return settled
 
-    def check_for_factors(self, family: str) -> None:
+    def check_for_factors(self, study: FactorialStudy) -> None:
         """Raise for an option that only a design with one factor has."""
         for name in self.changed():
             if name not in _FOR_FACTORS:
+                value = self.given[name]
+                asked = f"{name}={value!r}" if isinstance(value, str | int) else f"{name}=..."
+                advice = f" It is an option for one factor. {one_factor_advice(study, '', asked)}"
                 raise SmoothRankError(
-                    f"{name} does not apply to a {family} design, which has one test of each "
-                    "term: two-sided, on midranks, and with an F approximation. Leave it out."
+                    f"{name} does not apply to a {study.spec.family} design, which has one test of "
+                    "each term: two-sided, on midranks, and with an F approximation. Leave it out."
+                    + ("" if name == "expected" else advice)
                 )
 
 

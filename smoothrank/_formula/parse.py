@@ -189,6 +189,8 @@ def _special_terms(
     covariates, errors = calls(parts, "covariate"), calls(parts, "Error")
     fixed = [x for x in parts if x not in covariates and x not in errors]
     misplaced = calls(leaves, "covariate") != covariates or calls(leaves, "Error") != errors
+    if len(errors) == 1:
+        fixed = _without_the_block(tree, fixed, errors[0])
     lone = not fixed or (len(parts) > len(fixed) and isinstance(fixed[0], ast.Constant))
     if misplaced or lone or len(errors) > 1:
         raise FormulaError(
@@ -199,6 +201,26 @@ def _special_terms(
     if covariates or errors:
         side = functools.reduce(lambda a, b: Node("+", (a, b)), fixed)
     return side, covariates, next(iter(errors), None)
+
+
+def _without_the_block(
+    tree: Tree, fixed: list[Node | ast.expr], error: ast.Call
+) -> list[Node | ast.expr]:
+    """R's users add the block as a term too, though ``Error(block/a)`` has already taken it out."""
+    first = next(iter(error.args), None)
+    while isinstance(first, ast.BinOp):
+        first = first.left
+    if first is None:
+        return fixed
+
+    def is_block(node: Node | ast.expr) -> bool:
+        if isinstance(node, Node | ast.Constant):
+            return False
+        reader = CallReader(tree)
+        block = reader.factor(first, "term in Error(...)")
+        return reader.factor(node, "treatment").column == block.column
+
+    return [node for node in fixed if not is_block(node)]
 
 
 def _treatment(

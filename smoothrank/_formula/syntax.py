@@ -151,7 +151,8 @@ def _check_size(masked: str) -> None:
         raise LimitError(
             f"The formula nests {deepest} deep and has {operators} operators; the limits are "
             f"{_limits.FORMULA_NESTING} and {_limits.FORMULA_OPERATORS}. "
-            "Compute the response as a column first."
+            "Compute the response as a column first, and list several covariates in one term, as "
+            "in covariate(a, b)."
         )
 
 

@@ -71,10 +71,15 @@ def with_strata(formula: Formula, tree: Tree, call: ast.Call) -> Formula:
     sizes = [tuple(dict.fromkeys(x)) for x in expand(call.args[0])]
     block = max((x for x in sizes if set(x).isdisjoint(names)), key=len, default=())
     plots = [x for x in sizes if x != block[: len(x)]]
-    if not block or any(x[: len(block)] != block for x in plots):
+    if (first := sizes[0][0]) in names:
         raise FormulaError(
-            f"{usage} The block comes first, and is none of the treatment's factors."
+            f"{show(first)} comes first in {tree.text(call)!r}, so it must name the blocks or the "
+            "whole plots, but it is also crossed with a treatment. If it is a block, take it out "
+            "of the terms with * or a colon. If it is a treatment, start Error(...) with the "
+            "column that gives each block or whole plot its own label."
         )
+    if not block or any(x[: len(block)] != block for x in plots):
+        raise FormulaError(f"{usage} Every size of plot must be inside one block.")
     if stray := [name for x in plots for name in x[len(block) :] if name not in names]:
         raise FormulaError(
             f"{usage} After the block come the factors that the plots were given, and "

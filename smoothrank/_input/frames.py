@@ -157,6 +157,7 @@ def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[
         cells=about("cells"),
         label_notes=about("label_notes"),
         codes=about("codes"),
+        lost_order=[x for x in found if found[x] in (facts or {}).get("lost_order", ())],
         titles=(facts or {}).get("titles", {}) | about("titles"),
         notes=file_notes(frame, found.values()),
     )

@@ -9,6 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from .._formula.terms import quote
+from .._messages import show
+from .._notes import Note
+
 
 class Unplaced(str):
     """A category of a column that is marked as ordered, but whose order was not stored.
@@ -49,6 +53,19 @@ def has_lost_order(column: pd.Series) -> bool:
     dtype = column.dtype
     unordered = isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered
     return unordered and any(isinstance(label, Unplaced) for label in dtype.categories[:1])
+
+
+def lost_order_notes(columns: Iterable[Any]) -> list[Note]:
+    """A note on each column that a file marks as ordered, but stores as plain numbers or text."""
+    return [
+        Note(
+            "lost-order",
+            f"The column {show(name)} was ordered when it was saved, but the file does not hold "
+            "that order, so its values are used as ordinary numbers or labels. To state the order, "
+            f"write C({quote(str(name))}, ordered, levels=[...]), or give levels= for wide data.",
+        )
+        for name in dict.fromkeys(columns)
+    ]
 
 
 def _common_order(labels: Iterable[Any], orders: Iterable[Sequence[Any]]) -> list[Any] | None:

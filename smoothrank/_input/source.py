@@ -84,6 +84,8 @@ class Source:
         Notes that apply if the column is used as labels.
     codes
         For a column with value labels, the code that each stands for.
+    lost_order
+        The columns that their file marks as ordered, and stores without that order.
     rows
         Which of the data's rows these are; None for all.
     """
@@ -97,6 +99,7 @@ class Source:
     cells: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     label_notes: Mapping[str, str] = field(default_factory=dict)
     codes: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    lost_order: Sequence[str] = ()
     notes: tuple[Note, ...] = ()
     row_noun: str = "row"
     rows: Array | None = None
@@ -119,6 +122,20 @@ class Source:
             multiplicity=None if self.multiplicity is None else self.multiplicity[rows],
             place=lambda row: self.place(int(rows[row])),
             rows=rows if self.rows is None else self.rows[rows],
+        )
+
+    def detached(self) -> Source:
+        """A copy that later changes to the user's data do not reach, and that can be pickled."""
+
+        def copy(column: pd.Series) -> pd.Series:
+            return pd.Series(column.array, dtype=column.dtype, copy=True)
+
+        return replace(
+            self,
+            columns={name: copy(column) for name, column in self.columns.items()},
+            subjects={name: copy(column) for name, column in self.subjects.items()},
+            weights=None if self.weights is None else copy(self.weights),
+            place=row_number,
         )
 
     def __len__(self) -> int:

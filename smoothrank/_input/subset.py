@@ -89,8 +89,8 @@ def kept_values(
     like = list(dict.fromkeys(kept[_appearance(x)] for x in alike))
     text = (
         f"subset keeps {listing(like)} of {show(name)}, and leaves out the rows with "
-        f"{listing(alike)}, which is nearly the same. If those rows belong in the analysis, write "
-        "the values alike in the data, or list each of them in subset."
+        f"{listing(alike)}, although the values are nearly the same. If those rows belong in the "
+        "analysis, write the values alike in the data, or list each of them in subset."
     )
     return sorted(places), [Note("similar-labels", text)]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,16 +13,14 @@ from .._arrays import Array
 from .._design.spec import ONE_WAY, Origin
 from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.tails import Progress
-from .._errors import DataError, SmoothRankError
+from .._errors import DataError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.seeds import fixed_seed
 from .._followup.pairs.multiplicity import adjusted_pvalues
-from .._input.source import find_column
-from .._input.spelling import label_text
-from .._messages import listing, show
 from .._notes import Note
 from .by import split
+from .cases import Cases
 from .headlines import Headlines, fit_one, headlines
 from .options import ManyOptions
 from .responses import Responses, read_responses
@@ -41,10 +39,9 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class ManyFit:
-    """The rows of ``table`` are the responses, and inside each the parts."""
+class ManyFit(Cases):
+    """The tests of one factor. The rows of ``table`` are the cases."""
 
-    by: tuple[str, ...]
     parts: list[Part]
     settings: Settings
     adjust: str
@@ -52,10 +49,6 @@ class ManyFit:
     table: pd.DataFrame
     notes: tuple[Note, ...]
     size_name: str
-
-    @property
-    def responses(self) -> Responses:
-        return self.parts[0].responses
 
     @property
     def tested(self) -> Array:
@@ -73,15 +66,9 @@ class ManyFit:
 
     def rows_by_form(self) -> list[list[int]]:
         """The tested rows, in groups that have the same test and the same form of response."""
-        responses, tests = self.responses, self.shown_tests
-        forms = [
-            (x.reverse, x.classes, x.spread, x.halves, getattr(x.value, "levels", None))
-            for x in (term.response for term in responses.terms)
-        ]
-        groups: dict[tuple[Any, ...], list[int]] = {}
+        tests, groups = self.shown_tests, dict[tuple[Any, ...], list[int]]()
         for row in self.tested.tolist():
-            form = forms[responses.term[row // len(self.parts)]]
-            groups.setdefault((tests[row].name, form), []).append(row)
+            groups.setdefault((tests[row].name, self.form(row)), []).append(row)
         return list(groups.values())
 
     def strongest(self, most: int) -> Array:
@@ -90,35 +77,6 @@ class ManyFit:
             return np.arange(len(self.table))
         table = self.table
         return np.lexsort((-table["statistic"].abs(), table["pvalue"]))[:most]
-
-    def label(self, row: int, title: Callable[[str], str] = str) -> str:
-        return self.named(self.table.index[row], title)
-
-    def named(self, key: Any, title: Callable[[str], str] = str) -> str:
-        """A key of the table's index, as text. ``title`` gives what to call a column."""
-        name, *at = key if self.by else [key]
-        # A profile's row for a category is 'column: category'.
-        column, colon, category = label_text(name).partition(": ")
-        name = title(column) + colon + category
-        return f"{name} ({', '.join(map(label_text, at))})" if at else name
-
-    def rows_of(self, response: Any) -> Array:
-        names = self.responses.names
-        i = names.get_loc(response) if response in names else find_column(response, names.tolist())
-        return i * len(self.parts) + np.arange(len(self.parts))
-
-    def row_of(self, key: Any) -> int:
-        if not self.by:
-            return int(self.rows_of(key)[0])
-        if not isinstance(key, tuple) or len(key) != 1 + len(self.by):
-            raise SmoothRankError(
-                f"With by={listing(self.by)}, give the response and the level, as in "
-                f"many[{', '.join(map(show, self.table.index[0]))}]."
-            )
-        keys = [part.key for part in self.parts]
-        if key[1:] not in keys:
-            raise SmoothRankError(f"There is no level {listing(key[1:])} of {listing(self.by)}.")
-        return int(self.rows_of(key[0])[keys.index(key[1:])])
 
     def analysis(self, row: int) -> Analysis:
         i, part = divmod(int(row), len(self.parts))
@@ -188,8 +146,20 @@ def fit_responses(
             "log10_pvalue": joined("log10_pvalue"),
         }
     )
-    table.index = _index(responses.names, keys, columns)
-    return ManyFit(columns, parts, settings, adjust, alpha, table, (*responses.notes, *notes), size)
+    fit = ManyFit(
+        by=columns,
+        keys=keys,
+        groups=groups,
+        parts=parts,
+        settings=settings,
+        adjust=adjust,
+        alpha=alpha,
+        table=table,
+        notes=(*responses.notes, *notes),
+        size_name=size,
+    )
+    table.index = fit.index
+    return fit
 
 
 def _texts(values: Array) -> pd.Series:
@@ -234,20 +204,3 @@ def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> 
             job = Resampling(options.n_resamples, rng, progress, options.workers)
             column[which] = step_down(part.responses, which, part.shared, settings, job)
     return np.minimum(adjusted * (adjusted == adjusted).any(axis=0).sum(), 1).ravel()
-
-
-def _index(names: pd.Index, keys: Sequence[tuple[Any, ...]], by: Sequence[str]) -> pd.Index:
-    if not by:
-        return names
-    coded = [
-        pd.Index(level, tupleize_cols=False).factorize()
-        for level in map(list, zip(*keys, strict=True))
-    ]
-    return pd.MultiIndex(
-        [names, *(labels for _, labels in coded)],
-        [
-            np.repeat(np.arange(len(names)), len(keys)),
-            *(np.tile(codes, len(names)) for codes, _ in coded),
-        ],
-        names=["response", *by],
-    )

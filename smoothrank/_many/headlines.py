@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .._arrays import Array
-from .._design.response import read_response
 from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_WAY, Study
 from .._design.study import build_study
 from .._engine import batch, threads
@@ -20,7 +19,6 @@ from .._fit.run import analyse
 from .._fit.small_samples import SMALL, VERY_SMALL, doubtful_rows, very_sparse_rows
 from .._followup.effect_size import effect_size, full_agreement
 from .._followup.notes import imbalance
-from .._formula.terms import Response
 from .._input.spelling import is_margin_name
 from .._notes import Note
 from .responses import Responses
@@ -195,25 +193,24 @@ def _sizes(size: str, ranked: batch.Tested, study: Study) -> Array:
     return np.where(has_one, ranked.statistic, np.nan) / max(full_agreement(layout), 1e-300)
 
 
+def why_untested(
+    responses: Responses, i: int, settings: Settings, error: SmoothRankError
+) -> tuple[int, str]:
+    """The number of values of a response whose fit failed, and the reason for its row."""
+    # A cell that cannot be read is a fault to mend, and no reason to pass over its column.
+    absent = responses.absent(i)
+    if settings.handling.missing == "raise" and absent.any():
+        raise error
+    return int((~absent).sum()), EMPTY if absent.all() else str(error)
+
+
 def _alone(responses: Responses, i: int, settings: Settings, size: str, found: Headlines) -> None:
     try:
         analysis = fit_one(responses, i, settings)
     except (LimitError, FormulaError):
         raise
     except SmoothRankError as error:
-        formula, source = responses.one(i)
-        # A cell that cannot be read is a fault to mend, and no reason to pass over its column.
-        parts = [Response("", part) for part in formula.response.parts]
-        constants = (int, float)
-        gaps = [
-            read_response(x, source, None).missing
-            for x in parts
-            if not isinstance(x.value, constants)
-        ]
-        absent = np.logical_or.reduce(gaps)
-        if settings.handling.missing == "raise" and absent.any():
-            raise
-        found.nobs[i], found.note[i] = (~absent).sum(), EMPTY if absent.all() else str(error)
+        found.nobs[i], found.note[i] = why_untested(responses, i, settings, error)
         if not isinstance(error, DataError):
             found.refusals.append(error)
         return

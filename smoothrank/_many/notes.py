@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from .._arrays import Array
 from .._design.spec import ONE_WAY
 from .._fit.doubt import could_change, own_levels
 from .._input.spelling import label_text
-from .._messages import counted, in_words
+from .._messages import counted
 from .._notes import Note, gravest_first
+from .cases import Cases
 from .fit import ManyFit
 from .least_pvalue import least_pvalue_notes
 
@@ -26,17 +28,12 @@ _ROUTINE = [
     "independent-units",
 ]
 _MOST_REMARKS = 8
+OWN_ROWS = Note("own-rows", "Each response is tested on the rows that it has; nobs counts them.")
 
 
 def many_notes(fit: ManyFit) -> tuple[Note, ...]:
     kinds = _design, _remarks, _untested, least_pvalue_notes, _doubts, _adjustment
     return gravest_first([*fit.notes, *(note for kind in kinds for note in kind(fit))])
-
-
-def named(fit: ManyFit, rows: Array, most: int = 6) -> str:
-    """The first few of some rows, and a count of the rest."""
-    labels = [fit.label(row) for row in rows[: most + 1]]
-    return in_words([*labels, *[""] * (len(rows) - len(labels))], most)
 
 
 def _design(fit: ManyFit) -> Iterator[Note]:
@@ -59,9 +56,7 @@ def _design(fit: ManyFit) -> Iterator[Note]:
     for part in fit.parts:
         nobs = part.found.nobs[~np.isnan(part.found.pvalue)]
         if len(nobs) and nobs.min() < (part.shared.study.spec.nobs if part.shared else nobs.max()):
-            yield Note(
-                "own-rows", "Each response is tested on the rows that it has; nobs counts them."
-            )
+            yield OWN_ROWS
 
 
 def _remarks(fit: ManyFit) -> Iterator[Note]:
@@ -71,10 +66,16 @@ def _remarks(fit: ManyFit) -> Iterator[Note]:
             told = part.shared.study.notes if part.shared else ()
             # These count the rows, so each response with a gap would have its own.
             again = note.code in {x.code for x in told} & {"repeated-units", "many-levels"}
-            if note.code not in _ROUTINE and note not in told and not again:
+            if note not in told and not again:
                 whose.setdefault(note, []).extend(i * len(fit.parts) + j for i in responses)
+    return own_notes(fit, whose)
+
+
+def own_notes(cases: Cases, whose: dict[Note, list[int]]) -> Iterator[Note]:
+    """The first few notes that only some cases have, each after the names of those cases."""
+    whose = {note: rows for note, rows in whose.items() if note.code not in _ROUTINE}
     for note, rows in list(whose.items())[:_MOST_REMARKS]:
-        yield Note(note.code, f"{named(fit, np.sort(rows))}: {note}")
+        yield Note(note.code, f"{cases.listed(np.sort(rows))}: {note}")
     if len(whose) > _MOST_REMARKS:
         yield Note(
             "more-notes",
@@ -83,12 +84,16 @@ def _remarks(fit: ManyFit) -> Iterator[Note]:
 
 
 def _untested(fit: ManyFit) -> Iterator[Note]:
-    notes = fit.table["note"]
-    for reason in notes[notes != ""].unique()[:_MOST_REMARKS]:
+    return untested_notes(fit, fit.table["note"].to_numpy())
+
+
+def untested_notes(cases: Cases, reasons: Array) -> Iterator[Note]:
+    """``reasons`` is empty for each case that was tested."""
+    for reason in pd.unique(reasons[reasons != ""])[:_MOST_REMARKS]:
         yield Note(
             "not-tested",
             "Not tested, and left out of the adjustment: "
-            f"{named(fit, np.flatnonzero(notes == reason))}. {reason}",
+            f"{cases.listed(np.flatnonzero(reasons == reason))}. {reason}",
         )
 
 
@@ -108,7 +113,7 @@ def _doubts(fit: ManyFit) -> Iterator[Note]:
     if len(rows := rows_in_doubt(fit)):
         yield Note(
             "small-sample",
-            f"Asymptotic p-values may be inaccurate for {named(fit, rows)}, as the sample is "
+            f"Asymptotic p-values may be inaccurate for {fit.listed(rows)}, as the sample is "
             'small or most of its values are tied. Use adjust="maxt", or method="exact" or '
             '"montecarlo".',
         )
@@ -132,15 +137,21 @@ def _adjustment(fit: ManyFit) -> Iterator[Note]:
                 f"No Monte Carlo p-value is below 1/{n + 1:,}, which is too coarse to adjust "
                 f"{m:,} of them: raise n_resamples.",
             )
-    if fit.adjust == "none" and m > 1:
+    yield from adjustment_notes(fit.adjust, fit.alpha, m)
+
+
+def adjustment_notes(adjust: str, alpha: float, m: int, by_term: bool = False) -> Iterator[Note]:
+    """What an adjustment of m tests does not do."""
+    if adjust == "none" and m > 1:
         yield Note(
             "not-adjusted",
             f"The p-values are not adjusted. Of {counted(m, 'test')}, about "
-            f"{m * fit.alpha:.2g} would be significant if nothing differed.",
+            f"{m * alpha:.2g} would be significant if nothing differed.",
         )
-    elif fit.adjust.startswith("fdr"):
+    elif adjust.startswith("fdr"):
         yield Note(
             "false-discovery-rate",
-            f"adjust={fit.adjust!r} limits the expected share of false findings to "
-            f"{100 * fit.alpha:g}%. It does not limit the chance that there is one.",
+            f"adjust={adjust!r} limits the expected share of false findings to {100 * alpha:g}%"
+            f"{' for each term' if by_term else ''}. It does not limit the chance that there is "
+            "one.",
         )

@@ -12,6 +12,7 @@ import pandas as pd
 from .._arrays import Array
 from .._design.counts import ranked_counts
 from .._design.handling import Handling
+from .._design.response import read_response
 from .._errors import DataError, FormulaError
 from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Formula, Response, columns_in, quote, signed
@@ -19,7 +20,7 @@ from .._input.counts import count_columns
 from .._input.frames import plain, select, whole_frame
 from .._input.source import FILE_FACTS, Source, file_notes, row_number, subject_columns
 from .._input.unread import find_in, unread_notes
-from .._input.value_labels import codes_of
+from .._input.value_labels import codes_of, is_partly_labelled
 from .._messages import listing, show
 from .._notes import Note
 
@@ -63,6 +64,13 @@ class Responses:
             formula = for_column(formula, name, formula.response.reverse)
         return formula, replace(self.source, columns=columns)
 
+    def absent(self, i: int) -> Array:
+        """Whether each row lacks this response. A cell that cannot be read raises."""
+        formula, source = self.one(i)
+        parts = (x for x in formula.response.parts if not isinstance(x, int | float))
+        gaps = [read_response(Response("", part), source, None).missing for part in parts]
+        return np.logical_or.reduce(gaps)
+
     def numbers(self, which: Array) -> Array:
         """Rows x responses, for some that are columns of numbers."""
         at = self.column[which]
@@ -97,11 +105,6 @@ def for_column(formula: Formula, name: str, reverse: bool = False) -> Formula:
 def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) -> Responses:
     parsed, freq_weights, subset = parse_many(text), handling.freq_weights, handling.subset
     terms = parsed.formulas
-    if terms[0].terms:
-        raise FormulaError(
-            "fit_many takes one factor, with or without blocks. For several factors, call "
-            "smoothrank.fit on each response; or repeat the analysis at each level of one with by=."
-        )
     design = [
         x for part in terms[0].parts[len(terms[0].response.parts) :] for x in columns_in(part)
     ]
@@ -142,12 +145,7 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
         hidden = (x for x in of_the_file if x.code == "hidden-rows" and x not in source.notes)
         source = replace(source, codes={**codes, **source.codes}, notes=(*source.notes, *hidden))
         source = replace(source, counts=unused, ranked_counts=ranked)
-    source = replace(
-        source,
-        columns={name: x.copy() for name, x in source.columns.items()},
-        subjects={name: x.copy() for name, x in source.subjects.items()},
-        weights=None if source.weights is None else source.weights.copy(),
-    )
+    source = replace(source.detached(), place=source.place)
 
     frame = pd.DataFrame({i: source.columns[str(terms[i].response.value)].array for i in bare})
     kinds = np.array([dtype.kind for dtype in frame.dtypes], dtype="U1")
@@ -231,6 +229,7 @@ def _other_numbers(
         known = codes_of(column).values()
         labelled[at] = bool(known) and not any(isinstance(code, str) for code in known)
         numeric[at] = labelled[at] or pd.api.types.infer_dtype(column) in _NUMBERS
+        labelled[at] &= not is_partly_labelled(codes_of(column))
     skipped = headers[others & ~numeric].tolist()
     notes = (
         [

@@ -50,7 +50,8 @@ def paper(views: Sequence[View], title: str | None) -> list[Block]:
         own = [*first.in_report(others), *more]
         style = Style(paper=True, titles={k: x for view in own for k, x in view.titles().items()})
         subject = own[0].heading(style)
-        named = f"Other data ({i}): {subject}" if i else title or headed(subject)
+        kind = "One slice" if (origin := first.origin()) and origin.is_slice else "Other data"
+        named = f"{kind} ({i}): {subject}" if i else title or headed(subject)
         first_table = 1 + sum(isinstance(block, Table) for block in blocks)
         blocks += [Text("title", named), *_analysis(own, subject, style, first_table)]
     return list(_numbered(blocks))

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from ..._arrays import Array, tally
+from ..._arrays import tally
 from ..._errors import DataError
-from ..._formula.terms import Formula
-from ..._messages import counted
+from ..._formula.terms import Formula, quote
+from ..._messages import counted, in_words
 from ..._notes import Note
 from ..factors import Blocks, Treatment
 from ..observations import Observations
@@ -19,34 +19,63 @@ from .subjects import refuse_repeats
 
 def check_plots(
     formula: Formula, factors: tuple[Treatment, ...], data: Observations, blocks: Blocks
-) -> None:
-    """Each block must be able to hold every combination, and hold none twice."""
+) -> tuple[int, ...]:
+    """The factors that vary inside a block. If others do not, the blocks are whole plots.
+
+    No block may hold a combination twice.
+    """
     block = blocks.codes if data.block is None else data.block
     shape = [len(factor.labels) for factor in factors]
-    d = math.prod(shape)
-    for factor, codes in zip(factors, np.unravel_index(data.treatment, shape), strict=True):
-        if (
-            data.block is None
-            or len(tally(block * np.int64(d) + codes, None, blocks.n * d)[0]) == blocks.n > 1
-        ):
-            raise DataError(
-                f"Error(...) is for blocks that hold every combination of the factors, but each "
-                f"{blocks.name} has one level of {factor.name}. If those are subjects or whole "
-                f"plots, write {_with_a_bar(formula)!r}."
-            )
+    d, within = math.prod(shape), []
+    for i, codes in enumerate(np.unravel_index(data.treatment, shape)):
+        if data.block is not None:
+            held = len(tally(block * np.int64(d) + codes, None, blocks.n * d)[0])
+            within += [] if held == blocks.n > 1 else [i]
+    constant = in_words([x.name for i, x in enumerate(factors) if i not in within] or [""])
+    if not within:
+        raise DataError(
+            f"Error(...) needs a factor that varies inside each {blocks.name}, but each has one "
+            f"level of {constant}. Write {_with_a_bar(formula)!r}, and if a {blocks.name} has "
+            "several rows, add replicates='mean'."
+        )
+    if constant and len(formula.block) > 1:
+        first, outer = factors[min(set(range(len(factors))) - set(within))], formula.block[:-1]
+        raise DataError(
+            f"Each {blocks.name} has one level of {constant}, so those are whole plots inside "
+            f"blocks. Name them by their factor, as in "
+            f"Error({'/'.join(quote(x) for x in [*(x.column for x in outer), first.name])})."
+        )
     cure = (
         ", but Error(...) is for one a plot. If they are subsamples, use replicates='mean' or "
         "'median'. If not, a factor is missing from the formula."
     )
     refuse_repeats(factors, data, blocks, cure)
+    return tuple(within)
+
+
+def plots_inside(
+    strata: tuple[tuple[int, ...], ...], within: tuple[int, ...]
+) -> tuple[tuple[int, ...], ...]:
+    """The sizes of plot, without any factor that is constant in a whole plot."""
+    sizes = (tuple(i for i in size if i in within) for size in strata)
+    return tuple(dict.fromkeys(filter(None, sizes)))
 
 
 def lost_plot_notes(
-    formula: Formula, factors: tuple[Treatment, ...], sizes: Array, n_blocks: int
+    formula: Formula, factors: tuple[Treatment, ...], data: Observations, within: tuple[int, ...]
 ) -> list[Note]:
-    """``sizes`` counts each cell's plots. Too many lost ones raise."""
-    total = n_blocks * len(sizes)
+    """A note on the plots that must be estimated. Too many of them raise."""
+    assert data.block is not None
+    shape, n_blocks = [len(factor.labels) for factor in factors], int(data.block.max()) + 1
+    sizes = np.bincount(data.treatment, minlength=math.prod(shape))
+    total = n_blocks * math.prod(shape[i] for i in within)
     lost = total - int(sizes.sum())
+    unit = "block" if len(within) == len(factors) else "whole plot"
+    if unit == "whole plot" and not sizes.min():
+        raise DataError(
+            f"No whole plot has {cell_name(factors, int(sizes.argmin()))}, and every combination "
+            "of the factors is needed. Leave out a level with subset=."
+        )
     if n_blocks < 2:
         raise DataError(
             "With one block, no stratum has a residual to test against. Check the column in "
@@ -56,7 +85,7 @@ def lost_plot_notes(
         raise DataError(
             f"Of the {total:,} plots that Error(...) describes, {lost:,} are missing; "
             f"{cell_name(factors, int(sizes.argmin()))} is in {sizes.min():.0f} of {n_blocks:,} "
-            "blocks. At most a tenth can be estimated, and no combination that is in no block. "
+            f"{unit}s. At most a tenth can be estimated, and no combination that is in no {unit}. "
             f"Check the design, or write {_with_a_bar(formula)!r}."
         )
     text = (

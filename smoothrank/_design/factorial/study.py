@@ -27,8 +27,20 @@ from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, STRATA, DesignSpec,
 from ..study import in_classes
 from ..units import repeated_units
 from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
-from .plots import check_plots, lost_plot_notes
+from .plots import check_plots, lost_plot_notes, plots_inside
 from .subjects import complete_subjects, dropout_notes, find_within
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """What a study was made from, so that a slice of it can be analysed later.
+
+    With ``complete_only``, the rows of the subjects or blocks that were dropped are not here.
+    """
+
+    formula: Formula
+    source: Source
+    complete_only: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +59,13 @@ class FactorialStudy:
     quantity, scale
         What the ranks compare, and what their categories stand for.
     within
-        For repeated measures, the factors that vary inside a subject.
+        The factors that vary inside a subject, a block or a whole plot.
     columns
         For a row-column design, each observation's column.
     plots
         For ``Error(...)``, the factors of each size of plot below the block.
+    given
+        None for the relative effects of a result with one factor.
     """
 
     formula: str
@@ -67,10 +81,39 @@ class FactorialStudy:
     within: tuple[int, ...] = ()
     columns: Array | None = None
     plots: tuple[tuple[int, ...], ...] | None = None
+    given: Given | None = None
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(len(factor.labels) for factor in self.factors)
+
+    @property
+    def between(self) -> tuple[int, ...]:
+        """The factors that are constant in each subject or whole plot."""
+        return tuple(i for i in range(len(self.factors)) if i not in self.within)
+
+    @property
+    def has_whole_plots(self) -> bool:
+        """Whether ``Error(...)`` names whole plots that are not in blocks."""
+        return self.plots is not None and bool(self.between)
+
+    def groups_by_visits(self) -> Array:
+        """The cells, as the combinations of `between` by those of ``within``."""
+        cells = np.arange(math.prod(self.shape)).reshape(self.shape)
+        visits = math.prod(self.shape[i] for i in self.within)
+        return cells.transpose([*self.between, *self.within]).reshape(-1, visits)
+
+    def sizes_of_plot(self) -> dict[str, tuple[int, ...]]:
+        """The strata inside a block or a whole plot, by R's names, and the factors of each."""
+        sizes = {f"{self.spec.block}:{self.name(x)}": x for x in self.plots or ()}
+        if not any(set(x) == set(self.within) for x in sizes.values()):
+            sizes["Within"] = self.within
+        return sizes
+
+    @property
+    def n_lost_plots(self) -> int:
+        """For ``Error(...)``, how many plots had to be estimated."""
+        return self.spec.n_blocks * self.groups_by_visits().shape[1] - self.spec.nobs
 
     def name(self, term: tuple[int, ...]) -> str:
         return ":".join(self.factors[i].name for i in term)
@@ -115,16 +158,20 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
     if replicates == "keep":
         notes += repeated_units(source, rows, cells.codes, [x for x in (blocks, columns) if x])
     within: tuple[int, ...] = ()
-    dropped = rows.n_dropped
+    dropped, complete_only = rows.n_dropped, False
     plotted, before = formula.strata is not None, len(data.category)
     if blocks and plotted:
-        check_plots(formula, factors, data, blocks)
-        within = tuple(range(len(factors)))
+        within = check_plots(formula, factors, data, blocks)
     elif blocks and data.block is not None and not columns:
         data, within, remarks = find_within(formula, factors, data, blocks)
         notes += remarks + (dropout_notes(factors, data, within) if within else [])
     if missing == "drop-blocks" and within:
-        data, remarks = complete_subjects(data, math.prod(len(factors[i].labels) for i in within))
+        assert blocks is not None
+        visits = math.prod(len(factors[i].labels) for i in within)
+        data, whole, remarks = complete_subjects(data, visits)
+        used = np.arange(len(source)) if rows.positions is None else rows.positions
+        source = source if whole.all() else source.take(used[whole[blocks.codes]])
+        complete_only = not whole.all()
         notes, dropped = notes + remarks, dropped + before - len(data.category)
     own = data
     if formula.response.classes:
@@ -141,7 +188,7 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
     sizes = np.bincount(data.treatment, data.weights, len(cells.labels))
     n_blocks = 1 if data.block is None else int(data.block.max()) + 1
     if plotted:
-        notes += lost_plot_notes(formula, factors, sizes, n_blocks)
+        notes += lost_plot_notes(formula, factors, data, within)
     elif not columns:
         check_cells(formula, factors, sizes)
     kept: Layout | Observations = data
@@ -175,7 +222,8 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         data.scale,
         within,
         columns.codes if columns else None,
-        formula.strata,
+        None if formula.strata is None else plots_inside(formula.strata, within),
+        Given(formula, source.detached(), complete_only),
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import tally
+from ..._arrays import Array, tally
 from ..._errors import DataError
 from ..._formula.terms import Formula, quote
 from ..._input.spelling import label_text
@@ -118,7 +118,8 @@ def dropout_notes(
     return [Note("dropout", text)]
 
 
-def complete_subjects(data: Observations, visits: int) -> tuple[Observations, list[Note]]:
+def complete_subjects(data: Observations, visits: int) -> tuple[Observations, Array, list[Note]]:
+    """The rows of the subjects who have every visit, whether each subject has, and notes."""
     assert data.block is not None
     whole = np.bincount(data.block) == visits
     if not whole.any():
@@ -134,4 +135,4 @@ def complete_subjects(data: Observations, visits: int) -> tuple[Observations, li
         data.treatment[keep], category.codes, scale, sort_values(data.block[keep]).codes, None
     )
     dropped = counted(int((~whole).sum()), "incomplete subject")
-    return kept, [] if whole.all() else [Note("dropped-blocks", f"Dropped {dropped}.")]
+    return kept, whole, [] if whole.all() else [Note("dropped-blocks", f"Dropped {dropped}.")]

@@ -16,6 +16,7 @@ from ..._formula.terms import Factor, quote
 from ..._input.choices import place_headings
 from ..._input.files import as_file, read_columns
 from ..._input.frames import plain, whole_frame
+from ..._input.ordered_labels import lost_order_notes
 from ..._input.source import FILE_FACTS, Source
 from ..._input.spelling import as_number
 from ..._input.unread import find_in
@@ -164,6 +165,8 @@ def read_cells(
         read = _read_each(frame, columns, text_error)
         notes = [note for column in read for note in column.notes]
         if any(labelled) or all(note.code == "non-answers" for note in notes):
+            lost = frame.attrs.get(FILE_FACTS, {}).get("lost_order", ())
+            notes += lost_order_notes(name for name in lost if name in frame.columns)
             missing = np.array([column.missing for column in read])
             return Cells(_stack(read), missing, _as_floats(read), {}, notes)
         # Limits and the like are read again as one column, where they earn one note.

@@ -154,7 +154,8 @@ def _numeric_labels(frame: pd.DataFrame, names: list[Any], from_file: bool) -> i
 def _labels_or_counts(name: Any) -> DataError:
     return DataError(
         f"The column {show(name)} could be the treatments' labels or counts. If labels, "
-        f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment')."
+        f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment'). In a "
+        "file, give the treatments a first column of their own, with labels that are text."
     )
 
 

@@ -124,8 +124,10 @@ def _study(
     cells, notes = _checked_cells(frame, options, labels, place)
     if options.columns is None:
         notes += unread_notes(whole)
-    if groups and key is not None:
-        notes += _shared_id_notes(whole, key, groups)
+    if groups and (key is not None or any(whole.index.names[-1:])):
+        filled = np.asarray(~cells.missing.all(axis=0))
+        named = whole.index.names[-1] if key is None else key
+        notes += _shared_id_notes(whole, named, groups, list(frame.columns), filled)
     if options.treatment is None:
         notes += choice_column_notes(frame)
     if options.treatment is None and counts is None:
@@ -315,15 +317,22 @@ def _checked_cells(
 
 
 def _shared_id_notes(
-    frame: pd.DataFrame, key: Hashable, groups: dict[str, pd.Series]
+    frame: pd.DataFrame,
+    key: Hashable,
+    groups: dict[str, pd.Series],
+    columns: list[Any],
+    filled: Array,
 ) -> list[Note]:
-    """A note if one label stands in several groups, where it is taken as several subjects."""
+    """A note if one label stands in several groups, where it is taken as several subjects.
+
+    ``columns`` are those that are analysed, and ``filled`` says which rows have a value in them.
+    """
     frame = frame.reset_index(key) if key in frame.index.names and key not in frame else frame
     position = position_of(frame, key)
     name = str(frame.columns[position])
     ids = encode(plain(frame.iloc[:, position]), name)
     codes = np.column_stack([ids.codes, *(encode(x, y).codes for y, x in groups.items())])
-    memberships = np.unique(codes[(codes >= 0).all(axis=1)], axis=0)[:, 0]
+    memberships = np.unique(codes[filled & (codes >= 0).all(axis=1)], axis=0)[:, 0]
     shared = np.flatnonzero(np.bincount(memberships) > 1)
     if not len(shared):
         return []
@@ -334,7 +343,7 @@ def _shared_id_notes(
         f"{' and '.join(groups)}, such as {label_text(ids.labels[shared[0]])}. Each row is taken "
         "as a different subject. If the rows with one label are the same subject, as in a "
         "crossover, this result is wrong: make the data long, with frame.melt("
-        f"{[name, *groups]}, var_name='condition'), and fit {formula!r}."
+        f"{[name, *groups]}, {columns}, var_name='condition'), and fit {formula!r}."
     )
     return [Note("shared-ids", text)]
 

@@ -131,6 +131,7 @@ def _attrs(study: Study, kind: str, asked: Estimating, notes: Iterable[Note]) ->
         "matched": study.blocked and not (study.has_repeats or study.covariates),
         "event": label_text(study.plain.scale.index()[-1]) if has_event else None,
         "covariates": study.covariates.names if study.covariates else (),
+        "at": {name: label_text(level) for name, level in study.handling.at},
         "adjusted": study.covariates is not None,
         "alpha": asked.alpha,
         "simultaneous": asked.simultaneous,

@@ -90,7 +90,11 @@ def _frame(
     orders = {name: [x for part in parts for x in part.orders.get(name, [])] for name in columns}
     frame = foreign.whole_frame(pa.table(columns, metadata=schemas[0].metadata), orders)
     headers = [name for name in headers if name not in unread]
-    frame.attrs = {FILE_FACTS: {"headers": headers, "unread": unread}}
+    # Parquet keeps the categories of text only, and not those of a partition.
+    written = (schemas[0].pandas_metadata or {}).get("columns", [])
+    marked = (x["field_name"] for x in written if (x["metadata"] or {}).get("ordered"))
+    lost = [x for x in marked if x in columns and not pa.types.is_dictionary(columns[x].type)]
+    frame.attrs = {FILE_FACTS: {"headers": headers, "unread": unread, "lost_order": lost}}
     return frame
 
 
@@ -151,6 +155,11 @@ def _joined(name: str, parts: Sequence[_Part]) -> Any:
     for part, column, used in zip(parts, held, filled, strict=True):
         if column is None or not (used or column.type in types):
             column = pa.chunked_array([pa.nulls(part.table.num_rows, plain)])
+        if plain == pa.float64() and (
+            column.type == pa.float32() or pa.types.is_decimal(column.type)
+        ):
+            # Through its text, 0.1 stays equal to the 0.1 of the other parts.
+            column = column.cast(pa.string()).cast(plain)
         if dictionaries and not pa.types.is_dictionary(column.type):
             column = column.cast(plain).dictionary_encode()
         chunks += column.cast(kind).chunks

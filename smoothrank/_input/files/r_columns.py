@@ -30,7 +30,6 @@ _AS_STORED = {
 _KNOWN = {"factor", "ordered", "integer64", "Date", "IDate", "POSIXct", "POSIXt"}
 _KNOWN |= _SPANS | _AS_STORED
 _CONVERTERS = {"Period": "lubridate::period_to_seconds", "POSIXlt": "as.POSIXct"}
-_OTHER_TYPES = {"VEC": "a list", "CPLX": "a vector of complex numbers"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,21 +60,30 @@ class Vectors:
             return "has the R class 'Surv'. There are no tests for censored times here."
         if "data.frame" in self.classes(item) or (not fits and "dim" in attributes(item)):
             what = "is a matrix or a data frame with columns of its own"
-            cure = "make those ordinary columns, with data <- do.call(data.frame, data)"
+            cure = (
+                "make those ordinary columns, with "
+                "data <- do.call(data.frame, c(data, check.names = FALSE))"
+            )
         elif unknown in _CONVERTERS:
             what = f"has the R class {show(unknown)}, which keeps its value in several parts"
             cure = f"convert it with {column} <- {_CONVERTERS[str(unknown)]}({column})"
         elif unknown:
             what = f"has the R class {show(unknown)}, whose meaning is not known here"
-            convert = "as.character" if "levels" in attributes(item) else "as.numeric"
+            convert = "as.numeric" if type_of(item) in ("LGL", "INT", "REAL") else "as.character"
+            convert = "factor" if "factor" in self.classes(item) else convert
             cure = (
                 "convert it to numbers, text, a factor or a date, as in "
                 f"{column} <- {convert}({column}), check the new values"
             )
+        elif type_of(item) == "CPLX":
+            what = "is a vector of complex numbers"
+            cure = f"make real numbers of it, as in {column} <- Mod({column})"
         elif type_of(item) not in ("LGL", "INT", "REAL", "STR") or not fits:
-            what = f"is {_OTHER_TYPES.get(type_of(item), 'an R object')}"
-            convert = "Mod" if type_of(item) == "CPLX" else "unlist"
-            cure = f"give each row one number or label, as in {column} <- {convert}({column})"
+            what = "is a list"
+            cure = (
+                f"give each row one value, as in {column} <- sapply({column}, function(x) if "
+                "(length(x) == 1) x else NA), which leaves the other rows missing"
+            )
         else:
             return None
         return f"{what}. In R, {cure}, and save the file again."

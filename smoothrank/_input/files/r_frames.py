@@ -128,6 +128,13 @@ class _Converter:
             )
         if self._options.sheet is not None:
             return items[find_sheet(self._options.sheet, tables, "R file")]
+        if type_of(root) == "VEC" and (classes := self._vectors.classes(root)):
+            text = (
+                f"The file holds an R object of the class {show(classes[0])}, and its part "
+                f"{tables[0]!r} was read. That may not be all of your data. "
+                + r_objects.SAVE_ONE_FRAME
+            )
+            self._notes.append(Note("sheet-chosen", text))
         if len(tables) > 1:
             text = (
                 f"Read the frame {tables[0]!r}, of {listing(tables)}; sheet= (--sheet) picks "

@@ -84,7 +84,8 @@ def attributes(item: Any) -> dict[str, Any]:
 def _not_supported(what: str) -> DataError:
     return DataError(
         f"This R file holds {what}. The library rdata cannot read such a file, so no data frame "
-        f"in it can be used. {SAVE_ONE_FRAME}"
+        f"in it can be used. {SAVE_ONE_FRAME} If the frame itself holds such a column or "
+        "attribute, remove that first."
     )
 
 

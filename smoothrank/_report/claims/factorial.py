@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..._factorial.fit import FactorialFit
+from ..._factorial.effects import FactorialFit
 from ..._factorial.notes import may_be_false, strong_parts
-from ..._factorial.tests import Test, means_matrix, term_tests, trend_tests
+from ..._factorial.tests import Test, term_tests, trend_tests
 from ..._fit.analysis import ALPHA
 from ..._followup.pairs.comparisons import Comparisons
 from .evidence import of_term
@@ -27,6 +27,7 @@ from .records import (
     Found,
     Interaction,
     Terms,
+    Tested,
     Topic,
     Trend,
 )
@@ -99,8 +100,19 @@ def _terms(fit: FactorialFit, tests: list[Test], verdict: Any) -> Terms:
 
 
 def _extremes(fit: FactorialFit, test: Test) -> Extremes:
-    effects = means_matrix(fit.study.shape, test.term) @ fit.effects
+    effects = fit.means(test.term) @ fit.effects
     return extremes(_topic(fit, test), effects, "relative effect")
+
+
+def term_claim(fit: FactorialFit, position: int) -> Tested:
+    """What the term at a position in the formula shows, if it is significant."""
+    tests = term_tests(fit)
+    test = tests[position]
+    if len(test.term) > 1:
+        return _interaction(fit, test, tests)
+    claim = next(_main_effect(fit, test, []))
+    assert isinstance(claim, Tested)
+    return claim
 
 
 def _main_effect(fit: FactorialFit, test: Test, pairs: list[Comparisons]) -> Iterator[Claim]:

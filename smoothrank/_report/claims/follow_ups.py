@@ -29,12 +29,18 @@ def estimated_quantity(about: Mapping[str, Any]) -> Quantity:
     return Quantity(**facts)
 
 
+def estimated_at(about: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
+    """The slice that a frame of estimates is of, if it is of one."""
+    return tuple(about.get("at", {}).items())
+
+
 def margin_findings(frame: pd.DataFrame) -> Iterator[Found]:
     about = frame.attrs
     quantity, covariates = estimated_quantity(about), tuple(about.get("covariates", ()))
     for row in frame.itertuples():
+        factor = Factor(about.get("factor"), (row.a, row.b))
         claim = Margin(
-            topic=Topic(quantity, Factor(about.get("factor"), (row.a, row.b)), covariates),
+            topic=Topic(quantity, factor, covariates, at=estimated_at(about)),
             kind=about["kind"],
             margin=tuple(about["margin"]),
             null=NULLS[about["kind"]],

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..._arrays import Array
+from ..._many.cases import Cases
+from ..._many.factorial import ManyFactorial
 from ..._many.fit import ManyFit
 from .evidence import measures_ranks
+from .factorial import term_claim
 from .one_factor import headline
 from .records import Found, ManyVerdicts, Response, Tested
 
@@ -33,24 +37,55 @@ def many_finding(fit: ManyFit) -> Found:
     table = fit.table
     rows = np.flatnonzero(table["reject"])
     strongest = rows[np.argsort(table["log10_pvalue"].to_numpy()[rows], kind="stable")]
-    groups: dict[Tested, list[Response]] = {}
-    for row in np.sort(strongest[:MOST_NAMED]).tolist():
-        claim = headline(fit.asymptotic_analysis(row), None)
-        quantity, key = claim.topic.quantity, fit.parts[row % len(fit.parts)].key
-        # The claim's own sign is already that of the response as it was measured.
-        shared = replace(quantity, name=ANY_RESPONSE, sign=1)
-        if claim.topic.factor.name is not None:
-            claim = replace(claim, topic=replace(claim.topic, quantity=shared))
-        response = Response(quantity.name, tuple(zip(fit.by, key, strict=True)))
-        groups.setdefault(claim, []).append(response)
+    shown = np.sort(strongest[:MOST_NAMED]).tolist()
+    claims = {row: headline(fit.asymptotic_analysis(row), None) for row in shown}
     verdicts = ManyVerdicts(
         n_tests=len(fit.tested),
         n_significant=len(rows),
         adjustment=fit.adjust,
         alpha=fit.alpha,
         one_sided=fit.settings.options.alternative != "two-sided",
-        groups=tuple((claim, tuple(responses)) for claim, responses in groups.items()),
+        groups=_sharing(fit, claims),
     )
-    if not len(fit.tested):
+    return _found(verdicts)
+
+
+def term_findings(many: ManyFactorial) -> Iterator[Found]:
+    """With several factors, a finding for each term."""
+    columns = many.by_term("pvalue"), many.by_term("reject")
+    for j, (term, pvalue, reject) in enumerate(zip(many.terms, *columns, strict=True)):
+        cases = np.flatnonzero(reject)
+        shown = np.sort(cases[np.argsort(pvalue[cases], kind="stable")][:MOST_NAMED]).tolist()
+        claims = {case: replace(term_claim(many.fit(case), j), evidence=None) for case in shown}
+        verdicts = ManyVerdicts(
+            n_tests=int(np.count_nonzero(~np.isnan(pvalue))),
+            n_significant=len(cases),
+            adjustment=many.adjust,
+            alpha=many.alpha,
+            one_sided=False,
+            groups=_sharing(many, claims),
+            term=term,
+        )
+        yield _found(verdicts)
+
+
+def _sharing(
+    cases: Cases, claims: dict[int, Tested]
+) -> tuple[tuple[Tested, tuple[Response, ...]], ...]:
+    """Each distinct claim of some cases, with the responses of which it is true."""
+    groups: dict[Tested, list[Response]] = {}
+    for case, claim in claims.items():
+        quantity, key = claim.topic.quantity, cases.keys[case % len(cases.keys)]
+        # The claim's own sign is already that of the response as it was measured.
+        shared = replace(quantity, name=ANY_RESPONSE, sign=1)
+        if claim.topic.factor.name is not None:
+            claim = replace(claim, topic=replace(claim.topic, quantity=shared))
+        response = Response(quantity.name, tuple(zip(cases.by, key, strict=True)))
+        groups.setdefault(claim, []).append(response)
+    return tuple((claim, tuple(responses)) for claim, responses in groups.items())
+
+
+def _found(verdicts: ManyVerdicts) -> Found:
+    if not verdicts.n_tests:
         return Found("not-tested", verdicts)
-    return Found("responses" if len(rows) else "not-significant", verdicts)
+    return Found("responses" if verdicts.n_significant else "not-significant", verdicts)

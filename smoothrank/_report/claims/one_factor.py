@@ -66,6 +66,7 @@ def topic_of(study: Study, quantity: Quantity) -> Topic:
         adjusted_for=study.covariates.names if study.covariates else (),
         has_repeats=study.has_repeats,
         uneven_blocks=None if layout.shared or layout.balanced else spec.block,
+        at=study.handling.at,
     )
 
 

@@ -18,6 +18,7 @@ def pairs_topic(found: Comparisons) -> Topic:
         factor=Factor(name, tuple(index[: found.verdicts.n_levels])),
         adjusted_for=found.adjusted_for,
         averaged_over=found.averaged_over,
+        at=found.handling.at,
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Literal
 
+from ..._design.handling import Handling
 from ..._design.quantity import Quantity, declared_order
 from ..._design.response import Scale
 from ..._design.spec import Study
@@ -22,6 +23,7 @@ from .records import (
     Claim,
     Direction,
     Effect,
+    OneSlice,
     Reversed,
     Tested,
     TwoCentres,
@@ -65,6 +67,11 @@ def category_order(quantity: Quantity, scale: Scale) -> Iterator[CategoryOrder]:
     """The ends of the response, if "higher" and "lower" cannot be read without them."""
     if quantity.kind in ("response", "score") and (rising := declared_order(scale)):
         yield CategoryOrder(quantity, label_text(rising[0]), label_text(rising[-1]))
+
+
+def one_slice(handling: Handling) -> Iterator[OneSlice]:
+    if handling.slice:
+        yield OneSlice(handling.at, handling.slice.complete_only)
 
 
 def reversal(quantity: Quantity) -> Iterator[Reversed]:

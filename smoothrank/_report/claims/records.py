@@ -31,7 +31,8 @@ class Topic:
     """What a claim is about, and the conditions under which it holds.
 
     ``uneven_blocks`` names the blocks if they hold the treatments in different proportions. A claim
-    is then true inside the blocks, and need not be true of all the observations together.
+    is then true inside the blocks, and need not be true of all the observations together. In a
+    slice of several factors, ``at`` has each other factor's name and its level.
     """
 
     quantity: Quantity
@@ -40,6 +41,7 @@ class Topic:
     averaged_over: tuple[str, ...] = ()
     has_repeats: bool = False
     uneven_blocks: str | None = None
+    at: tuple[tuple[str, Any], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -302,6 +304,14 @@ class Approximate(Claim):
 
 
 @dataclass(frozen=True)
+class OneSlice(Claim):
+    """The analysis is of the rows ``at`` some levels, and is not adjusted for other such slices."""
+
+    at: tuple[tuple[str, Any], ...]
+    complete_only: bool
+
+
+@dataclass(frozen=True)
 class Contrast:
     """Each of some levels is significantly higher (``sign`` 1) or lower than each of the others."""
 
@@ -375,7 +385,10 @@ class Response:
 
 @dataclass(frozen=True)
 class ManyVerdicts(Claim):
-    """How many tests are significant. ``groups`` has the responses that share each claim."""
+    """How many tests are significant. ``groups`` has the responses that share each claim.
+
+    With several factors, the tests are those of one ``term``, which is the names of its factors.
+    """
 
     n_tests: int
     n_significant: int
@@ -383,6 +396,7 @@ class ManyVerdicts(Claim):
     alpha: float
     one_sided: bool
     groups: tuple[tuple[Tested, tuple[Response, ...]], ...]
+    term: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..._design.spec import FACTORIAL, REPEATED, Origin
 from ..._factorial import tables
-from ..._factorial.fit import FactorialFit
+from ..._factorial.effects import FactorialFit
 from ..._factorial.notes import factorial_notes
 from ..._followup.pairs.comparisons import Comparisons
 from ..._messages import in_words
@@ -22,7 +22,7 @@ from ..numbers import degrees, fixed, headed, probability
 from ..tables import Table, finding_rows, folded, shortened, source_rows, two_columns
 from ..view import Figure, View
 from ..words import captions, sentences
-from ..words.factorial_methods import of_factorial
+from ..words.factorial_methods import of_factorial, unequal_shares
 from ..words.style import SUMMARY, Style
 from . import factorial_exhibits
 from .described import labels
@@ -67,7 +67,10 @@ class FactorialView(View):
             ("No. Cells:" if len(study.factors) > 1 else "No. Treatments:", str(len(spec.levels))),
         ]
         if study.within:
-            right.append(("No. Blocks:" if fit.strata else "No. Subjects:", str(spec.n_blocks)))
+            unit = (
+                "Whole Plots" if study.has_whole_plots else "Blocks" if fit.strata else "Subjects"
+            )
+            right.append((f"No. {unit}:", str(spec.n_blocks)))
         parts = [
             two_columns("Rank Analysis of Variance", left, right),
             Table(list(_sentences(fit)), aligns="ll"),
@@ -130,7 +133,8 @@ class FactorialView(View):
             f"Each is {meaning}."
         )
         drawn = factorial_exhibits.labelled(self.fit, style)
-        return [Figure(caption, "interaction_plot", (drawn, None))]
+        effects = Figure(caption, "interaction_plot", (drawn, None))
+        return [effects, factorial_exhibits.observations(self.fit, self.pairs, style)]
 
 
 def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
@@ -139,15 +143,8 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
     for i, factor in enumerate(study.factors):
         joint = ", " if factor.scores is None else " < "
         yield ["" if i else "Levels:", f"{factor.name}: {shortened(factor.labels, joint)}"]
-    if spec.family == REPEATED:
-        inside, between = (
-            [x.name for i, x in enumerate(study.factors) if (i in study.within) == wanted]
-            for wanted in (True, False)
-        )
-        others = f"; {in_words(between)} between them" if between else ""
-        yield ["Subjects:", f"{in_words(inside)} taken to vary within each {spec.block}{others}"]
-    if fit.hypothesis:
-        yield ["Null:", _MEANINGS[fit.hypothesis]]
+    yield from design_rows(fit)
+    yield from (["Averages:", text] for text in unequal_shares(fit, SUMMARY))
     everyone = "a cell drawn at random" if spec.family == FACTORIAL else "the whole study"
     meaning = captions.relative_effect(study.quantity, everyone, SUMMARY)
     yield ["Effect:", f"A relative effect is {meaning}. The average is 0.5."]
@@ -158,6 +155,19 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
             "They are taken over all observations here, not inside each block as Friedman's "
             f"are.{adjusted}",
         ]
+
+
+def design_rows(fit: FactorialFit) -> Iterator[list[str]]:
+    """The null hypothesis, or else which factors vary inside a subject or a whole plot."""
+    study = fit.study
+    if fit.hypothesis:
+        yield ["Null:", _MEANINGS[fit.hypothesis]]
+    if study.spec.family != REPEATED and not study.has_whole_plots:
+        return
+    inside, between = ([study.factors[i].name for i in x] for x in (study.within, study.between))
+    others = f"; {in_words(between)} between them" if between else ""
+    text = f"{in_words(inside)} taken to vary within each {study.spec.block}{others}"
+    yield ["Whole plots:" if study.has_whole_plots else "Subjects:", text]
 
 
 def _tests(frame: pd.DataFrame) -> Table:

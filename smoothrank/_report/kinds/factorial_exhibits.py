@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._factorial import tables
-from ..._factorial.fit import FactorialFit
-from ..._factorial.pairs import compare_levels
+from ..._factorial.effects import FactorialFit
+from ..._factorial.pairs import Grouping, compare_levels
 from ..._factorial.tests import term_tests
 from ..._fit.analysis import ALPHA
 from ..._followup.pairs.comparisons import Comparisons
@@ -15,13 +15,15 @@ from ..._followup.pairs.named_tests import Request
 from ..claims.factorial import TERMS_TABLE, compared_first
 from ..numbers import bounded, degrees, fixed, headed
 from ..tables import Table
-from ..words import captions
+from ..view import Figure
+from ..words import captions, names
 from ..words.style import Style
 from .described import description_table, opening, value_columns
 from .pairs import MOST_LEVELS_BY_DEFAULT
 
 # The most cells whose pairs a report compares by default.
 _MOST_CELLS = 30
+_MOST_UNDER_BRACKETS = 5
 
 
 def labelled(fit: FactorialFit, style: Style) -> FactorialFit:
@@ -30,6 +32,7 @@ def labelled(fit: FactorialFit, style: Style) -> FactorialFit:
     study = replace(
         study,
         spec=replace(study.spec, response=style.title(study.spec.response)),
+        quantity=replace(study.quantity, name=style.title(study.quantity.name)),
         factors=tuple(replace(x, name=style.title(x.name)) for x in study.factors),
     )
     return replace(fit, study=study)
@@ -43,6 +46,20 @@ def default_pairs(fit: FactorialFit) -> list[Comparisons]:
         return [compare_levels(fit, study.name((first,)), study.name((second,)), Request())]
     alone = [x for x in found if len(x) == 1 and 2 < study.shape[x[0]] <= MOST_LEVELS_BY_DEFAULT]
     return [compare_levels(fit, study.name(term), None, Request()) for term in alone]
+
+
+def observations(fit: FactorialFit, pairs: Sequence[Comparisons], style: Style) -> Figure:
+    """The figure of the data. It has brackets if the report compares a few levels in each group."""
+    study, grouping, shown = fit.study, Grouping.of_term(fit.study, None), None
+    for found in pairs:
+        if not found.averaged_over and found.verdicts.n_levels <= _MOST_UNDER_BRACKETS:
+            grouping, shown = Grouping.of_pairs(study, found), found
+    own = replace(study, quantity=replace(study.quantity, kind="response"))
+    points = captions.observations_key(None, study.handling, (), style)
+    caption = f"{headed(captions.factorial_heading(own, style))}: {points.lower()}."
+    if shown and shown.quantity.cut_values:
+        caption += f" The p-values are for {names.compared(shown.quantity, style)}."
+    return Figure(caption, "grouped_plot", (labelled(fit, style), grouping, shown, bool(shown)))
 
 
 def exhibits(fit: FactorialFit, pairs: Sequence[Comparisons], style: Style) -> list[Table]:

@@ -26,7 +26,7 @@ from ..._input.spelling import label_text
 from ..._messages import in_words
 from ..claims.centres import centres
 from ..claims.evidence import measures_ranks
-from ..claims.paragraph import effect, reversal
+from ..claims.paragraph import effect, one_slice, reversal
 from ..numbers import enough_digits, fixed, percentages, plain, probability, significant
 from ..tables import Table, finding_rows, folded, paged, shortened, source_rows, two_columns
 from ..words.centres import centre_texts
@@ -104,6 +104,7 @@ def _sentences(analysis: Analysis, findings: Sequence[str]) -> Table:
     rising = x is not None and bool((x[1:] > x[:-1]).all())
     rows = [
         *source_rows(analysis.study.formula, study.handling),
+        *(["Slice:", sentence(claim, SUMMARY)] for claim in one_slice(study.handling)),
         ["Levels:", shortened(levels, " < " if rising and study.spec.family != PAIRED else ", ")],
     ]
     if study.scale.kind in ("labels", "quantiles") and not analysis.one_sample:

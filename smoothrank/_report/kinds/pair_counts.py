@@ -64,7 +64,7 @@ class PairCountView(View):
             ", in which a tie counted one half. Its p-value is "
             f"{methods.sides(pair_count_claim(count), style)}{how}.",
         )
-        yield from methods.handling(study)
+        yield from methods.handling(study, style)
         yield from methods.response_steps(study.quantity, study.scale, style)
 
     @property

@@ -13,7 +13,7 @@ from ..._input.spelling import label_text
 from ..._notes import Note
 from ..claims.one_factor import PLANNED_SIGNS
 from ..claims.pairs import pairs_finding, pairs_topic, within_factor
-from ..claims.paragraph import reversal
+from ..claims.paragraph import one_slice, reversal
 from ..claims.records import Found
 from ..json import records
 from ..numbers import decimals, fixed, headed, probability, significant
@@ -70,6 +70,7 @@ class PairsView(View):
             right.append(("One-sided:", f"a {way} b"))
         sentences = [
             ["Formula:", self.title()],
+            *(["Slice:", sentence(claim, SUMMARY)] for claim in one_slice(self.found.handling)),
             ["Difference:", f"a minus b, in {verdicts.tested.label}"],
             *(["Signs:", sentence(claim, SUMMARY)] for claim in reversal(self.found.quantity)),
         ]

@@ -82,7 +82,7 @@ class PeakView(View):
             ", and the larger p-value was adjusted by Bonferroni's rule for "
             f"{counted(peak.n_inner, 'inner level')}.",
         )
-        yield from methods.handling(study)
+        yield from methods.handling(study, style)
         yield from methods.response_steps(study.quantity, study.plain.scale, style)
         yield from methods.test_steps(analysis, style)
 

@@ -14,6 +14,7 @@ from ..._design.spec import Origin
 from ..._errors import SmoothRankError
 from ..._followup.pairs.named_tests import PAIR_TESTS
 from ..._input.spelling import label_text
+from ..._many.cases import Cases
 from ..._many.fit import ManyFit
 from ..._many.options import TOP
 from ..._many.profile import Count, Profile, Share
@@ -219,7 +220,7 @@ def by_treatment(fit: ManyFit, style: Style) -> str:
     return f"{count} by {in_words(factors)}" if factors else count
 
 
-def keyed(fit: ManyFit, index: pd.Index) -> list[dict[str, Any]]:
+def keyed(fit: Cases, index: pd.Index) -> list[dict[str, Any]]:
     """The response and the levels of ``by`` that start each of the JSON's rows."""
     keys = index if fit.by else [(name,) for name in index]
     return [{"response": name, "by": dict(zip(fit.by, at, strict=True))} for name, *at in keys]

@@ -1,24 +1,33 @@
-"""Brackets over pairs, each with its p-value, stacked so that none touches another."""
+"""Brackets over pairs, each with its p-value or its stars, stacked so that none touches another."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.text import Text
 
 from ..._arrays import Array
 from ..._errors import LimitError
-from ..._fit.analysis import Analysis
+from ..._fit.analysis import ALPHA, Analysis
 from ..._followup.pairs.comparisons import Comparisons
 from ..claims import evidence
-from ..words.apa import adjusted_by, bracket
-from ..words.captions import bracket_label
+from ..claims.records import Evidence
+from ..words import captions
+from ..words.apa import bracket
 from .style import FONT, OWN, inches, longest
 
+# True asks for p-values.
+Marks = bool | Literal["stars"]
+
+# In one group of levels.
 _MOST = 28
-# In inches: the height of a tier, and the gap at each end of a bracket.
-_TIER, _GAP = 0.24, 0.04
+# In inches: the height of a tier, the gap at each end of a bracket, and the length of its feet.
+_TIER, _GAP, _FOOT = 0.24, 0.04, 0.05
 
 
 @dataclass(frozen=True)
@@ -29,37 +38,69 @@ class Brackets:
     key: str
 
     @classmethod
-    def of_pairs(cls, compared: Comparisons) -> Brackets:
+    def of_pairs(cls, compared: Comparisons, marks: Marks) -> Brackets:
         """Of all pairs, those that differ. Of pairs that were named, all."""
         found = compared.verdicts
         shown = found.reject | (not found.pairs.every)
-        if shown.sum() > _MOST:
+        most = np.bincount(found.pairs.a[shown] // found.n_levels, minlength=1).max()
+        if most > _MOST:
             raise LimitError(
-                f"{shown.sum():,} brackets cannot be read; the limit is {_MOST}. Use letters, or "
-                "name some pairs with using=res.pairwise(pairs=...)."
+                f"{most:,} brackets cannot be read; the limit is {_MOST}. Use letters, or name "
+                "some pairs with using=res.pairwise(pairs=...)."
             )
-        each = zip(found.pairs.a, found.pairs.b, evidence.of_pairs(compared), shown, strict=True)
-        pairs = [(int(a), int(b), bracket_label(test)) for a, b, test, drawn in each if drawn]
-        key = f"Brackets join the pairs that differ ({adjusted_by(found.adjusted.method)})"
-        if not found.pairs.every:
-            key = f"The p-values are {adjusted_by(found.adjusted.method)}"
-        return cls(pairs, key if pairs else "No pair differs significantly")
+        each = zip(found.pairs.a, found.pairs.b, evidence.of_pairs(compared), strict=True)
+        tested = [pair for pair, drawn in zip(each, shown, strict=True) if drawn]
+        key = captions.brackets_key(compared, any_drawn=bool(tested))
+        return cls._labelled(tested, key, marks, found.alpha)
 
     @classmethod
-    def of_two(cls, analysis: Analysis, always: bool) -> Brackets:
+    def of_two(cls, analysis: Analysis, marks: Marks, always: bool) -> Brackets:
         """Two treatments have the fit's own p-value."""
         test = evidence.headline(analysis)
         if always or test.significant:
-            return cls([(0, 1, bracket_label(test))], "")
+            return cls._labelled([(0, 1, test)], "", marks, ALPHA)
         return cls([], f"The difference is not significant{bracket(test.sides)}")
+
+    @classmethod
+    def _labelled(
+        cls, tested: list[tuple[Any, Any, Evidence]], key: str, marks: Marks, alpha: float
+    ) -> Brackets:
+        labels = [captions.bracket_label(test) for _, _, test in tested]
+        if marks == "stars" and tested:
+            labels = [captions.stars(test, alpha) for _, _, test in tested]
+            key = f"{key}\n{captions.stars_key(labels, alpha, tested[0][2].sides)}".strip()
+        pairs = zip(tested, labels, strict=True)
+        return cls([(int(a), int(b), label) for (a, b, _), label in pairs], key)
 
     def draw(self, ax: Axes, x: Array) -> None:
         """Above all that the axes hold, which are made taller if they are our own."""
+        if not self.pairs:
+            return
         width, height = inches(ax)
-        (left, right), (low, top) = ax.get_xlim(), ax.get_ylim()
-        inch, tiers, placed = (right - left) / width, list[list[tuple[float, float]]](), []
+        placed = self._in_tiers(x, np.ptp(ax.get_xlim()) / width)
+        room, figure = _TIER * (1 + max(tier for *_, tier, _ in placed)) + 0.1, ax.figure.figure
+        if ax.get_gid() == OWN and room > height / 3:
+            figure.set_figheight(figure.get_figheight() + room - height / 3)
+            height = inches(ax)[1]
+        # In axes that the user brought, the brackets shrink to leave a quarter for the data.
+        shrink = min(1.0, 0.75 * height / room)
+        if ax.get_yscale() == "linear":
+            low, top = ax.get_ylim()
+            ax.set_yticks([y for y in ax.get_yticks() if low <= y <= top + 1e-9 * (top - low)])
+        headroom = _Headroom(room * shrink / height, shrink / height)
+        for start, end, tier, label in placed:
+            line = Line2D([start, start, end, end], [0] * 4, color="black", linewidth=0.8)
+            text = ax.text(
+                (start + end) / 2, 0, label, ha="center", va="bottom", fontsize=(FONT - 1) * shrink
+            )
+            headroom.brackets.append((ax.add_artist(line), text, 0.1 + _TIER * tier))
+        headroom.attach(ax)
+
+    def _in_tiers(self, x: Array, inch: float) -> list[tuple[float, float, int, str]]:
+        """Each bracket's ends, tier and label. ``inch`` is that length along the x axis."""
+        tiers, placed = list[list[tuple[float, float]]](), []
         for a, b, label in sorted(
-            self.pairs, key=lambda pair: (abs(x[pair[0]] - x[pair[1]]), pair)
+            self.pairs, key=lambda pair: (round(abs(x[pair[0]] - x[pair[1]]), 9), pair)
         ):
             start, end = np.sort(x[[a, b]]) + np.array([_GAP, -_GAP]) * inch
             middle = (start + end) / 2
@@ -74,27 +115,64 @@ class Brackets:
             tiers += [[] for _ in range(tier + 1 - len(tiers))]
             tiers[tier].append((middle - reach, middle + reach))
             placed.append((start, end, tier, label))
-        if not placed:
+        return placed
+
+
+class _Headroom(Artist):
+    """Keeps the top of the axes for the brackets, whatever scale the axis is given, and when.
+
+    ``share`` is that part of the axes' height, and ``inch`` is the part that one inch takes. Each
+    of the ``brackets`` is a line, its label, and its height above the data in inches.
+    """
+
+    zorder = -np.inf
+    axes: Any
+
+    def __init__(self, share: float, inch: float) -> None:
+        super().__init__()
+        self.share, self.inch, self.busy = share, inch, False
+        self.brackets: list[tuple[Any, Text, float]] = []
+        self.set_in_layout(False)
+
+    def attach(self, ax: Axes) -> None:
+        ax.add_artist(self)
+        if not ax.get_autoscaley_on():
+            self._raise_the_top(self.share)
+        # A change to a log scale is announced in this way. Any other is seen at the next drawing.
+        ax.callbacks.connect("ylim_changed", self.follow)
+        self.follow()
+
+    def draw(self, renderer: Any) -> None:
+        self.follow()
+
+    def follow(self, _: Any = None) -> None:
+        """Make room above the data, unless the user has set the limits, and move the brackets."""
+        shared = self.axes.get_shared_y_axes().get_siblings(self.axes)
+        each = [x for ax in shared for x in ax.artists if isinstance(x, _Headroom)]
+        if any(x.busy for x in each):
             return
-        room, figure = _TIER * len(tiers) + 0.1, ax.figure.figure
-        if ax.get_gid() == OWN and room > height / 3:
-            figure.set_figheight(figure.get_figheight() + room - height / 3)
-            height = inches(ax)[1]
-        # In axes that the user brought, the brackets shrink to leave a quarter for the data.
-        shrink = min(1.0, 0.75 * height / room)
-        step = (top - low) / (height - room * shrink) * shrink
-        ticks = [tick for tick in ax.get_yticks() if low <= tick <= top + 1e-9 * (top - low)]
-        for start, end, tier, label in placed:
-            y = top + (0.1 + _TIER * tier) * step
-            foot = y - 0.05 * step
-            ax.plot([start, start, end, end], [foot, y, y, foot], color="black", linewidth=0.8)
-            ax.text(
-                (start + end) / 2,
-                y + 0.01 * step,
-                label,
-                ha="center",
-                va="bottom",
-                fontsize=(FONT - 1) * shrink,
-            )
-        ax.set_yticks(ticks)
-        ax.set_ylim(low, top + room * step)
+        self.busy = True
+        try:
+            if self.axes.get_autoscaley_on():
+                self.axes.autoscale_view(scalex=False)
+                self._raise_the_top(max(x.share for x in each))
+            for x in each:
+                x._move_brackets()
+        finally:
+            self.busy = False
+
+    def _at(self, shares: Any) -> Array:
+        """The values at some shares of the axes' height, on the axis's present scale."""
+        scale = self.axes.yaxis.get_transform()
+        low, top = scale.transform(np.array(self.axes.get_ylim()))
+        return np.asarray(scale.inverted().transform(low + (top - low) * np.asarray(shares)))
+
+    def _raise_the_top(self, share: float) -> None:
+        self.axes.set_ylim(*self._at([0, 1 / (1 - share)]), auto=None)
+
+    def _move_brackets(self) -> None:
+        for line, label, height in self.brackets:
+            heights = height + np.array([-_FOOT, 0, 0.01])
+            foot, bar, above = self._at(1 - self.share + heights * self.inch)
+            line.set_ydata([foot, bar, bar, foot])
+            label.set_y(above)

@@ -9,22 +9,28 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..._engine.null.tails import silent
 from ..._errors import SmoothRankError
+from ..._factorial.effects import FactorialFit
+from ..._factorial.pairs import Grouping
 from ..._fit.analysis import Analysis
 from ..._followup.estimates.table import Estimating, estimates
 from ..._followup.pairs.comparisons import Comparisons, compare
 from ..._followup.pairs.named_tests import Request
 from ..._followup.pairs.verdicts import Verdicts
+from ..._messages import show
 from ..saving import write_whole
 from .agreement import agreement_plot
-from .brackets import Brackets
+from .brackets import Brackets, Marks
 from .fonts import use_fonts
 from .forest import forest_plot
+from .grouped import grouped_plot
+from .interaction import interaction_plot
 from .map import map_plot
 from .means import means_plot
 from .residual_grid import counts_plot
@@ -32,25 +38,63 @@ from .responses import data_plot
 from .style import OWN, Canvas, check_size
 
 KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
+FACTORIAL_KINDS = ("effects", "data")
 Drawing = Callable[[Canvas], Any]
 
 
-def draw(analysis: Analysis, kind: str, using: Any, brackets: bool, canvas: Canvas) -> Axes:
+def draw(analysis: Analysis, kind: str, using: Any, brackets: Marks, canvas: Canvas) -> Axes:
     if kind in ("means", "data"):
         check_size(len(analysis.study.spec.levels))
-        marks = _brackets(analysis, using) if brackets else _lettered(analysis, using)
+        marks = _brackets(analysis, using, brackets) if brackets else _lettered(analysis, using)
         return (means_plot if kind == "means" else data_plot)(analysis, marks, canvas)
     if brackets:
-        raise SmoothRankError("brackets=True is for the kinds 'means' and 'data'.")
+        raise SmoothRankError("brackets is for the kinds 'means' and 'data'.")
     if kind == "estimates":
         return forest_plot(estimates(analysis, Estimating()) if using is None else using, canvas)
     plot = {"map": map_plot, "counts": counts_plot, "blocks": agreement_plot}[kind]
     return plot(analysis, canvas)
 
 
+def check_brackets(given: Any) -> Marks:
+    if isinstance(given, bool | np.bool_):
+        return bool(given)
+    if isinstance(given, str) and given == "stars":
+        return "stars"
+    raise SmoothRankError(f"brackets must be True or False, or 'stars'; got {show(given)}.")
+
+
+def draw_factorial(
+    fit: FactorialFit,
+    term: Any,
+    kind: str,
+    using: Comparisons | None,
+    brackets: Marks,
+    canvas: Canvas,
+) -> Axes:
+    """A plot of several factors. The pairs in ``using`` say how the data is grouped."""
+    if kind == "effects":
+        if brackets or using:
+            raise SmoothRankError(
+                "With several factors, brackets and using are for the plot of the observations. "
+                "Add kind='data' (--plot-kind data)."
+            )
+        return interaction_plot(fit, term, canvas)
+    grouping = Grouping.of_term(fit.study, term)
+    if using is not None:
+        asked, grouping = grouping, Grouping.of_pairs(fit.study, using)
+        factors = (*grouping.columns, *grouping.groups)
+        if term is not None and factors != (*asked.columns, *asked.groups):
+            raise SmoothRankError(
+                f"The pairs in using belong to the plot of {fit.study.name(factors)!r}, and not "
+                f"of {show(term)}. Leave out the term, or compare the first factor within the last."
+            )
+    pairs = using or (grouping.compare(fit) if brackets else None)
+    return grouped_plot(fit, grouping, pairs, brackets, canvas)
+
+
 def two_treatments(analysis: Analysis, canvas: Canvas) -> Axes:
     """The responses under a bracket, whatever its p-value."""
-    return data_plot(analysis, Brackets.of_two(analysis, always=True), canvas)
+    return data_plot(analysis, Brackets.of_two(analysis, True, always=True), canvas)
 
 
 def rendered(drawing: Drawing, form: str) -> tuple[bytes, tuple[float, float], list[str]]:
@@ -111,12 +155,12 @@ def _without_glyph_warnings() -> Iterator[None]:
         yield
 
 
-def _brackets(analysis: Analysis, given: Comparisons | None) -> Brackets:
+def _brackets(analysis: Analysis, given: Comparisons | None, marks: Marks) -> Brackets:
     if given is None and len(analysis.study.spec.levels) == 2 and not analysis.one_sample:
-        return Brackets.of_two(analysis, always=False)
+        return Brackets.of_two(analysis, marks, always=False)
     if given is not None and given.asked.component != "location":
         raise SmoothRankError("Brackets show differences in location. Give using= those pairs.")
-    return Brackets.of_pairs(given or compare(analysis, Request(), silent))
+    return Brackets.of_pairs(given or compare(analysis, Request(), silent), marks)
 
 
 def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:

@@ -8,52 +8,38 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..._factorial.fit import FactorialFit
-from ..._factorial.tables import effects, find_term, level_index
-from ..._input.spelling import label_text
+from ..._factorial.effects import FactorialFit
+from ..._factorial.tables import effects, level_index, plotted_factors
 from .style import (
-    BLUE,
+    COLOURS,
     FONT,
-    GREEN,
     GREY,
-    VERMILION,
     Canvas,
     check_size,
     label_x_axis,
+    level_legend,
+    level_names,
     longest,
     open_frame,
     text,
 )
 
-_COLOURS = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"
-
 
 def interaction_plot(fit: FactorialFit, term: Any, canvas: Canvas) -> Axes:
-    """The last factor runs along the axis; by default an ordered one, a visit, or the longest."""
-    study, factors = fit.study, find_term(fit.study, term)
-    if term is None:
-        factors = tuple(
-            sorted(
-                factors,
-                key=lambda i: (
-                    study.factors[i].scores is not None,
-                    i in study.within,
-                    study.shape[i],
-                ),
-            )
-        )
+    study, factors = fit.study, plotted_factors(fit.study, term)
     *others, last = factors
     along, table = study.factors[last], effects(fit, study.name(factors))
     check_size(len(table), "cells")
-    lines = level_index(study, tuple(others)) if others else [""]
-    names = [text(", ".join(map(label_text, x)) if len(others) > 1 else x, 30) for x in lines]
+    names = (
+        [text(x, 30) for x in level_names(level_index(study, tuple(others)))] if others else [""]
+    )
     m = len(along.labels)
     ax = canvas(float(np.clip(3 + 0.2 * len(table), 5.5, 20)) + longest(names), 4.2)
     open_frame(ax)
     ax.axhline(0.5, color=GREY, linewidth=0.7, zorder=1)
     dodges = (np.arange(len(names)) - (len(names) - 1) / 2) * min(0.08, 0.6 / len(names))
     values = table[["effect", "lower", "upper"]].to_numpy().reshape(len(names), m, 3)
-    styles = zip(cycle(_COLOURS), cycle("os^Dv"), cycle(["-", "--", "-.", ":"]))
+    styles = zip(cycle(COLOURS), cycle("os^Dv"), cycle(["-", "--", "-.", ":"]))
     handles = []
     for dodge, rows, (colour, marker, dashes) in zip(dodges, values, styles, strict=False):
         errors = np.abs(rows[:, 1:] - rows[:, :1]).T
@@ -81,16 +67,6 @@ def interaction_plot(fit: FactorialFit, term: Any, canvas: Canvas) -> Axes:
         "With 95% intervals. Whether two of them overlap is no test", loc="left", fontsize=FONT - 1
     )
     if others:
-        title = text(", ".join(study.factors[i].name for i in others), 30)
-        ax.legend(
-            handles,
-            [f" {x}" for x in names],
-            title=title,
-            loc="upper left",
-            bbox_to_anchor=(1, 1),
-            frameon=False,
-            fontsize=FONT,
-            ncols=1 + len(names) // 18,
-        )
+        level_legend(ax, handles, names, [study.factors[i].name for i in others])
     label_x_axis(ax, np.arange(m), along.labels, m)
     return ax

@@ -26,6 +26,7 @@ from .style import (
     longest,
     open_frame,
     text,
+    treatment_label,
 )
 
 _Z = float(ndtri(0.975))
@@ -51,7 +52,7 @@ def means_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Ca
         of = "" if spec.response.casefold() == "rank" else f" of {text(spec.response, 40)}"
         ax.set_ylabel(headed(effects.label) + of)
     ax.set_xlim(x.min() - margin, x.max() + margin)
-    ax.set_xlabel(text(spec.treatment or spec.response))
+    ax.set_xlabel(treatment_label(analysis.study))
     label_x_axis(ax, x, spec.levels, np.ptp(x) + 2 * margin)
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=FONT - 1)
     if isinstance(marks, Brackets):

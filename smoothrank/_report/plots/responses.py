@@ -8,15 +8,18 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import PercentFormatter
 
-from ..._arrays import Array
+from ..._design.observations import Observations
 from ..._design.spec import PAIRED, Study
 from ..._design.values import as_floats
 from ..._engine.two_samples import matched_matrix
 from ..._fit.analysis import Analysis
 from ..._followup.pairs.verdicts import Verdicts
 from ..numbers import plain
+from ..words import captions
+from ..words.style import SUMMARY
 from .brackets import Brackets
 from .means import means_plot
+from .points import MOST_DRAWN, MOST_RATINGS, category_heights, draw_columns, value_label
 from .style import (
     BLUE,
     FONT,
@@ -28,11 +31,8 @@ from .style import (
     letters_key,
     open_frame,
     text,
+    treatment_label,
 )
-
-_MOST_RATINGS = 12
-# Of more points or lines than this, evenly spaced ones are drawn.
-_MOST_DRAWN = 1000
 
 
 def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
@@ -40,7 +40,7 @@ def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Can
     if analysis.one_sample:
         return means_plot(analysis, None, canvas)
     t, c = layout.n_treatments, layout.n_categories
-    rated = c <= _MOST_RATINGS and (study.scale.kind != "values" or layout.nobs >= 3 * c)
+    rated = c <= MOST_RATINGS and (study.scale.kind != "values" or layout.nobs >= 3 * c)
     matched = t == 2 and study.blocked and not study.has_repeats and layout.repeats == 1
     as_shares = study.scale.kind == "nominal" or (rated and not (matched and c > 2))
     ax = canvas(float(np.clip(2.5 + 0.7 * t, 5.5, 24)), 4.4)
@@ -51,7 +51,7 @@ def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Can
         about = _lines(ax, study) if matched else _points(ax, study)
         ax.set_ylabel(text(_drawn_value(study), 40))
     ax.set_xlim(-0.6, t - 0.4)
-    ax.set_xlabel("" if study.spec.family == PAIRED else text(study.spec.treatment))
+    ax.set_xlabel("" if study.spec.family == PAIRED else treatment_label(study))
     label_x_axis(ax, np.arange(t), study.spec.levels, t + 0.2)
     letters = found.letters() if isinstance(found, Verdicts) else None
     if isinstance(found, Verdicts) and letters is not None:
@@ -80,53 +80,38 @@ def _drawn_value(study: Study) -> str:
     if study.spec.family == PAIRED:
         return "Value"
     name = study.quantity.name
-    if study.scale.labels.dtype.kind == "m":
-        return f"{name} (days)"
     if study.spread:
         return f"Distance of {name} from the median"
-    return f"Mean rank of {name}" if study.handling.replicates == "mean-rank" else name
-
-
-def _heights(ax: Axes, study: Study) -> Array:
-    """Each category's height: its number, or else its place, with the labels on the axis."""
-    scale, c = study.scale, study.layout.n_categories
-    numbers = scale.numbers() if scale.kind == "values" else None
-    if numbers is not None and np.isfinite(numbers).all() and scale.labels.dtype.kind != "M":
-        return numbers
-    heights = np.arange(float(c))[:: -1 if scale.reverse else 1]
-    ticks = np.unique(np.linspace(0, c - 1, _MOST_RATINGS).round().astype(int))
-    ax.set_yticks(heights[ticks], [text(plain(label), 20) for label in scale.index(ticks)])
-    return heights
+    if study.handling.replicates == "mean-rank":
+        return f"Mean rank of {name}"
+    return value_label(name, study.scale)
 
 
 def _points(ax: Axes, study: Study) -> str:
-    layout, heights = study.layout, _heights(ax, study)
-    for level, n in enumerate(layout.counts):
-        cells = np.flatnonzero(layout.cell_treatment == level)
-        values = heights[layout.run_category[layout.cell_run[cells]]]
-        order = np.argsort(values)
-        passed, drawn = np.cumsum(layout.cell_count[cells][order]), int(min(n, _MOST_DRAWN))
-        y = values[order][np.searchsorted(passed, np.linspace(1, n, drawn).round())]
-        # The golden ratio spreads neighbours apart, and the same way every time.
-        x = level + (np.arange(drawn) * 0.618034 % 1 - 0.5) * min(0.5, 0.1 + drawn / 60)
-        ax.plot(
-            x, y, "o", color=BLUE, markersize=4 if drawn < 200 else 2, alpha=0.7, markeredgewidth=0
-        )
-        ax.hlines(np.median(y), level - 0.33, level + 0.33, color=VERMILION, zorder=3)
-    thinned = (
-        f", {_MOST_DRAWN:,} of each at even steps" if layout.counts.max() > _MOST_DRAWN else ""
+    t = study.layout.n_treatments
+    _, thinned = draw_columns(
+        ax,
+        Observations.of(study.layout, study.scale),
+        category_heights(ax, study.scale),
+        np.arange(t),
+        width=0.8,
+        looks=[(BLUE, "o")] * t,
+        median_colour=VERMILION,
     )
-    return f"Observations{thinned}, and medians"
+    return captions.observations_key(thinned, study.handling, (), SUMMARY)
 
 
 def _lines(ax: Axes, study: Study) -> str:
     if study.pair is None:
-        values, counts = matched_matrix(study.layout, _heights(ax, study)), study.layout.frequency
+        values, counts = (
+            matched_matrix(study.layout, category_heights(ax, study.scale)),
+            study.layout.frequency,
+        )
     else:
         values, counts = as_floats(np.array(study.pair)), study.pair_counts
     order, n = np.lexsort(values), study.layout.all_blocks
     passed = np.cumsum(np.ones(n, int) if counts is None else counts[order])
-    drawn = np.linspace(0, n - 1, min(n, _MOST_DRAWN)).astype(int)
+    drawn = np.linspace(0, n - 1, min(n, MOST_DRAWN)).astype(int)
     values = values[:, order[np.searchsorted(passed, drawn, "right")]]
     # Pairs of ratings would hide one another, so each is nudged sideways.
     x = np.add.outer([0.0, 1.0], (np.arange(values.shape[1]) * 0.618034 % 1 - 0.5) * 0.12)
@@ -146,7 +131,7 @@ def _lines(ax: Axes, study: Study) -> str:
         markeredgewidth=0,
     )
     return "A line joins each pair" + (
-        f", for {_MOST_DRAWN:,} of the {n:,}" if n > _MOST_DRAWN else ""
+        f", for {MOST_DRAWN:,} of the {n:,}" if n > MOST_DRAWN else ""
     )
 
 

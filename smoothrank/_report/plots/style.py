@@ -7,21 +7,26 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from ... import _limits
 from ..._arrays import Array
+from ..._design.spec import Study
 from ..._errors import LimitError
 from ..._followup.pairs.verdicts import Verdicts
 from ..._input.spelling import label_text
 from ..escape import visible
 from ..words.captions import shared_letter
+from ..words.names import at_levels
+from ..words.style import SUMMARY
 
 # Gives axes, on a new figure of this width and height in inches unless the user brought some.
 Canvas: TypeAlias = Callable[[float, float], Axes]
 
 # From Okabe and Ito's palette for colour-blind readers. Lines differ in their dashes too.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
+COLOURS = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 FONT = 9
 # The gid of axes whose figure we made, and so may resize.
 OWN = "smoothrank"
@@ -31,6 +36,38 @@ def text(label: Any, width: int = 200) -> str:
     """A label, wrapped, that matplotlib will not read as mathematics."""
     lines = textwrap.wrap(visible(label_text(label)), width) or [""]
     return "\n".join(lines).replace("$", r"\$")
+
+
+def treatment_label(study: Study) -> str:
+    """The label of the treatments' axis. In a slice, it also says which slice this is."""
+    name = study.spec.treatment or study.spec.response
+    return text(name + at_levels(study.handling.at, SUMMARY), 70 if study.handling.at else 200)
+
+
+def level_names(index: pd.Index) -> list[str]:
+    """Each level of a factor, or each combination of several."""
+    return [", ".join(map(label_text, x if index.nlevels > 1 else [x])) for x in index]
+
+
+def level_legend(
+    ax: Axes, handles: Sequence[Any], names: Sequence[str], factors: list[str]
+) -> None:
+    ax.legend(
+        handles,
+        [f" {x}" for x in names],
+        title=text(", ".join(factors), 30),
+        loc="upper left",
+        bbox_to_anchor=(1, 1),
+        frameon=False,
+        fontsize=FONT,
+        ncols=1 + len(names) // 18,
+    )
+
+
+def wrapped_key(parts: Sequence[str], width: float) -> str:
+    """The lines of a plot's key, wrapped to so many inches."""
+    letters = max(30, int(width * 125 / (FONT - 1)))
+    return "\n".join(text(line, letters) for part in parts for line in part.split("\n"))
 
 
 def letters_key(found: Verdicts) -> str:

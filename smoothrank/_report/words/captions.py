@@ -2,15 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+
 from ..._design.factorial.study import FactorialStudy
+from ..._design.handling import Handling
 from ..._design.quantity import Quantity
 from ..._design.spec import Study
+from ..._fit.analysis import ALPHA
+from ..._followup.pairs.comparisons import Comparisons
 from ..claims.one_factor import topic_of
+from ..claims.pairs import pairs_topic, within_factor
 from ..claims.records import Evidence, Topic
-from ..numbers import journal_p
+from ..numbers import headed, journal_p
 from . import names
 from .apa import adjusted_by, bracket
-from .style import Style
+from .style import SUMMARY, Style
+
+# The largest p-values that get one, two and three stars.
+_STARS = 0.05, 0.01, 0.001
 
 
 def heading(study: Study, quantity: Quantity, style: Style) -> str:
@@ -30,9 +39,8 @@ def of_topic(topic: Topic, style: Style) -> str:
     if quantity.is_place:
         return f"the ranking of {names.number_word(len(factor.levels))} items"
     what = names.response if quantity.kind in ("response", "categories") else names.compared
-    return (
-        f"{what(quantity, style)} by {style.column(factor.name)}{names.adjusted_for(topic, style)}"
-    )
+    limits = names.at_levels(topic.at, style) + names.adjusted_for(topic, style)
+    return f"{what(quantity, style)} by {style.column(factor.name)}{limits}"
 
 
 def factorial_heading(study: FactorialStudy, style: Style) -> str:
@@ -60,6 +68,53 @@ def reversed_scale(quantity: Quantity, what: str, style: Style) -> str:
     )
     name = names.response(quantity, style)
     return f" {what} run opposite to {name}, {why}." if quantity.sign < 0 else ""
+
+
+def observations_key(
+    thinned: int | None, handling: Handling, pooled: Sequence[str], style: Style
+) -> str:
+    """What the points of a plot are. ``pooled`` names the factors that it does not show."""
+    points = "Observations"
+    if handling.collapsed and handling.replicates != "mean-rank":
+        points = f"{headed(handling.replicates)}s of repeats"
+    together = f" at all levels of {names.columns(pooled, style)}" if pooled else ""
+    some = f", {thinned:,} of each at even steps" if thinned else ""
+    return f"{points}{together}{some}, and medians"
+
+
+def brackets_key(found: Comparisons, any_drawn: bool, style: Style = SUMMARY) -> str:
+    """Which pairs have a bracket, and how their p-values were found."""
+    verdicts, how = found.verdicts, adjusted_by(found.verdicts.adjusted.method)
+    within, topic = within_factor(found), pairs_topic(found)
+    where = f" within each level of {names.factor_name(within, style)}" if within else ""
+    if found.term:
+        # The plot shows values, and so a reader might take these for tests of the values.
+        where += names.conditions(topic, style)
+        over = f" over {len(verdicts.reject):,} pairs" if verdicts.adjusted.method != "none" else ""
+        how = f"{how}{over}" if len(verdicts.reject) > 1 else "not adjusted"
+        how = f"from t tests of relative effects, {how}"
+    level = "" if verdicts.alpha == ALPHA else f"at the level {verdicts.alpha:g}"
+    if not any_drawn:
+        return f"No pair differs significantly{where}{bracket(how if found.term else '', level)}"
+    if not verdicts.pairs.every:
+        return f"The p-values{where}{',' if topic.averaged_over else ''} are {how}"
+    return f"Brackets join the pairs that differ{where}{bracket(how, level)}"
+
+
+def stars(test: Evidence, alpha: float) -> str:
+    """The mark that stands for a p-value. It is explained by `stars_key`."""
+    if test.pvalue > alpha:
+        return "ns"
+    return "*" * sum(test.pvalue <= limit for limit in _STARS) or "(*)"
+
+
+def stars_key(marks: Collection[str], alpha: float, sides: str) -> str:
+    """What the stars mean, and any other marks that are used."""
+    parts = [f"{'*' * n} p ≤ {f'{x:g}'.lstrip('0')}" for n, x in enumerate(_STARS, start=1)]
+    level = f"{alpha:g}".lstrip("0")
+    parts = [f"(*) p ≤ {level}", *parts] if "(*)" in marks else parts
+    parts += [f"ns p > {level}"] if "ns" in marks else []
+    return ", ".join(parts) + bracket(sides)
 
 
 def bracket_label(test: Evidence) -> str:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..claims.follow_ups import estimated_quantity
+from ..claims.follow_ups import estimated_at, estimated_quantity
 from ..claims.records import Effect, Factor, Margin, Topic
 from ..numbers import bounded, decimals, fixed, headed, plain
 from . import names, rankings
@@ -15,6 +15,10 @@ from .style import Style
 
 def meaning(about: Mapping[str, Any], style: Style) -> str:
     """What the numbers of a frame of estimates are, from its ``attrs``. It follows "the"."""
+    return _meaning(about, style) + names.at_clause(estimated_at(about), style)
+
+
+def _meaning(about: Mapping[str, Any], style: Style) -> str:
     if "quantity" not in about:
         return str(about["meaning"])
     topic = Topic(estimated_quantity(about), Factor(None, ()), tuple(about["covariates"]))
@@ -114,7 +118,10 @@ def margin_in_words(margin: tuple[float, float]) -> str:
 def margin(claim: Margin, style: Style) -> str:
     by, style = names.introduction(claim.topic.factor, style)
     text = _margin_verdict(claim, style) + _margin_in_points(claim, style)
-    return f"In the comparison {by}, {text}" if by else headed(text)
+    at = names.at_levels(claim.topic.at, style)
+    if by:
+        return f"In the comparison {by}{at}, {text}"
+    return headed(f"{at.lstrip()}, {text}" if at else text)
 
 
 def _margin_in_points(claim: Margin, style: Style) -> str:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from ..._design.factorial.study import FactorialStudy
 from ..._design.spec import FACTORIAL, REPEATED
-from ..._factorial.fit import FactorialFit
+from ..._factorial.effects import FactorialFit
 from ..._messages import counted
 from ..._papers import cite, joined
 from ..numbers import headed
@@ -17,14 +20,15 @@ def of_factorial(fit: FactorialFit, style: Style) -> Iterator[str]:
     study, spec = fit.study, fit.study.spec
     factors = names.columns([factor.name for factor in study.factors], style)
     start = f"{headed(names.compared(study.quantity, style))} was analysed by {factors} with "
-    yield joined(start, _test(fit, style), f", on {counted(spec.nobs, 'observation')}.")
-    yield from methods.handling(study)
+    yield joined(start, test_of(fit, style), f", on {counted(spec.nobs, 'observation')}.")
+    yield from methods.handling(study, style)
     yield from methods.response_steps(study.quantity, study.scale, style)
-    if fit.strata and (lost := spec.n_blocks * len(spec.levels) - spec.nobs):
+    if fit.strata and (lost := study.n_lost_plots):
         yield f"Least squares gave an estimate for {counted(lost, 'lost plot')}."
     for factor in study.factors:
         if factor.scores is not None and len(factor.scores) > 2:
             yield methods.trend_scores(style.column(factor.name), factor.labels, factor.scores)
+    yield from unequal_shares(fit, style)
     ties = ", and ties shared their mean rank" if spec.has_ties else ""
     several = ", and are not adjusted for the number of terms" if len(study.factors) > 1 else ""
     yield (
@@ -33,8 +37,29 @@ def of_factorial(fit: FactorialFit, style: Style) -> Iterator[str]:
     )
 
 
-def _test(fit: FactorialFit, style: Style) -> str:
+def unequal_shares(fit: FactorialFit, style: Style) -> Iterator[str]:
+    """A sentence if the averages over a factor give its levels different weights."""
+    shares = zip(fit.study.factors, fit.level_shares, strict=False)
+    if uneven := [factor.name for factor, own in shares if np.ptp(own) > 1e-12]:
+        yield (
+            f"In averages over {names.columns(uneven, style)}, each level was weighted by its "
+            "number of whole plots."
+        )
+
+
+def rules_for_plots(study: FactorialStudy, style: Style) -> Iterator[str]:
+    """What is done for ``Error(...)``, in words that hold whichever plots a response has lost."""
+    if study.plots is not None:
+        yield "Any lost plot was estimated by least squares."
+    if study.has_whole_plots:
+        outer = names.columns([study.factors[i].name for i in study.between], style)
+        yield f"In averages over {outer}, each level was weighted by its number of whole plots."
+
+
+def test_of(fit: FactorialFit, style: Style, with_count: bool = True) -> str:
+    """The test and its design. The count of the subjects or blocks holds for one response only."""
     study, spec = fit.study, fit.study.spec
+    count = f"{spec.n_blocks:,} " if with_count else ""
     if spec.family == FACTORIAL:
         paper = "Brunner, Konietschke, Pauly and Puri 2017"
         null = "relative effects" if fit.hypothesis == "effects" else "distributions"
@@ -47,15 +72,19 @@ def _test(fit: FactorialFit, style: Style) -> str:
             "the ANOVA-type statistic for repeated measures", "Brunner, Domhof and Langer 2002"
         )
         within = names.columns([study.factors[i].name for i in study.within], style)
-        return joined(test, f", with {within} varying within {spec.n_blocks:,} subjects ({blocks})")
+        return joined(test, f", with {within} varying within {count}subjects ({blocks})")
     paper = "Conover and Iman 1981"
     if study.plots is None:
         test = cite("the F test of an additive analysis of variance of the ranks", paper)
         return joined(test, f", allowing for {blocks}")
+    test = cite("an analysis of variance of the ranks", paper)
     sizes = [" × ".join(style.column(study.factors[i].name) for i in x) for x in study.plots]
     plots = f", with larger plots for {', and for '.join(sizes)}" if sizes else ""
-    tested = ", testing each term against the residual of its own size of plot" if sizes else ""
-    return joined(
-        cite("an analysis of variance of the ranks", paper),
-        f", in {spec.n_blocks:,} blocks ({blocks}){plots}{tested}",
-    )
+    tested = ", testing each term against the residual of its own size of plot"
+    if not study.has_whole_plots:
+        return joined(test, f", in {count}blocks ({blocks}){plots}{tested if sizes else ''}")
+    outer = names.columns([study.factors[i].name for i in study.between], style)
+    design = f"as a split plot with {outer} on {count}whole plots ({blocks}) and no blocks"
+    inner = [x for x, size in zip(sizes, study.plots, strict=True) if len(size) < len(study.within)]
+    plots = f", with subplots for {', and for '.join(inner)}" if inner else ""
+    return joined(test, f", {design}{plots}{tested}")

@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ..._engine.null.tails import BOTH
+from ..._many.cases import Cases
+from ..._many.factorial import ManyFactorial
 from ..._many.fit import ManyFit
 from ..._messages import counted, in_words
 from ..._papers import joined, reworded
 from ..claims import evidence, one_factor
 from ..claims.many import ANY_RESPONSE
 from . import methods, names
+from .factorial_methods import rules_for_plots, test_of
 from .style import Style
 
 _METHODS = {
@@ -66,18 +69,58 @@ def _steps(fit: ManyFit, style: Style) -> Iterator[str]:
         ]
         for sentence in said:
             rows_of.setdefault(sentence, []).extend(rows)
+    return _passages(fit, rows_of, len(fit.tested), style)
+
+
+def of_many_factorial(many: ManyFactorial, style: Style) -> Iterator[str]:
+    n, cases_of = len(many.responses.names), dict[str, list[int]]()
+    factors = names.columns([term[0] for term in many.terms if len(term) == 1], style)
+    by = f", at each level of {names.columns(many.by, style)}" if many.by else ""
+    each = f"Each of {n:,} responses" if n > 1 else "The response"
+    yield f"{each} was analysed by {factors}{by}."
+    for cases in many.cases_by_form():
+        fit = many.fit(cases[0])
+        study, quantity = fit.study, replace(fit.study.quantity, name=ANY_RESPONSE)
+        said = [
+            joined("The terms were tested with ", test_of(fit, style, with_count=False), "."),
+            *study.handling.sentences(study),
+            *methods.response_steps(quantity, None, style),
+            *rules_for_plots(study, style),
+        ]
+        for sentence in said:
+            cases_of.setdefault(sentence, []).extend(cases)
+    yield from _passages(many, cases_of, len(many.fitted), style)
+    if many.settings.handling.missing == "drop-blocks":
+        yield "For each response, a subject or block that was not complete was left out."
+    yield (
+        "Each response was ranked over all its observations, and any ties shared their mean rank. "
+        "Before adjustment, the p-values are from an F approximation."
+    )
+    over = "responses" + (f" and the levels of {names.columns(many.by, style)}" if many.by else "")
+    how = methods.adjusted(
+        many.adjust, over if many.adjust == "none" else f"the {over}", many.alpha
+    )
+    yield joined("The p-values of each term ", how, ".")
+    if len(many.terms) > 1:
+        yield "They were not adjusted for the number of terms."
+
+
+def _passages(
+    cases: Cases, rows_of: dict[str, list[int]], n_tested: int, style: Style
+) -> Iterator[str]:
+    """Sentences, each of which holds for some cases. Those of the same cases make one passage."""
     sentences_of: dict[tuple[int, ...], list[str]] = {}
     for sentence, rows in rows_of.items():
         sentences_of.setdefault(tuple(rows), []).append(sentence)
     for own, sentences in sentences_of.items():
-        if len(own) < len(fit.tested):
+        if len(own) < n_tested:
             first = sentences[0]
-            start = f"For {_responses(fit, own, style)}, {first[0].lower()}"
+            start = f"For {_responses(cases, own, style)}, {first[0].lower()}"
             sentences = [reworded(first, start + first[1:]), *sentences[1:]]
         yield joined(*sentences, joint=" ")
 
 
-def _responses(fit: ManyFit, rows: tuple[int, ...], style: Style) -> str:
+def _responses(cases: Cases, rows: tuple[int, ...], style: Style) -> str:
     """The responses of some rows, each once whatever its levels of ``by``."""
-    each = sorted({row // len(fit.parts) for row in rows})
-    return in_words([style.column(str(fit.responses.names[i])) for i in each], 12)
+    each = sorted({row // len(cases.keys) for row in rows})
+    return in_words([style.column(str(cases.responses.names[i])) for i in each], 12)

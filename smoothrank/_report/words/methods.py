@@ -25,10 +25,11 @@ from ..._messages import counted, in_words
 from ..._papers import cite, joined
 from ..claims import evidence, one_factor
 from ..claims.pairs import pair_verdicts
-from ..claims.paragraph import effect
+from ..claims.paragraph import effect, one_slice
 from ..claims.records import Direction, Effect, OneShare, Tested, Trend
 from ..numbers import headed, plain
 from . import names
+from .sentences import sentence
 from .style import Style
 
 _ADJUSTMENTS = {
@@ -55,7 +56,7 @@ def of_fit(analysis: Analysis, style: Style) -> Iterator[str]:
     said = study.matched_pairs or kind_of(analysis).mann_whitney or study.nominal
     if known and known.exact and not said:
         yield f"Here that is {known.name}."
-    yield from handling(study)
+    yield from handling(study, style)
     yield from response_steps(study.quantity, study.plain.scale, style)
     yield from test_steps(analysis, style)
     claim = one_factor.headline(analysis, test)
@@ -137,7 +138,7 @@ def among(study: Study, style: Style) -> str:
     return f"{levels} in {count} ({style.column(spec.block)}; {size})"
 
 
-def handling(study: Study | FactorialStudy) -> Iterator[str]:
+def handling(study: Study | FactorialStudy, style: Style) -> Iterator[str]:
     """What became of the rows before the test."""
     spec = study.spec
     yield from study.handling.steps
@@ -152,6 +153,7 @@ def handling(study: Study | FactorialStudy) -> Iterator[str]:
     if isinstance(study, Study) and (unused := spec.n_blocks - study.compared.spec.n_blocks):
         yield f"The test could not use {counted(unused, 'block')} with one treatment only."
     yield from study.handling.sentences(study)
+    yield from (sentence(claim, style) for claim in one_slice(study.handling))
 
 
 def response_steps(quantity: Quantity, scale: Scale | None, style: Style) -> Iterator[str]:

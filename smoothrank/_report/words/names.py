@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..._design.quantity import UNNAMED, Quantity
 from ..._input.spelling import label_text
@@ -188,13 +189,31 @@ def columns(names: Sequence[str], style: Style) -> str:
     return in_words(list(map(style.column, names)), 12)
 
 
+def at_levels(at: Sequence[tuple[str, Any]], style: Style) -> str:
+    """Such as " at week 12 and site north"; nothing for no levels."""
+    levels = [named(Factor(name, (level,)), [0], style) for name, level in at]
+    return f" at {in_words(levels)}" if levels else ""
+
+
+def at_clause(at: Sequence[tuple[str, Any]], style: Style) -> str:
+    """The same after a comma."""
+    return f",{at_levels(at, style)}" if at else ""
+
+
 def adjusted_for(topic: Topic, style: Style) -> str:
     return f", adjusted for {columns(topic.adjusted_for, style)}" if topic.adjusted_for else ""
 
 
+def term(factors: Sequence[str], style: Style) -> str:
+    """A main effect or an interaction, from the names of its factors."""
+    return (
+        f"the {'interaction' if len(factors) > 1 else 'main effect'} of {columns(factors, style)}"
+    )
+
+
 def conditions(topic: Topic, style: Style) -> str:
     """The clauses that limit a claim. A paper has a sentence of its own about repeats."""
-    text = adjusted_for(topic, style)
+    text = at_clause(topic.at, style) + adjusted_for(topic, style)
     if topic.uneven_blocks:
         text += f", allowing for {style.column(topic.uneven_blocks)}"
     if topic.averaged_over:

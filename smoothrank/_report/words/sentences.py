@@ -268,7 +268,8 @@ def _extremes(claim: claims.Extremes, style: Style) -> str:
     quantity = claim.topic.quantity
     falls = f", which falls as {names.response(quantity, style)} rises"
     return (
-        f"In this sample, {subject(claim.topic, style)} {style.be} {order}, by {claim.basis}"
+        f"In this sample{names.at_clause(claim.topic.at, style)}, {subject(claim.topic, style)} "
+        f"{style.be} {order}, by {claim.basis}"
         f"{falls if quantity.falling_scores and quantity.sign < 0 else ''}."
     )
 
@@ -305,8 +306,7 @@ def _terms(claim: claims.Terms, style: Style) -> str:
         other = "" if claim.every else "other "
         return f"No {other}main effect or interaction was significant{table}."
     listed = [
-        f"the {'interaction' if len(factors) > 1 else 'main effect'} of "
-        f"{names.columns(factors, style)}{quoted(test, style) if tested else ''}"
+        f"{names.term(factors, style)}{quoted(test, style) if tested else ''}"
         for factors, test in claim.terms
     ]
     verdict = f"{be} not significant" if tested else "could not be tested"
@@ -354,6 +354,17 @@ def _approximate(claim: claims.Approximate, style: Style) -> str:
 
 
 @sentence.register
+def _one_slice(claim: claims.OneSlice, style: Style) -> str:
+    factors = in_words([style.column(name) for name, _ in claim.at], last="or")
+    complete = " They came from the subjects or blocks that were complete in the whole study."
+    return (
+        f"Only the observations{names.at_levels(claim.at, style)} {style.verb('are', 'were')} "
+        f"ranked and analysed here.{complete if claim.complete_only else ''} The p-values and "
+        f"intervals are not adjusted for analyses at other levels of {factors}."
+    )
+
+
+@sentence.register
 def _power(claim: claims.Power, style: Style) -> str:
     text = (
         f"With {claim.size}, the test {style.be} significant at {claim.alpha:g} in "
@@ -366,16 +377,17 @@ def _power(claim: claims.Power, style: Style) -> str:
 
 @sentence.register
 def _many(claim: claims.ManyVerdicts, style: Style) -> str:
+    of_term = f" of {names.term(claim.term, style)}" if claim.term else ""
     if not claim.n_tests:
-        return "No response could be tested."
+        return f"No response has a test{of_term}." if of_term else "No response could be tested."
     n = claim.n_significant
     some, be = names.how_many(n, claim.n_tests), style.be if n < 2 else style.verb("are", "were")
     how = bracket("one-sided" if claim.one_sided else "", adjusted_by(claim.adjustment))
-    verdict = f"Of {claim.n_tests:,} tests, {some} {be}"
+    verdict = f"Of {claim.n_tests:,} tests{of_term}, {some} {be}"
     if claim.n_tests == 1:
-        verdict = f"The only test {be}{'' if n else ' not'}"
+        verdict = f"The only test{of_term} {be}{'' if n else ' not'}"
     said = [f"{verdict} significant at the level {claim.alpha:g}{how}."]
-    if not n and not style.paper:
+    if not (n or style.paper or claim.term):
         said.append("That does not show that nothing differs.")
     if n > (shown := sum(len(responses) for _, responses in claim.groups)):
         said.append(f"The {shown} with the smallest p-values follow.")

@@ -1,0 +1,90 @@
+"""What all results of many responses share. A case is one response at one level of ``by``."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._errors import SmoothRankError
+from .._input.source import find_column
+from .._input.spelling import label_text
+from .._messages import in_words, listing, show
+from .responses import Responses
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """The cases run over the responses, and inside each over the ``keys``, the levels of ``by``.
+
+    ``groups`` has the rows of each key.
+    """
+
+    by: tuple[str, ...]
+    keys: Sequence[tuple[Any, ...]]
+    groups: Sequence[Responses]
+
+    @property
+    def responses(self) -> Responses:
+        return self.groups[0]
+
+    @cached_property
+    def index(self) -> pd.Index:
+        names, keys = self.responses.names, self.keys
+        if not self.by:
+            return names
+        coded = [
+            pd.Index(level, tupleize_cols=False).factorize()
+            for level in map(list, zip(*keys, strict=True))
+        ]
+        return pd.MultiIndex(
+            [names, *(labels for _, labels in coded)],
+            [
+                np.repeat(np.arange(len(names)), len(keys)),
+                *(np.tile(codes, len(names)) for codes, _ in coded),
+            ],
+            names=["response", *self.by],
+        )
+
+    def form(self, case: int) -> tuple[Any, ...]:
+        """What the formula does to a response. Those of one form share their methods."""
+        x = self.responses.terms[self.responses.term[case // len(self.keys)]].response
+        return x.reverse, x.classes, x.spread, x.halves, getattr(x.value, "levels", None)
+
+    def label(self, case: int, title: Callable[[str], str] = str) -> str:
+        return self.named(self.index[case], title)
+
+    def listed(self, cases: Any, most: int = 6) -> str:
+        """The first few of some cases, and a count of the rest."""
+        labels = [self.label(case) for case in cases[: most + 1]]
+        return in_words([*labels, *[""] * (len(cases) - len(labels))], most)
+
+    def named(self, key: Any, title: Callable[[str], str] = str) -> str:
+        """A key of the index, as text. ``title`` gives what to call a column."""
+        name, *at = key if self.by else [key]
+        # A profile's row for a category is 'column: category'.
+        column, colon, category = label_text(name).partition(": ")
+        name = title(column) + colon + category
+        return f"{name} ({', '.join(map(label_text, at))})" if at else name
+
+    def rows_of(self, response: Any) -> Array:
+        names = self.responses.names
+        i = names.get_loc(response) if response in names else find_column(response, names.tolist())
+        return i * len(self.keys) + np.arange(len(self.keys))
+
+    def row_of(self, key: Any) -> int:
+        if not self.by:
+            return int(self.rows_of(key)[0])
+        if not isinstance(key, tuple) or len(key) != 1 + len(self.by):
+            raise SmoothRankError(
+                f"With by={listing(self.by)}, give the response and the level, as in "
+                f"many[{', '.join(map(show, self.index[0]))}]."
+            )
+        if key[1:] not in self.keys:
+            raise SmoothRankError(f"There is no level {listing(key[1:])} of {listing(self.by)}.")
+        return int(self.rows_of(key[0])[self.keys.index(key[1:])])

@@ -1,0 +1,242 @@
+"""Tests every term of a design with several factors, for every response."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._arrays import Array
+from .._design.factorial.study import factorial_study
+from .._design.spec import Origin
+from .._engine.null.tails import Progress
+from .._errors import DataError, SmoothRankError
+from .._factorial.effects import FactorialFit
+from .._factorial.fit import fit_factorial
+from .._factorial.notes import has_small_cells, overlap_notes, strong_parts
+from .._factorial.tests import Test, term_tests
+from .._fit.doubt import could_change, own_levels
+from .._followup.pairs.multiplicity import adjusted_pvalues
+from .._notes import Note, gravest_first
+from .by import split
+from .cases import Cases
+from .headlines import why_untested
+from .notes import OWN_ROWS, adjustment_notes, own_notes, untested_notes
+from .options import ManyOptions
+from .responses import read_responses
+from .shared import Settings
+
+_NO_VARIANCE = "Every subject shows the same pattern of ranks, so this term has no test."
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What is kept of one case's fit. If it has no ``tests``, ``reason`` says why.
+
+    Cases with the same ``design`` were analysed by the same method.
+    """
+
+    nobs: int
+    reason: str = ""
+    tests: tuple[Test, ...] = ()
+    strata: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    small_cells: bool = False
+    design: tuple[Any, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class ManyFactorial(Cases):
+    """The rows of ``table`` are the cases, and inside each the formula's terms."""
+
+    settings: Settings
+    adjust: str
+    alpha: float
+    outcomes: list[Outcome]
+    table: pd.DataFrame
+    notes: tuple[Note, ...]
+
+    @property
+    def terms(self) -> list[tuple[str, ...]]:
+        """Each term, as the names of its factors."""
+        return _terms(self)
+
+    @property
+    def tested(self) -> Array:
+        """The rows of the table that have a p-value."""
+        return np.flatnonzero(self.table["pvalue"].notna())
+
+    @property
+    def fitted(self) -> list[int]:
+        """The cases that could be fitted."""
+        return [case for case, outcome in enumerate(self.outcomes) if outcome.tests]
+
+    @property
+    def origin(self) -> Origin:
+        numbers = self.table["statistic"].to_numpy(np.float32)
+        return Origin.of(self.responses.text, "many responses", numbers)
+
+    def by_term(self, column: str) -> Array:
+        """A column of the table, as terms x cases."""
+        return self.table[column].to_numpy().reshape(len(self.outcomes), -1).T
+
+    def cases_by_form(self) -> list[list[int]]:
+        """The fitted cases, in groups that have the same design and the same form of response."""
+        groups: dict[tuple[Any, ...], list[int]] = {}
+        for case in self.fitted:
+            groups.setdefault((self.outcomes[case].design, self.form(case)), []).append(case)
+        return list(groups.values())
+
+    def fit(self, case: int) -> FactorialFit:
+        return _fit(self, case, self.settings)
+
+
+def fit_factorial_responses(
+    formula: Any, data: Any, asked: ManyOptions, settings: Settings, progress: Progress
+) -> ManyFactorial:
+    if asked.adjust == "maxt":
+        raise SmoothRankError(
+            "adjust='maxt' needs permutations, which a design with several factors does not have. "
+            "Use adjust='holm', or 'fdr_bh' for many responses."
+        )
+    responses = read_responses(formula, data, asked.by or (), settings.handling)
+    handling = settings.handling.for_formula(responses.terms[0], responses.source)
+    settings = replace(settings, handling=handling)
+    keys, groups, notes = split(responses, asked.by or ())
+    cases, outcomes, failures = Cases(asked.by or (), keys, groups), list[Outcome](), []
+    with progress("testing", len(cases.index)) as tick:
+        for case in range(len(cases.index)):
+            try:
+                outcomes.append(_outcome(_fit(cases, case, settings)))
+            except DataError as error:
+                i, part = divmod(case, len(keys))
+                outcomes.append(Outcome(*why_untested(groups[part], i, settings, error)))
+                failures.append(str(error))
+            tick(1)
+    if len(failures) == len(outcomes):
+        raise DataError(f"No response could be tested. For {cases.label(0)}: {failures[0]}")
+    return ManyFactorial(
+        by=cases.by,
+        keys=keys,
+        groups=groups,
+        settings=settings,
+        adjust=asked.adjust,
+        alpha=asked.alpha,
+        outcomes=outcomes,
+        table=_table(cases, outcomes, asked),
+        notes=(*responses.notes, *notes),
+    )
+
+
+def _terms(cases: Cases) -> list[tuple[str, ...]]:
+    formula = cases.responses.terms[0]
+    return [tuple(formula.treatment[i].column for i in term) for term in formula.terms]
+
+
+def _fit(cases: Cases, case: int, settings: Settings) -> FactorialFit:
+    i, part = divmod(int(case), len(cases.keys))
+    study = factorial_study(*cases.groups[part].one(i), settings.handling)
+    settings.options.check_for_factors(study)
+    return fit_factorial(study, settings.options.hypothesis)
+
+
+def _outcome(fit: FactorialFit) -> Outcome:
+    study, tests = fit.study, term_tests(fit)
+    return Outcome(
+        nobs=study.spec.nobs,
+        tests=tuple(tests),
+        strata=tuple(x.name for test in tests if (x := fit.stratum(test.term))),
+        notes=(*study.notes, *overlap_notes([x for x in tests if x.statistic == x.statistic])),
+        small_cells=has_small_cells(fit),
+        design=(study.spec.family, study.within, study.handling.collapsed),
+    )
+
+
+def _table(cases: Cases, outcomes: list[Outcome], asked: ManyOptions) -> pd.DataFrame:
+    names = [":".join(term) for term in _terms(cases)]
+    numbers = np.full((4, len(outcomes), len(names)), np.nan)
+    strata = np.full(numbers.shape[1:], "", dtype=object)
+    reasons = np.array([[outcome.reason] * len(names) for outcome in outcomes], dtype=object)
+    for case, outcome in enumerate(outcomes):
+        for j, test in enumerate(outcome.tests):
+            numbers[:, case, j] = test.statistic, test.df_num, test.df_denom, test.pvalue
+            reasons[case, j] = _NO_VARIANCE if np.isnan(test.statistic) else ""
+        strata[case, : len(outcome.strata)] = outcome.strata
+    adjusted = np.full_like(numbers[3], np.nan)
+    for pvalues, own in zip(numbers[3].T, adjusted.T, strict=True):
+        if (tested := ~np.isnan(pvalues)).any():
+            own[tested] = adjusted_pvalues(pvalues[tested], asked.adjust, asked.alpha)
+    columns = {
+        "nobs": np.repeat([outcome.nobs for outcome in outcomes], len(names)),
+        **dict(zip(("statistic", "df_num", "df_denom", "pvalue"), numbers, strict=True)),
+        "pvalue_adjusted": adjusted,
+        "reject": adjusted <= asked.alpha,
+        "note": reasons,
+        **({"stratum": strata} if strata.any() else {}),
+    }
+    # Levels in their own order keep pandas from warning that the index is not sorted.
+    outer = cases.index if cases.by else pd.MultiIndex([cases.index], [range(len(outcomes))])
+    index = pd.MultiIndex(
+        [*outer.levels, pd.Index(names)],
+        [*(np.repeat(x, len(names)) for x in outer.codes), np.tile(range(len(names)), len(outer))],
+        names=[*cases.index.names, "term"],
+    )
+    return pd.DataFrame({name: x.ravel() for name, x in columns.items()}, index)
+
+
+def factorial_notes(many: ManyFactorial) -> tuple[Note, ...]:
+    fitted = many.fitted
+    whose: dict[Note, list[int]] = {}
+    for case in fitted:
+        for note in many.outcomes[case].notes:
+            whose.setdefault(note, []).append(case)
+    common = [note for note, cases in whose.items() if len(cases) == len(fitted)]
+    own = own_notes(many, {note: cases for note, cases in whose.items() if note not in common})
+    sizes = {(case % len(many.keys), many.outcomes[case].nobs) for case in fitted}
+    uneven = len(sizes) > len({part for part, _ in sizes})
+    dropped = any(note.code == "dropped-rows" and note not in common for note in whose)
+    reasons = np.array([outcome.reason for outcome in many.outcomes], dtype=object)
+    return gravest_first(
+        [
+            *many.notes,
+            *common,
+            *own,
+            *([OWN_ROWS] if uneven or dropped else []),
+            *untested_notes(many, reasons),
+            *_term_notes(many),
+            *adjustment_notes(many.adjust, many.alpha, len(many.tested), by_term=True),
+        ]
+    )
+
+
+def _term_notes(many: ManyFactorial) -> Iterator[Note]:
+    small = np.array([outcome.small_cells for outcome in many.outcomes])
+    fitted = np.array([bool(outcome.tests) for outcome in many.outcomes])
+    columns = (many.by_term(x) for x in ("pvalue", "pvalue_adjusted", "reject"))
+    for j, (pvalue, adjusted, reject) in enumerate(zip(*columns, strict=True)):
+        name = ":".join(many.terms[j])
+        if len(cases := np.flatnonzero(np.isnan(pvalue) & fitted)):
+            yield Note(
+                "untested-term",
+                f"There is no test of {name} for {many.listed(cases)}, which is left out of that "
+                f"term's adjustment. {_NO_VARIANCE}",
+            )
+        rejected = ((x, list(many.outcomes[x].tests)) for x in np.flatnonzero(reject))
+        if additive := [case for case, tests in rejected if strong_parts(tests[j], tests)]:
+            yield Note(
+                "rank-interaction",
+                f"For {many.listed(additive)}, do not report {name} as an interaction in the "
+                "response's units: an interaction on ranks need not be one on the raw scale. To "
+                "judge that, compare the cells' medians in many[name].describe().",
+            )
+        doubted = small & reject & could_change(pvalue, own_levels(pvalue, adjusted, many.alpha))
+        if doubted.any():
+            yield Note(
+                "small-sample",
+                f"The cells are small, so the p-value of {name} may be too small for "
+                f"{many.listed(np.flatnonzero(doubted))}. Report that as weak evidence, which a "
+                "larger study should confirm.",
+            )

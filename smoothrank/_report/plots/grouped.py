@@ -1,0 +1,79 @@
+"""The observations of several factors, in grouped columns, with medians and any brackets."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..._factorial.effects import FactorialFit
+from ..._factorial.pairs import Grouping
+from ..._factorial.tables import level_index
+from ..._followup.pairs.comparisons import Comparisons
+from ..words import captions
+from ..words.style import SUMMARY
+from .brackets import Brackets, Marks
+from .points import category_heights, draw_columns, value_label
+from .style import (
+    COLOURS,
+    FONT,
+    Canvas,
+    check_size,
+    inches,
+    label_x_axis,
+    level_legend,
+    level_names,
+    longest,
+    open_frame,
+    text,
+    wrapped_key,
+)
+
+# The share of a group's width that its columns take; and the least inches for a column.
+_FILLED, _COLUMN = 0.8, 0.3
+
+
+def grouped_plot(
+    fit: FactorialFit, grouping: Grouping, pairs: Comparisons | None, marks: Marks, canvas: Canvas
+) -> Axes:
+    """With ``marks``, the brackets of ``pairs`` stand over the columns that they compare."""
+    study, data = fit.study, fit.study.responses
+    along, inside = (
+        (grouping.groups, grouping.columns) if grouping.groups else (grouping.columns, ())
+    )
+    labels = level_names(level_index(study, along))
+    names = [text(x, 30) for x in level_names(level_index(study, inside))] if inside else [""]
+    m, k = len(labels), len(names)
+    check_size(m * k, "cells")
+    brackets = Brackets.of_pairs(pairs, marks) if pairs and marks else None
+    widest = longest(["", *(label for *_, label in (brackets.pairs if brackets else ()))]) + 0.2
+    group = max(k * _COLUMN / _FILLED, 0.8, widest)
+    ax = canvas(float(np.clip(1.2 + m * group, 5.5, 24)) + longest(names), 4.6)
+    open_frame(ax)
+
+    x = np.add.outer(np.arange(m), (np.arange(k) - (k - 1) / 2) * _FILLED / k).ravel()
+    column_of_cell = (fit.means((*along, *inside)) > 0).argmax(axis=0)
+    looks = list(zip(range(k), cycle(COLOURS[:-1]), cycle("os^Dv"))) * m
+    points, thinned = draw_columns(
+        ax,
+        replace(data, treatment=column_of_cell[data.treatment]),
+        category_heights(ax, data.scale),
+        x,
+        width=_FILLED / k,
+        looks=[(colour, marker) for _, colour, marker in looks],
+        median_colour="black",
+    )
+    ax.set(xlim=(-0.5, m - 0.5), xlabel=text(", ".join(study.factors[i].name for i in along), 70))
+    ax.set_ylabel(text(value_label(study.quantity.name, data.scale), 40))
+    if inside:
+        level_legend(ax, points[:k], names, [study.factors[i].name for i in inside])
+    label_x_axis(ax, np.arange(m), labels, m)
+    pooled = study.other_factors((*along, *inside))
+    about = [captions.observations_key(thinned, study.handling, pooled, SUMMARY)]
+    key = wrapped_key([*about, *([brackets.key] if brackets else [])], inches(ax)[0])
+    ax.set_title(key, loc="left", fontsize=FONT - 1, pad=8)
+    if brackets:
+        brackets.draw(ax, x)
+    return ax
