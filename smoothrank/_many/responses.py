@@ -131,7 +131,8 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
                 "With '. ~ 1', name the responses: freq_weights does not go with '.'."
             )
         wanted = wanted or [str(labels[0])]
-        codes = data.attrs.get(FILE_FACTS, {}).get("codes", {})
+        facts = data.attrs.get(FILE_FACTS, {})
+        codes, lost = facts.get("codes", {}), facts.get("lost_order", ())
         of_the_file = file_notes(data, labels) if FILE_FACTS in data.attrs else ()
         subjects = (data.columns[i] for i in subject_columns(data.columns))
         named_too = {x.casefold() for x in (*used, *own)}
@@ -144,7 +145,8 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
         more = more if source.rows is None else more.iloc[source.rows]
         hidden = (x for x in of_the_file if x.code == "hidden-rows" and x not in source.notes)
         source = replace(source, codes={**codes, **source.codes}, notes=(*source.notes, *hidden))
-        source = replace(source, counts=unused, ranked_counts=ranked)
+        lost = [*source.lost_order, *lost]
+        source = replace(source, counts=unused, ranked_counts=ranked, lost_order=lost)
     source = replace(source.detached(), place=source.place)
 
     frame = pd.DataFrame({i: source.columns[str(terms[i].response.value)].array for i in bare})
@@ -161,9 +163,9 @@ def read_responses(text: Any, data: Any, by: Sequence[str], handling: Handling) 
         term = np.append(term, np.full(len(labels), dots[0]))
         kinds, names = np.append(kinds, more_kinds), names.append(labels) if named else labels
         frame = pd.concat([frame, more.reset_index(drop=True)], axis=1) if bare else more
-    if source.codes:
-        # The kernel would pass over a labelled code among the numbers, which may need a note.
-        kinds[headers.isin(list(source.codes))] = "O"
+    if source.codes or source.lost_order:
+        # The kernel would pass over a labelled code or a lost order, which may need a note.
+        kinds[headers.isin([*source.codes, *source.lost_order])] = "O"
     if not len(frame.columns):
         frame = pd.DataFrame(index=range(len(source)))
     if len(names.array.unique()) < len(names):

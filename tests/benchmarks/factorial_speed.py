@@ -54,9 +54,23 @@ def against_statsmodels():
     )
 
 
+def against_a_loop(n_rows, n_responses):
+    formula, data = visits(n_rows)
+    values = pd.DataFrame(np.random.default_rng(0).normal(size=(n_rows, n_responses)))
+    data, right = data.drop(columns="y").join(values.add_prefix("y")), formula.removeprefix("y")
+    ours, loop = race(
+        lambda: sr.fit_many(f".{right}", data).table,
+        lambda: [sr.fit(f"y{i}{right}", data).anova for i in range(n_responses)],
+        rounds=5,
+    )
+    return ratio_row(
+        f"fit_many, {n_responses:,} responses of {n_rows:,} rows", ours, "a loop over fit", loop
+    )
+
+
 if __name__ == "__main__":
     machine("statsmodels")
-    show(SPEEDS, [against_statsmodels()])
+    show(SPEEDS, [against_statsmodels(), against_a_loop(120, 300), against_a_loop(60_000, 30)])
     jobs = [
         ("3 x 4 cells", "cells", 10**6),
         ("2 arms x 6 visits", "visits", 600_000),

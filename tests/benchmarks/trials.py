@@ -101,6 +101,28 @@ def plots(rng, law, r, strip, lost):
                 )
 
 
+def trays(rng, law, sizes, lost):
+    """Whole plots that are not in blocks. Each factor is tested while the other has an effect."""
+    levels = np.repeat(np.arange(3), sizes)
+    tray, b = np.indices((len(levels), 4)).reshape(2, -1)
+    of, a = f"trays, {'some' if lost else 'no'} lost plots", levels[tray]
+    for null, other in "ab", "ba":
+        effect = 0.8 * (a - 1) if null == "b" else 0.5 * (b - 1.5)
+        y = responses(law, rng, 0.7 * rng.normal(size=len(levels))[tray] + effect)
+        y[rng.choice(len(y), lost, replace=False)] = np.nan
+        with contextlib.suppress(sr.DataError):
+            result = sr.fit("y ~ a * b + Error(tray)", {"y": y, "a": a, "b": b, "tray": tray})
+            anova, row = result.anova["pvalue"], result.effects(null).iloc[0]
+            yield f"{of}: size of {null}", anova[null] <= 0.05
+            yield f"{of}: size of a:b, with an effect of {other}", anova["a:b"] <= 0.05
+            yield f"{of}: coverage of an effect of {null}", row["lower"] <= 0.5 <= row["upper"]
+            for within in None, other:
+                yield (
+                    f"{of}: any pair of {null}" + f" within {other}" * bool(within),
+                    result.pairwise(null, within=within).table["reject"].any(),
+                )
+
+
 def field_power(rng):
     data = field(rng, "rated", 3, False, 0.8, 0.3)
     for right in "+ Error(block/a)", "| block":
@@ -117,6 +139,13 @@ SETTINGS = [
     *((plots, (*x, 0)) for x in itertools.product(SKEWED_OR_RATED, (3, 6), (False, True))),
     *((plots, (law, 4, False, 4)) for law in SKEWED_OR_RATED),
     (field_power, ()),
+]
+TRAYS = [
+    *(
+        (trays, (*x, 0))
+        for x in itertools.product(SKEWED_OR_RATED, ((3,) * 3, (6,) * 3, (2, 3, 7)))
+    ),
+    *((trays, (law, (4,) * 3, 4)) for law in SKEWED_OR_RATED),
 ]
 
 
@@ -151,4 +180,4 @@ def speed():
 
 
 if __name__ == "__main__":
-    speed() if sys.argv[1:] == ["speed"] else simulate(SETTINGS)
+    speed() if sys.argv[1:] == ["speed"] else simulate([*SETTINGS, *TRAYS])

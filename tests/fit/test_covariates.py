@@ -216,3 +216,5 @@ def test_the_limit_on_covariates():
         for count in 101, 8000:
             with pytest.raises(sr.LimitError, match=f"{count:,} covariates; the limit is 100"):
                 fit(f"y ~ g + covariate({', '.join(names[1:count])}) + covariate(x0)", data)
+    with pytest.raises(sr.DataError, match="29 covariates, and the observations have only 29"):
+        sr.fit(f"y ~ g + covariate({', '.join(names[:29])})", data[:30])

@@ -194,3 +194,40 @@ def test_a_link_that_leads_nowhere(linked):
     (linked.parent / "far/2.parquet").unlink()
     with pytest.raises(sr.DataError, match=r"2\.parquet.*repair the link"):
         sr.read(linked)
+
+
+@pytest.mark.parametrize("kind", [pa.float32(), pa.decimal128(4, 2)])
+def test_a_number_stays_tied_with_itself_in_a_part_of_another_type(kind, tmp_path):
+    values = pa.array(["0.1", "0.7", "1.15"])
+    as_folder([pa.table({"y": values.cast(x)}) for x in (pa.float64(), kind)], tmp_path)
+    assert list(sr.read(tmp_path)["y"]) == [0.1, 0.7, 1.15] * 2
+
+
+@pytest.mark.parametrize(
+    "scale", [["C", "B", "A"], ["3 - Poor", "2 - Fair", "1 - Good"], ["3", "2", "1"]]
+)
+def test_a_lost_order_is_not_guessed_from_the_labels(scale, tmp_path):
+    pq.write_table(table(scale * 2, scale), tmp_path / "x.parquet", use_dictionary=False)
+    frame = sr.read(tmp_path / "x.parquet").assign(x=range(6))
+    for formula in "y ~ g", "C(y, ordered) ~ g", "x ~ C(y, ordered)", "x ~ g + covariate(y)":
+        with pytest.raises(sr.DataError, match="does not state one order"):
+            sr.fit(formula, frame)
+
+
+def test_an_order_that_parquet_does_not_store(tmp_path):
+    y = pd.Categorical([30, 10, 20] * 2, [30, 10, 20], ordered=True)
+    frame = pd.DataFrame({"y": y, "z": y[::-1], "x": range(6), "g": ARMS})
+    frame.to_parquet(path := tmp_path / "x.parquet")
+    frame.assign(y=y.rename_categories(list("CAB"))).to_parquet(
+        tmp_path / "f", partition_cols=["y"]
+    )
+    for result in [
+        *(sr.fit(formula, path) for formula in ("y ~ g", "x ~ y", "x ~ C(y, ordered)")),
+        sr.fit("C(y, ordered) ~ g", tmp_path / "f"),
+        sr.fit_many("x + y ~ g", path),
+        sr.fit_many(". - z ~ g", path, adjust="maxt", n_resamples=19, rng=0),
+        sr.SmoothRank.from_wide(path, columns=["y", "x"]).fit(),
+    ]:
+        assert "'y' was ordered when it was saved" in notes_of(result)["lost-order"]
+    for formula in "x ~ g | y", "C(y) ~ g", "C(y, ordered, levels=[30, 10, 20]) ~ g":
+        assert "lost-order" not in notes_of(sr.fit(formula, path))

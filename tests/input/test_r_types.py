@@ -28,12 +28,12 @@ UNREAD = {
     "month": "class 'yearmon'",
     "survival": "class 'Surv'.*censored",
     "broken_down": "class 'POSIXlt'.*as.POSIXct",
-    "listed": "is a list.*unlist",
+    "listed": "is a list.*sapply",
     "complex": "complex numbers.*Mod",
     "matrix": r"is a matrix.*do.call\(data.frame",
     "frame": r"a data frame with columns.*do.call\(data.frame",
     "own": "class 'scaled_by'.*as.numeric",
-    "own_factor": "class 'coded'.*as.character",
+    "own_factor": "class 'coded'.*<- factor",
 }
 
 
@@ -204,3 +204,8 @@ def test_texts_that_r_has_not_yet_made_count_too(monkeypatch):
         sr.read(io.BytesIO(content))
     monkeypatch.setattr(_limits, "R_OBJECTS", 500)
     assert np.shape(sr.read(io.BytesIO(content))) == (60, 6)
+
+
+def test_the_frame_inside_a_fitted_model_is_named_as_such():
+    note = notes_of(sr.fit("y ~ x", FILES / "lm.rds"))["sheet-chosen"]
+    assert "class 'lm', and its part 'model' was read" in note

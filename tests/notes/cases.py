@@ -190,6 +190,15 @@ case(
     ).fit(),
     "crossover",
 )
+
+
+def ordered_numbers(on):
+    y, file = pd.Categorical([3, 1, 2, 2], [3, 2, 1], ordered=on), io.BytesIO()
+    pd.DataFrame({"y": y, "g": list("aabb")}).to_parquet(file)
+    return sr.fit("y ~ g", sr.read(io.BytesIO(file.getvalue())))
+
+
+case("lost-order", ordered_numbers, "levels=[...]")
 case("sheet-chosen", lambda on: workbook(sheets=1 + on))
 
 

@@ -1,0 +1,154 @@
+"""Error(tray), where a factor is constant in each tray; and a block that is also a term."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from scipy import stats
+
+import smoothrank as sr
+
+from ..designs import notes_of, seeds, words
+from ..input.test_packages import FILES
+from ..oracle.test_trials_against_r import TWO
+from ..sentences.texts import report
+
+R = json.loads((Path(__file__).parents[1] / "oracle/whole_plots.json").read_text(encoding="utf-8"))
+PLOTS = pd.DataFrame(R["data"])
+ONE = PLOTS[PLOTS["c"] == "1"].reset_index(drop=True)
+SCORED = ONE.assign(score=(ONE["y"].rank() - 0.5) / len(ONE))
+FORMULA = "y ~ a * b + Error(tray)"
+
+
+@pytest.mark.parametrize("case", R["fits"], ids=lambda case: case["right"])
+def test_against_aov(case):
+    data = PLOTS if " c " in case["right"] else ONE
+    result = sr.fit(f"y ~ {case['right']}", data.sample(frac=1, random_state=0))
+    expected = pd.DataFrame(case["anova"]).set_index("term")
+    assert result.design.family == "strata"
+    pd.testing.assert_frame_equal(
+        result.anova,
+        expected,
+        check_like=True,
+        check_dtype=False,
+        check_index_type=False,
+        rtol=1e-9,
+    )
+
+
+def test_lost_subplots():
+    result = sr.fit(FORMULA, ONE.drop(R["lost"]["rows"]))
+    row = result.anova.loc["a:b"]
+    assert row["statistic"] == pytest.approx(R["lost"]["statistic"], rel=1e-7)
+    assert row["df_denom"] == R["lost"]["df"]
+    assert "5 lost plots of 120" in notes_of(result)["lost-plots"]
+    assert "an estimate for 5 lost plots" in report(result).methods
+    whole = sr.fit(FORMULA, ONE.drop(R["lost"]["rows"]), missing="drop-blocks")
+    kept = ONE[~ONE["tray"].isin(ONE["tray"][R["lost"]["rows"]])]
+    pd.testing.assert_frame_equal(whole.anova, sr.fit(FORMULA, kept).anova)
+    assert "lost-plots" not in notes_of(whole)
+
+
+def mean_squares():
+    """Of the whole plots and of the subplots, from their definitions."""
+    score = SCORED["score"]
+    tray, a, cell = (
+        SCORED.groupby(x)["score"].transform("mean") for x in ("tray", "a", ["a", "b"])
+    )
+    return ((tray - a) ** 2).sum() / 27, ((score - tray - cell + a) ** 2).sum() / 81
+
+
+def test_effects_and_pairs_have_the_errors_of_the_textbook():
+    result, (whole, sub) = sr.fit(FORMULA, ONE), mean_squares()
+    for term in "a", "b", ["a", "b"]:
+        means = SCORED.groupby(term)["score"].mean()
+        assert list(result.effects(":".join(term))["effect"]) == pytest.approx(list(means))
+    # The levels of a have 6, 9 and 15 trays.
+    sizes = 1 / 6 + 1 / 9
+    for term, within, variance in [
+        ("a", None, whole / 4 * sizes),
+        ("b", None, 2 * sub / 30),
+        ("b", "a", 2 * sub / 6),
+        ("a", "b", (whole + 3 * sub) / 4 * sizes),
+    ]:
+        assert result.pairwise(term, within=within).table["se"].iloc[0] ** 2 == pytest.approx(
+            variance
+        )
+    row = result.effects("a").iloc[0]
+    assert row["se"] ** 2 == pytest.approx(whole / 4 * (1 / 6 - 1 / 30))
+    reach = stats.t.ppf(0.975, 27) * row["se"] / (row["effect"] * (1 - row["effect"]))
+    assert row["upper"] == pytest.approx(1 / (1 + (1 / row["effect"] - 1) * np.exp(-reach)))
+
+
+def test_a_trend_is_its_contrast_over_its_own_error():
+    trends = sr.fit("y ~ C(a, ordered) * C(b, ordered) + Error(tray)", ONE).trends
+    whole, sub = mean_squares()
+    a, b = (SCORED.groupby(x)["score"].mean().to_numpy() for x in "ab")
+    assert trends.loc[("a", "linear"), "z"] == pytest.approx(
+        (a[2] - a[0]) / np.sqrt(whole / 4 * (1 / 6 + 1 / 15))
+    )
+    assert trends.loc[("b", "quadratic"), "z"] == pytest.approx(
+        b @ [1, -1, -1, 1] / np.sqrt(4 * sub / 30)
+    )
+
+
+@given(seeds)
+def test_the_whole_plot_test_is_the_one_way_f_of_the_trays_mean_ranks(seed):
+    rng = np.random.default_rng(seed)
+    a = np.repeat([0, 1, 2], rng.integers(1, 5, 3) + np.array([1, 0, 0]))
+    y = rng.integers(0, 40, (len(a), 3))
+    tray, b = np.indices(y.shape).reshape(2, -1)
+    means = stats.rankdata(y).reshape(y.shape).mean(axis=1)
+    if any(np.ptp(means[a == level]) for level in range(3)):
+        result = sr.fit(FORMULA, {"y": y.ravel(), "a": a[tray], "b": b, "tray": tray})
+        expected = stats.f_oneway(*(means[a == level] for level in range(3)))
+        assert result.anova.loc["a", "pvalue"] == pytest.approx(expected.pvalue)
+
+
+def test_the_words():
+    equal = sr.fit("mass ~ water * feed + Error(tray)", FILES / "trays.csv")
+    assert equal.anova.loc["water", "pvalue"] == pytest.approx(0.037508, abs=1e-6)
+    assert "No. Whole Plots: 9" in words(equal)
+    assert "feed taken to vary within each tray; water between them" in words(equal)
+    methods = report(equal).methods
+    assert "with water on 9 whole plots (tray) and no blocks" in methods
+    weighted = "each level was weighted by its number of whole plots"
+    assert weighted not in methods + words(equal)
+    unequal = sr.fit(FORMULA, ONE)
+    assert f"over a, {weighted}" in report(unequal).methods and weighted in words(unequal)
+    assert "with subplots for b," in report(sr.fit("y ~ a * b * c + Error(tray/b)", PLOTS)).methods
+
+
+@pytest.mark.parametrize(
+    ("formula", "data", "message"),
+    [
+        ("y ~ a + Error(tray)", ONE, r"each has one level of a. Write 'y ~ a \| tray'"),
+        ("y ~ a * b + Error(d/tray)", ONE, r"whole plots inside blocks.*Error\(d/a\)"),
+        ("y ~ a * b + Error(a/tray)", ONE, "'a' comes first"),
+        ("y ~ tray * b + Error(tray)", ONE, "'tray' comes first"),
+        (FORMULA, PLOTS, "has 2 observations of"),
+        (FORMULA, ONE[ONE["tray"].isin(["1", "3", "6"])], "stratum tray has no residual"),
+        (
+            "y ~ a * d * b + Error(tray)",
+            ONE.query("a != '1' or d != '1'"),
+            "No whole plot has a = 1",
+        ),
+        (FORMULA, ONE.iloc[20:], "20 are missing.*whole plots"),
+    ],
+)
+def test_what_is_refused(formula, data, message):
+    with pytest.raises(sr.SmoothRankError, match=message):
+        sr.fit(formula, data)
+
+
+@pytest.mark.parametrize(
+    "fixed", ["block + a * b", "a * b + block", "C(block) + a + b + a:b", "a + `block` + b + a:b"]
+)
+@pytest.mark.parametrize("error", ["block", "block/a", "block/(a + b)"])
+def test_the_block_may_be_a_term_too(fixed, error):
+    found, expected = (sr.fit(f"y ~ {x} + Error({error})", TWO) for x in (fixed, "a * b"))
+    pd.testing.assert_frame_equal(found.anova, expected.anova)
+    assert report(found).methods == report(expected).methods

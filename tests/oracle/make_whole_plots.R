@@ -1,0 +1,43 @@
+# Writes whole_plots.json: split plots whose whole plots are not in blocks, and R's aov on their ranks.
+# It needs jsonlite. Run it in this folder: Rscript make_whole_plots.R
+set.seed(31)
+# Three levels of a with 2, 3 and 5 trays, at each of two levels of d: the numbers are in proportion.
+trays <- expand.grid(a = rep(1:3, c(2, 3, 5)), d = c(1, 2, 2))
+trays$tray <- seq_len(nrow(trays))
+p <- merge(trays, expand.grid(b = 1:4, c = 1:2))
+p$y <- with(p, round(2 * (a / 2 + b / 3 + a * b / 8 + rnorm(30)[tray] + rexp(nrow(p)))))
+p[c("a", "b", "c", "d", "tray")] <- lapply(p[c("a", "b", "c", "d", "tray")], factor)
+
+table_of <- function(right, data) {
+  tables <- summary(aov(as.formula(paste("rank(y) ~", right)), data))
+  rows <- lapply(names(tables), function(name) {
+    x <- tables[[name]][[1]]
+    data.frame(
+      stratum = sub("Error: ", "", name), term = trimws(rownames(x)), df_num = x$Df,
+      df_denom = x$Df[nrow(x)], statistic = x[["F value"]], pvalue = x[["Pr(>F)"]]
+    )[-nrow(x), ]
+  })
+  list(right = right, anova = do.call(rbind, rows))
+}
+one <- subset(p, c == 1)
+fits <- c(
+  lapply(c(
+    "a * b + Error(tray)", "b * a + Error(tray)", "a + b + Error(tray)", "a * b + Error(tray/b)",
+    "a * d * b + Error(tray)", "a + d + b + Error(tray)", "a * b + d + Error(tray)"
+  ), table_of, one),
+  lapply(c(
+    "a * b * c + Error(tray)", "a * b * c + Error(tray/b)", "a * b * c + Error(tray/(b * c))",
+    "a * b + c + Error(tray/c)"
+  ), table_of, p)
+)
+
+# With lost subplots, the interaction has the F of least squares, with a term for each tray.
+gone <- c(3, 18, 40, 77, 101)
+lost <- anova(lm(rank(y) ~ tray + a * b, one[-gone, ]))
+jsonlite::write_json(
+  list(
+    data = p, fits = fits,
+    lost = list(rows = gone - 1, statistic = lost["a:b", "F value"], df = lost["Residuals", "Df"])
+  ),
+  "whole_plots.json", digits = NA, auto_unbox = TRUE, dataframe = "columns"
+)
