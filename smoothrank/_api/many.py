@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -226,8 +227,11 @@ class ManyResults(Frozen, Result):
     def __getitem__(self, key: Any) -> SmoothRankResults | Any:
         case = self._fit.row_of(key)
         if isinstance(self._fit, ManyFactorial):
-            return FactorialResults(self._fit.fit(case))
-        return SmoothRankResults(self._fit.analysis(case))
+            fit = self._fit.fit(case)
+            return FactorialResults(replace(fit, study=self._fit.with_its_level(fit.study, case)))
+        analysis = self._fit.analysis(case)
+        study = self._fit.with_its_level(analysis.study, case)
+        return SmoothRankResults(replace(analysis, study=study))
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._fit.index)

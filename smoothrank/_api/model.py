@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from .._design.factorial.slices import one_factor_advice
 from .._design.factorial.study import FactorialStudy, factorial_study
 from .._design.handling import Handling, Missing, RankedBlanks, Replicates
 from .._design.shapes.choices import ChoiceOptions, Unranked, choices_study
@@ -396,7 +398,8 @@ class SmoothRank(Frozen):
         refuse_unknown(unknown, Options.declared())
         study, options = self._study, Options.checked(locals())
         if isinstance(study, FactorialStudy):
-            options.check_for_factors(study)
+            advice = partial(one_factor_advice, study, "")
+            options.check_for_factors(f"a {study.spec.family} design", advice)
             return FactorialResults(fit_factorial(study, options.hypothesis))
         return SmoothRankResults(analyse(study, options.for_study(study), progress_bar(progress)))
 

@@ -52,7 +52,8 @@ def check_needs(flags: Flags) -> None:
 
 
 def check_many(flags: Flags) -> None:
-    single = {*_READ_BY, "relative_effects", "at", "agreement", "plot_kind", "brackets", "stars"}
+    refuse(flags, ["at"], "is for one response. For many, write one factor, and use --subset")
+    single = {*_READ_BY, "relative_effects", "agreement", "plot_kind", "brackets", "stars"}
     single = single.union(*_READ_BY.values()) - {"test", "best", "adjust", "alpha"}
     refuse(flags, sorted(single), "is for one response. For the letters of many, use --profile")
     if "profile" not in flags:
@@ -72,7 +73,7 @@ def many(result: ManyResults, flags: Flags) -> Answer:
 
 
 def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
-    refuse(flags, ["term", "within"], "is for a formula with several factors")
+    refuse(flags, ["term", "within"], "is for a formula with several factors, without --at")
     pairs = result.pairwise(**options_in(flags, Request)) if "pairwise" in flags else None
     estimates = margins = planned = None
     if "estimates" in flags:
@@ -101,10 +102,10 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
     others = "component", "test", "estimates", "equivalence", "agreement", "power"
-    study, advice = result._fit.study, ""
+    study, reason = result._fit.study, "does not go with relative effects"
     if len(study.factors) > 1:
-        advice = f". Fix every factor but one, as in {at_flags(study)}"
-    refuse(flags, others, f"does not go with relative effects{advice}")
+        reason = f"is for one factor. Fix every factor but one, as in {at_flags(study)}"
+    refuse(flags, others, reason)
     asked = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
     pairs = result.pairwise(**asked) if "pairwise" in flags else None
 

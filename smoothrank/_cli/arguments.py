@@ -95,7 +95,8 @@ class _Conditions(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, text: Any, option_string: Any = None) -> None:
         column, _, values = text.partition("=")
         if not (column.strip() and _texts(values)) or column[-1] in "<>!" or values[0] == "=":
-            parser.error(f"{option_string} takes COLUMN=VALUE or COLUMN=A,B, not {text!r}")
+            forms = "COLUMN=VALUE or COLUMN=A,B" if self.dest == "subset" else self.metavar
+            parser.error(f"{option_string} takes {forms}, not {text!r}")
         conditions = vars(namespace).setdefault(self.dest, {})
         conditions.setdefault(column.strip(), []).extend(_texts(values))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -136,15 +136,12 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
 
 def _order_notes(formula: Formula, source: Source) -> list[Note]:
     """Notes on the columns whose stored order is lost, unless the formula settles the order."""
-    parts = replace(formula, block=()).parts if source.lost_order else ()
-    unsettled = (
-        x
-        for x in parts
-        if not isinstance(x, Factor) or (x.ordered and not x.levels) or x == Factor(x.column)
-    )
-    return lost_order_notes(
-        x for part in unsettled for x in columns_in(part) if x in source.lost_order
-    )
+    unsettled = [x.column for x in formula.treatment if x.ordered is not False and not x.levels]
+    for term in formula.response, *formula.covariates:
+        for part in term.parts:
+            if not isinstance(part, Factor) or (part.ordered and not part.levels):
+                unsettled += columns_in(part)
+    return lost_order_notes(name for name in unsettled if name in source.lost_order)
 
 
 def _covariate(term: Response, source: Source, rows: Array | None) -> ResponseColumns:

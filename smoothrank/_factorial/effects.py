@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
@@ -44,9 +44,10 @@ class FactorialFit:
         In a row-column design, the treatment's F and its numerator's degrees of freedom.
     strata
         For ``Error(...)``. They then stand for the groups, with their df plus one as sizes.
-    level_shares
-        For whole plots that are not in blocks, each factor's weights in an average over its levels.
-        Otherwise the weights are equal.
+    cell_shares
+        For whole plots that are not in blocks, each cell's share of the plots, in the shape of the
+        factors. An average over some factors has their combinations' shares as its weights.
+        Otherwise this is None, and the weights are equal.
     """
 
     study: FactorialStudy
@@ -61,15 +62,17 @@ class FactorialFit:
     variance_of: Callable[[Array], Array]
     exact_f: tuple[float, int] | None = None
     strata: tuple[Stratum, ...] = ()
-    level_shares: tuple[Array, ...] = ()
+    cell_shares: Array | None = None
 
     def means(self, term: tuple[int, ...]) -> Array:
         """Takes the cells to a term's levels, in its order, by means over the other factors."""
         shape = self.study.shape
         places = np.unravel_index(np.arange(np.prod(shape)), shape)
         level = np.ravel_multi_index([places[i] for i in term], [shape[i] for i in term])
-        member = level == np.arange(level.max() + 1)[:, None]
-        weights = member * reduce(np.kron, self.level_shares) if self.level_shares else member
+        weights = level == np.arange(level.max() + 1)[:, None]
+        if self.cell_shares is not None:
+            of_the_others = self.cell_shares.sum(axis=term, keepdims=True)
+            weights = weights * np.broadcast_to(of_the_others, shape).ravel()
         return weights / weights.sum(axis=1, keepdims=True)
 
     @property
@@ -89,7 +92,8 @@ class FactorialFit:
     def origin(self) -> Origin:
         spec = self.study.spec
         facts = spec.response, spec.levels, self.counts, self.effects.round(9)
-        return Origin.of(self.study.formula, spec.family, *facts)
+        origin = Origin.of(self.study.formula, spec.family, *facts, *self.study.handling.at)
+        return replace(origin, is_slice=self.study.handling.slice is not None)
 
 
 def quadratic(covariance: Array, weights: Array) -> Array:

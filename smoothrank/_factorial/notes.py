@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._arrays import Array
+from .._design.factorial.study import FactorialStudy
 from .._design.spec import REPEATED
 from .._fit.analysis import ALPHA
 from .._fit.doubt import could_change
@@ -30,7 +31,7 @@ def factorial_notes(fit: FactorialFit) -> tuple[Note, ...]:
         *_zero_error(fit),
         *_small(fit, tests),
     )
-    return gravest_first([*fit.study.notes, *own])
+    return gravest_first([*fit.study.notes, *own, *_unequal_plots(fit, tests)])
 
 
 def strong_parts(test: Test, tests: list[Test]) -> bool:
@@ -97,6 +98,34 @@ def has_small_cells(fit: FactorialFit) -> bool:
 def may_be_false(fit: FactorialFit, pvalue: Array, level: Array | float = ALPHA) -> Array:
     """Which p-values may be significant only because the cells are small."""
     return has_small_cells(fit) & (pvalue <= level) & could_change(pvalue, level)
+
+
+def has_unequal_whole_plots(fit: FactorialFit) -> bool:
+    """Then a pooled error can be too small for a comparison of subplots in the smaller groups."""
+    return fit.cell_shares is not None and bool(
+        fit.cell_shares.max() > 1.49 * fit.cell_shares.min()
+    )
+
+
+def crosses_strata(study: FactorialStudy, term: tuple[int, ...]) -> bool:
+    """Whether a term has factors of both the whole plots and the subplots."""
+    return not (set(term).isdisjoint(study.within) or set(term).isdisjoint(study.between))
+
+
+def unequal_plots_note(what: str) -> Note:
+    return Note(
+        "unequal-groups",
+        "The groups have unequal numbers of whole plots. If their ranks also differ in spread, the "
+        f"p-value may be too small for {what}. Report that as weak evidence, or put the whole plot "
+        "after a bar in place of Error(...), which allows unequal spreads.",
+    )
+
+
+def _unequal_plots(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
+    near = (x for x in tests if x.pvalue <= ALPHA and could_change(x.pvalue))
+    names = list(dict.fromkeys(x.name for x in near if crosses_strata(fit.study, x.term)))
+    if names and has_unequal_whole_plots(fit):
+        yield unequal_plots_note(in_words(names))
 
 
 def smallest_cell(fit: FactorialFit) -> str:

@@ -14,7 +14,7 @@ from .._design.factorial.study import FactorialStudy
 from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.analysis import ALPHA
-from .._fit.doubt import own_levels
+from .._fit.doubt import could_change, own_levels
 from .._followup.pairs.comparisons import Comparisons
 from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._followup.pairs.named_tests import Request
@@ -23,7 +23,13 @@ from .._followup.pairs.verdicts import Adjusted, Tested, Verdicts, normal_tails
 from .._input.spelling import label_text
 from .._notes import Note, gravest_first
 from .effects import FactorialFit
-from .notes import may_be_false, smallest_cell
+from .notes import (
+    crosses_strata,
+    has_unequal_whole_plots,
+    may_be_false,
+    smallest_cell,
+    unequal_plots_note,
+)
 from .tables import find_term, level_index, plotted_factors
 from .tests import term_tests
 
@@ -37,7 +43,8 @@ class Grouping:
 
     @classmethod
     def of_term(cls, study: FactorialStudy, term: Any) -> Grouping:
-        first, *others = plotted_factors(study, term)
+        *others, last = plotted_factors(study, term)
+        first, *others = [*(sorted(others) if term is None else others), last]
         return cls((first,), tuple(others))
 
     @classmethod
@@ -169,4 +176,7 @@ def _notes(
                 "only just significant as weak evidence.",
             )
         )
+    near = verdicts.reject & could_change(adjusted.pvalue, levels)
+    if has_unequal_whole_plots(fit) and crosses_strata(study, (*own, *others)) and near.any():
+        notes.append(unequal_plots_note("a pair that is only just significant"))
     return gravest_first(notes)

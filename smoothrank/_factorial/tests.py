@@ -82,7 +82,7 @@ def _test(
     trend: str = "",
     sign: float = np.nan,
 ) -> Test:
-    if fit.level_shares:
+    if fit.cell_shares is not None:
         return Test(name, term, *_exact_f(fit, term, given), 1.0, trend, sign)
     projection = term_projection(fit.study.shape, term, given)
     own, plain = (float(np.sum(projection * x)) for x in (fit.covariance, fit.plain))
@@ -106,12 +106,14 @@ def _exact_f(
     fit: FactorialFit, term: tuple[int, ...], given: Mapping[int, Array]
 ) -> tuple[float, float, float]:
     """F and its degrees of freedom, where the covariance is known up to its stratum's error."""
-    parts = []
-    for i, shares in enumerate(fit.level_shares):
-        rows = np.diff(np.eye(len(shares)), axis=0) if i in term else shares[None]
+    parts = [
         # A trend's projection has one contrast.
-        parts.append(given[i][[np.argmax(np.diag(given[i]))]] if i in given else rows)
-    contrasts, stratum = reduce(np.kron, parts), fit.stratum(term)
+        given[i][[np.argmax(np.diag(given[i]))]]
+        if i in given
+        else np.diff(np.eye(fit.study.shape[i]), axis=0)
+        for i in term
+    ]
+    contrasts, stratum = reduce(np.kron, parts) @ fit.means(term), fit.stratum(term)
     assert stratum is not None
     found = contrasts @ fit.effects
     wald = found @ np.linalg.solve(contrasts @ stratum.covariance @ contrasts.T, found)

@@ -69,7 +69,7 @@ def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) ->
         found.append(Stratum(name, tested, df, centring @ covariance @ centring.T))
 
     means = whole_plots.group_means(values, groups).ravel()[order]
-    covariance, by_cell = np.sum([x.covariance for x in found], axis=0), shares.reshape(study.shape)
+    covariance = np.sum([x.covariance for x in found], axis=0)
     return FactorialFit(
         study=study,
         hypothesis=None,
@@ -82,7 +82,5 @@ def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) ->
         df=found[-1].df,
         variance_of=partial(quadratic, covariance),
         strata=tuple(found),
-        level_shares=tuple(
-            np.moveaxis(by_cell, i, 0).reshape(m, -1).sum(axis=1) for i, m in enumerate(study.shape)
-        ),
+        cell_shares=shares.reshape(study.shape),
     )

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
 from .. import _limits
 from .._arrays import Array
 from .._design.expected import check_expected
-from .._design.factorial.slices import one_factor_advice
-from .._design.factorial.study import FactorialStudy
 from .._design.order import known_order
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, PAIRED, Study
 from .._engine.partition.ties import OWN_VARIANCE, Ties
@@ -86,6 +85,11 @@ def _ordering(study: Study, option: str, value: Any) -> str:
         meaning = (
             f"which tests that {show(levels[1])} is {way} than {show(levels[0])}; swap them for "
             "the reverse"
+        )
+    if terms is None and study.handling.slice:
+        return (
+            f"Order the factor {show(spec.treatment)}: make a column of between an ordered "
+            "categorical, or order the sheet's own columns with ordered=True (--ordered)."
         )
     if terms is None:
         return (
@@ -294,17 +298,22 @@ class Options(Declared):
         settled.refuse(study, self.changed())
         return settled
 
-    def check_for_factors(self, study: FactorialStudy) -> None:
-        """Raise for an option that only a design with one factor has."""
+    def check_for_factors(self, design: str, advice: Callable[[str], str]) -> None:
+        """Raise for an option that only a design with one factor has.
+
+        ``advice`` takes the option as a call would write it, and says where it can be used.
+        """
         for name in self.changed():
             if name not in _FOR_FACTORS:
                 value = self.given[name]
                 asked = f"{name}={value!r}" if isinstance(value, str | int) else f"{name}=..."
-                advice = f" It is an option for one factor. {one_factor_advice(study, '', asked)}"
+                ordered = " that is ordered, as C(g, ordered) is"
+                needs = ordered if name in ("alternative", "degree") else ""
+                elsewhere = f" It is an option for one factor{needs}. {advice(asked)}"
                 raise SmoothRankError(
-                    f"{name} does not apply to a {study.spec.family} design, which has one test of "
-                    "each term: two-sided, on midranks, and with an F approximation. Leave it out."
-                    + ("" if name == "expected" else advice)
+                    f"{name} does not apply to {design}, which has one test of each term: "
+                    "two-sided, on midranks, and with an F approximation. Leave it out."
+                    + ("" if name == "expected" else elsewhere)
                 )
 
 

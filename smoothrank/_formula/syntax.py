@@ -170,6 +170,11 @@ def _advice(masked: str, atoms: tuple[Atom, ...]) -> str:
         form = f"{left} ~ {fixed} | {(' + ' if crossed else ':').join(groups)}"
         form = _PLACEHOLDER.sub(lambda found: atoms[int(found[1])].text, " ".join(form.split()))
         return f"Blocks follow a bar, with no brackets: write {form!r}."
+    if re.search(r"Error\s*\([^)]*:", _PLACEHOLDER.sub(lambda x: atoms[int(x[1])].text, right)):
+        return (
+            "Inside Error(...), write a slash, as in Error(block/a). If two columns together name "
+            "a whole plot that is in no block, join them into one column, and write Error(plot)."
+        )
     if re.search(r"_\s+_", masked):
         return f"Put a name that has spaces in backticks, as in `my score`. {USAGE}"
     return USAGE

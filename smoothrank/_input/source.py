@@ -88,6 +88,8 @@ class Source:
         The columns that their file marks as ordered, and stores without that order.
     rows
         Which of the data's rows these are; None for all.
+    is_copy
+        Whether the columns are our own, so that the user cannot change them.
     """
 
     columns: Mapping[str, pd.Series]
@@ -106,6 +108,7 @@ class Source:
     subjects: Mapping[str, pd.Series] = field(default_factory=dict)
     titles: Mapping[str, str] = field(default_factory=dict)
     weighed_by: str | None = "a list of counts"
+    is_copy: bool = False
 
     def __post_init__(self) -> None:
         own = {name: codes for name, x in self.columns.items() if (codes := codes_of(x))}
@@ -126,16 +129,15 @@ class Source:
 
     def detached(self) -> Source:
         """A copy that later changes to the user's data do not reach, and that can be pickled."""
-
-        def copy(column: pd.Series) -> pd.Series:
-            return pd.Series(column.array, dtype=column.dtype, copy=True)
-
+        if self.is_copy:
+            return replace(self, place=row_number)
         return replace(
             self,
-            columns={name: copy(column) for name, column in self.columns.items()},
-            subjects={name: copy(column) for name, column in self.subjects.items()},
-            weights=None if self.weights is None else copy(self.weights),
+            columns={name: column.copy() for name, column in self.columns.items()},
+            subjects={name: column.copy() for name, column in self.subjects.items()},
+            weights=None if self.weights is None else self.weights.copy(),
             place=row_number,
+            is_copy=True,
         )
 
     def __len__(self) -> int:

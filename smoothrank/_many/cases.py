@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .._arrays import Array
+from .._design.factorial.study import FactorialStudy
+from .._design.handling import Slice
+from .._design.spec import Study
 from .._errors import SmoothRankError
 from .._input.source import find_column
 from .._input.spelling import label_text
 from .._messages import in_words, listing, show
 from .responses import Responses
+
+AnyStudy = TypeVar("AnyStudy", Study, FactorialStudy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,17 @@ class Cases:
         """What the formula does to a response. Those of one form share their methods."""
         x = self.responses.terms[self.responses.term[case // len(self.keys)]].response
         return x.reverse, x.classes, x.spread, x.halves, getattr(x.value, "levels", None)
+
+    def with_its_level(self, study: AnyStudy, case: int) -> AnyStudy:
+        """A case's study, which now says at which levels of ``by`` its rows are."""
+        if not self.by:
+            return study
+        at = tuple(zip(self.by, self.keys[case % len(self.keys)], strict=True))
+        changed: dict[str, Any] = {"handling": replace(study.handling, slice=Slice(at))}
+        if isinstance(study, Study) and study.covariates:
+            plain = self.with_its_level(study.plain, case)
+            changed["covariates"] = replace(study.covariates, unadjusted=plain)
+        return replace(study, **changed)
 
     def label(self, case: int, title: Callable[[str], str] = str) -> str:
         return self.named(self.index[case], title)

@@ -16,7 +16,14 @@ from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
 from .._factorial.effects import FactorialFit
 from .._factorial.fit import fit_factorial
-from .._factorial.notes import has_small_cells, overlap_notes, strong_parts
+from .._factorial.notes import (
+    crosses_strata,
+    has_small_cells,
+    has_unequal_whole_plots,
+    overlap_notes,
+    strong_parts,
+    unequal_plots_note,
+)
 from .._factorial.tests import Test, term_tests
 from .._fit.doubt import could_change, own_levels
 from .._followup.pairs.multiplicity import adjusted_pvalues
@@ -45,6 +52,7 @@ class Outcome:
     strata: tuple[str, ...] = ()
     notes: tuple[Note, ...] = ()
     small_cells: bool = False
+    unequal_plots: tuple[bool, ...] = ()
     design: tuple[Any, ...] = ()
 
 
@@ -102,6 +110,10 @@ def fit_factorial_responses(
             "adjust='maxt' needs permutations, which a design with several factors does not have. "
             "Use adjust='holm', or 'fdr_bh' for many responses."
         )
+    settings.options.check_for_factors(
+        "a design with several factors",
+        lambda _: "Write one factor in the formula, and fix the others with by= or subset=.",
+    )
     responses = read_responses(formula, data, asked.by or (), settings.handling)
     handling = settings.handling.for_formula(responses.terms[0], responses.source)
     settings = replace(settings, handling=handling)
@@ -139,7 +151,6 @@ def _terms(cases: Cases) -> list[tuple[str, ...]]:
 def _fit(cases: Cases, case: int, settings: Settings) -> FactorialFit:
     i, part = divmod(int(case), len(cases.keys))
     study = factorial_study(*cases.groups[part].one(i), settings.handling)
-    settings.options.check_for_factors(study)
     return fit_factorial(study, settings.options.hypothesis)
 
 
@@ -151,6 +162,9 @@ def _outcome(fit: FactorialFit) -> Outcome:
         strata=tuple(x.name for test in tests if (x := fit.stratum(test.term))),
         notes=(*study.notes, *overlap_notes([x for x in tests if x.statistic == x.statistic])),
         small_cells=has_small_cells(fit),
+        unequal_plots=tuple(
+            has_unequal_whole_plots(fit) and crosses_strata(study, x.term) for x in tests
+        ),
         design=(study.spec.family, study.within, study.handling.collapsed),
     )
 
@@ -232,8 +246,10 @@ def _term_notes(many: ManyFactorial) -> Iterator[Note]:
                 "response's units: an interaction on ranks need not be one on the raw scale. To "
                 "judge that, compare the cells' medians in many[name].describe().",
             )
-        doubted = small & reject & could_change(pvalue, own_levels(pvalue, adjusted, many.alpha))
-        if doubted.any():
+        near = reject & could_change(pvalue, own_levels(pvalue, adjusted, many.alpha))
+        if unequal := [x for x in np.flatnonzero(near) if many.outcomes[x].unequal_plots[j]]:
+            yield unequal_plots_note(f"{name} in {many.listed(unequal)}")
+        if (doubted := small & near).any():
             yield Note(
                 "small-sample",
                 f"The cells are small, so the p-value of {name} may be too small for "

@@ -105,7 +105,8 @@ def trays(rng, law, sizes, lost):
     """Whole plots that are not in blocks. Each factor is tested while the other has an effect."""
     levels = np.repeat(np.arange(3), sizes)
     tray, b = np.indices((len(levels), 4)).reshape(2, -1)
-    of, a = f"trays, {'some' if lost else 'no'} lost plots", levels[tray]
+    kind = "unequal numbers" if np.ptp(sizes) else "lost plots" if lost else "equal numbers"
+    of, a = f"trays, {kind}", levels[tray]
     for null, other in "ab", "ba":
         effect = 0.8 * (a - 1) if null == "b" else 0.5 * (b - 1.5)
         y = responses(law, rng, 0.7 * rng.normal(size=len(levels))[tray] + effect)
@@ -115,6 +116,8 @@ def trays(rng, law, sizes, lost):
             anova, row = result.anova["pvalue"], result.effects(null).iloc[0]
             yield f"{of}: size of {null}", anova[null] <= 0.05
             yield f"{of}: size of a:b, with an effect of {other}", anova["a:b"] <= 0.05
+            noted = any(note.code == "unequal-groups" for note in result.notes)
+            yield f"{of}: a false a:b with no note", anova["a:b"] <= 0.05 and not noted
             yield f"{of}: coverage of an effect of {null}", row["lower"] <= 0.5 <= row["upper"]
             for within in None, other:
                 yield (

@@ -3,6 +3,7 @@
 import json
 import pickle
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -220,3 +221,35 @@ def test_the_command(tmp_path, capsys):
     ]:
         assert main([arguments[0], str(path), *arguments[1:]]) == 2
         assert message in capsys.readouterr().err
+
+
+def test_what_is_made_from_a_slice_or_from_a_level_of_by_names_it():
+    data = pd.concat([TRIAL.assign(sex="F"), trial(1).assign(sex="M")])
+    women = sr.fit_many(VISITS, data, by="sex")["y", "F"]
+    one = sr.fit_many("y ~ arm + covariate(n)", data, by="sex", subset={"week": 8})["y", "F"]
+    for result, at in [
+        (RESULT.at({"week": 8}).relative_effects(), "at week 8"),
+        (women, "at sex F"),
+        (women.pairwise("arm", within="week"), "at sex F"),
+        (women.at({"week": 8}), "at sex F and week 8"),
+        (one, "at sex F"),
+        (one.unadjusted, "at sex F"),
+    ]:
+        assert f"Only the observations {at} are" in words(result)
+        assert at in report(result).title and at in result.to_dict()["findings"][0]
+    assert "Slice" not in words(sr.fit_many(VISITS, TRIAL)["y"])
+
+
+def test_the_advice_can_be_followed(tmp_path, capsys):
+    TRIAL.assign(week=TRIAL["week"].map("Day {}, am".format)).to_csv(path := tmp_path / "x.csv")
+    assert main([VISITS, str(path), "--estimates", "shift"]) == 2
+    flags = shlex.split(capsys.readouterr().err.partition("as in ")[2].rstrip(".\n"))
+    assert main([VISITS, str(path), "--estimates", "shift", *flags]) == 0
+    with pytest.raises(sr.SmoothRankError, match="one factor that is ordered"):
+        sr.fit(VISITS, TRIAL, alternative="less")
+    with pytest.raises(sr.SmoothRankError, match="by= or subset="):
+        sr.fit_many(VISITS, TRIAL, method="exact")
+    wide = TRIAL.pivot(index=["id", "arm"], columns="week", values="y").reset_index()
+    sheet = sr.SmoothRank.from_wide(wide, block="id", between="arm", ordered=True).fit()
+    with pytest.raises(sr.SmoothRankError, match="a column of between an ordered categorical"):
+        sheet.at({"condition": 8}, alternative="less")

@@ -152,3 +152,43 @@ def test_the_block_may_be_a_term_too(fixed, error):
     found, expected = (sr.fit(f"y ~ {x} + Error({error})", TWO) for x in (fixed, "a * b"))
     pd.testing.assert_frame_equal(found.anova, expected.anova)
     assert report(found).methods == report(expected).methods
+
+
+@pytest.mark.parametrize("case", R["uneven"]["fits"], ids=lambda case: case["right"])
+def test_the_subplot_factor_when_the_numbers_of_trays_are_out_of_proportion(case):
+    result = sr.fit(f"y ~ {case['right']}", ONE[~ONE["tray"].isin(R["uneven"]["left_out"])])
+    expected = pd.DataFrame(case["anova"]).set_index("term")["statistic"]
+    for term in {"b", "a:d", "a:d:b"}.intersection(expected.index):
+        assert result.anova.loc[term, "statistic"] == pytest.approx(expected[term])
+    assert result.effects("b")["effect"].mean() == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("sizes", [(3, 3), (2, 6)])
+def test_unequal_numbers_of_trays_give_a_note_where_it_could_change_a_verdict(sizes):
+    tray, b = np.indices((sum(sizes), 3)).reshape(2, -1)
+    a, seen = tray >= sizes[0], set()
+    for seed in range(25):
+        y = np.random.default_rng(seed).normal(size=len(b)) + 1.2 * a * b
+        data = {"y": y, "a": a, "b": b, "tray": tray}
+        result = sr.fit(FORMULA, data)
+        near = 0.005 <= result.anova.loc["a:b", "pvalue"] <= 0.05
+        for found in result, sr.fit_many(FORMULA, data):
+            assert ("unequal-groups" in notes_of(found)) == (near and sizes == (2, 6))
+        assert "unequal-groups" not in notes_of(result.pairwise("b"))
+        seen.add((near, "unequal-groups" in notes_of(result.pairwise("b", within="a"))))
+    assert {near for near, _ in seen} == {True, False}
+    assert any(noted for _, noted in seen) == (sizes == (2, 6))
+
+
+def test_mistakes_in_the_labels_of_the_trays():
+    trays = pd.read_csv(FILES / "trays.csv")
+    formula = "mass ~ water * feed + Error(tray)"
+    again = sr.fit(formula, trays.assign(tray=trays["tray"] % 3))
+    assert "Blocks: water and feed taken to vary within each tray" in words(again)
+    with pytest.raises(sr.FormulaError, match="join them into one column"):
+        sr.fit("mass ~ water * feed + Error(water:tray)", trays)
+    with pytest.raises(sr.DataError, match="water varies inside only 1 of the 9 .* such as 1"):
+        sr.fit(formula, trays.assign(water=["wet", *trays["water"][1:]]))
+    dropped = sr.fit(formula, trays[1:], missing="drop-blocks")
+    assert notes_of(dropped)["dropped-blocks"] == "Dropped 1 incomplete whole plot."
+    assert "of each whole plot that was not complete" in report(dropped).methods

@@ -124,7 +124,7 @@ def test_each_note_is_given_where_it_applies():
     same = sr.fit_many(f"v + u ~ {RIGHT}", DATA.assign(v=DATA["id"]))
     assert "no test of arm:week for v" in notes_of(same)["untested-term"]
     assert same.table.loc[("u", "week"), ["pvalue", "pvalue_adjusted"]].nunique() == 1
-    weak = DATA.assign(w=NOISE - 0.75 * (DATA["arm"] == "drug"))
+    weak = DATA.assign(w=NOISE - 0.62 * (DATA["arm"] == "drug"))
     row = sr.fit_many(f"w + u ~ {RIGHT}", weak).table.loc[("w", "arm")]
     assert row["reject"] and row["pvalue"] > 0.002
     assert "of arm may be too small for w." in notes("w + u", weak)["small-sample"]

@@ -34,9 +34,14 @@ fits <- c(
 # With lost subplots, the interaction has the F of least squares, with a term for each tray.
 gone <- c(3, 18, 40, 77, 101)
 lost <- anova(lm(rank(y) ~ tray + a * b, one[-gone, ]))
+# Numbers of trays that are out of proportion. The subplot factor does not depend on the order.
+left_out <- c(1, 3, 4, 16:20, 26:29)
+uneven <- lapply(
+  c("a + d + b + Error(tray)", "a * d * b + Error(tray)"), table_of, subset(one, !tray %in% left_out)
+)
 jsonlite::write_json(
   list(
-    data = p, fits = fits,
+    data = p, fits = fits, uneven = list(left_out = as.character(left_out), fits = uneven),
     lost = list(rows = gone - 1, statistic = lost["a:b", "F value"], df = lost["Residuals", "Df"])
   ),
   "whole_plots.json", digits = NA, auto_unbox = TRUE, dataframe = "columns"

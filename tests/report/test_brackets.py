@@ -63,6 +63,7 @@ def key(ax):
         ("-y ~ arm * day", "day:arm", ["arm", "day"]),
         ("median(y) ~ arm * sex", None, ["arm", "sex"]),
         ("y ~ arm * day * sex", "sex:day:arm", ["day", "arm", "sex"]),
+        ("y ~ arm * sex * C(day, ordered)", None, ["sex", "day", "arm"]),
         ("y ~ arm * day * sex", "sex:day", ["day", "sex"]),
         ("y ~ arm * day", "arm", ["arm"]),
     ],
@@ -146,6 +147,10 @@ def assert_clear(ax, top):
     frame, highest = ax.get_window_extent(), ax.transData.transform((0, top))[1]
     assert all(highest < box.y0 and box.y1 < frame.y1 for box in boxes)
     assert highest > frame.y0 + 0.5 * frame.height
+    ticks = ax.transData.transform([(0, y) for y in ax.get_yticks()])[:, 1]
+    assert len(ticks) > 1 and ticks.max() < min(box.y0 for box in boxes)
+    if legend := ax.get_legend():
+        assert legend.get_window_extent().x1 < ax.figure.bbox.x1
 
 
 DRAWINGS = {
@@ -222,3 +227,14 @@ def test_the_report_and_the_command(tmp_path):
     for more, shown in (["--stars"], "<!-- *** -->"), (["--brackets"], "<!-- p &lt; .001 -->"):
         assert main(["y ~ arm * day", str(path), *flags, *more]) == 0
         assert shown in (tmp_path / "x.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_a_response_with_two_values_has_its_shares(sign):
+    data = DATA.assign(y=(DATA["y"] > 2).astype(int))
+    result = sr.fit(f"{sign}y ~ arm * day", data)
+    ax = result.plot(kind="data", brackets=True)
+    shares = data.groupby(["day", "arm"])["y"].mean()
+    assert [bar.get_height() for bar in ax.patches] == pytest.approx(list(shares))
+    assert key(ax).startswith("The share with y = 1") and max(ax.get_yticks()) <= 1
+    assert report(result).figures[1].endswith(": the share with y = 1.")

@@ -9,6 +9,7 @@ import numpy as np
 from ..._arrays import tally
 from ..._errors import DataError
 from ..._formula.terms import Formula, quote
+from ..._input.spelling import label_text
 from ..._messages import counted, in_words
 from ..._notes import Note
 from ..factors import Blocks, Treatment
@@ -28,9 +29,18 @@ def check_plots(
     shape = [len(factor.labels) for factor in factors]
     d, within = math.prod(shape), []
     for i, codes in enumerate(np.unravel_index(data.treatment, shape)):
-        if data.block is not None:
-            held = len(tally(block * np.int64(d) + codes, None, blocks.n * d)[0])
-            within += [] if held == blocks.n > 1 else [i]
+        if data.block is None:
+            continue
+        held, _ = tally(block * np.int64(d) + codes, None, blocks.n * d)
+        varying = np.flatnonzero(np.bincount(held // d) > 1)
+        if 0 < len(varying) <= blocks.n / 5:
+            raise DataError(
+                f"{factors[i].name} varies inside only {len(varying):,} of the {blocks.n:,} levels "
+                f"of {blocks.name}, such as {label_text(blocks.label(varying[0]))}. With "
+                "Error(...), a factor is constant in every whole plot, or varies inside them all. "
+                "Check the data."
+            )
+        within += [i] if len(varying) else []
     constant = in_words([x.name for i, x in enumerate(factors) if i not in within] or [""])
     if not within:
         raise DataError(
@@ -53,6 +63,12 @@ def check_plots(
     return tuple(within)
 
 
+def unit_name(has_error_term: bool, has_constant_factor: bool) -> str:
+    if not has_error_term:
+        return "subject"
+    return "whole plot" if has_constant_factor else "block"
+
+
 def plots_inside(
     strata: tuple[tuple[int, ...], ...], within: tuple[int, ...]
 ) -> tuple[tuple[int, ...], ...]:
@@ -70,8 +86,8 @@ def lost_plot_notes(
     sizes = np.bincount(data.treatment, minlength=math.prod(shape))
     total = n_blocks * math.prod(shape[i] for i in within)
     lost = total - int(sizes.sum())
-    unit = "block" if len(within) == len(factors) else "whole plot"
-    if unit == "whole plot" and not sizes.min():
+    unit = unit_name(True, len(within) < len(factors))
+    if len(within) < len(factors) and not sizes.min():
         raise DataError(
             f"No whole plot has {cell_name(factors, int(sizes.argmin()))}, and every combination "
             "of the factors is needed. Leave out a level with subset=."
@@ -81,11 +97,12 @@ def lost_plot_notes(
             "With one block, no stratum has a residual to test against. Check the column in "
             "Error(...)."
         )
+    of_all = "" if len(within) < len(factors) else f"of {n_blocks:,} "
     if 10 * lost > total or not sizes.min():
         raise DataError(
             f"Of the {total:,} plots that Error(...) describes, {lost:,} are missing; "
-            f"{cell_name(factors, int(sizes.argmin()))} is in {sizes.min():.0f} of {n_blocks:,} "
-            f"{unit}s. At most a tenth can be estimated, and no combination that is in no {unit}. "
+            f"{cell_name(factors, int(sizes.argmin()))} is in {sizes.min():.0f} {of_all}{unit}s. "
+            f"At most a tenth can be estimated, and no combination that is in no {unit}. "
             f"Check the design, or write {_with_a_bar(formula)!r}."
         )
     text = (

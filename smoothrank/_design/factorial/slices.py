@@ -38,7 +38,7 @@ def slice_study(study: FactorialStudy, levels: Any) -> Study:
         study.handling,
         missing="drop",
         replicates=study.handling.replicates if study.handling.collapsed else "keep",
-        slice=Slice(at, study.given.complete_only),
+        slice=Slice((*study.handling.at, *at), study.given.complete_only),
     )
     # The blocks are also needed to tell whose repeats are to be made into one observation.
     blocked = handling.collapsed or _varies_in_blocks(study, fixed)
@@ -58,7 +58,12 @@ def at_call(study: FactorialStudy, options: str = "") -> str:
 
 def at_flags(study: FactorialStudy) -> str:
     """The same for the command."""
-    return " ".join(f"--at {shlex.quote(f'{x}={level}')}" for x, level in _example(study).items())
+    flags = []
+    for name, level in _example(study).items():
+        # A comma would separate two levels.
+        text = '"{}"'.format(level.replace('"', '""')) if "," in str(level) else level
+        flags.append(f"--at {shlex.quote(f'{name}={text}')}")
+    return " ".join(flags)
 
 
 def one_factor_advice(study: FactorialStudy, what: str = "", options: str = "") -> str:

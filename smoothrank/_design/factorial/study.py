@@ -27,7 +27,7 @@ from ..spec import FACTORIAL, ONE_WAY, REPEATED, ROW_COLUMN, STRATA, DesignSpec,
 from ..study import in_classes
 from ..units import repeated_units
 from .cells import cell_codes, cell_name, check_cells, check_size, read_factor
-from .plots import check_plots, lost_plot_notes, plots_inside
+from .plots import check_plots, lost_plot_notes, plots_inside, unit_name
 from .subjects import complete_subjects, dropout_notes, find_within
 
 
@@ -96,6 +96,11 @@ class FactorialStudy:
     def has_whole_plots(self) -> bool:
         """Whether ``Error(...)`` names whole plots that are not in blocks."""
         return self.plots is not None and bool(self.between)
+
+    @property
+    def unit(self) -> str:
+        """What the formula's blocking column stands for."""
+        return unit_name(self.plots is not None, bool(self.between))
 
     def groups_by_visits(self) -> Array:
         """The cells, as the combinations of `between` by those of ``within``."""
@@ -168,7 +173,8 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
     if missing == "drop-blocks" and within:
         assert blocks is not None
         visits = math.prod(len(factors[i].labels) for i in within)
-        data, whole, remarks = complete_subjects(data, visits)
+        unit = unit_name(plotted, len(within) < len(factors))
+        data, whole, remarks = complete_subjects(data, visits, unit)
         used = np.arange(len(source)) if rows.positions is None else rows.positions
         source = source if whole.all() else source.take(used[whole[blocks.codes]])
         complete_only = not whole.all()

@@ -118,14 +118,15 @@ def dropout_notes(
     return [Note("dropout", text)]
 
 
-def complete_subjects(data: Observations, visits: int) -> tuple[Observations, Array, list[Note]]:
+def complete_subjects(
+    data: Observations, visits: int, unit: str
+) -> tuple[Observations, Array, list[Note]]:
     """The rows of the subjects who have every visit, whether each subject has, and notes."""
     assert data.block is not None
     whole = np.bincount(data.block) == visits
     if not whole.any():
         raise DataError(
-            "No subject has every visit, so missing='drop-blocks' leaves nothing. Use "
-            "missing='drop'."
+            f"No {unit} is complete, so missing='drop-blocks' leaves nothing. Use missing='drop'."
         )
     keep = whole[data.block]
     category = Coded(data.category[keep], data.scale.labels)
@@ -134,5 +135,5 @@ def complete_subjects(data: Observations, visits: int) -> tuple[Observations, Ar
     kept = Observations(
         data.treatment[keep], category.codes, scale, sort_values(data.block[keep]).codes, None
     )
-    dropped = counted(int((~whole).sum()), "incomplete subject")
+    dropped = counted(int((~whole).sum()), f"incomplete {unit}")
     return kept, whole, [] if whole.all() else [Note("dropped-blocks", f"Dropped {dropped}.")]

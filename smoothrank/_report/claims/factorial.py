@@ -90,6 +90,7 @@ def _topic(fit: FactorialFit, test: Test, first: int | None = None) -> Topic:
         quantity=fit.study.quantity,
         factor=Factor(factor.name, tuple(factor.labels)),
         averaged_over=fit.study.other_factors(test.term),
+        at=fit.study.handling.at,
     )
 
 

@@ -16,6 +16,7 @@ from ..._followup.pairs.comparisons import Comparisons
 from ..._messages import in_words
 from ..._notes import Note
 from ..claims import factorial
+from ..claims.paragraph import one_slice
 from ..claims.records import Found
 from ..json import records
 from ..numbers import degrees, fixed, headed, probability
@@ -67,10 +68,7 @@ class FactorialView(View):
             ("No. Cells:" if len(study.factors) > 1 else "No. Treatments:", str(len(spec.levels))),
         ]
         if study.within:
-            unit = (
-                "Whole Plots" if study.has_whole_plots else "Blocks" if fit.strata else "Subjects"
-            )
-            right.append((f"No. {unit}:", str(spec.n_blocks)))
+            right.append((f"No. {study.unit.title()}s:", str(spec.n_blocks)))
         parts = [
             two_columns("Rank Analysis of Variance", left, right),
             Table(list(_sentences(fit)), aligns="ll"),
@@ -140,6 +138,7 @@ class FactorialView(View):
 def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
     study, spec = fit.study, fit.study.spec
     yield from source_rows(study.formula, study.handling)
+    yield from (["Slice:", sentences.sentence(x, SUMMARY)] for x in one_slice(study.handling))
     for i, factor in enumerate(study.factors):
         joint = ", " if factor.scores is None else " < "
         yield ["" if i else "Levels:", f"{factor.name}: {shortened(factor.labels, joint)}"]
@@ -158,16 +157,18 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
 
 
 def design_rows(fit: FactorialFit) -> Iterator[list[str]]:
-    """The null hypothesis, or else which factors vary inside a subject or a whole plot."""
+    """The null hypothesis, or else which factors vary inside a subject or a plot."""
     study = fit.study
     if fit.hypothesis:
         yield ["Null:", _MEANINGS[fit.hypothesis]]
-    if study.spec.family != REPEATED and not study.has_whole_plots:
+    # Error(tray) with labels that start again in each group would be read as blocks.
+    could_be_misread = study.plots == () and len(study.factors) > 1
+    if not (study.spec.family == REPEATED or study.has_whole_plots or could_be_misread):
         return
     inside, between = ([study.factors[i].name for i in x] for x in (study.within, study.between))
     others = f"; {in_words(between)} between them" if between else ""
     text = f"{in_words(inside)} taken to vary within each {study.spec.block}{others}"
-    yield ["Whole plots:" if study.has_whole_plots else "Subjects:", text]
+    yield [f"{headed(study.unit)}s:", text]
 
 
 def _tests(frame: pd.DataFrame) -> Table:

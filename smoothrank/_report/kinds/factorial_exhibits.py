@@ -18,7 +18,7 @@ from ..tables import Table
 from ..view import Figure
 from ..words import captions, names
 from ..words.style import Style
-from .described import description_table, opening, value_columns
+from .described import description_table, is_yes_or_no, opening, value_columns
 from .pairs import MOST_LEVELS_BY_DEFAULT
 
 # The most cells whose pairs a report compares by default.
@@ -55,8 +55,10 @@ def observations(fit: FactorialFit, pairs: Sequence[Comparisons], style: Style) 
         if not found.averaged_over and found.verdicts.n_levels <= _MOST_UNDER_BRACKETS:
             grouping, shown = Grouping.of_pairs(study, found), found
     own = replace(study, quantity=replace(study.quantity, kind="response"))
-    points = captions.observations_key(None, study.handling, (), style)
-    caption = f"{headed(captions.factorial_heading(own, style))}: {points.lower()}."
+    what = captions.observations_key(None, study.handling, (), style)
+    if is_yes_or_no(study.responses, study.handling):
+        what = captions.shares_key(study.responses.scale, study.quantity, (), style)
+    caption = f"{headed(captions.factorial_heading(own, style))}: {what[0].lower()}{what[1:]}."
     if shown and shown.quantity.cut_values:
         caption += f" The p-values are for {names.compared(shown.quantity, style)}."
     return Figure(caption, "grouped_plot", (labelled(fit, style), grouping, shown, bool(shown)))

@@ -14,12 +14,13 @@ from ..._errors import SmoothRankError
 from ..._input.spelling import label_text
 from ..._notes import Note, stored_notes
 from ..._papers import cite, joined
-from ..claims.follow_ups import margin_findings
-from ..claims.records import Found
+from ..claims.follow_ups import estimated_at, estimated_quantity, margin_findings
+from ..claims.records import Factor, Found, Topic
 from ..json import records
 from ..numbers import confidence, fixed, significant
 from ..tables import Table, finding_rows
 from ..view import Figure, View
+from ..words import captions, names
 from ..words.estimates import margin_in_words, meaning
 from ..words.methods import risk_interval
 from ..words.style import Style
@@ -38,6 +39,16 @@ class EstimatesView(_FrameView):
 
     def notes(self) -> tuple[Note, ...]:
         return stored_notes(self.frame.attrs["notes"])
+
+    def heading(self, style: Style) -> str:
+        about = self.frame.attrs
+        if not estimated_at(about):
+            return self.key
+        factor = Factor(about["factor"], ())
+        if factor.name is None:
+            return self.key + names.at_levels(estimated_at(about), style)
+        topic = Topic(estimated_quantity(about), factor, at=estimated_at(about))
+        return captions.of_topic(topic, style)
 
     def tables(self, style: Style) -> list[Table]:
         frame, about = self.frame, self.frame.attrs

@@ -20,7 +20,7 @@ from ..view import View
 from ..words import names
 from ..words.apa import adjusted_by
 from ..words.many_methods import of_many_factorial
-from ..words.style import Style
+from ..words.style import SUMMARY, Style
 from .factorial import design_rows
 from .profile import keyed
 
@@ -71,9 +71,10 @@ class ManyFactorialView(View):
     def legends(self) -> list[str]:
         many, legends = self.fit, []
         if many.adjust != "none":
+            levels = f" and the levels of {names.columns(many.by, SUMMARY)}" if many.by else ""
             legends.append(
-                "The p-values of each term are adjusted over the responses. They are not adjusted "
-                "for the number of terms."
+                f"The p-values of each term are adjusted over the responses{levels}. They are not "
+                "adjusted for the number of terms."
             )
         if len(many.outcomes) > _MOST_ROWS:
             legends.append(

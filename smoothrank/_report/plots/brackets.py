@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.text import Text
 
 from ..._arrays import Array
 from ..._errors import LimitError
@@ -19,6 +17,7 @@ from ..claims import evidence
 from ..claims.records import Evidence
 from ..words import captions
 from ..words.apa import bracket
+from .headroom import Headroom
 from .style import FONT, OWN, inches, longest
 
 # True asks for p-values.
@@ -26,8 +25,8 @@ Marks = bool | Literal["stars"]
 
 # In one group of levels.
 _MOST = 28
-# In inches: the height of a tier, the gap at each end of a bracket, and the length of its feet.
-_TIER, _GAP, _FOOT = 0.24, 0.04, 0.05
+# In inches: the height of a tier, and the gap at each end of a bracket.
+_TIER, _GAP = 0.24, 0.04
 
 
 @dataclass(frozen=True)
@@ -84,10 +83,7 @@ class Brackets:
             height = inches(ax)[1]
         # In axes that the user brought, the brackets shrink to leave a quarter for the data.
         shrink = min(1.0, 0.75 * height / room)
-        if ax.get_yscale() == "linear":
-            low, top = ax.get_ylim()
-            ax.set_yticks([y for y in ax.get_yticks() if low <= y <= top + 1e-9 * (top - low)])
-        headroom = _Headroom(room * shrink / height, shrink / height)
+        headroom = Headroom(room * shrink / height, shrink / height)
         for start, end, tier, label in placed:
             line = Line2D([start, start, end, end], [0] * 4, color="black", linewidth=0.8)
             text = ax.text(
@@ -116,63 +112,3 @@ class Brackets:
             tiers[tier].append((middle - reach, middle + reach))
             placed.append((start, end, tier, label))
         return placed
-
-
-class _Headroom(Artist):
-    """Keeps the top of the axes for the brackets, whatever scale the axis is given, and when.
-
-    ``share`` is that part of the axes' height, and ``inch`` is the part that one inch takes. Each
-    of the ``brackets`` is a line, its label, and its height above the data in inches.
-    """
-
-    zorder = -np.inf
-    axes: Any
-
-    def __init__(self, share: float, inch: float) -> None:
-        super().__init__()
-        self.share, self.inch, self.busy = share, inch, False
-        self.brackets: list[tuple[Any, Text, float]] = []
-        self.set_in_layout(False)
-
-    def attach(self, ax: Axes) -> None:
-        ax.add_artist(self)
-        if not ax.get_autoscaley_on():
-            self._raise_the_top(self.share)
-        # A change to a log scale is announced in this way. Any other is seen at the next drawing.
-        ax.callbacks.connect("ylim_changed", self.follow)
-        self.follow()
-
-    def draw(self, renderer: Any) -> None:
-        self.follow()
-
-    def follow(self, _: Any = None) -> None:
-        """Make room above the data, unless the user has set the limits, and move the brackets."""
-        shared = self.axes.get_shared_y_axes().get_siblings(self.axes)
-        each = [x for ax in shared for x in ax.artists if isinstance(x, _Headroom)]
-        if any(x.busy for x in each):
-            return
-        self.busy = True
-        try:
-            if self.axes.get_autoscaley_on():
-                self.axes.autoscale_view(scalex=False)
-                self._raise_the_top(max(x.share for x in each))
-            for x in each:
-                x._move_brackets()
-        finally:
-            self.busy = False
-
-    def _at(self, shares: Any) -> Array:
-        """The values at some shares of the axes' height, on the axis's present scale."""
-        scale = self.axes.yaxis.get_transform()
-        low, top = scale.transform(np.array(self.axes.get_ylim()))
-        return np.asarray(scale.inverted().transform(low + (top - low) * np.asarray(shares)))
-
-    def _raise_the_top(self, share: float) -> None:
-        self.axes.set_ylim(*self._at([0, 1 / (1 - share)]), auto=None)
-
-    def _move_brackets(self) -> None:
-        for line, label, height in self.brackets:
-            heights = height + np.array([-_FOOT, 0, 0.01])
-            foot, bar, above = self._at(1 - self.share + heights * self.inch)
-            line.set_ydata([foot, bar, bar, foot])
-            label.set_y(above)

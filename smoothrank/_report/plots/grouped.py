@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, islice
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import PercentFormatter
 
+from ..._arrays import Array
+from ..._design.description import value_counts
+from ..._design.observations import Observations
 from ..._factorial.effects import FactorialFit
 from ..._factorial.pairs import Grouping
 from ..._factorial.tables import level_index
 from ..._followup.pairs.comparisons import Comparisons
+from ..kinds.described import is_yes_or_no
 from ..words import captions
+from ..words.names import at_clause
 from ..words.style import SUMMARY
 from .brackets import Brackets, Marks
 from .points import category_heights, draw_columns, value_label
@@ -55,25 +62,37 @@ def grouped_plot(
 
     x = np.add.outer(np.arange(m), (np.arange(k) - (k - 1) / 2) * _FILLED / k).ravel()
     column_of_cell = (fit.means((*along, *inside)) > 0).argmax(axis=0)
-    looks = list(zip(range(k), cycle(COLOURS[:-1]), cycle("os^Dv"))) * m
-    points, thinned = draw_columns(
-        ax,
-        replace(data, treatment=column_of_cell[data.treatment]),
-        category_heights(ax, data.scale),
-        x,
-        width=_FILLED / k,
-        looks=[(colour, marker) for _, colour, marker in looks],
-        median_colour="black",
-    )
-    ax.set(xlim=(-0.5, m - 0.5), xlabel=text(", ".join(study.factors[i].name for i in along), 70))
-    ax.set_ylabel(text(value_label(study.quantity.name, data.scale), 40))
-    if inside:
-        level_legend(ax, points[:k], names, [study.factors[i].name for i in inside])
-    label_x_axis(ax, np.arange(m), labels, m)
+    columns = replace(data, treatment=column_of_cell[data.treatment])
+    looks = list(islice(zip(cycle(COLOURS[:-1]), cycle("os^Dv")), k)) * m
     pooled = study.other_factors((*along, *inside))
-    about = [captions.observations_key(thinned, study.handling, pooled, SUMMARY)]
-    key = wrapped_key([*about, *([brackets.key] if brackets else [])], inches(ax)[0])
+    if is_yes_or_no(data, study.handling):
+        handles = _shares(ax, columns, x, _FILLED / k, [colour for colour, _ in looks])
+        about = captions.shares_key(data.scale, study.quantity, pooled, SUMMARY)
+    else:
+        heights = category_heights(ax, data.scale)
+        handles, thinned = draw_columns(
+            ax, columns, heights, x, width=_FILLED / k, looks=looks, median_colour="black"
+        )
+        ax.set_ylabel(text(value_label(study.quantity.name, data.scale), 40))
+        about = captions.observations_key(thinned, study.handling, pooled, SUMMARY)
+    ax.set(xlim=(-0.5, m - 0.5), xlabel=text(", ".join(study.factors[i].name for i in along), 70))
+    if inside:
+        level_legend(ax, handles[:k], names, [study.factors[i].name for i in inside])
+    label_x_axis(ax, np.arange(m), labels, m)
+    about += at_clause(study.handling.at, SUMMARY)
+    key = wrapped_key([about, brackets.key] if brackets else [about], inches(ax)[0])
     ax.set_title(key, loc="left", fontsize=FONT - 1, pad=8)
     if brackets:
         brackets.draw(ax, x)
     return ax
+
+
+def _shares(
+    ax: Axes, columns: Observations, x: Array, width: float, colours: list[str]
+) -> list[Any]:
+    """A bar for each column's share with the higher of two values, which a median would hide."""
+    counts = value_counts(columns)
+    bars = ax.bar(x, counts[:, 1] / counts.sum(axis=1), 0.85 * width, color=colours)
+    ax.set(ylim=(0, 1), ylabel="Share of the responses")
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    return list(bars)

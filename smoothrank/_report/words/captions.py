@@ -7,9 +7,11 @@ from collections.abc import Collection, Sequence
 from ..._design.factorial.study import FactorialStudy
 from ..._design.handling import Handling
 from ..._design.quantity import Quantity
+from ..._design.response import Scale
 from ..._design.spec import Study
 from ..._fit.analysis import ALPHA
 from ..._followup.pairs.comparisons import Comparisons
+from ..._input.spelling import label_text
 from ..claims.one_factor import topic_of
 from ..claims.pairs import pairs_topic, within_factor
 from ..claims.records import Evidence, Topic
@@ -26,7 +28,7 @@ def heading(study: Study, quantity: Quantity, style: Style) -> str:
     """What a result with one factor is about."""
     topic = topic_of(study, quantity)
     if study.frequencies:
-        return f"the counts of {names.response(quantity, style)}"
+        return f"the counts of {names.response(quantity, style)}{names.at_levels(topic.at, style)}"
     return of_topic(topic, style)
 
 
@@ -34,7 +36,7 @@ def of_topic(topic: Topic, style: Style) -> str:
     factor = topic.factor
     if factor.name is None:
         first, second = (names.labels(factor, [level], style) for level in (1, 0))
-        return f"{first} against {second}"
+        return f"{first} against {second}{names.at_levels(topic.at, style)}"
     quantity = topic.quantity
     if quantity.is_place:
         return f"the ranking of {names.number_word(len(factor.levels))} items"
@@ -45,7 +47,8 @@ def of_topic(topic: Topic, style: Style) -> str:
 
 def factorial_heading(study: FactorialStudy, style: Style) -> str:
     factors = names.columns([factor.name for factor in study.factors], style)
-    return f"{names.compared(study.quantity, style)} by {factors}"
+    at = names.at_levels(study.handling.at, style)
+    return f"{names.compared(study.quantity, style)} by {factors}{at}"
 
 
 def relative_effect(quantity: Quantity, others: str, style: Style) -> str:
@@ -80,6 +83,13 @@ def observations_key(
     together = f" at all levels of {names.columns(pooled, style)}" if pooled else ""
     some = f", {thinned:,} of each at even steps" if thinned else ""
     return f"{points}{together}{some}, and medians"
+
+
+def shares_key(scale: Scale, quantity: Quantity, pooled: Sequence[str], style: Style) -> str:
+    """What the bars are, in a plot of a response with two values."""
+    higher = label_text(scale.index()[0 if scale.reverse else 1])
+    together = f", at all levels of {names.columns(pooled, style)}" if pooled else ""
+    return headed(names.share_with(names.response(quantity, style), higher)) + together
 
 
 def brackets_key(found: Comparisons, any_drawn: bool, style: Style = SUMMARY) -> str:

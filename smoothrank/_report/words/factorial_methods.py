@@ -39,12 +39,14 @@ def of_factorial(fit: FactorialFit, style: Style) -> Iterator[str]:
 
 def unequal_shares(fit: FactorialFit, style: Style) -> Iterator[str]:
     """A sentence if the averages over a factor give its levels different weights."""
-    shares = zip(fit.study.factors, fit.level_shares, strict=False)
-    if uneven := [factor.name for factor, own in shares if np.ptp(own) > 1e-12]:
-        yield (
-            f"In averages over {names.columns(uneven, style)}, each level was weighted by its "
-            "number of whole plots."
-        )
+    if fit.cell_shares is not None and np.ptp(fit.cell_shares):
+        yield _weighted(fit.study, style)
+
+
+def _weighted(study: FactorialStudy, style: Style) -> str:
+    outer = names.columns([study.factors[i].name for i in study.between], style)
+    each = "level" if len(study.between) == 1 else "level or combination of levels"
+    return f"In averages over {outer}, each {each} was weighted by its number of whole plots."
 
 
 def rules_for_plots(study: FactorialStudy, style: Style) -> Iterator[str]:
@@ -52,8 +54,7 @@ def rules_for_plots(study: FactorialStudy, style: Style) -> Iterator[str]:
     if study.plots is not None:
         yield "Any lost plot was estimated by least squares."
     if study.has_whole_plots:
-        outer = names.columns([study.factors[i].name for i in study.between], style)
-        yield f"In averages over {outer}, each level was weighted by its number of whole plots."
+        yield _weighted(study, style)
 
 
 def test_of(fit: FactorialFit, style: Style, with_count: bool = True) -> str:

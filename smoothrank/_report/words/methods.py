@@ -146,9 +146,10 @@ def handling(study: Study | FactorialStudy, style: Style) -> Iterator[str]:
         two_columns = isinstance(study, Study) and study.constant_level is None
         unit = "pair" if spec.family == PAIRED and two_columns else "observation"
         whole = any(note.code == "dropped-blocks" for note in study.notes)
+        block = "block" if isinstance(study, Study) else study.unit
         yield (
             f"Because of missing data, the analysis left out {counted(spec.n_dropped, unit)}"
-            f"{', which were those of each block that was not complete' if whole else ''}."
+            f"{f', which were those of each {block} that was not complete' if whole else ''}."
         )
     if isinstance(study, Study) and (unused := spec.n_blocks - study.compared.spec.n_blocks):
         yield f"The test could not use {counted(unused, 'block')} with one treatment only."
