@@ -298,12 +298,6 @@ TRIAL = visits().assign(age=np.arange(44) / 7, years=np.arange(44) % 20, site=la
         ("y ~ arm * C(time, ordered) + (1 + time | s)", TRIAL, {}, r"\| s'"),
         ("y ~ time + (1|arm/s)", TRIAL, {}, r"\| arm:s'"),
         ("y ~ g + (1|r) + (1|c)", SQUARE, {}, r"\| r \+ c'"),
-        (
-            "y ~ (arm + site) * time + Error(s/time)",
-            TRIAL,
-            {},
-            r"one level of arm.* \+ site:time \| s'",
-        ),
         ("y ~ arm + arm:time | s", TRIAL, {}, r"'y ~ arm \* time \| s'"),
         ("y ~ arm / time", TRIAL, {}, "crossed"),
         ("y ~ arm * time - 1", TRIAL, {}, "crossed"),

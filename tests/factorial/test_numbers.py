@@ -187,7 +187,7 @@ def test_the_summary_and_the_methods_say_how_it_was_fitted(tmp_path):
     assert "Null: equal distributions" in words(
         sr.fit("y ~ a * b", DATA, hypothesis="distributions")
     )
-    with pytest.raises(AttributeError, match="see anova"):
+    with pytest.raises(AttributeError, match="See anova"):
         result.pvalue  # noqa: B018
     with pytest.raises(AttributeError, match=r"'colour'\.$"):
         result.colour  # noqa: B018

@@ -39,6 +39,11 @@ def test_against_aov(case):
     )
 
 
+def test_naming_the_whole_plots_factor_after_them_changes_nothing():
+    found = sr.fit("y ~ a * b + Error(tray/a)", ONE).anova
+    pd.testing.assert_frame_equal(found, sr.fit(FORMULA, ONE).anova)
+
+
 def test_lost_subplots():
     result = sr.fit(FORMULA, ONE.drop(R["lost"]["rows"]))
     row = result.anova.loc["a:b"]

@@ -237,7 +237,7 @@ def test_pairs_and_one_sample(panel):
 @pytest.mark.parametrize(
     ("formula", "options", "message"),
     [
-        ("sweet + sour ~ g * session", {}, "takes one factor"),
+        ("sweet + sour ~ g * session", {"adjust": "maxt"}, "several factors"),
         ("sweet + salt ~ g", {"missing": "raise"}, "'salt' is missing"),
         ("sweet + sour ~ g", {"adjust": "tukey"}, "not known"),
         ("sweet + sour ~ g", {"scores": "rank"}, "not known"),

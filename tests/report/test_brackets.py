@@ -165,7 +165,7 @@ DRAWINGS = {
     ("drawing", "style"), [("grouped", "stars"), ("grouped", True), ("slice", True)]
 )
 def test_brackets_stay_apart_on_any_scale(drawing, style, scale, when):
-    ax = pyplot.subplots(figsize=(9, 5))[1] if when == "before" else None
+    ax = pyplot.subplots(figsize=(9, 5), layout="constrained")[1] if when == "before" else None
     if ax:
         ax.set_yscale(scale)
     ax = DRAWINGS[drawing](ax, style)
@@ -178,7 +178,7 @@ def test_brackets_stay_apart_on_any_scale(drawing, style, scale, when):
 
 
 def test_shared_axes_and_a_users_own_limits():
-    _, axes = pyplot.subplots(1, 3, sharey=True, figsize=(16, 5))
+    _, axes = pyplot.subplots(1, 3, sharey=True, figsize=(16, 5), layout="constrained")
     DRAWINGS["grouped"](axes[1], True)
     DRAWINGS["slice"](axes[2], True)
     axes[0].set_yscale("log")

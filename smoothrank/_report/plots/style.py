@@ -52,7 +52,7 @@ def level_names(index: pd.Index) -> list[str]:
 def level_legend(
     ax: Axes, handles: Sequence[Any], names: Sequence[str], factors: list[str]
 ) -> None:
-    legend = ax.legend(
+    ax.legend(
         handles,
         [f" {x}" for x in names],
         title=text(", ".join(factors), 30),
@@ -62,11 +62,6 @@ def level_legend(
         fontsize=FONT,
         ncols=1 + len(names) // 18,
     )
-    if ax.figure.figure.get_layout_engine() is None:
-        # Nothing else will make room for the legend beside axes that the user brought.
-        box, share = ax.get_position(), legend.get_window_extent().width / ax.bbox.width
-        ax.set_position((box.x0, box.y0, box.width * max(0.5, 1 - share), box.height))
-        ax.set_in_layout(True)
 
 
 def wrapped_key(parts: Sequence[str], width: float) -> str:
