@@ -22,6 +22,8 @@ from .value_labels import codes_of
 # any change to a frame, so these facts may word a message or spare a refusal, and never change a
 # number.
 FILE_FACTS = "smoothrank"
+# A view of a frame is then as safe from later changes to the frame as a copy is.
+COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 SUBJECT_NAME = re.compile(
     r"(.*[ _.])?id|(block|subject|u?subj|taster|judge|panell?ist|assessor|rater|patient|participant"
     r"|respondent|consumer|person|sitting)[ _.]?(id|no\.?|nr|number)?",
@@ -131,11 +133,12 @@ class Source:
         """A copy that later changes to the user's data do not reach, and that can be pickled."""
         if self.is_copy:
             return replace(self, place=row_number)
+        deep = not COPIES_ON_WRITE
         return replace(
             self,
-            columns={name: column.copy() for name, column in self.columns.items()},
-            subjects={name: column.copy() for name, column in self.subjects.items()},
-            weights=None if self.weights is None else self.weights.copy(),
+            columns={name: column.copy(deep) for name, column in self.columns.items()},
+            subjects={name: column.copy(deep) for name, column in self.subjects.items()},
+            weights=None if self.weights is None else self.weights.copy(deep),
             place=row_number,
             is_copy=True,
         )

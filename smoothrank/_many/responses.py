@@ -18,14 +18,19 @@ from .._formula.parse import is_dot, parse_many
 from .._formula.terms import Formula, Response, columns_in, quote, signed
 from .._input.counts import count_columns
 from .._input.frames import plain, select, whole_frame
-from .._input.source import FILE_FACTS, Source, file_notes, row_number, subject_columns
+from .._input.source import (
+    COPIES_ON_WRITE,
+    FILE_FACTS,
+    Source,
+    file_notes,
+    row_number,
+    subject_columns,
+)
 from .._input.unread import find_in, unread_notes
 from .._input.value_labels import codes_of, is_partly_labelled
 from .._messages import listing, show
 from .._notes import Note
 
-# A slice is then as safe from later changes to the frame as a copy is.
-_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 _NUMBERS = ("integer", "floating", "mixed-integer-float", "decimal", "boolean", "empty")
 
 
@@ -260,6 +265,6 @@ def _other_numbers(
     # Numbered, since pandas is slow to slice many names.
     frame = data.copy(deep=False)
     frame.attrs, frame.index, frame.columns = {}, *map(pd.RangeIndex, frame.shape)
-    sliced = _COPIES_ON_WRITE and np.ptp(chosen) < len(chosen)
+    sliced = COPIES_ON_WRITE and np.ptp(chosen) < len(chosen)
     frame = frame.iloc[:, chosen[0] : chosen[-1] + 1] if sliced else frame.take(chosen, axis=1)
     return frame, headers.take(chosen), kinds[chosen], notes

@@ -109,10 +109,14 @@ def test_other_sources():
         assert (found.statistic, found.design.n_dropped) == (expected.statistic, 1)
 
 
-def test_a_later_change_to_the_data_does_not_reach_it():
-    data = {name: np.array(column) for name, column in TRIAL.items()}
+@pytest.mark.parametrize("holder", [pd.DataFrame, dict])
+def test_a_later_change_to_the_data_does_not_reach_it(holder):
+    data = holder({name: np.array(column) for name, column in TRIAL.items()})
     result = sr.fit(VISITS, data)
-    data["y"][:], data["week"][:] = 0, 0
+    if holder is dict:
+        data["y"][:], data["week"][:] = 0, 0
+    else:
+        data.loc[:, ["y", "week"]] = 0
     assert result.at({"week": 8}).statistic == RESULT.at({"week": 8}).statistic
 
 

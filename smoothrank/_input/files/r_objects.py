@@ -27,6 +27,7 @@ _PARSERS = {
     b"B": ("_binary", "ParserBinary"),
     b"A": ("_ascii", "ParserASCII"),
 }
+_PIECE = 1 << 24
 _CURE = "In R, save only the frame that you need, or write it as Parquet."
 SAVE_ONE_FRAME = (
     "In R, save the data frame alone, as in saveRDS(data, 'data.rds'), and read that file."
@@ -93,7 +94,7 @@ def _unpacked(file: IO[bytes]) -> bytes:
     start, content = file.read(8), io.BytesIO()
     file.seek(0)
     stream = next((x(file) for mark, x in _UNPACKERS.items() if start.startswith(mark)), file)
-    while part := stream.read(1 << 24):
+    while part := stream.read(_PIECE):
         content.write(part)
         if content.tell() > _limits.R_BYTES:
             raise LimitError(f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_CURE}")
@@ -127,13 +128,17 @@ class _Limited:
     def check_at_once(self, content: bytes) -> None:
         """Refuse too many texts before any is made, by counting the bytes that start them."""
 
-        def count(*integers: int) -> int:
+        def spelled(*integers: int) -> bytes:
             if self._is_ascii:
-                return content.count("".join(f"\n{x}" for x in integers).encode() + b"\n")
-            return content.count(struct.pack(f"{self._order}{len(integers)}i", *integers))
+                return "".join(f"\n{x}" for x in integers).encode() + b"\n"
+            return struct.pack(f"{self._order}{len(integers)}i", *integers)
 
         # In a list, each text is inside a vector of length 1, which is an object too.
-        self._check(sum(count(flags) + count(_TEXTS, 1, flags) for flags in _MARKED_TEXTS))
+        starts = [x for flags in _MARKED_TEXTS for x in (spelled(flags), spelled(_TEXTS, 1, flags))]
+        seen = 0
+        for at in range(0, len(content), _PIECE):
+            seen += sum(content.count(start, at, at + _PIECE) for start in starts)
+            self._check(seen)
 
     def parse_int(self) -> int:
         found = int(self.file.readline()) if self._is_ascii else self._integer(self.file.read(4))[0]
