@@ -51,7 +51,7 @@ def residual(
     if len(fitted) < 2 ** len(shape):
         design = np.sqrt(sizes)[:, None] * _design(shape, fitted)
         left, rank = np.sqrt(sizes)[:, None] * means, design.shape[1]
-        left = left - design @ np.linalg.lstsq(design, left)[0] if rank else left
+        left = left - design @ np.linalg.lstsq(design, left, rcond=None)[0] if rank else left
         squares += float(np.sum(left**2))
     contrasts = int(np.prod([values.shape[i + 1] - 1 for i in term]))
     return squares * repeats, contrasts * (len(values) - rank)

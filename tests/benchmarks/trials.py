@@ -3,7 +3,7 @@
 python -m tests.benchmarks.trials [RUNS]
 python -m tests.benchmarks.trials speed
 
-Each setting has 2,000 data sets. It takes about ten minutes on two cores.
+Each setting has 2,000 data sets. It takes about twenty minutes on two cores.
 """
 
 import contextlib
