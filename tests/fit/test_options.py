@@ -33,7 +33,7 @@ TWO = RATED[RATED["g"] < 2]
             {"alternative": "less"},
             "levels=[0, 1]) | b', data, alternative='less'), which tests that 1 is lower",
         ),
-        ("y ~ g", TWO, {"degree": 1}, "degree=1), the levels from lowest"),
+        ("y ~ g", TWO, {"degree": 1}, "degree=1), with the levels from lowest"),
         (
             "y ~ g",
             RATED,
