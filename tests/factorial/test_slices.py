@@ -257,3 +257,13 @@ def test_the_advice_can_be_followed(tmp_path, capsys):
     sheet = sr.SmoothRank.from_wide(wide, block="id", between="arm", ordered=True).fit()
     with pytest.raises(sr.SmoothRankError, match="a column of between an ordered categorical"):
         sheet.at({"condition": 8}, alternative="less")
+
+
+def test_replicates_that_found_no_repeats_play_no_part_in_a_slice():
+    found = sr.fit(VISITS, TRIAL, replicates="mean").at({"week": 8})
+    assert found.to_dict() == RESULT.at({"week": 8}).to_dict()
+
+
+def test_one_absent_subject_of_few():
+    few = sr.fit(VISITS, TRIAL.query("4 < id < 13").drop(17))
+    assert "Of 8 subjects, 1 has no" in notes_of(few.at({"week": 8}))["dropout"]

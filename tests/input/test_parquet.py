@@ -231,3 +231,10 @@ def test_an_order_that_parquet_does_not_store(tmp_path):
         assert "'y' was ordered when it was saved" in notes_of(result)["lost-order"]
     for formula in "x ~ g | y", "C(y) ~ g", "C(y, ordered, levels=[30, 10, 20]) ~ g":
         assert "lost-order" not in notes_of(sr.fit(formula, path))
+
+
+def test_a_partition_with_no_value(tmp_path):
+    frame = pd.DataFrame({"y": [1, 2, 3], "g": ["a", "b", None]})
+    pq.write_to_dataset(pa.Table.from_pandas(frame), tmp_path, partition_cols=["g"])
+    found = sr.read(tmp_path).sort_values("y")["g"]
+    assert list(found.isna()) == [False, False, True] and list(found[:2]) == ["a", "b"]

@@ -209,3 +209,11 @@ def test_texts_that_r_has_not_yet_made_count_too(monkeypatch):
 def test_the_frame_inside_a_fitted_model_is_named_as_such():
     note = notes_of(sr.fit("y ~ x", FILES / "lm.rds"))["sheet-chosen"]
     assert "class 'lm', and its part 'model' was read" in note
+
+
+def test_a_list_with_no_names():
+    assert [sr.read(FILES / "unnamed.rds", sheet=x)["y"].item() for x in (0, "1")] == [0, 1]
+
+
+def test_a_matrix_with_no_names_gets_those_that_r_would_give():
+    assert sr.read(FILES / "bare-matrix.rds").to_dict("list") == {"V1": [1, 2], "V2": [3, 4]}

@@ -53,6 +53,7 @@ def test_the_table(right, data, options, adjust):
     assert many.table.index.names == ["response", "term"] and list(many) == list("yzu")
     for name, result in alone.items():
         own = many.table.loc[name]
+        assert ("stratum" in own) == ("Error" in right)
         pd.testing.assert_frame_equal(own[list(result.anova)], result.anova, check_dtype=False)
         assert set(own["nobs"]) == {result.nobs} and words(many[name]) == words(result)
     for _, rows in many.table.groupby("term"):
@@ -143,6 +144,7 @@ def test_the_summary_and_the_report_have_the_tables_numbers(tmp_path):
             (x, f"{y:.3f}") for x, y in rows["statistic"].items()
         ]
         assert [x.cells[0].text for x in document.tables[i].rows[1:]] == list(rows.index)
+        assert document.tables[i].cell(1, 3).text == f"{rows['statistic'].iloc[0]:.2f}"
 
 
 @pytest.mark.parametrize(
@@ -178,3 +180,8 @@ def test_the_command(tmp_path, capsys):
     expected = sr.fit("z ~ arm * week", DATA, hypothesis="distributions").anova.iloc[-1]
     assert (last["response"], last["by"], last["term"]) == ("z", {}, "arm:week")
     assert [last[x] for x in TESTS] == pytest.approx(list(expected))
+
+
+def test_responses_that_lack_different_rows_of_the_same_number():
+    data = DATA.assign(z=DATA["z"].mask(DATA.index == 1), u=DATA["u"].mask(DATA.index == 5))
+    assert "own-rows" in notes_of(sr.fit_many(f"z + u ~ {RIGHT}", data))
