@@ -16,12 +16,16 @@ from .._arrays import Array
 Term = tuple[int, ...]
 
 
+def all_terms(n_factors: int) -> list[Term]:
+    """Every term, from the empty one to that of all the factors."""
+    return [x for k in range(n_factors + 1) for x in itertools.combinations(range(n_factors), k)]
+
+
 def terms_by_stratum(plots: Sequence[Term], n_factors: int) -> list[list[Term]]:
     """Each term belongs to the first size of plot on which all of its factors are constant."""
     found: list[list[Term]] = [[] for _ in plots]
-    for k in range(n_factors):
-        for term in itertools.combinations(range(n_factors), k + 1):
-            found[next(i for i, x in enumerate(plots) if set(term) <= set(x))].append(term)
+    for term in all_terms(n_factors)[1:]:
+        found[next(i for i, x in enumerate(plots) if set(term) <= set(x))].append(term)
     return found
 
 

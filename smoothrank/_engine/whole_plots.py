@@ -6,7 +6,6 @@ combination of the other factors, and the groups may differ in size.
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Collection, Sequence
 from functools import reduce
 
@@ -62,11 +61,6 @@ def contrast_covariance(seen: Array) -> Array:
     seen = seen.reshape(len(seen), -1).astype(np.float64)
     information = np.diag(seen.sum(axis=0)) - (seen.T / seen.sum(axis=1)) @ seen
     return np.linalg.pinv(information, 1e-10, hermitian=True)
-
-
-def subsets(factors: Sequence[int]) -> list[Term]:
-    """Every term of some factors, starting with the empty one."""
-    return [x for k in range(len(factors) + 1) for x in itertools.combinations(factors, k)]
 
 
 def _design(shape: Sequence[int], terms: Collection[Term]) -> Array:

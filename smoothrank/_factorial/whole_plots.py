@@ -6,7 +6,6 @@ import math
 from functools import partial
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from .._arrays import Array
 from .._design.factorial.study import FactorialStudy
@@ -19,11 +18,14 @@ from .effects import FactorialFit, Stratum, no_residual, quadratic, term_project
 
 def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) -> FactorialFit:
     """The whole plots of each group give its means. Each stratum's error is pooled over them."""
+    from scipy.linalg import block_diag
+
     assert data.block is not None and study.plots is not None
     between, within = study.between, study.within
     outer, inner = (tuple(study.shape[i] for i in side) for side in (between, within))
     cells = study.groups_by_visits()
-    group_of, place_of = np.divmod(np.argsort(cells.ravel()), cells.shape[1])
+    order = np.argsort(cells.ravel())
+    group_of, place_of = np.divmod(order, cells.shape[1])
     groups = np.empty(study.spec.n_blocks, dtype=np.int64)
     groups[data.block] = group_of[data.treatment]
     observed = np.full((len(groups), *inner), np.nan)
@@ -38,16 +40,16 @@ def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) ->
             "whole plots. Use missing='drop-blocks'."
         )
     values, costs = whole
-    sizes, order = np.bincount(groups), np.argsort(cells.ravel())
+    sizes = np.bincount(groups)
     # A level is averaged with the share of the whole plots that it has, as in R's aov.
-    plots_in = np.broadcast_to(sizes[:, None], cells.shape).ravel()[order]
+    plots_in = sizes[group_of]
     shares = plots_in / plots_in.sum()
     centring = np.eye(len(shares)) - shares
 
     def joined(outside: Term, inside: Term) -> Term:
         return tuple(sorted([*(between[i] for i in outside), *(within[i] for i in inside)]))
 
-    found, of_groups = [], whole_plots.subsets(range(len(between)))
+    found, of_groups = [], strata.all_terms(len(between))
     # The whole plots' own stratum has the term of no factor inside them.
     terms.insert(0, [()])
     every = zip([str(study.spec.block), *names], terms, [0, *costs], strict=True)

@@ -13,12 +13,14 @@ import pandas as pd
 from .._arrays import Array
 from .._design.factorial.study import FactorialStudy
 from .._design.handling import Slice
-from .._design.spec import Study
+from .._design.spec import Origin, Study
 from .._errors import SmoothRankError
 from .._input.source import find_column
 from .._input.spelling import label_text
 from .._messages import in_words, listing, show
+from .._notes import Note
 from .responses import Responses
+from .shared import Settings
 
 AnyStudy = TypeVar("AnyStudy", Study, FactorialStudy)
 
@@ -104,3 +106,24 @@ class Cases:
         if key[1:] not in self.keys:
             raise SmoothRankError(f"There is no level {listing(key[1:])} of {listing(self.by)}.")
         return int(self.rows_of(key[0])[self.keys.index(key[1:])])
+
+
+@dataclass(frozen=True, eq=False)
+class TestedCases(Cases):
+    """The cases, the table of their tests, and the options that it was made with."""
+
+    settings: Settings
+    adjust: str
+    alpha: float
+    table: pd.DataFrame
+    notes: tuple[Note, ...]
+
+    @property
+    def tested(self) -> Array:
+        """The rows of the table that have a p-value."""
+        return np.flatnonzero(self.table["pvalue"].notna())
+
+    @property
+    def origin(self) -> Origin:
+        numbers = self.table["statistic"].to_numpy(np.float32)
+        return Origin.of(self.responses.text, "many responses", numbers)

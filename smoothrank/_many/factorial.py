@@ -11,7 +11,6 @@ import pandas as pd
 
 from .._arrays import Array
 from .._design.factorial.study import factorial_study
-from .._design.spec import Origin
 from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
 from .._factorial.effects import FactorialFit
@@ -29,7 +28,7 @@ from .._fit.doubt import could_change, own_levels
 from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._notes import Note, gravest_first
 from .by import split
-from .cases import Cases
+from .cases import Cases, TestedCases
 from .headlines import why_untested
 from .notes import OWN_ROWS, adjustment_notes, own_notes, untested_notes
 from .options import ManyOptions
@@ -57,15 +56,10 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False)
-class ManyFactorial(Cases):
+class ManyFactorial(TestedCases):
     """The rows of ``table`` are the cases, and inside each the formula's terms."""
 
-    settings: Settings
-    adjust: str
-    alpha: float
     outcomes: list[Outcome]
-    table: pd.DataFrame
-    notes: tuple[Note, ...]
 
     @property
     def terms(self) -> list[tuple[str, ...]]:
@@ -73,19 +67,9 @@ class ManyFactorial(Cases):
         return _terms(self)
 
     @property
-    def tested(self) -> Array:
-        """The rows of the table that have a p-value."""
-        return np.flatnonzero(self.table["pvalue"].notna())
-
-    @property
     def fitted(self) -> list[int]:
         """The cases that could be fitted."""
         return [case for case, outcome in enumerate(self.outcomes) if outcome.tests]
-
-    @property
-    def origin(self) -> Origin:
-        numbers = self.table["statistic"].to_numpy(np.float32)
-        return Origin.of(self.responses.text, "many responses", numbers)
 
     def by_term(self, column: str) -> Array:
         """A column of the table, as terms x cases."""

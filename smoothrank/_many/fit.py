@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._arrays import Array
-from .._design.spec import ONE_WAY, Origin
+from .._design.spec import ONE_WAY
 from .._engine.null.montecarlo.chooser import Resampling
 from .._engine.null.tails import Progress
 from .._errors import DataError
@@ -18,9 +18,8 @@ from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.seeds import fixed_seed
 from .._followup.pairs.multiplicity import adjusted_pvalues
-from .._notes import Note
 from .by import split
-from .cases import Cases
+from .cases import TestedCases
 from .headlines import Headlines, fit_one, headlines
 from .options import ManyOptions
 from .responses import Responses, read_responses
@@ -39,25 +38,11 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class ManyFit(Cases):
+class ManyFit(TestedCases):
     """The tests of one factor. The rows of ``table`` are the cases."""
 
     parts: list[Part]
-    settings: Settings
-    adjust: str
-    alpha: float
-    table: pd.DataFrame
-    notes: tuple[Note, ...]
     size_name: str
-
-    @property
-    def tested(self) -> Array:
-        return np.flatnonzero(self.table["pvalue"].notna())
-
-    @property
-    def origin(self) -> Origin:
-        numbers = self.table["statistic"].to_numpy(np.float32)
-        return Origin.of(self.responses.text, "many responses", numbers)
 
     @property
     def shown_tests(self) -> Array:

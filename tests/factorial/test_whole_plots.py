@@ -13,7 +13,7 @@ import smoothrank as sr
 
 from ..designs import notes_of, seeds, words
 from ..input.test_packages import FILES
-from ..oracle.test_trials_against_r import TWO
+from ..oracle.test_trials_against_r import TWO, assert_as_aov
 from ..sentences.texts import report
 
 R = json.loads((Path(__file__).parents[1] / "oracle/whole_plots.json").read_text(encoding="utf-8"))
@@ -25,18 +25,7 @@ FORMULA = "y ~ a * b + Error(tray)"
 
 @pytest.mark.parametrize("case", R["fits"], ids=lambda case: case["right"])
 def test_against_aov(case):
-    data = PLOTS if " c " in case["right"] else ONE
-    result = sr.fit(f"y ~ {case['right']}", data.sample(frac=1, random_state=0))
-    expected = pd.DataFrame(case["anova"]).set_index("term")
-    assert result.design.family == "strata"
-    pd.testing.assert_frame_equal(
-        result.anova,
-        expected,
-        check_like=True,
-        check_dtype=False,
-        check_index_type=False,
-        rtol=1e-9,
-    )
+    assert_as_aov(case, PLOTS if " c " in case["right"] else ONE)
 
 
 def test_naming_the_whole_plots_factor_after_them_changes_nothing():
@@ -197,3 +186,8 @@ def test_mistakes_in_the_labels_of_the_trays():
     dropped = sr.fit(formula, trays[1:], missing="drop-blocks")
     assert notes_of(dropped)["dropped-blocks"] == "Dropped 1 incomplete whole plot."
     assert "of each whole plot that was not complete" in report(dropped).methods
+
+
+def test_whole_plots_that_all_show_the_same_pattern_leave_no_error():
+    with pytest.raises(sr.DataError, match="stratum tray has no residual"):
+        sr.fit(FORMULA, ONE.assign(y=ONE["b"].astype(int)))

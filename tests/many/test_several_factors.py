@@ -185,3 +185,10 @@ def test_the_command(tmp_path, capsys):
 def test_responses_that_lack_different_rows_of_the_same_number():
     data = DATA.assign(z=DATA["z"].mask(DATA.index == 1), u=DATA["u"].mask(DATA.index == 5))
     assert "own-rows" in notes_of(sr.fit_many(f"z + u ~ {RIGHT}", data))
+
+
+def test_the_summary_names_the_test_and_all_that_the_adjustment_covers():
+    by_site = words(sr.fit_many(f"z ~ {RIGHT}", DATA.assign(site=DATA["id"] % 2), by="site"))
+    assert "ANOVA-type statistic" in by_site and "responses and the levels of site." in by_site
+    trays = words(sr.fit_many("y + z ~ a * b + Error(tray)", with_more(ONE)))
+    assert "F on ranks" in trays and "adjusted over the responses." in trays

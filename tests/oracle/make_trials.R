@@ -37,17 +37,7 @@ p <- expand.grid(c = factor(1:2), b = factor(1:4), a = factor(1:3), block = fact
 p$y <- with(p, round(
   2 * (as.integer(a) + as.integer(b) / 2 + rnorm(12)[interaction(block, a)] + rexp(96))
 ))
-strata <- function(right, data) {
-  tables <- summary(aov(as.formula(paste("rank(y) ~", right)), data))
-  rows <- lapply(names(tables), function(name) {
-    x <- tables[[name]][[1]]
-    data.frame(
-      stratum = sub("Error: ", "", name), term = trimws(rownames(x)), df_num = x$Df,
-      df_denom = x$Df[nrow(x)], statistic = x[["F value"]], pvalue = x[["Pr(>F)"]]
-    )[-nrow(x), ]
-  })
-  list(right = right, anova = do.call(rbind, rows))
-}
+source("strata.R")
 two <- subset(p, c == 1)
 out$strata <- list(data = p, fits = c(
   lapply(c(

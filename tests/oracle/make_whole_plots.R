@@ -8,27 +8,17 @@ p <- merge(trays, expand.grid(b = 1:4, c = 1:2))
 p$y <- with(p, round(2 * (a / 2 + b / 3 + a * b / 8 + rnorm(30)[tray] + rexp(nrow(p)))))
 p[c("a", "b", "c", "d", "tray")] <- lapply(p[c("a", "b", "c", "d", "tray")], factor)
 
-table_of <- function(right, data) {
-  tables <- summary(aov(as.formula(paste("rank(y) ~", right)), data))
-  rows <- lapply(names(tables), function(name) {
-    x <- tables[[name]][[1]]
-    data.frame(
-      stratum = sub("Error: ", "", name), term = trimws(rownames(x)), df_num = x$Df,
-      df_denom = x$Df[nrow(x)], statistic = x[["F value"]], pvalue = x[["Pr(>F)"]]
-    )[-nrow(x), ]
-  })
-  list(right = right, anova = do.call(rbind, rows))
-}
+source("strata.R")
 one <- subset(p, c == 1)
 fits <- c(
   lapply(c(
     "a * b + Error(tray)", "b * a + Error(tray)", "a + b + Error(tray)", "a * b + Error(tray/b)",
     "a * d * b + Error(tray)", "a + d + b + Error(tray)", "a * b + d + Error(tray)"
-  ), table_of, one),
+  ), strata, one),
   lapply(c(
     "a * b * c + Error(tray)", "a * b * c + Error(tray/b)", "a * b * c + Error(tray/(b * c))",
     "a * b + c + Error(tray/c)"
-  ), table_of, p)
+  ), strata, p)
 )
 
 # With lost subplots, the interaction has the F of least squares, with a term for each tray.
@@ -37,7 +27,7 @@ lost <- anova(lm(rank(y) ~ tray + a * b, one[-gone, ]))
 # Numbers of trays that are out of proportion. The subplot factor does not depend on the order.
 left_out <- c(1, 3, 4, 16:20, 26:29)
 uneven <- lapply(
-  c("a + d + b + Error(tray)", "a * d * b + Error(tray)"), table_of, subset(one, !tray %in% left_out)
+  c("a + d + b + Error(tray)", "a * d * b + Error(tray)"), strata, subset(one, !tray %in% left_out)
 )
 jsonlite::write_json(
   list(

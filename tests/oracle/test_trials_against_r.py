@@ -33,10 +33,9 @@ def test_covariates(case):
         assert result.f_approximation.statistic == pytest.approx(case["f"], rel=1e-9)
 
 
-@pytest.mark.parametrize("case", R["strata"]["fits"], ids=lambda case: case["right"])
-def test_strata(case):
+def assert_as_aov(case, data):
+    """A stored case of strata.R, against our fit of the data in a random order."""
     expected = pd.DataFrame(case["anova"]).set_index("term")
-    data = PLOTS if " c " in case["right"] else TWO
     result = sr.fit(f"y ~ {case['right']}", data.sample(frac=1, random_state=0))
     assert result.design.family == "strata"
     pd.testing.assert_frame_equal(
@@ -47,6 +46,11 @@ def test_strata(case):
         check_index_type=False,
         rtol=1e-9,
     )
+
+
+@pytest.mark.parametrize("case", R["strata"]["fits"], ids=lambda case: case["right"])
+def test_strata(case):
+    assert_as_aov(case, PLOTS if " c " in case["right"] else TWO)
 
 
 def test_lost_plots():

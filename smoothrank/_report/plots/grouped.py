@@ -15,7 +15,6 @@ from ..._design.description import value_counts
 from ..._design.observations import Observations
 from ..._factorial.effects import FactorialFit
 from ..._factorial.pairs import Grouping
-from ..._factorial.tables import level_index
 from ..._followup.pairs.comparisons import Comparisons
 from ..kinds.described import is_yes_or_no
 from ..words import captions
@@ -26,10 +25,12 @@ from .points import category_heights, draw_columns, value_label
 from .style import (
     COLOURS,
     FONT,
+    MARKERS,
     Canvas,
     check_size,
     inches,
     label_x_axis,
+    legend_names,
     level_legend,
     level_names,
     longest,
@@ -50,8 +51,7 @@ def grouped_plot(
     along, inside = (
         (grouping.groups, grouping.columns) if grouping.groups else (grouping.columns, ())
     )
-    labels = level_names(level_index(study, along))
-    names = [text(x, 30) for x in level_names(level_index(study, inside))] if inside else [""]
+    labels, names = level_names(study, along), legend_names(study, inside)
     m, k = len(labels), len(names)
     check_size(m * k, "cells")
     brackets = Brackets.of_pairs(pairs, marks) if pairs and marks else None
@@ -63,7 +63,7 @@ def grouped_plot(
     x = np.add.outer(np.arange(m), (np.arange(k) - (k - 1) / 2) * _FILLED / k).ravel()
     column_of_cell = (fit.means((*along, *inside)) > 0).argmax(axis=0)
     columns = replace(data, treatment=column_of_cell[data.treatment])
-    looks = list(islice(zip(cycle(COLOURS[:-1]), cycle("os^Dv")), k)) * m
+    looks = list(islice(zip(cycle(COLOURS[:-1]), cycle(MARKERS)), k)) * m
     pooled = study.other_factors((*along, *inside))
     if is_yes_or_no(data, study.handling):
         handles = _shares(ax, columns, x, _FILLED / k, [colour for colour, _ in looks])

@@ -9,16 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..._factorial.effects import FactorialFit
-from ..._factorial.tables import effects, level_index, plotted_factors
+from ..._factorial.tables import effects, plotted_factors
 from .style import (
     COLOURS,
     FONT,
     GREY,
+    MARKERS,
     Canvas,
     check_size,
     label_x_axis,
+    legend_names,
     level_legend,
-    level_names,
     longest,
     open_frame,
     text,
@@ -30,16 +31,14 @@ def interaction_plot(fit: FactorialFit, term: Any, canvas: Canvas) -> Axes:
     *others, last = factors
     along, table = study.factors[last], effects(fit, study.name(factors))
     check_size(len(table), "cells")
-    names = (
-        [text(x, 30) for x in level_names(level_index(study, tuple(others)))] if others else [""]
-    )
+    names = legend_names(study, tuple(others))
     m = len(along.labels)
     ax = canvas(float(np.clip(3 + 0.2 * len(table), 5.5, 20)) + longest(names), 4.2)
     open_frame(ax)
     ax.axhline(0.5, color=GREY, linewidth=0.7, zorder=1)
     dodges = (np.arange(len(names)) - (len(names) - 1) / 2) * min(0.08, 0.6 / len(names))
     values = table[["effect", "lower", "upper"]].to_numpy().reshape(len(names), m, 3)
-    styles = zip(cycle(COLOURS), cycle("os^Dv"), cycle(["-", "--", "-.", ":"]))
+    styles = zip(cycle(COLOURS), cycle(MARKERS), cycle(["-", "--", "-.", ":"]))
     handles = []
     for dodge, rows, (colour, marker, dashes) in zip(dodges, values, styles, strict=False):
         errors = np.abs(rows[:, 1:] - rows[:, :1]).T

@@ -7,16 +7,18 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 
 from ... import _limits
 from ..._arrays import Array
+from ..._design.factorial.study import FactorialStudy
 from ..._design.spec import Study
 from ..._errors import LimitError
+from ..._factorial.tables import level_index
 from ..._followup.pairs.verdicts import Verdicts
 from ..._input.spelling import label_text
 from ..escape import visible
+from ..kinds import described
 from ..words.captions import shared_letter
 from ..words.names import at_levels
 from ..words.style import SUMMARY
@@ -27,6 +29,7 @@ Canvas: TypeAlias = Callable[[float, float], Axes]
 # From Okabe and Ito's palette for colour-blind readers. Lines differ in their dashes too.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 COLOURS = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"
+MARKERS = "os^Dv"
 FONT = 9
 # The gid of axes whose figure we made, and so may resize.
 OWN = "smoothrank"
@@ -44,9 +47,14 @@ def treatment_label(study: Study) -> str:
     return text(name + at_levels(study.handling.at, SUMMARY), 70 if study.handling.at else 200)
 
 
-def level_names(index: pd.Index) -> list[str]:
+def level_names(study: FactorialStudy, term: tuple[int, ...]) -> list[str]:
     """Each level of a factor, or each combination of several."""
-    return [", ".join(map(label_text, x if index.nlevels > 1 else [x])) for x in index]
+    return [", ".join(parts) for parts in described.labels(level_index(study, term))]
+
+
+def legend_names(study: FactorialStudy, term: tuple[int, ...]) -> list[str]:
+    """The same for a legend. With no factor, there is one series, which has no name."""
+    return [text(name, 30) for name in level_names(study, term)] if term else [""]
 
 
 def level_legend(
