@@ -69,9 +69,10 @@ def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> A
     partition, tails = analysis.partition, analysis.tails.copy()
     rows = range(len(partition.rows))
     if len(exact) < len(rows):
-        features = Features.of(*partition.features(), analysis.study.layout.n_treatments)
+        layout = analysis.study.layout
+        features = Features.of(*partition.features(), layout.n_treatments)
         tails = sampled_tails(
-            analysis.patterns(), features, partition.evaluate, partition.observed, job
+            analysis.patterns(), features, partition.evaluate, partition.observed, job, data=layout
         )
     for row, known in exact.items():
         tails[:, row] = known

@@ -194,6 +194,7 @@ def _unknown_peak(analysis: Analysis, place: Array, resampling: Draws) -> PairCo
         lambda deviations: at_peak(np.rint(deviations + expected))[1][None, :],
         z,
         job,
+        data=layout,
     )
     peak = analysis.study.spec.levels[int(np.argmax(chosen[0][place]))]
     found = float(statistic[0]), float(z[0]), float(tails[GREATER, 0])

@@ -64,7 +64,7 @@ def step_down(
     (b, t), n = design.shape, len(block)
     layout = build_layout(treatment, np.arange(n), block, None, (t, n, b))
     features = Features.of(scores[layout.run_category], None, t)
-    beaten = sum(resamples(find_patterns(layout, True), features, job, count))
+    beaten = sum(resamples(find_patterns(layout, True), features, job, count, data=layout))
     adjusted = np.empty(len(which))
     adjusted[order] = np.maximum.accumulate((np.asarray(beaten) + 1)[::-1])[::-1] / (job.n + 1)
     return adjusted

@@ -24,8 +24,8 @@ class Features:
     def of(cls, matrix: Any, kinds: Array | None, t: int) -> Features:
         """Dense, unless it is wide or large."""
         if not sparse.issparse(matrix):
-            return cls(np.asarray(matrix, order="F" if matrix.shape[1] <= 4 else "C"), kinds, t)
-        small = matrix.shape[1] <= 40 and matrix.shape[0] * matrix.shape[1] < 1e6
+            return cls(matrix, kinds, t)
+        small = matrix.shape[1] <= 128 and matrix.shape[0] * matrix.shape[1] < 1e6
         return cls(matrix.toarray() if small else matrix, kinds, t)
 
     @property
@@ -39,13 +39,6 @@ class Features:
     def dense(self, runs: Array) -> Array:
         """The features of some runs."""
         return dense(self.matrix[self.rows(runs)])
-
-    def add_up(self, counts: sparse.csr_array) -> Array:
-        """Counts of each kind, times the matrix."""
-        if self.p <= 4 and not sparse.issparse(self.matrix):
-            # SciPy keeps a single column's sum in a register, which is twice as fast.
-            return np.column_stack([counts @ column for column in self.matrix.T])
-        return dense(counts @ self.matrix)
 
     def mean(self, patterns: Patterns) -> Array:
         """Treatments x features: the mean of the sums that these blocks give."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Array
+from ..._arrays import Array, offsets, ranges
 from ..layout import Layout
 
 
@@ -25,13 +25,19 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Patterns with the same numbers of treatments and of runs, a row each."""
+    """Patterns with the same numbers of treatments and of runs, a row each.
+
+    If they come from a layout, ``members`` lists its blocks pattern by pattern, and those of each
+    pattern start at its ``first_member``.
+    """
 
     treatments: Array
     counts: Array
     runs: Array
     sizes: Array
     frequency: Array
+    members: Array | None = None
+    first_member: Array | None = None
 
     def __len__(self) -> int:
         return len(self.frequency)
@@ -47,7 +53,11 @@ class Patterns:
     def take(self, rows: Any) -> Patterns:
         """Some of the patterns."""
         parts = self.treatments, self.counts, self.runs, self.sizes, self.frequency
-        return Patterns(*(part[rows] for part in parts))
+        treatments, counts, runs, sizes, frequency = (part[rows] for part in parts)
+        first = None if self.first_member is None else self.first_member[rows]
+        return Patterns(
+            treatments, counts, runs, sizes, frequency, members=self.members, first_member=first
+        )
 
     def blocks(self) -> Patterns:
         """A row for each block."""
@@ -78,8 +88,27 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         first, kind = _distinct_rows(np.hstack(content))
         frequency = np.bincount(kind, np.broadcast_to(layout.times, layout.n_blocks)[blocks])
         parts = treatments[first], counts[first], runs[first], sizes[first]
-        found.append(Patterns(*parts, frequency.astype(np.int64)))
+        members, starts = blocks[np.argsort(kind, kind="stable")], offsets(np.bincount(kind))[:-1]
+        found.append(
+            Patterns(*parts, frequency.astype(np.int64), members=members, first_member=starts)
+        )
     return found
+
+
+def observed_treatments(layout: Layout, patterns: Patterns) -> Array:
+    """The treatment of each observation in some blocks of one size, from the lowest response up.
+
+    The blocks are those of `Patterns.blocks`. Those with one pattern are sorted by their
+    treatments, so that the names of the blocks have no effect.
+    """
+    assert patterns.members is not None and patterns.first_member is not None
+    blocks = patterns.members[ranges(patterns.first_member, patterns.frequency)]
+    first, end = (np.searchsorted(layout.cell_run, layout.block_runs[blocks + i]) for i in (0, 1))
+    cells = ranges(first, end - first)
+    rows = np.repeat(layout.cell_treatment[cells], layout.cell_count[cells])
+    rows = rows.reshape(len(blocks), -1)
+    pattern = np.repeat(np.arange(len(patterns)), patterns.frequency)
+    return rows[np.lexsort((_distinct_rows(rows)[1], pattern))].ravel()
 
 
 def _distinct_rows(rows: Array) -> tuple[Array, Array]:

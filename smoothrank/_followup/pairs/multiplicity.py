@@ -102,13 +102,13 @@ def by_maximum(task: Job, tested: Tested) -> Adjusted:
     )
     scores, component = analysis.partition.scores, effects.component
     assert scores is not None
-    t = analysis.study.layout.n_treatments
-    features = Features.of(scores.per_run(slice(component.order)).T, None, t)
+    layout = analysis.study.layout
+    features = Features.of(scores.per_run(slice(component.order)).T, None, layout.n_treatments)
     size = outward(statistic, tail) - slack(statistic)
     own, beaten, step = np.zeros(len(a)), np.zeros(len(a)), max(1, 2**19 // len(a))
     # A pair is rejected when fewer than this many maxima reach it.
     kept, top = int(alpha * (job.n + 1) + 1e-9), np.zeros(0)
-    for deviations in resamples(analysis.patterns(), features, job):
+    for deviations in resamples(analysis.patterns(), features, job, data=layout):
         estimates = effects.metric.effects(component.clear(deviations))
         for i in range(0, len(estimates), step):
             z = outward(estimates[i : i + step, a] - estimates[i : i + step, b], tail) / spread

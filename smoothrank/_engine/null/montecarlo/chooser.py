@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import copy
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
@@ -19,20 +17,16 @@ from .. import arrangements
 from ..features import Features
 from ..patterns import Pattern, Patterns
 from ..tails import Counter, Progress
-from . import contingency, dealing, lookup, shuffles
+from . import contingency, multinomial
+from .products import Arithmetic, Observed, Products
 
 # A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
 # bounded and Ctrl-C is heard.
 _BATCH_SUMS = 1 << 18
-_BATCH_TIME = 3e7
+_BATCH_TIME = 1e8
 # Numbers that the tables of arrangements may hold, and the patterns tried for them.
-_LOOKUP_SIZE = 4e6
-_LOOKUP_PATTERNS = 300
-
-
-class Sampler(Protocol):
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        """The sums over this sampler's blocks: resamples x treatments x features, or flatter."""
+_LISTED_SIZE = 4e6
+_LISTED_PATTERNS = 300
 
 
 @dataclass(frozen=True)
@@ -45,38 +39,75 @@ class Resampling:
     workers: int = 1
 
 
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """The patterns that each sampler takes, and the nanoseconds that a resample takes in all."""
+
+    tabled: list[Patterns]
+    listed: list[Pattern]
+    shuffled: list[Patterns]
+    cost: float
+
+
 def resamples(
     groups: Sequence[Patterns],
     features: Features,
     job: Resampling,
     reduce: Callable[[Array], Any] = lambda sums: sums,
+    *,
+    data: Layout | None = None,
 ) -> Iterator[Any]:
     """Batches of resamples x treatments x features: sums less their null mean.
 
     ``reduce`` is applied to each batch in the thread that drew it.
-    """
-    samplers, cost = choose(groups, features, job.n)
-    mean = np.sum([features.mean(group) for group in groups], axis=0)
-    batch = max(1, min(_BATCH_SUMS // mean.size, int(_BATCH_TIME / cost), 32768))
-    stream, local = threads.streams(job.rng), threading.local()
 
-    def draw(done: int) -> tuple[int, Any]:
-        if not hasattr(local, "samplers"):
-            # A sampler writes into buffers of its own. The features are only read.
-            shared = {id(features): features}
-            local.samplers = samplers if job.workers == 1 else copy.deepcopy(samplers, shared)
-        size, rng = min(batch, job.n - done), stream(done)
-        drawn = (s.draw(size, rng).reshape(size, *mean.shape) for s in local.samplers)
-        sums = np.asfortranarray(next(drawn))
-        for more in drawn:
-            sums += more
+    ``data`` is the layout from which the patterns came. With it the resamples are much quicker,
+    but they serve only for a p-value of those data, because they are independent only in pairs.
+    """
+    mean = np.sum([features.mean(group) for group in groups], axis=0)
+    most_cells = max(1, min(_BATCH_SUMS // mean.size, 32768))
+    stream = threads.streams(job.rng)
+    # A stored block that stands for several does not tell how each of them was arranged.
+    known = data is not None and data.all_blocks == data.n_blocks
+    arithmetic = Arithmetic.of(features, sum(x.counts.max(axis=1) @ x.frequency for x in groups))
+
+    def columns_for(patterns: Sequence[Patterns]) -> int:
+        observations = sum(x.sizes.sum(axis=1, dtype=np.float64) @ x.frequency for x in patterns)
+        return arithmetic.columns(observations, job.n, most_cells) if known else 1
+
+    choice = choose(groups, features, job.n, arithmetic.cost_with(columns_for(groups)))
+    batch = max(1, min(most_cells, int(_BATCH_TIME / choice.cost)))
+    independent: list[contingency.Tables | multinomial.Multinomial] = [
+        *(contingency.Tables(group, features) for group in choice.tabled),
+        *(multinomial.Multinomial(pattern, features) for pattern in choice.listed),
+    ]
+    products = observed = None
+    if choice.shuffled:
+        columns, rng = min(columns_for(choice.shuffled), batch), stream()
+        if data is not None and columns > 1:
+            observed = Observed(data, int(rng.integers(job.n + 1)))
+        products = Products(choice.shuffled, features, arithmetic, columns, observed, rng)
+        batch = min(batch // columns * columns, products.most_cells)
+    cells = job.n + (observed is not None)
+
+    def draw(start: int) -> tuple[int, Any]:
+        size, rng = min(batch, cells - start), stream(start)
+        parts = (sampler.draw(size, rng).reshape(size, *mean.shape) for sampler in independent)
+        sums = products.draw(start, size, rng) if products else np.asfortranarray(next(parts))
+        for part in parts:
+            sums += part
         sums -= mean
-        return size, reduce(sums)
+        if observed and start <= observed.cell < start + size:
+            # The data are not one of their own resamples.
+            sums[observed.cell - start] = sums[-1]
+            sums = sums[:-1]
+        return len(sums), reduce(sums) if len(sums) else None
 
     with job.progress("resampling", job.n) as tick:
-        for size, result in threads.in_order(draw, range(0, job.n, batch), job.workers):
-            yield result
-            tick(size)
+        for size, result in threads.in_order(draw, range(0, cells, batch), job.workers):
+            if size:
+                yield result
+                tick(size)
 
 
 def sampled_tails(
@@ -85,10 +116,12 @@ def sampled_tails(
     evaluate: Callable[[Array], Array],
     observed: Array,
     job: Resampling,
+    *,
+    data: Layout,
 ) -> Array:
-    """The tails (3 x rows) of statistics, from one set of resamples."""
+    """The tails (3 x rows) of statistics of the data, from one set of resamples."""
     counter = Counter(observed)
-    for values in resamples(groups, features, job, evaluate):
+    for values in resamples(groups, features, job, evaluate, data=data):
         counter.add(values)
     return counter.sampled()
 
@@ -99,7 +132,7 @@ def check_size(layout: Layout) -> None:
         return
     runs, treatments = layout.distinct.astype(np.float64), np.diff(layout.incidence.indptr)
     # These blocks have too many arrangements to list.
-    large = (np.minimum(runs, treatments) > 10) | (runs * treatments > _LOOKUP_SIZE)
+    large = (np.minimum(runs, treatments) > 10) | (runs * treatments > _LISTED_SIZE)
     # A table is drawn only where it costs less than a shuffle: under a third of the cells.
     k, cells = layout.block_size, runs * treatments
     _check_moved(np.where(3 * cells < k, cells, k) @ large * layout.repeats)
@@ -113,38 +146,33 @@ def _check_moved(moved: float) -> None:
         )
 
 
-def choose(groups: Sequence[Patterns], features: Features, n: int) -> tuple[list[Sampler], float]:
-    """The samplers for n resamples, and the nanoseconds that a resample takes."""
-    by_cell: list[Patterns] = []
+def choose(groups: Sequence[Patterns], features: Features, n: int, shuffling: float) -> Choice:
+    """The cheapest sampler for each pattern, if a shuffled observation costs ``shuffling``."""
+    tabled: list[Patterns] = []
     listed: list[Pattern] = []
     by_size: dict[int, list[Patterns]] = {}
-    total, room, expanded = 0.0, _LOOKUP_SIZE, 0.0
+    total, room, moved = 0.0, _LISTED_SIZE, 0.0
     for group in groups:
-        by_table, by_shuffle = contingency.cost(group), shuffles.cost(group, features)
-        costs, open_ = np.minimum(by_table, by_shuffle), np.ones(len(group), dtype=bool)
-        for i in np.argsort(-group.frequency, kind="stable")[:_LOOKUP_PATTERNS]:
+        k = group.sizes.sum(axis=1)
+        by_table, by_shuffle = contingency.cost(group), shuffling * k * group.frequency
+        costs, unlisted = np.minimum(by_table, by_shuffle), np.ones(len(group), dtype=bool)
+        for i in np.argsort(-costs, kind="stable")[:_LISTED_PATTERNS]:
+            if costs[i] < multinomial.LEAST_COST:
+                break
             pattern = group.one(i)
             size = arrangements.count(pattern) * features.t * features.p
-            if size <= room:
-                cost = lookup.cost(pattern, features)
-                if cost + (arrangements.cost(pattern, features.p) + 3e5) / n < costs[i]:
-                    listed.append(pattern)
-                    costs[i], open_[i], room = cost, False, room - size
+            if size <= room and (cost := multinomial.cost(pattern, features, n)) < costs[i]:
+                listed.append(pattern)
+                costs[i], unlisted[i], room = cost, False, room - size
         total += costs.sum()
-        tabled, k = open_ & (by_table < by_shuffle), group.sizes.sum(axis=1)
+        as_table = unlisted & (by_table < by_shuffle)
         cells = group.sizes.shape[1] * group.counts.shape[1]
-        expanded += (open_ * np.where(tabled, cells, k).astype(np.float64)) @ group.frequency
-        _check_moved(expanded)
-        if tabled.any():
-            by_cell.append(group.take(tabled))
-        for size in np.unique(k[open_ & ~tabled]):
-            by_size.setdefault(int(size), []).append(group.take(open_ & ~tabled & (k == size)))
-    # Only now, with the limit passed, is anything built.
-    samplers: list[Sampler] = [contingency.Tables(group, features) for group in by_cell]
-    samplers += [
-        (dealing.Dealing if dealing.suits(alike, features, n) else shuffles.Shuffles)(
-            alike, features
-        )
-        for alike in by_size.values()
-    ]
-    return [*samplers, *lookup.samplers(listed, features)], total
+        moved += (unlisted * np.where(as_table, cells, k).astype(np.float64)) @ group.frequency
+        _check_moved(moved)
+        if as_table.any():
+            tabled.append(group.take(as_table))
+        rest = unlisted & ~as_table
+        for size in np.unique(k[rest]):
+            by_size.setdefault(int(size), []).append(group.take(rest & (k == size)))
+    shuffled = [group for alike in by_size.values() for group in alike]
+    return Choice(tabled, listed, shuffled, total)
