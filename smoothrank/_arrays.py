@@ -78,3 +78,16 @@ def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]
     keys = keys[order]
     starts = np.flatnonzero(firsts(keys))
     return keys[starts], np.add.reduceat(weights[order], starts)
+
+
+def distinct_rows(rows: Array) -> tuple[Array, Array]:
+    """The first position of each distinct row, and which of them each row is.
+
+    Rows of whole numbers, which may not be negative, are numbered in ascending order.
+    """
+    if len(rows) == 1:
+        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
+    kind = rows.dtype if rows.dtype.kind == "f" else np.min_scalar_type(rows.max())
+    small = np.ascontiguousarray(rows, dtype=kind.newbyteorder(">"))
+    whole = small.view(f"V{small.itemsize * small.shape[1]}").ravel()
+    return np.unique(whole, return_index=True, return_inverse=True)[1:]

@@ -1,9 +1,14 @@
-"""The method written out plainly, and every permutation. It shares no code with the package."""
+"""The method written out plainly, and every permutation.
+
+It shares no code with the package, except for the definition of a score that has no formula here.
+"""
 
 import itertools
 
 import numpy as np
 from scipy import stats
+
+from .scorings import RANK_SCORES, by_definition
 
 
 def arrangements(frame):
@@ -24,9 +29,7 @@ def score_matrix(frame, scores, balanced, order):
     values = np.unique(y)
     powers = np.zeros((len(y), order))
     untied = not frame.duplicated(["b", "y"]).any()
-    positions = balanced and (
-        scores == "ranks" or (untied and scores in ("normal", "skillings-mack"))
-    )
+    positions = balanced and (scores == "ranks" or (untied and scores in RANK_SCORES))
     columns = np.zeros((len(y), (b == b[0]).sum() if positions else len(values)))
     for block in np.unique(b):
         rows = np.flatnonzero(b == block)
@@ -37,7 +40,10 @@ def score_matrix(frame, scores, balanced, order):
             "skillings-mack": (rank - (k + 1) / 2) * np.sqrt(12 / (k + 1)),
             "integers": np.searchsorted(values, y[rows]) / len(values) - 0.5,
             "values": (y[rows] - y.mean()) / y.std(),
-        }[scores]
+        }.get(scores)
+        if x is None:
+            every = by_definition(scores, y, b)
+            x = (every[rows] - every.mean()) / every.std()
         powers[rows] = x[:, None] ** np.arange(1, order + 1)
         columns[rows] = 0 if positions else y[rows, None] == values
         if positions:

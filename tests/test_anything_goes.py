@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 
 import smoothrank as sr
 
+from .scorings import EVERY_SCORE
+
 rows = st.lists(
     st.tuples(st.integers(0, 4), st.integers(0, 3), st.integers(0, 2), st.integers(0, 3)),
     min_size=2,
@@ -35,13 +37,7 @@ options = st.fixed_dictionaries(
     optional={
         "scores": st.sampled_from(
             [
-                "normal",
-                "skillings-mack",
-                "signed-ranks",
-                "quade",
-                "aligned",
-                "integers",
-                "values",
+                *EVERY_SCORE,
                 [0, 0, 1],
                 [0, 1, 1, 0],
             ]

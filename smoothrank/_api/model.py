@@ -19,9 +19,9 @@ from .._design.study import build_study
 from .._engine.partition.ties import Ties
 from .._errors import FormulaError
 from .._factorial.fit import fit_factorial
-from .._fit.named_tests import ScoreName
 from .._fit.options import Alternative, Hypothesis, Method, Options, Zeros
 from .._fit.run import analyse
+from .._fit.scorings import ScoreName
 from .._formula.parse import is_dot, parse
 from .._input.frames import select
 from .._messages import check_flag, refuse_unknown

@@ -6,7 +6,7 @@ responses, and NaN is a missing value, so each response has its own blocks' size
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,7 @@ from .._arrays import Array, offsets
 from .null.tails import BOTH, outward
 from .partition.metric import NEGLIGIBLE
 from .scores.polynomials import orthonormal
-from .scores.scores import rank_function
+from .scores.rule import ScoreRule
 
 # Up to this size, comparing every two observations of a block is quicker than sorting it.
 _COMPARED = 100
@@ -29,14 +29,13 @@ _CHUNK = 1 << 18
 class Design:
     """Each observation's treatment and block, from 0, and the test.
 
-    ``scores`` are rank scores, "values", or in blocks of one size "signed-ranks" or "quade".
-    ``degree`` is 0 for the test of location, or that of
-    the trend along ``x``; ``tail`` is then the alternative's.
+    Scores that compare the blocks with one another need blocks of one size. ``degree`` is 0 for
+    the test of location, or that of the trend along ``x``; ``tail`` is then the alternative's.
     """
 
     treatment: Array
     block: Array
-    scores: str = "ranks"
+    scoring: ScoreRule
     x: Array | None = None
     degree: int = 0
     tail: int = BOTH
@@ -75,12 +74,6 @@ class Design:
     @cached_property
     def shared(self) -> bool:
         return bool((self.incidence == self.incidence[0]).all())
-
-    @cached_property
-    def on_midranks(self) -> Design:
-        """The same design with the overall test on ranks, of which the effect sizes are."""
-        plain = self.scores == "ranks" and not self.degree
-        return self if plain else replace(self, scores="ranks", degree=0, tail=BOTH)
 
     @property
     def width(self) -> int:
@@ -154,29 +147,43 @@ def pvalues(statistic: Array, df: Array, design: Design) -> Array:
 
 def centred_scores(design: Design, y: Array, seen: Array | None) -> Array:
     """Each observation's location score, centred in its block; zero if it is missing."""
-    if design.shape[0] == 1 and design.scores not in ("signed-ranks", "quade"):
-        return _in_blocks(design.scores, y, seen)
+    if design.shape[0] == 1:
+        return _in_blocks(design.scoring, y[:, None], None if seen is None else seen[:, None])[:, 0]
     scores = np.empty(y.shape)
     for rows in design.by_size:
-        scores[rows] = _in_blocks(design.scores, y[rows], None if seen is None else seen[rows])
+        scores[rows] = _in_blocks(design.scoring, y[rows], None if seen is None else seen[rows])
     return scores
 
 
-def _in_blocks(kind: str, values: Array, present: Array | None) -> Array:
-    """The first axis runs through a block."""
-    k = len(values) if present is None else present.sum(axis=0)
-    if kind == "ranks":
-        return leads(values) * (1 / (k + 1))
-    if kind in ("signed-ranks", "quade"):
-        return leads(values) * _range_ranks(values, k, kind == "quade")
-    if kind == "values":
-        # From the block's least, so that a tied block is exactly zero.
-        own = values.astype(np.float64) - np.fmin.reduce(values, axis=0)
+def _in_blocks(rule: ScoreRule, y: Array, present: Array | None) -> Array:
+    """The centred scores of an array of positions x blocks x responses."""
+    k = len(y) if present is None else np.maximum(present.sum(axis=0), 1)
+    if rule.plain_ranks:
+        return leads(y) * (1 / (k + 1))
+    if rule.of_batch:
+        scores = rule.of_batch(y, k)
     else:
-        own = rank_function(kind, (leads(values) + (k + 1.0)) / 2, k, False)
-    own = own if present is None else np.where(present, own, 0.0)
-    own -= own.sum(axis=0) / np.maximum(k, 1)
-    return own if present is None else own * present
+        # From the score of the middle rank, so that a tied block is exactly zero.
+        middle = np.broadcast_to((k + 1.0) / 2, y.shape[1:])
+        scores = rule.score_ranks(leads(y) / 2 + middle, k) - rule.score_ranks(middle, k)
+    scores = scores if present is None else np.where(present, scores, 0.0)
+    scores -= scores.sum(axis=0) / k
+    return scores if present is None else scores * present
+
+
+def plain_values(y: Array, k: Array | int) -> Array:
+    """The values themselves, from the least of each block, so that a tied block is exactly zero."""
+    return y.astype(np.float64) - np.fmin.reduce(y, axis=0)
+
+
+def signed_ranks(y: Array, k: Array | int) -> Array:
+    """Wilcoxon's scores, with the differences of zero left out."""
+    return leads(y) * _range_ranks(y, k, zeros=False)
+
+
+def quade(y: Array, k: Array | int) -> Array:
+    """Quade's scores, in which a wholly tied block takes a rank too."""
+    return leads(y) * _range_ranks(y, k, zeros=True)
 
 
 def _range_ranks(values: Array, k: Array | int, zeros: bool) -> Array:

@@ -107,7 +107,7 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
         notes=_notes(fit, own, others, verdicts),
         test_name="t tests",
         described=f"t tests of their relative effects{strata}",
-        ranking="",
+        procedure="",
         quantity=study.quantity,
         handling=study.handling,
         term=study.name(own),

@@ -81,7 +81,7 @@ class Analysis:
         numbers = self.options.numbers
         if numbers is None or not self.study.scale.reverse:
             return numbers
-        return numbers[::-1] if self.options.scoring.per_category else -numbers
+        return numbers[::-1] if self.options.scoring.of_categories else -numbers
 
     @property
     def quantity(self) -> Quantity:
@@ -121,6 +121,15 @@ class Analysis:
         """The headline row's value as it is reported: one sample's z as a chi-squared."""
         squared = self.partition.rows[self.headline].signed and self.one_sample
         return value**2 if squared else value
+
+    def with_headline_tails(self, headline: Array) -> Analysis:
+        """This fit, with the headline's three tails from other resamples."""
+        tails = self.tails.copy()
+        tails[:, self.headline] = headline
+        if self.signed and self.partition.rows[0].df == 1:
+            # The chi-squared of location is then the square of the headline's z.
+            tails[[BOTH, GREATER], 0] = headline[BOTH]
+        return replace(self, tails=tails)
 
     def resampling(self, asked: Resamples, progress: Progress) -> tuple[Resampling, int | None]:
         """A follow-up's resamples and their seed. What the caller leaves open is the fit's."""

@@ -27,17 +27,17 @@ def build_partition(study: Study, options: Options) -> Partition:
     order = 1 if options.location_only else min(options.order, int(layout.distinct.max()) - 1)
     if one_sample:
         scores = location_scores(layout, centred(layout, np.arange(2.0)))
-    elif per_run := options.scoring.per_run:
-        scores = location_scores(layout, per_run(study, options.zeros))
+    elif options.across_blocks:
+        scores = location_scores(layout, options.scoring.score_runs(study, options.zeros))
     elif options.numbers is None:
-        scores = rank_scores(layout, options.scores, order, study.blocked)
+        scores = rank_scores(layout, options.scoring, order, study.blocked)
     else:
         scores = category_scores(layout, options.numbers, order)
     if not scores.squares[0, 0] > 0:
         raise DataError("These scores vary in no block. Give the categories different scores.")
     trends = trend_polynomials(study, options)
     own, *later = orthogonalise(layout, scores, trends)
-    location = with_variant(own, layout, scores, options.scores, options.ties, trends)
+    location = with_variant(own, layout, scores, options.scoring, options.ties, trends)
     total = None
     if scores.columns is not None and has_total(study, options, scores):
         total = table_total(layout, scores.columns, scores.cells)

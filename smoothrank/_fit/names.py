@@ -113,7 +113,8 @@ def familiar_name(analysis: Analysis) -> Familiar | None:
     if options.ties not in OWN_VARIANCE and layout.has_ties:
         return None
     # Ranks weight the strata by their sizes, slightly, where the textbook tests do not.
-    exact = not options.on_ranks or not np.ptp(layout.block_size)
+    # Other rank scores weight them by their shares of each category too.
+    exact = not options.on_ranks or (options.scoring.linear and not np.ptp(layout.block_size))
     if layout.n_treatments > 2:
         if binary and analysis.signed and not study.blocked:
             return Familiar("the Cochran-Armitage trend test, with n - 1 for n in its variance")

@@ -12,15 +12,14 @@ from .._design.expected import check_expected
 from .._design.order import known_order
 from .._design.spec import COMPLETE, INCOMPLETE, ONE_SAMPLE, PAIRED, Study
 from .._engine.partition.ties import OWN_VARIANCE, Ties
-from .._engine.scores.scores import RANK_SCORES
 from .._errors import SmoothRankError
 from .._formula.terms import quote
 from .._input.spelling import label_text
 from .._messages import check_choice, check_flag, check_workers, count_to, in_words, listing, show
 from .._options import Declared, option
 from .._papers import cite, joined
-from .named_tests import SCORINGS, ScoreName, Scoring
-from .scoring import choose_scores
+from .score_choice import choose_scores
+from .scorings import SCORINGS, Scoring, score_names
 
 Alternative = Literal["two-sided", "increasing", "decreasing", "peak", "valley"]
 Method = Literal["asymptotic", "exact", "montecarlo", "auto"]
@@ -50,7 +49,7 @@ def check_alternative(name: str, alternative: Any) -> str:
 
 
 def _check_scores(name: str, scores: Any) -> Any:
-    return check_choice(name, scores, get_args(ScoreName)) if isinstance(scores, str) else scores
+    return check_choice(name, scores, score_names()) if isinstance(scores, str) else scores
 
 
 def _if_nominal(study: Study, name: str) -> str | None:
@@ -135,7 +134,8 @@ def _ties_refusal(study: Study, options: Options) -> str | None:
         return None
     return (
         f"ties={options.ties!r} takes the variance of untied ranks, so it needs treatments "
-        f"compared on one of the scores {listing(RANK_SCORES)}. Leave ties out."
+        f"compared on one of the scores {listing(score_names(lambda x: x.on_ranks))}. Leave ties "
+        "out."
     )
 
 
@@ -156,9 +156,10 @@ def ties_clause(ties: str, page: bool = False) -> str:
 
 
 def _scores_said(study: Study, options: Options) -> str | None:
+    scoring = options.scoring
     if study.spread:
-        distances = "themselves, not ranks" if options.scores == "values" else "by normal scores"
-        return f"The test compared those distances {distances}."
+        how = "themselves, not ranks" if options.scores == "values" else f"by {scoring.used}"
+        return f"The test compared those distances {how}{scoring.detail}."
     if options.scores == "given" and options.numbers is not None:
         return f"The test used {_listed_scores(study, options.numbers)}."
     # With two categories, all scores that rise give the same test.
@@ -166,8 +167,8 @@ def _scores_said(study: Study, options: Options) -> str | None:
         return None
     if study.spec.family == PAIRED and options.scores == "ranks":
         return "The test used only the sign of each difference."
-    inside = " within blocks" if study.blocked and options.scores in ("ranks", "normal") else ""
-    return f"The test used {options.scoring.used}{inside}."
+    inside = " within blocks" if study.blocked and scoring.on_ranks else ""
+    return f"The test used {scoring.used}{inside}{scoring.detail}."
 
 
 def _listed_scores(study: Study, numbers: Array) -> str:
@@ -212,7 +213,7 @@ class Options(Declared):
     scores: Any = option(
         None,
         _check_scores,
-        f"{', '.join(get_args(ScoreName))}, or as 1,3,4",
+        f"{', '.join(score_names())}, or as 1,3,4",
         reads="scores",
         refusal=lambda study, _: _if_nominal(study, "scores"),
         says=_scores_said,
@@ -279,11 +280,11 @@ class Options(Declared):
 
     @property
     def on_ranks(self) -> bool:
-        return self.scores in RANK_SCORES
+        return self.scoring.on_ranks
 
     @property
     def across_blocks(self) -> bool:
-        return self.scoring.per_run is not None
+        return self.scoring.of_runs is not None
 
     @property
     def umbrella(self) -> bool:
@@ -292,7 +293,7 @@ class Options(Declared):
     def for_study(self, study: Study) -> Options:
         """These options with a study's scores settled. One that cannot apply raises."""
         name, numbers = choose_scores(study, self.scores)
-        alone = study.spread or study.spec.family == PAIRED or bool(SCORINGS[name].per_run)
+        alone = study.spread or study.spec.family == PAIRED or bool(SCORINGS[name].of_runs)
         auto = self.method == "auto"
         settled = replace(self, scores=name, numbers=numbers, location_only=alone, auto=auto)
         settled.refuse(study, self.changed())

@@ -16,6 +16,7 @@ from .._engine.partition.ties import with_variant
 from .._engine.scores.scores import Scores, rank_scores
 from .analysis import Analysis, may_be_cheap
 from .engine_setup import trend_polynomials
+from .scorings import RANKS
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def page(analysis: Analysis) -> Page | None:
     if study.scale.kind == "nominal" or study.covariates:
         return None
     scores, own = on_plain_ranks(analysis)
-    metric = with_variant(own, layout, scores, "ranks", analysis.options.ties, None).metric
+    metric = with_variant(own, layout, scores, RANKS, analysis.options.ties, None).metric
     centred = x - x.mean()
     return Page(
         L=float(x @ layout.by_treatment(layout.midranks())),
@@ -60,7 +61,7 @@ def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:
     partition, study = analysis.partition, analysis.study
     if analysis.options.scores == "ranks" and partition.scores and partition.own_location:
         return partition.scores, partition.own_location
-    scores = rank_scores(study.layout, "ranks", 1, study.blocked)
+    scores = rank_scores(study.layout, RANKS, 1, study.blocked)
     return scores, orthogonalise(study.layout, scores, None)[0]
 
 
@@ -74,7 +75,7 @@ def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
             partition.own_location,
             analysis.study.layout,
             partition.scores,
-            options.scores,
+            options.scoring,
             ties,
             trends,
         )

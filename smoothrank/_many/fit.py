@@ -64,13 +64,17 @@ class ManyFit(TestedCases):
         return np.lexsort((-table["statistic"].abs(), table["pvalue"]))[:most]
 
     def analysis(self, row: int) -> Analysis:
+        """A response's own fit. Its headline has the p-value of the table."""
         i, part = divmod(int(row), len(self.parts))
-        return fit_one(self.parts[part].responses, i, self.settings)
+        analysis = fit_one(self.parts[part].responses, i, self.settings)
+        tails = self.parts[part].found.shared_tails[:, i]
+        if analysis.options.method != "montecarlo" or np.isnan(tails[0]):
+            return analysis
+        return analysis.with_headline_tails(tails)
 
     def asymptotic_analysis(self, row: int) -> Analysis:
         """A response's fit with no permutations, for what does not depend on its p-value."""
-        options = replace(self.settings.options, method="asymptotic")
-        return replace(self, settings=replace(self.settings, options=options)).analysis(row)
+        return replace(self, settings=self.settings.asymptotic()).analysis(row)
 
     def components(self, progress: Progress) -> pd.DataFrame:
         frames, index = [], self.table.index

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,17 +10,19 @@ from .._arrays import Array
 from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_WAY, Study
 from .._design.study import build_study
 from .._engine import batch, threads
-from .._engine.null.tails import Tick, log10_tails, silent
+from .._engine.null.tails import BOTH, Tick, log10_tails, silent
 from .._errors import DataError, FormulaError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis
 from .._fit.named_tests import Kind
 from .._fit.names import headline_test, shown_test
 from .._fit.run import analyse
+from .._fit.scorings import RANKS
 from .._fit.small_samples import SMALL, VERY_SMALL, doubtful_rows, very_sparse_rows
 from .._followup.effect_size import effect_size, full_agreement
 from .._followup.notes import imbalance
 from .._input.spelling import is_margin_name
 from .._notes import Note
+from .permutations import permutation_tails
 from .responses import Responses
 from .shared import Settings, Shared, in_kernel
 
@@ -33,6 +35,7 @@ class Headlines:
     """An element for each response. ``remarks`` are notes on the data, and whose they are.
 
     ``test`` has the name that programs read, and ``shown_test`` the `NamedTest` that readers know.
+    ``shared_tails`` has the three tails of each response that shared its permutations with others.
     """
 
     nobs: Array
@@ -46,6 +49,7 @@ class Headlines:
     very_sparse: Array
     effect_size: Array
     log10_pvalue: Array
+    shared_tails: Array
     remarks: dict[Note, list[int]] = field(default_factory=dict)
     refusals: list[SmoothRankError] = field(default_factory=list)
 
@@ -65,6 +69,7 @@ class Headlines:
             very_sparse=np.zeros(n, bool),
             effect_size=size,
             log10_pvalue=log,
+            shared_tails=np.full((3, n), np.nan),
         )
 
 
@@ -85,13 +90,14 @@ def headlines(
         parts = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
 
         def run(which: Array) -> Array:
-            return _in_batch(
-                responses, which, shared, design, settings.handling.missing, size, found
-            )
+            return _in_batch(responses, which, shared, design, settings, size, found)
 
         for done in threads.in_order(run, parts, shared.options.workers):
+            if shared.options.method == "asymptotic":
+                tick(len(done))
+            else:
+                done = _permute(responses, done, shared, design, settings, found, tick)
             left[done] = False
-            tick(len(done))
     for i in np.flatnonzero(left).tolist():
         _alone(responses, i, settings, size, found)
         tick(1)
@@ -128,20 +134,20 @@ def _in_batch(
     which: Array,
     shared: Shared,
     design: batch.Design,
-    missing: str,
+    settings: Settings,
     size: str,
     found: Headlines,
 ) -> Array:
     """Fills in the responses that it can, and returns them."""
-    y, spec = responses.numbers(which), shared.study.spec
-    y = y if len(shared.rows) == len(y) else y[shared.rows]
-    odd = unusual(responses, which, y, design.scores)
+    y, spec, options = _numbers(responses, which, shared), shared.study.spec, shared.options
+    assert options is not None
+    odd = unusual(responses, which, y, options.scores)
     y = np.where(odd, 0.0, y) if odd.any() else y
     tested = batch.run(design, y)
     counts, nobs = tested.counts, tested.counts.sum(axis=0)
     gaps = nobs < len(y)
     # With gaps the levels, and so their scores, may change; or the blocks may become balanced.
-    odd |= gaps & (missing != "drop")
+    odd |= gaps & (settings.handling.missing != "drop")
     if spec.family != ONE_WAY or spec.ordered:
         odd |= (counts == 0).any(axis=0) & (nobs > 0)
     if spec.family != ONE_WAY:
@@ -157,7 +163,9 @@ def _in_batch(
     found.df[done] = tested.df[good]
     tail = design.tail if design.degree else None
     found.log10_pvalue[done] = log10_tails(tested.pvalue, tested.statistic, tested.df, tail)[good]
-    ranked = tested if design.on_midranks is design else batch.run(design.on_midranks, y)
+    # The effect sizes are those of the overall test on ranks.
+    plain = design.scoring is RANKS and not design.degree
+    ranked = tested if plain else batch.run(replace(design, scoring=RANKS, degree=0, tail=BOTH), y)
     found.effect_size[done] = _sizes(size, ranked, shared.study)[good]
     least = np.where(counts > 0, counts, np.inf).min(axis=0)
     found.doubtful[done] = (tested.size < SMALL * nobs / least)[good]
@@ -165,7 +173,7 @@ def _in_batch(
 
     def name(responses: Array, family: str, binary: bool = False) -> None:
         two, matched = len(spec.levels) == 2, shared.study.matched_pairs
-        kind = Kind(family, design.scores, two, binary, matched_pairs=matched)
+        kind = Kind(family, options.scores, two, binary, matched_pairs=matched)
         found.test[responses] = kind.test(design.degree).name
         found.shown_test[responses] = kind.shown(design.degree)
 
@@ -176,6 +184,43 @@ def _in_batch(
         binary = ((y == y.min(axis=0)) | (y == y.max(axis=0))).all(axis=0)
         name(which[good & binary], COMPLETE, binary=True)
     return which[~odd]
+
+
+def _numbers(responses: Responses, which: Array, shared: Shared) -> Array:
+    """Some responses, in the rows that the design uses."""
+    y = responses.numbers(which)
+    return y if len(shared.rows) == len(y) else y[shared.rows]
+
+
+def _permute(
+    responses: Responses,
+    which: Array,
+    shared: Shared,
+    design: batch.Design,
+    settings: Settings,
+    found: Headlines,
+    tick: Tick,
+) -> Array:
+    """Replaces the asymptotic p-values of a batch, and returns the responses that are finished."""
+    assert shared.options is not None
+    untested = np.isnan(found.pvalue[which])
+    tested = which[~untested]
+    tick(untested.sum())
+    if not len(tested):
+        return which
+    tails = permutation_tails(
+        design=design,
+        y=_numbers(responses, tested, shared),
+        observed=found.statistic[tested],
+        options=shared.options,
+        analysis_of=lambda j: fit_one(responses, tested[j], settings.asymptotic()),
+        tick=tick,
+    )
+    found.shared_tails[:, tested], found.pvalue[tested] = tails, tails[design.tail]
+    with np.errstate(divide="ignore"):
+        found.log10_pvalue[tested] = np.log10(found.pvalue[tested])
+    found.doubtful[tested] = found.very_sparse[tested] = False
+    return np.append(which[untested], tested[~np.isnan(tails[0])])
 
 
 def _sizes(size: str, ranked: batch.Tested, study: Study) -> Array:

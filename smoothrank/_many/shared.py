@@ -15,9 +15,9 @@ from .._design.spec import Study
 from .._design.study import build_study
 from .._engine import batch
 from .._engine.partition.ties import OWN_VARIANCE
-from .._engine.scores.scores import RANK_SCORES
 from .._fit.analysis import TAILS
 from .._fit.options import Options
+from .._fit.scorings import VALUES, score_names
 from .responses import Responses, for_column
 
 _STAND_IN = "(any response)"
@@ -29,6 +29,10 @@ class Settings:
 
     handling: Handling
     options: Options
+
+    def asymptotic(self) -> Settings:
+        """The same with no permutations, for what does not depend on the p-value."""
+        return replace(self, options=replace(self.options, method="asymptotic"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +57,18 @@ def kernel_design(study: Study, options: Options, treatment: Array, block: Array
     """The kernel's form of a fit's headline test. Categories' scores go in as values."""
     x = study.treatment_scores
     return batch.Design(
-        treatment,
-        block,
-        options.scores if options.numbers is None else "values",
-        x,
-        0 if x is None else 1 + options.umbrella,
-        TAILS[options.alternative],
+        treatment=treatment,
+        block=block,
+        scoring=options.scoring if options.numbers is None else VALUES,
+        x=x,
+        degree=0 if x is None else 1 + options.umbrella,
+        tail=TAILS[options.alternative],
     )
+
+
+def batch_scores() -> list[str]:
+    """The scores that the kernel finds from a response's numbers exactly as a fit does."""
+    return score_names(lambda scoring: scoring.on_ranks or scoring is VALUES)
 
 
 def shared_design(responses: Responses, settings: Settings) -> Shared | None:
@@ -75,7 +84,7 @@ def shared_design(responses: Responses, settings: Settings) -> Shared | None:
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked).codes
     block = read_blocks(formula.block, rows.block, source).codes if blocked else 0 * treatment
     scores = settings.options.scores
-    known = scores is None or (isinstance(scores, str) and scores in (*RANK_SCORES, "values"))
+    known = scores is None or (isinstance(scores, str) and scores in batch_scores())
     # An error shows the call that would work, which must name a real response.
     named = replace(study, terms=responses.terms[0])
     return Shared(
@@ -93,4 +102,4 @@ def in_kernel(shared: Shared | None, settings: Settings) -> bool:
     """Whether the kernel gives what a fit of each response would."""
     if shared is None or shared.options is None or settings.handling.replicates != "keep":
         return False
-    return shared.options.method == "asymptotic" and shared.options.ties in OWN_VARIANCE
+    return shared.options.method != "auto" and shared.options.ties in OWN_VARIANCE

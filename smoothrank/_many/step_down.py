@@ -15,15 +15,16 @@ from .._design.replicates import cell_responses
 from .._design.response import categorise
 from .._design.rows import select_rows
 from .._engine import batch
-from .._engine.layout import build_layout
 from .._engine.null.features import Features
 from .._engine.null.montecarlo.chooser import Resampling, resamples
 from .._engine.null.patterns import find_patterns
 from .._engine.null.tails import outward, slack
 from .._errors import SmoothRankError
+from .._messages import listing
 from .headlines import plain_numbers, unusual
+from .permutations import layout_of_rows
 from .responses import Responses
-from .shared import Settings, Shared
+from .shared import Settings, Shared, batch_scores
 
 
 def check_step_down(responses: Responses, shared: Shared | None) -> None:
@@ -35,8 +36,8 @@ def check_step_down(responses: Responses, shared: Shared | None) -> None:
     )
     if shared is None or shared.options is None or special:
         raise SmoothRankError(
-            "adjust='maxt' permutes the rows among treatments, on the scores 'ranks', 'normal', "
-            "'skillings-mack' or 'values'. It does not take pairs, one sample, spread(), "
+            "adjust='maxt' permutes the rows among treatments, on one of the scores "
+            f"{listing(batch_scores())}. It does not take pairs, one sample, spread(), "
             "quantiles(), unordered categories, covariates, freq_weights or a lazy frame. Use "
             "adjust='holm'."
         )
@@ -61,9 +62,8 @@ def step_down(
         values = outward(forms.statistic(sums), design.tail)
         return np.count_nonzero(np.maximum.accumulate(values, axis=1) >= bar, axis=0)
 
-    (b, t), n = design.shape, len(block)
-    layout = build_layout(treatment, np.arange(n), block, None, (t, n, b))
-    features = Features.of(scores[layout.run_category], None, t)
+    layout = layout_of_rows(design)
+    features = Features.of(scores[layout.run_category], None, layout.n_treatments)
     beaten = sum(resamples(find_patterns(layout, True), features, job, count, data=layout))
     adjusted = np.empty(len(which))
     adjusted[order] = np.maximum.accumulate((np.asarray(beaten) + 1)[::-1])[::-1] / (job.n + 1)

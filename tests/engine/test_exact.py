@@ -15,6 +15,7 @@ from smoothrank._engine.null.exact import block_sums, chooser, enumeration, grou
 
 from .. import brute_force
 from ..designs import FAMILIES, blocks_frame, families, formula, random_design, seeds
+from ..scorings import PARTITIONED_SCORES
 
 ROUTES = {"linear": [linear], "joint": [block_sums, group_sums], "enumeration": [enumeration]}
 EXACT = {"method": "exact", "rng": 0, "n_resamples": 9}
@@ -64,7 +65,7 @@ def test_each_route_alone(route, family, ordered, monkeypatch):
     assert checked >= 8
 
 
-@given(families, seeds, st.sampled_from(["ranks", "normal", "skillings-mack", "integers"]))
+@given(families, seeds, st.sampled_from(PARTITIONED_SCORES))
 def test_every_row_of_a_small_design_is_exact(family, seed, scores):
     data = random_design(family, seed, small=True)
     result = sr.fit(formula(family), data, scores=scores, **EXACT)

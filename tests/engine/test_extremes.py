@@ -11,7 +11,6 @@ import smoothrank as sr
 from smoothrank._design import sorting
 from smoothrank._engine import layout
 from smoothrank._engine.scores.polynomials import on_ranks, orthonormal
-from smoothrank._engine.scores.scores import _normal_squares
 
 from .. import brute_force
 from ..designs import assert_same_numbers, blocks_frame
@@ -45,13 +44,6 @@ def test_huge_strata():
     )
     np.testing.assert_allclose(
         large.components["statistic"], small.components["statistic"] * 1e4, rtol=1e-6
-    )
-
-
-def test_untied_normal_variance_of_a_huge_block():
-    k = 3_000_001
-    assert _normal_squares(k) == pytest.approx(
-        (stats.norm.ppf(np.arange(1, k + 1) / (k + 1)) ** 2).sum(), rel=1e-10
     )
 
 

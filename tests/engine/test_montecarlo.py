@@ -7,16 +7,7 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._engine.null.features import Features
-from smoothrank._engine.null.montecarlo import (
-    chooser,
-    contingency,
-    dealing,
-    hypergeometric,
-    lookup,
-    shuffles,
-)
-from smoothrank._engine.null.patterns import Patterns
+from smoothrank._engine.null.montecarlo import chooser, contingency, hypergeometric, multinomial
 from smoothrank._report import progress
 
 from ..designs import FAMILIES, blocks_frame, example, formula, random_design
@@ -26,14 +17,12 @@ N = 20_000
 
 def force(monkeypatch, sampler):
     """Make one sampler the cheapest for every pattern."""
-    if sampler == "lookup":
-        monkeypatch.setattr(lookup, "cost", lambda *arguments: -1e9)
-        monkeypatch.setattr(chooser, "_BATCH_TIME", -1e15)
+    if sampler == "multinomial":
+        monkeypatch.setattr(multinomial, "cost", lambda *arguments: 1e-9)
+        monkeypatch.setattr(multinomial, "LEAST_COST", 0)
     else:
-        monkeypatch.setattr(chooser, "_LOOKUP_PATTERNS", 0)
-        if sampler == "shuffles":
-            monkeypatch.setattr(dealing, "suits", lambda *arguments: False)
-        cost = 1.0 if sampler == "tables" else 1e9
+        monkeypatch.setattr(chooser, "_LISTED_PATTERNS", 0)
+        cost = 1e-9 if sampler == "tables" else 1e9
         monkeypatch.setattr(contingency, "cost", lambda patterns: np.full(len(patterns), cost))
 
 
@@ -42,7 +31,7 @@ def all_pvalues(result):
     return np.r_[result.components["pvalue"], trends[~np.isnan(trends)]]
 
 
-@pytest.mark.parametrize("sampler", ["lookup", "tables", "shuffles", "dealing"])
+@pytest.mark.parametrize("sampler", ["multinomial", "tables", "products"])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_sampler_against_the_exact_law(sampler, family, monkeypatch):
     force(monkeypatch, sampler)
@@ -63,43 +52,7 @@ def test_a_common_pattern_is_drawn_by_its_counts():
     assert sampled.pvalue == pytest.approx(exact.pvalue, abs=0.015)
 
 
-@pytest.mark.parametrize("setting", [("_TAG_BITS", 16), ("_TAG_BITS", 29), ("_SORTED", 0)])
-def test_every_deal_is_equally_likely_however_often_keys_clash(setting, monkeypatch):
-    """A 29-bit tag leaves three random bits."""
-    monkeypatch.setattr(shuffles, *setting)
-    block = Patterns(*map(np.array, ([[0, 1, 2]], [[2, 1, 2]], [range(5)], [[1] * 5], [1])))
-    sampler = shuffles.Shuffles([block], Features.of(2.0 ** np.arange(5)[:, None], None, 3))
-    _, counts = np.unique(
-        sampler.draw(300_000, np.random.default_rng(0))[:, :, 0] @ [1, 32, 1024], return_counts=True
-    )
-    assert len(counts) == 30
-    assert stats.chisquare(counts).pvalue > 0.001
-
-
-def test_dealing_makes_every_deal_equally_likely():
-    block = Patterns(*map(np.array, ([[0, 2, 3]], [[2, 1, 8]], [range(11)], [[1] * 11], [1])))
-    sampler = dealing.Dealing([block], Features.of(2.0 ** np.arange(11)[:, None], None, 4))
-    sums = sampler.draw(300_000, np.random.default_rng(0))[:, :, 0]
-    _, counts = np.unique(sums @ [1, 0, 2**11, 0], return_counts=True)
-    assert len(counts) == 55 * 9 and not sums[:, 1].any() and (sums.sum(axis=1) == 2047).all()
-    assert stats.chisquare(counts).pvalue > 0.001
-
-
-def test_a_draw_below_a_bound_is_uniform():
-    draws = dealing.uniform_below(np.array([255, 199, 1]), 1_000_001, np.random.default_rng(0))
-    assert draws.max(axis=1).tolist() == [254, 198, 0]
-    assert min(stats.chisquare(np.bincount(row)).pvalue for row in draws[:2]) > 0.001
-
-
-def test_a_long_row_is_checked_for_clashes_at_its_borders_only(monkeypatch):
-    monkeypatch.setattr(shuffles, "_TAG_BITS", 26)
-    block = Patterns(*map(np.array, ([[0, 1]], [[1, 39]], [range(40)], [[1] * 40], [1])))
-    sampler = shuffles.Shuffles([block], Features.of(np.arange(40.0)[:, None], None, 2))
-    first = sampler.draw(100_000, np.random.default_rng(0))[:, 0, 0].astype(int)
-    assert stats.chisquare(np.bincount(first, minlength=40)).pvalue > 0.001
-
-
-def test_more_runs_than_a_tag_can_number():
+def test_thousands_of_blocks_with_patterns_of_their_own():
     rng = np.random.default_rng(0)
     n = 90_000
     data = {"y": rng.normal(size=n), "g": rng.integers(0, 4, n), "b": np.arange(n) // 15}
@@ -147,7 +100,7 @@ def test_weights_in_the_billions_are_not_expanded():
 
 def test_a_wide_count_table_is_resampled_through_sparse_features():
     rng = np.random.default_rng(0)
-    data = {"y": rng.integers(0, 60, 900), "g": rng.integers(0, 2, 900)}
+    data = {"y": rng.integers(0, 150, 3000), "g": rng.integers(0, 2, 3000)}
     sampled = sr.fit("y ~ g", data, method="montecarlo", n_resamples=3000, rng=0).components
     np.testing.assert_allclose(
         sampled["pvalue"], sr.fit("y ~ g", data).components["pvalue"], atol=0.05
@@ -194,7 +147,7 @@ def test_memory_does_not_grow_with_the_resamples():
         tracemalloc.stop()
         return size
 
-    assert peak(300_000) < 1.2 * peak(30_000)
+    assert peak(3_000_000) < 1.2 * peak(300_000)
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,10 @@ import smoothrank as sr
 
 from .. import brute_force
 from ..designs import assert_same_numbers, blocks_frame, families, formula, random_design, seeds
+from ..scorings import PARTITIONED_SCORES
 
-scores = st.sampled_from(["ranks", "normal", "skillings-mack", "integers"])
+# The values themselves change with a transformation of the response, unlike all the others.
+scores = st.sampled_from([name for name in PARTITIONED_SCORES if name != "values"])
 ties = st.sampled_from(["pirie", "daniel", "statxact", "conover"])
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._fit.named_tests import SCORINGS
+from smoothrank._fit.scorings import SCORINGS, ScoreName, score_names
 from smoothrank._fit.small_samples import doubtful_rows
 
 from ..designs import blocks_frame, example, findings_of, groups, panel, rated, words
@@ -274,11 +274,12 @@ def test_the_records_match_their_types_and_cite_known_papers():
     from smoothrank._followup.pairs.named_tests import PAIR_TESTS, PairTestName
     from smoothrank._papers import REFERENCES
 
-    assert set(get_args(named_tests.ScoreName)) == set(SCORINGS) - {"given", "nominal", "residuals"}
+    assert list(get_args(ScoreName)) == score_names()
     assert get_args(PairTestName) == tuple(PAIR_TESTS) and get_args(options.Ties) == tuple(
         options._VARIANCES
     )
-    papers = {x.paper for x in (*named_tests._LOCATION, *named_tests._TREND, *named_tests.TOTALS)}
+    tests = *named_tests._SPECIAL_CASES, *named_tests._ON_PLAIN_RANKS, *named_tests._TREND
+    papers = {x.paper for x in (*tests, *named_tests.TOTALS, *SCORINGS.values())}
     papers = papers.union(*(getattr(x.described, "papers", ()) for x in PAIR_TESTS.values()))
     assert papers - {None} <= set(REFERENCES)
 

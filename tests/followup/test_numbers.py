@@ -325,7 +325,7 @@ def test_kendalls_w_is_one_when_incomplete_blocks_agree():
     ("formula", "test", "difference", "variance"),
     [
         ("y ~ g | b", "z", "mean rank", "ranked together"),
-        ("y ~ g | b", "sign", "mean rank inside the pair", "ranked alone"),
+        ("y ~ g | b", "sign", "mean rank inside the pair", "only the sign"),
         ("y ~ g | b", "wilcoxon", "mean signed rank", "ranked alone"),
         ("y ~ g", "wilcoxon", "mean rank inside the pair", "ranked alone"),
     ],

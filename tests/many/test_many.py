@@ -15,6 +15,7 @@ from statsmodels.stats.multitest import multipletests
 
 import smoothrank as sr
 from smoothrank._cli.main import main
+from smoothrank._many.shared import batch_scores
 
 from ..designs import notes_of
 
@@ -69,7 +70,7 @@ def assert_rows_are_fits(many, right, data, sign="", **options):
     st.sampled_from(["one-way", "complete", "incomplete", "general"]),
     st.integers(2, 4),
     st.sampled_from([None, "two-sided", "decreasing", "peak"]),
-    st.sampled_from(["ranks", "ranks", "normal", "skillings-mack", "values"]),
+    st.sampled_from(["ranks", *batch_scores()]),
     st.sampled_from(["", "-"]),
     st.integers(0, 10**6),
 )

@@ -1,6 +1,7 @@
 """A study's tests by textbook formulas on its raw rows, in the response's own direction.
 
-Nothing here calls the package. A frame has the response y, the treatment g and the block b.
+Nothing here calls the package, except for the definition of a score that has no formula here.
+A frame has the response y, the treatment g and the block b.
 """
 
 import itertools
@@ -11,7 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-RANK_SCORES = ("ranks", "normal", "skillings-mack")
+from ..scorings import by_definition
+
+ACROSS_BLOCKS = ("quade", "signed-ranks", "aligned")
 
 
 def in_blocks(values, blocks, how):
@@ -40,12 +43,13 @@ def observation_scores(values, blocks, scores, covariate=None):
         return stats.norm.ppf((1 + rank / (size + 1)) / 2)
     if scores == "normal":
         return stats.norm.ppf(rank / (size + 1))
-    return {
+    simple = {
         "ranks": rank / (size + 1),
         "skillings-mack": centred * np.sqrt(12 / (size + 1)),
         "values": values,
         "integers": np.unique(values, return_inverse=True)[1] + 1.0,
-    }[scores]
+    }
+    return simple[scores] if scores in simple else by_definition(scores, values, blocks)
 
 
 def holm(pvalues):

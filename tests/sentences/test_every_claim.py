@@ -15,6 +15,7 @@ import pytest
 
 import smoothrank as sr
 
+from ..scorings import EVERY_SCORE
 from . import plain, reading
 from .texts import paragraph
 
@@ -109,8 +110,7 @@ LISTS = {
     "falling": lambda c: np.arange(c, 0, -1),
     "humped": lambda c: np.minimum(np.arange(c) * 2, np.arange(c)[::-1] * 2 + 1),
 }
-SCORES = [None, "normal", "skillings-mack", "values", "integers", "fligner", *LISTS]
-SCORES += ["signed-ranks", "quade", "aligned", "ranks"]
+SCORES = [None, *EVERY_SCORE, *LISTS]
 PLANS = {
     "two-sided": (1, 0),
     "increasing": (1, 1),

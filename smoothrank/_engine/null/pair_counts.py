@@ -28,7 +28,7 @@ from .exact.plan import MEMORY, REACH
 from .features import Features
 from .montecarlo.chooser import Resampling, resamples
 from .patterns import Patterns
-from .tails import Counter, Progress, Tick, silent
+from .tails import Counter, Progress, Tick, ignore, silent
 
 _BATCH = 1 << 16
 
@@ -82,7 +82,7 @@ def exact_tails(
     if (cost := convolution.cost(terms)) > budget:
         return None
     with progress("exact", cost) as tick:
-        return convolution.tails([term.compute(tick) for term in terms], observed)
+        return convolution.tails([term.compute(tick) for term in terms], np.array([observed]))[:, 0]
 
 
 def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Array:
@@ -96,7 +96,7 @@ def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Arr
                 "Round the response, or fit with method='asymptotic'."
             )
         if term and term.cost + 30 * job.n * term.length < min(30 * job.n * times * cells, REACH):
-            laws[block] = term.compute(lambda _: None)
+            laws[block] = term.compute(ignore)
     counter = Counter(np.array([observed]))
     with job.progress("resampling", job.n * len(blocks)) as tick:
         for done in range(0, job.n, _BATCH):

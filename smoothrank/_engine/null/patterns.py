@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Array, offsets, ranges
+from ..._arrays import Array, distinct_rows, offsets, ranges
 from ..layout import Layout
 
 
@@ -85,7 +85,7 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         content = [treatments, counts, sizes]
         if by_category:
             content.append(layout.run_category[runs])
-        first, kind = _distinct_rows(np.hstack(content))
+        first, kind = distinct_rows(np.hstack(content))
         frequency = np.bincount(kind, np.broadcast_to(layout.times, layout.n_blocks)[blocks])
         parts = treatments[first], counts[first], runs[first], sizes[first]
         members, starts = blocks[np.argsort(kind, kind="stable")], offsets(np.bincount(kind))[:-1]
@@ -105,15 +105,7 @@ def observed_treatments(layout: Layout, patterns: Patterns) -> Array:
     blocks = patterns.members[ranges(patterns.first_member, patterns.frequency)]
     first, end = (np.searchsorted(layout.cell_run, layout.block_runs[blocks + i]) for i in (0, 1))
     cells = ranges(first, end - first)
-    rows = np.repeat(layout.cell_treatment[cells], layout.cell_count[cells])
-    rows = rows.reshape(len(blocks), -1)
+    treatments = np.repeat(layout.cell_treatment[cells], layout.cell_count[cells])
+    rows = treatments.reshape(len(blocks), -1)
     pattern = np.repeat(np.arange(len(patterns)), patterns.frequency)
-    return rows[np.lexsort((_distinct_rows(rows)[1], pattern))].ravel()
-
-
-def _distinct_rows(rows: Array) -> tuple[Array, Array]:
-    if len(rows) == 1:
-        return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    small = np.ascontiguousarray(rows, dtype=np.min_scalar_type(rows.max()).newbyteorder(">"))
-    whole = small.view(f"V{small.itemsize * small.shape[1]}").ravel()
-    return np.unique(whole, return_index=True, return_inverse=True)[1:]
+    return rows[np.lexsort((distinct_rows(rows)[1], pattern))].ravel()

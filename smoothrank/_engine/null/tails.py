@@ -21,10 +21,14 @@ Tick: TypeAlias = Callable[[float], object]
 Progress: TypeAlias = Callable[[str, float], AbstractContextManager[Tick]]
 
 
+def ignore(done: float) -> None:
+    """A `Tick` that tells nobody."""
+
+
 @contextmanager
 def silent(name: str, size: float) -> Iterator[Tick]:
     """Progress that nobody is told of."""
-    yield lambda done: None
+    yield ignore
 
 
 def slack(observed: Array | float) -> Array:
@@ -72,7 +76,12 @@ class Counter:
         """Count rows x batch values."""
         extreme = np.abs(values) >= self._size, values >= self._low, values <= self._high
         for hits, mask in zip(self.hits, extreme, strict=True):
-            hits += [np.count_nonzero(row) for row in mask] if weights is None else mask @ weights
+            if weights is not None:
+                hits += mask @ weights
+            elif len(mask) < 20:
+                hits += [np.count_nonzero(row) for row in mask]
+            else:
+                hits += mask.view(np.uint8).sum(axis=1, dtype=np.int32)
         self.total += values.shape[1] if weights is None else weights.sum()
 
     def exact(self) -> Array:

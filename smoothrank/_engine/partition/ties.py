@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..layout import Layout
+from ..scores.rule import ScoreRule
 from ..scores.scores import Scores, untied_variance
 from .components import Component, component
 from .covariance import kronecker_factor, treatment_covariance
@@ -18,12 +19,17 @@ OWN_VARIANCE = ("pirie", "cmh")
 
 
 def with_variant(
-    location: Component, layout: Layout, scores: Scores, name: str, ties: str, trends: Array | None
+    location: Component,
+    layout: Layout,
+    scores: Scores,
+    rule: ScoreRule,
+    ties: str,
+    trends: Array | None,
 ) -> Component:
-    """The location component of the rank scores ``name`` under a tie variant."""
+    """The location component of some rank scores under a tie variant."""
     if ties in OWN_VARIANCE or not layout.has_ties:
         return location
-    variance = untied_variance(layout, name) / scores.unit**2
+    variance = untied_variance(layout, rule) / scores.unit**2
     if ties == "statxact":
         variance = variance * (layout.distinct > 1)
     elif ties == "conover":

@@ -5,14 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..._arrays import Array, weighted_counts
 from ..layout import Layout
 from .columns import Cells, Columns, by_category, by_position
 from .polynomials import on_ranks, orthonormal
-
-RANK_SCORES = ("ranks", "normal", "skillings-mack")
+from .rule import ScoreRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,22 +49,19 @@ class Scores:
         return self.values[row][..., self.columns.kind]
 
 
-def rank_scores(layout: Layout, name: str, order: int, blocked: bool) -> Scores:
+def rank_scores(layout: Layout, rule: ScoreRule, order: int, blocked: bool) -> Scores:
     """Polynomials in a function of the within-block midranks."""
-    if blocked and layout.balanced and (name == "ranks" or not layout.has_ties):
-        return _position_scores(layout, name, order)
-    if name == "ranks" and layout.n_blocks == 1 and not layout.has_ties:
+    if blocked and layout.balanced and (rule.plain_ranks or not layout.has_ties):
+        return _position_scores(layout, rule, order)
+    if rule.plain_ranks and layout.n_blocks == 1 and not layout.has_ties:
         n = layout.nobs
         values = on_ranks(n, order)
         return Scores(values, np.sqrt((n * n - 1) / 12), _sums(layout, values), n * np.eye(order))
     same_size, width = _same_size(layout), 2 * int(layout.block_size.max()) + 1
     if width**2 > len(layout.run_size):
         k = layout.spread(layout.block_size)
-        x, kind, counts = (
-            rank_function(name, layout.midranks(), k, same_size),
-            None,
-            layout.run_size,
-        )
+        x = _location_score(rule, layout.midranks(), k, same_size)
+        kind, counts = None, layout.run_size
     else:
         # Many small blocks have few distinct pairs of a size and a midrank.
         pair = np.empty(len(layout.run_size), dtype=np.int64)
@@ -76,7 +71,7 @@ def rank_scores(layout: Layout, name: str, order: int, blocked: bool) -> Scores:
         seen = np.flatnonzero(counts)
         kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[pair], counts[seen]
         del pair
-        x = rank_function(name, seen % width / 2, seen // width, same_size)
+        x = _location_score(rule, seen % width / 2, seen // width, same_size)
     return _centred(layout, x, kind, counts, order, None if blocked else by_category(layout))
 
 
@@ -86,16 +81,9 @@ def category_scores(layout: Layout, scores: Array, order: int) -> Scores:
     return _centred(layout, scores, layout.run_category, counts, order, by_category(layout))
 
 
-def rank_function(name: str, rank: Array, k: Array | int, same_size: bool) -> Array:
-    """The location score of a rank in a block of k, up to a constant that all blocks share."""
-    if name == "normal":
-        # From the nearer end, so that the upper tail of a huge block keeps its digits.
-        mirrored = k + 1 - rank
-        return np.copysign(ndtri(np.minimum(rank, mirrored) / (k + 1)), rank - mirrored)
-    centred = rank - (k + 1) / 2
-    if name == "skillings-mack":
-        return centred * np.sqrt(12 / (k + 1))
-    return centred if same_size else centred / (k + 1)
+def _location_score(rule: ScoreRule, rank: Array, k: Array | int, same_size: bool) -> Array:
+    """The score of a rank in a block of k. In blocks of one size, plain ranks keep their scale."""
+    return rank - (k + 1) / 2 if rule.plain_ranks and same_size else rule.score_ranks(rank, k)
 
 
 def tail_scores(layout: Layout) -> Array:
@@ -114,48 +102,27 @@ def tail_scores(layout: Layout) -> Array:
     return np.array(rows)
 
 
-def half_normal_scores(layout: Layout) -> Array:
-    """Fligner and Killeen's score of each run of one block: a quantile of |z| at its midrank."""
-    n = layout.nobs
-    return -ndtri((n + 1 - layout.midranks()) / (n + 1) / 2)
-
-
-def untied_variance(layout: Layout, name: str) -> Array:
+def untied_variance(layout: Layout, rule: ScoreRule) -> Array:
     """The variance that each block's location scores would have without ties (divisor k - 1)."""
-    k = layout.block_size.astype(np.float64)
-    if name == "normal":
-        sizes, which = np.unique(layout.block_size, return_inverse=True)
-        return np.array([_normal_squares(int(n)) / max(n - 1, 1) for n in sizes])[which]
-    # The scores are linear in the ranks, whose variance is k (k + 1) / 12.
-    slope = rank_function(name, (k + 3) / 2, k, _same_size(layout))
-    return slope**2 * k * (k + 1) / 12 * (k > 1)
+    k = layout.block_size
+    if rule.plain_ranks and _same_size(layout):
+        return k * (k + 1.0) / 12
+    return rule.untied_variance(k)
 
 
 def _same_size(layout: Layout) -> bool:
     return bool(layout.block_size.min() == layout.block_size.max())
 
 
-def _normal_squares(k: int) -> float:
-    """The sum of squares of the k untied normal scores."""
-    ends = min(k // 2, 100_000)
-    total = 2 * float((ndtri(np.arange(1, ends + 1) / (k + 1)) ** 2).sum())
-    if ends < k // 2:
-        # The middle by the midpoint rule: the integral of z^2 dPhi is Phi(z) - z phi(z).
-        p = (ends + 0.5) / (k + 1)
-        z = ndtri(p)
-        total += (k + 1) * (1 - 2 * p + 2 * z * np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
-    return total
-
-
-def _position_scores(layout: Layout, name: str, order: int) -> Scores:
+def _position_scores(layout: Layout, rule: ScoreRule, order: int) -> Scores:
     """Balanced blocks: a tie takes the mean of each polynomial over the ranks that it spans."""
     columns = by_position(layout)
     k, t = columns.n, layout.n_treatments
-    x = rank_function(name, np.arange(1.0, k + 1), k, True)
-    polynomials = orthonormal(x, np.ones(k), order) if name == "normal" else on_ranks(k, order)
+    x = _location_score(rule, np.arange(1.0, k + 1), k, True)
+    polynomials = on_ranks(k, order) if rule.plain_ranks else orthonormal(x, np.ones(k), order)
     unit = float(x.std())
     values = columns.average(polynomials)
-    values[0] = columns.average(x[None, :])[0] / unit
+    values[0] = columns.average(x[None, :] - x.mean())[0] / unit
     values[:, columns.width == k] = 0.0
     cells = columns.cells(layout)
     weighted = values[:, cells.kind] * cells.count

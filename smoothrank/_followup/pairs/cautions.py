@@ -40,7 +40,7 @@ def cautions(analysis: Analysis, asked: Request, found: bool) -> Iterator[Note]:
         )
     if (
         component == "location"
-        and asked.test != "brunner-munzel"
+        and not test.allows_unequal_spread
         and not study.covariates
         and unequal_spreads(study)
     ):

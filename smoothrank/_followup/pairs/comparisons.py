@@ -10,10 +10,8 @@ from ..._design.quantity import Quantity
 from ..._design.spec import PAIRED, Origin
 from ..._engine.null.tails import Progress
 from ..._fit.analysis import Analysis
-from ..._fit.options import ties_clause
 from ..._fit.result_tables import treatment_index
 from ..._notes import Note, gravest_first
-from ..._papers import joined
 from ..adjusted_means import treatment_effects
 from .cautions import cautions
 from .named_tests import PAIR_TESTS, Request
@@ -25,7 +23,7 @@ from .verdicts import Job, Verdicts
 class Comparisons:
     """A call of ``pairwise``, and its answer.
 
-    ``described`` and ``ranking`` are for a paper's methods. A fit with several factors has a
+    ``described`` and ``procedure`` are for a paper's methods. A fit with several factors has a
     ``term`` in place of a component, and its levels are ``averaged_over`` some other factors.
     With ``halves_of_a_pair``, the levels are the two columns of ``Pair(...)``.
     """
@@ -36,7 +34,7 @@ class Comparisons:
     notes: tuple[Note, ...]
     test_name: str
     described: str
-    ranking: str
+    procedure: str
     quantity: Quantity
     handling: Handling
     term: str | None = None
@@ -69,16 +67,6 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
     verdicts = Verdicts(index, effects.means, effects.label, tested, adjusted, *chosen)
     found = bool(verdicts.reject.any()) or not pairs.every
     notes = gravest_first([*tested.notes, *adjusted.notes, *cautions(analysis, asked, found)])
-    if test.alone:
-        how = "Each pair was ranked alone"
-    elif analysis.options.scores == "ranks" and not study.covariates:
-        how = "All the treatments were ranked together"
-    else:
-        how = "The pairs were compared on the scores of the overall test"
-    # Only the z's on the fit's own ranks follow its treatment of ties.
-    ties = "pirie" if test.alone or tested.df else analysis.options.ties
-    tied = study.spec.has_ties and not study.covariates
-    ranking = joined(f"{how}, and ", ties_clause(ties), ".") if tied else f"{how}."
     # A pair that is ranked alone does not use the fit's scores.
     quantity = study.quantity if test.alone else analysis.quantity
     if asked.component != "location":
@@ -90,7 +78,7 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
         notes=notes,
         test_name=test.name,
         described=test.described,
-        ranking=ranking,
+        procedure=test.procedure(analysis),
         quantity=quantity,
         handling=study.handling,
         adjusted_for=study.covariates.names if study.covariates else (),

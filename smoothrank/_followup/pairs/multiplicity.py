@@ -120,4 +120,4 @@ def by_maximum(task: Job, tested: Tested) -> Adjusted:
     critical = float(top[0] + 2 * slack(top[0])) if len(top) else None
     note = Note("resamples", f"The p-values come from {job.n:,} resamples{repeats_them(seed)}")
     pvalue, adjusted = (np.array([own, beaten]) + 1) / (job.n + 1)
-    return Adjusted("permutation maximum", pvalue, adjusted, critical, (note,))
+    return Adjusted("permutation maximum", pvalue, adjusted, critical, (note,), resampled=True)

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from ..._errors import SmoothRankError
-from ..._fit.analysis import ALPHA, TAILS
-from ..._fit.options import SIDES, Resamples
+from ..._fit.analysis import ALPHA, TAILS, Analysis
+from ..._fit.options import SIDES, Resamples, ties_clause
 from ..._messages import check_choice, check_share, in_words
 from ..._options import option
-from ..._papers import cite
+from ..._papers import cite, joined
 from . import multiplicity, ranked_alone, ranked_together
 from .brunner_munzel import brunner_munzel
 from .verdicts import Adjusted, Job, Tested
@@ -22,7 +22,7 @@ PairTestName = Literal[
 Best = Literal["high", "low"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class PairTest:
     """One choice of ``test``.
 
@@ -30,6 +30,8 @@ class PairTest:
     ----------
     name, described
         How a paper's results name it, and how its methods do.
+    procedure
+        Gives the sentence of the methods on what was ranked, and what was done with ties.
     run, adjust
         Give the pairs' statistics, and then their adjusted p-values.
     alone
@@ -40,62 +42,144 @@ class PairTest:
         If it controls the family-wise error itself: the test that takes ``adjust`` in its place.
     choosable
         If it is for all pairs only: the test that takes ``control`` or ``pairs`` in its place.
+    allows_unequal_spread
+        Whether it keeps its level if the groups differ in spread.
     """
 
     name: str
     described: str
+    procedure: Callable[[Analysis], str]
     run: Callable[[Job], Tested]
     adjust: Callable[[Job, Tested], Adjusted] = multiplicity.as_asked
     alone: bool = False
     permutes: bool = False
     adjustable: str | None = None
     choosable: str | None = None
+    allows_unequal_spread: bool = False
+
+
+def _with_ties(start: str, analysis: Analysis, ties: str = "pirie") -> str:
+    """End a sentence, with the treatment of ties if the response has any."""
+    study = analysis.study
+    if study.spec.has_ties and not study.covariates:
+        return joined(f"{start}, and ", ties_clause(ties), ".")
+    return f"{start}."
+
+
+def _on_the_fits_scores(analysis: Analysis) -> str:
+    if analysis.options.scoring.plain_ranks:
+        return "All the treatments were ranked together"
+    return "The pairs were compared on the scores of the overall test"
+
+
+def _z_procedure(analysis: Analysis) -> str:
+    return _with_ties(_on_the_fits_scores(analysis), analysis, analysis.options.ties)
+
+
+def _conover_procedure(analysis: Analysis) -> str:
+    return _with_ties(_on_the_fits_scores(analysis), analysis)
+
+
+def _rank_sum_procedure(analysis: Analysis) -> str:
+    inside = " within each block" if analysis.study.blocked else ""
+    return _with_ties(f"Each pair was ranked alone{inside}", analysis)
+
+
+def _wilcoxon_procedure(analysis: Analysis) -> str:
+    if not ranked_alone.in_matched_blocks(analysis.study):
+        return _rank_sum_procedure(analysis)
+    zeros = "dropped before ranking"
+    if analysis.options.zeros == "pratt":
+        zeros = cite("ranked, and given no sign", "Pratt 1959")
+    return joined(
+        "For each pair, the sizes of the differences were ranked alone, and the variance allowed "
+        "for any ties among them. Any differences of zero were ",
+        zeros,
+        ".",
+    )
+
+
+def _sign_procedure(analysis: Analysis) -> str:
+    return (
+        "For each pair, only the sign of the difference in each block was used, and any "
+        "differences of zero were left out."
+    )
+
+
+def _brunner_munzel_procedure(analysis: Analysis) -> str:
+    return (
+        "Each pair was ranked alone, any ties shared their mean rank, and the variance was "
+        "estimated in each of the two groups."
+    )
 
 
 PAIR_TESTS = {
-    "z": PairTest("z tests", cite("z tests", "Dunn 1964"), ranked_together.z),
+    "z": PairTest(
+        name="z tests",
+        described=cite("z tests", "Dunn 1964"),
+        procedure=_z_procedure,
+        run=ranked_together.z,
+    ),
     "conover": PairTest(
-        "Conover's t tests", cite("t tests of mean ranks", "Conover 1999"), ranked_together.conover
+        name="Conover's t tests",
+        described=cite("t tests with a pooled variance", "Conover 1999"),
+        procedure=_conover_procedure,
+        run=ranked_together.conover,
     ),
     "nemenyi": PairTest(
-        "Nemenyi's test",
-        cite("Nemenyi's test", "Nemenyi 1963"),
-        ranked_together.z,
-        multiplicity.by_range,
+        name="Nemenyi's test",
+        described=cite("Nemenyi's test", "Nemenyi 1963"),
+        procedure=_z_procedure,
+        run=ranked_together.z,
+        adjust=multiplicity.by_range,
         adjustable="z",
         choosable="maxt",
     ),
     "maxt": PairTest(
-        "z tests",
-        cite("z tests, held against the permutations of the largest z", "Westfall and Young 1993"),
-        ranked_together.z,
-        multiplicity.by_maximum,
+        name="z tests",
+        described=cite(
+            "z tests, held against the permutations of the largest z", "Westfall and Young 1993"
+        ),
+        procedure=_z_procedure,
+        run=ranked_together.z,
+        adjust=multiplicity.by_maximum,
         permutes=True,
         adjustable="z",
     ),
     "wilcoxon": PairTest(
-        "Wilcoxon's test",
-        cite("Wilcoxon's test", "Wilcoxon 1945"),
-        ranked_alone.wilcoxon,
+        name="Wilcoxon's test",
+        described=cite("Wilcoxon's test", "Wilcoxon 1945"),
+        procedure=_wilcoxon_procedure,
+        run=ranked_alone.wilcoxon,
         alone=True,
         permutes=True,
     ),
-    "sign": PairTest("sign tests", "the sign test", ranked_alone.sign, alone=True, permutes=True),
+    "sign": PairTest(
+        name="sign tests",
+        described="the sign test",
+        procedure=_sign_procedure,
+        run=ranked_alone.sign,
+        alone=True,
+        permutes=True,
+    ),
     "dscf": PairTest(
-        "Dwass-Steel-Critchlow-Fligner test",
-        cite("the Dwass-Steel-Critchlow-Fligner test", "Critchlow and Fligner 1991"),
-        ranked_alone.dscf,
-        multiplicity.by_range,
+        name="Dwass-Steel-Critchlow-Fligner test",
+        described=cite("the Dwass-Steel-Critchlow-Fligner test", "Critchlow and Fligner 1991"),
+        procedure=_rank_sum_procedure,
+        run=ranked_alone.dscf,
+        adjust=multiplicity.by_range,
         alone=True,
         adjustable="wilcoxon",
         choosable="wilcoxon",
     ),
     "brunner-munzel": PairTest(
-        "Brunner-Munzel tests",
-        cite("the Brunner-Munzel test", "Brunner and Munzel 2000"),
-        brunner_munzel,
+        name="Brunner-Munzel tests",
+        described=cite("the Brunner-Munzel test", "Brunner and Munzel 2000"),
+        procedure=_brunner_munzel_procedure,
+        run=brunner_munzel,
         alone=True,
         permutes=True,
+        allows_unequal_spread=True,
     ),
 }
 # Other programs' names for a test, and what to write here.

@@ -62,6 +62,11 @@ def _is_matched(job: Job) -> bool:
             f"test={job.asked.test!r} needs each block's own responses, which a table of rank "
             "counts does not hold. Use test='z', or give the blocks to from_wide."
         )
+    return in_matched_blocks(study)
+
+
+def in_matched_blocks(study: Study) -> bool:
+    """Whether there are blocks, and they hold each treatment once at most."""
     return study.blocked and not study.has_repeats
 
 

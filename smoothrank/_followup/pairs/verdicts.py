@@ -60,13 +60,17 @@ class Tested:
 
 @dataclass(frozen=True, eq=False)
 class Adjusted:
-    """The pairs' p-values. ``critical`` is the statistic that rejects, if one value does."""
+    """The pairs' p-values. ``critical`` is the statistic that rejects, if one value does.
+
+    With ``resampled``, the adjustment drew the p-values from resamples, in place of the test's.
+    """
 
     method: str
     pvalue: Array
     pvalue_adjusted: Array
     critical: float | None
     notes: tuple[Note, ...] = ()
+    resampled: bool = False
 
 
 def normal_tails(z: Array, df: Array | int | None = None) -> Array:

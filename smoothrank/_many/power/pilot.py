@@ -22,15 +22,15 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
     """The pilot's own blocks, or each group's own observations, drawn with replacement."""
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
     study.refuse_covariates("Power")
-    if (
-        analysis.one_sample
-        or study.spread
-        or options.scores in ("nominal", "aligned")
-        or options.zeros != "drop"
-    ):
+    if analysis.one_sample or study.spread or analysis.nominal or options.zeros != "drop":
         raise SmoothRankError(
             "Power is simulated for tests of location among treatments. It does not take one "
-            "sample, spread(), unordered categories, scores='aligned' or zeros='pratt'."
+            "sample, spread(), unordered categories or zeros='pratt'."
+        )
+    if options.across_blocks and not options.scoring.of_batch:
+        raise SmoothRankError(
+            f"Power cannot be simulated for scores={options.scores!r}. Fit the pilot with other "
+            "scores, such as 'ranks' or 'quade'."
         )
     if layout.repeats > 1:
         raise DataError(
@@ -93,11 +93,11 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
 def _run_values(analysis: Analysis) -> Array:
     """Numbers from which the kernel finds the fit's scores again."""
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
-    if (per_run := options.scoring.per_run) is None:
+    if not options.across_blocks:
         category = layout.run_category
         return category.astype(np.float64) if options.numbers is None else options.numbers[category]
     # Each block is stretched until its range is the rank of its range.
-    scores, ranks = per_run(study, options.zeros), layout.midranks()
+    scores, ranks = options.scoring.score_runs(study, options.zeros), layout.midranks()
     first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
     span = np.maximum(ranks[last] - ranks[first], 0.5)
     reach = np.rint(2 * (scores[last] - scores[first]) / span)

@@ -17,11 +17,11 @@ from ..._design.spec import COMPLETE, ONE_WAY, Origin
 from ..._engine import batch
 from ..._engine.null.tails import outward
 from ..._engine.scores.polynomials import orthonormal
-from ..._engine.scores.scores import RANK_SCORES
 from ..._errors import LimitError, SmoothRankError
 from ..._fit.analysis import TAILS
 from ..._fit.named_tests import Kind, NamedTest
 from ..._fit.options import check_alternative
+from ..._fit.scorings import SCORINGS, Scoring
 from ..._messages import check_choice, check_flag, listing, show
 from ..._notes import Note
 
@@ -58,7 +58,7 @@ class Scenario:
 
     @property
     def is_sign_test(self) -> bool:
-        return self.blocked and len(self.unit.treatment) == 2 and self.unit.scores in RANK_SCORES
+        return self.blocked and len(self.unit.treatment) == 2 and self.unit.scoring.on_ranks
 
     def design(self, n: int) -> batch.Design:
         slots = self.unit.treatment
@@ -91,7 +91,7 @@ def supposed(
             f"alternative={alternative!r} needs ordered=True, and {2 + umbrella} or more "
             "treatments."
         )
-    name, slots = _scores(scores, t, blocked), allocated(allocation, t, blocked)
+    scoring, slots = _scoring(scores, t, blocked), allocated(allocation, t, blocked)
     sizes, notes = np.bincount(slots), []
     if probabilities is None:
         magnified: Any = partial(_shifted, given[slots])
@@ -116,12 +116,12 @@ def supposed(
         spread = " A difference has a standard deviation of sqrt(2), in the units of the shifts."
         notes.insert(0, Note("sign-test", text + (spread if probabilities is None else "")))
     degree = 1 + umbrella if ordered else 0
-    unit = batch.Design(slots, 0 * slots, name, np.arange(1.0, t + 1), degree, TAILS[side])
+    unit = batch.Design(slots, 0 * slots, scoring, np.arange(1.0, t + 1), degree, TAILS[side])
     # The mean score, with ranks scaled to run from -1/2 to 1/2, over its null spread.
-    lost = t / (t + 1) if blocked and name in RANK_SCORES else 1.0
+    lost = t / (t + 1) if blocked and scoring.on_ranks else 1.0
     means = (wins[:, slots].mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * lost)
     family = COMPLETE if blocked else ONE_WAY
-    kind = Kind(family, name, t == 2, binary=False, matched_pairs=blocked and t == 2)
+    kind = Kind(family, scoring.name, t == 2, binary=False, matched_pairs=blocked and t == 2)
     return Scenario(
         unit=unit,
         blocked=blocked,
@@ -136,15 +136,15 @@ def supposed(
     )
 
 
-def _scores(scores: Any, t: int, blocked: bool) -> str:
+def _scoring(scores: Any, t: int, blocked: bool) -> Scoring:
     name = "ranks" if scores is None else check_choice("scores", scores, get_args(PlannedScores))
-    if name not in RANK_SCORES and not blocked:
+    if not blocked and "groups" not in SCORINGS[name].suits.kinds:
         raise SmoothRankError(f"scores={name!r} is for matched data. Give blocks=True.")
     if name == "signed-ranks" and t > 2:
         raise SmoothRankError(
             f"scores='signed-ranks' is for two treatments, and there are {t}. Use scores='quade'."
         )
-    return name
+    return SCORINGS[name]
 
 
 def allocated(allocation: Sequence[int] | None, t: int, blocked: bool) -> Array:

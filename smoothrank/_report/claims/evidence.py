@@ -94,7 +94,7 @@ def of_pairs(found: Comparisons) -> Iterator[Evidence]:
     """Each pair's test, with its adjusted p-value."""
     verdicts, tested = found.verdicts, found.verdicts.tested
     df = np.broadcast_to(np.nan if tested.df is None else tested.df, tested.se.shape)
-    methods = tested.methods or ["montecarlo" if verdicts.test == "maxt" else ""] * len(df)
+    methods = tested.methods or ["montecarlo" if verdicts.adjusted.resampled else ""] * len(df)
     for i, value in enumerate(tested.statistic):
         statistic = Statistic("z", value) if np.isnan(df[i]) else Statistic("t", value, (df[i],))
         yield Evidence(

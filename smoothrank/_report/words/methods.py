@@ -281,7 +281,7 @@ def of_pairs(found: Comparisons, style: Style) -> str:
         adjustment = joined("they ", adjusted(claim.adjustment, over, claim.alpha))
     return joined(
         joined(start, found.described, "."),
-        *filter(None, [found.ranking]),
+        *filter(None, [found.procedure]),
         joined(f"These p-values are {side} and {how}; ", adjustment, "."),
         joint=" ",
     )

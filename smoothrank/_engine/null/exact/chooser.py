@@ -12,8 +12,8 @@ from ...._arrays import Array
 from ...layout import Layout
 from ...partition.partition import WHOLE, Partition, evaluate_component, rows_of
 from ..patterns import Pattern, Patterns
-from ..tails import BOTH, GREATER, Counter, Progress, Tick
-from . import block_sums, enumeration, group_sums, linear, sign_flips
+from ..tails import BOTH, GREATER, Counter, Progress, Tick, ignore
+from . import block_sums, convolution, enumeration, group_sums, linear, sign_flips
 from .plan import CHEAP, Law
 
 # Planning itself takes about this long for each pattern.
@@ -23,11 +23,15 @@ _MOST_PATTERNS = 3000
 
 @dataclass(frozen=True)
 class Offer:
-    """A way to the tails (3 x rows) of some rows."""
+    """A way to the tails (3 x rows) of some rows.
+
+    ``at`` gives the tails (3 x values) of one of the rows at any values, if the route can.
+    """
 
     cost: float
     rows: Sequence[int]
     run: Callable[[Tick], Array]
+    at: Callable[[int, Array], Array] | None = None
 
 
 class ExactLaws:
@@ -59,6 +63,11 @@ class ExactLaws:
             elif row == headline:
                 return None
         return found
+
+    def tails_at(self, row: int, values: Array, budget: float) -> Array | None:
+        """The tails (3 x values) that a row would have with other values of its statistic."""
+        offer = self._with_whole_law(row, budget, None)
+        return offer.at(row, values) if offer and offer.at else None
 
     @functools.cached_property
     def _patterns(self) -> list[Pattern]:
@@ -100,7 +109,10 @@ class ExactLaws:
 
     def _cheapest(self, row: int, budget: float) -> Offer | None:
         best = self._sign_flips if self._partition.rows[row].order == 1 else None
-        best = best if best and best.cost <= budget else None
+        return self._with_whole_law(row, budget, best if best and best.cost <= budget else None)
+
+    def _with_whole_law(self, row: int, budget: float, best: Offer | None) -> Offer | None:
+        """The cheapest route that finds the whole law, unless ``best`` is cheaper."""
         planning = sum(map(len, self._groups)) * _PER_PATTERN
         if planning > (best.cost / 2 if best else budget) or not self._patterns:
             return best
@@ -122,23 +134,22 @@ class ExactLaws:
     def _linear(self, row: int, budget: float) -> Offer | None:
         """A z, or a chi-squared on one degree of freedom, which is a z squared."""
         location, about = self._partition.components[0], self._partition.rows[row]
-        value = float(self._partition.observed[row])
         if about.signed:
             contrast = location.contrasts[:, location.degrees.index(about.degree)]
         else:
             variance = location.metric.diagonal
             contrast = (np.arange(len(variance)) == np.argmax(variance)) / np.sqrt(variance.max())
-            value = np.sqrt(value)
-        planned = linear.plan(self._patterns, self._location, contrast, value, budget)
+        planned = linear.plan(self._patterns, self._location, contrast, budget)
         if planned is None:
             return None
 
-        def run(tick: Tick) -> Array:
-            tails = planned[1](tick)
+        def at(row: int, values: Array, tick: Tick = ignore) -> Array:
+            tails = convolution.tails(planned[1](tick), values if about.signed else np.sqrt(values))
             tails[GREATER] = tails[GREATER if about.signed else BOTH]
-            return tails[:, None]
+            return tails
 
-        return Offer(planned[0], [row], run)
+        observed = self._partition.observed[row : row + 1]
+        return Offer(planned[0], [row], lambda tick: at(row, observed, tick), at)
 
     def _joint(self, whole: bool, budget: float) -> Iterator[Offer | None]:
         """Routes through the law of the location sums, which serves all of location's rows."""
@@ -169,4 +180,15 @@ class ExactLaws:
                     counter.add(evaluate(sums)[: len(rows)], weights)
             return counter.exact()
 
-        return Offer(law.cost, rows, run)
+        def at(row: int, values: Array) -> Array:
+            hits, total = np.zeros((3, len(values))), 0.0
+            for sums, weights in law.chunks(ignore):
+                if mass := weights.sum():
+                    statistic = evaluate(sums)[row]
+                    order = np.argsort(statistic)
+                    part = convolution.Discrete(statistic[order], weights[order])
+                    hits += convolution.tails([part], values) * mass
+                    total += mass
+            return np.minimum(hits / total, 1.0)
+
+        return Offer(law.cost, rows, run, at)

@@ -116,23 +116,27 @@ def _reduce(left: list[Term], loose: bool) -> list[Term]:
     return left
 
 
-def tails(laws: list[Discrete], observed: float) -> Array:
-    """P(|X| >= |x|), P(X >= x) and P(X <= x), for X the sum of one or two laws."""
+def tails(laws: list[Discrete], observed: Array) -> Array:
+    """P(|X| >= |x|), P(X >= x) and P(X <= x), for X the sum of one or two laws.
+
+    The result has a column for each observed x.
+    """
     inner = laws[0]
     outer = laws[1] if len(laws) > 1 else Discrete(np.zeros(1), np.ones(1))
     above = np.append(np.cumsum(inner.probability[::-1])[::-1], 0.0)
     below = np.append(0.0, np.cumsum(inner.probability))
-    room, mass = float(slack(observed)), below[-1] * outer.probability.sum()
+    mass = below[-1] * outer.probability.sum()
 
     def at_least(x: float) -> float:
-        return outer.probability @ above[np.searchsorted(inner.values, x - room - outer.values)]
+        places = np.searchsorted(inner.values, x - slack(x) - outer.values)
+        return outer.probability @ above[places]
 
     def at_most(x: float) -> float:
-        places = np.searchsorted(inner.values, x + room - outer.values, "right")
+        places = np.searchsorted(inner.values, x + slack(x) - outer.values, "right")
         return outer.probability @ below[places]
 
-    both = at_least(abs(observed)) + at_most(-abs(observed))
-    return np.minimum(np.array([both, at_least(observed), at_most(observed)]) / mass, 1.0)
+    columns = [(at_least(abs(x)) + at_most(-abs(x)), at_least(x), at_most(x)) for x in observed]
+    return np.minimum(np.array(columns).T / mass, 1.0)
 
 
 def _add_all(terms: list[Term]) -> Term:

@@ -15,18 +15,31 @@ from ..patterns import Pattern
 from ..tails import Tick
 from .plan import Law
 
+# The logarithm of the most arrangements that are worth planning for.
+_LOG_MOST = 25
+
 
 def plan(patterns: Sequence[Pattern], partition: Partition, t: int) -> Law | None:
     """The law of the partition's deviations."""
+    if _log_count(patterns) > _LOG_MOST:
+        return None
+    return law_of(patterns, Features.of(*partition.features(), t), 10 * len(partition.rows))
+
+
+def _log_count(patterns: Sequence[Pattern]) -> float:
+    """The logarithm of the number of arrangements; infinite for many blocks."""
     if sum(pattern.frequency for pattern in patterns) > 40:
+        return math.inf
+    return sum(math.log(arrangements.count(p)) * p.frequency for p in patterns)
+
+
+def law_of(patterns: Sequence[Pattern], features: Features, evaluating: float) -> Law | None:
+    """The law of some features' sums. The use of one takes ``evaluating`` nanoseconds."""
+    if (log_count := _log_count(patterns)) > _LOG_MOST:
         return None
     patterns = sorted(patterns, key=arrangements.count, reverse=True)
-    log_count = sum(math.log(arrangements.count(p)) * p.frequency for p in patterns)
-    if log_count > 25:
-        return None
-    features = Features.of(*partition.features(), t)
-    p = features.p
-    each = 20 + 8 * t * p + 10 * len(partition.rows)
+    t, p = features.t, features.p
+    each = 20 + 8 * t * p + evaluating
     listing = sum(arrangements.cost(pattern, p) for pattern in patterns)
 
     def centred(pattern: Pattern) -> Array:

@@ -11,7 +11,7 @@ from ...._arrays import Array
 from ..patterns import Pattern
 from ..tails import Tick
 from .block_law import BlockLaw, side
-from .convolution import Discrete, Term, cost, repeated, tails, two_terms
+from .convolution import Discrete, Term, cost, repeated, two_terms
 from .plan import lattice
 
 # Planning takes long with blocks of more sizes than this.
@@ -19,9 +19,12 @@ _MOST_SIZES = 40
 
 
 def plan(
-    patterns: Sequence[Pattern], scores: Array, contrast: Array, observed: float, budget: float
-) -> tuple[float, Callable[[Tick], Array]] | None:
-    """The cost of the tails of ``contrast @ T``, and their computation. Scores are by run."""
+    patterns: Sequence[Pattern], scores: Array, contrast: Array, budget: float
+) -> tuple[float, Callable[[Tick], list[Discrete]]] | None:
+    """The cost of the law of ``contrast @ T``, and its computation. Scores are by run.
+
+    The law is that of the sum of one or two independent parts.
+    """
     blocks: Counter[tuple[BlockLaw, float]] = Counter()
     laws: dict[BlockLaw, BlockLaw] = {}
     spent = 0.0
@@ -46,7 +49,7 @@ def plan(
             repeated(block_term(law, step, probabilities), times)
         )
     terms = two_terms(by_size.values())
-    return cost(terms), lambda tick: tails([term.compute(tick) for term in terms], observed)
+    return cost(terms), lambda tick: [term.compute(tick) for term in terms]
 
 
 def block_term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:

@@ -90,10 +90,10 @@ class Arithmetic:
 def _whole_multiples(matrix: Array) -> tuple[Array, float] | None:
     """Whole numbers and a unit whose product is the matrix, if there are such."""
     # The first rows show at little cost that most scores are not multiples of one unit.
-    for rows in (matrix[:16], matrix):
-        if (found := lattice(np.append(rows, 0.0))) is None:
-            return None
-    unit = found[1] or 1.0
+    spaced = lattice(np.append(matrix[:16], 0.0)) and lattice(np.append(matrix, 0.0))
+    if spaced is None:
+        return None
+    unit = spaced[1] or 1.0
     whole = np.rint(matrix / unit)
     # A column of very small numbers must keep its digits too.
     exact = np.abs(whole * unit - matrix).max(axis=0) <= 1e-13 * np.abs(matrix).max(axis=0)

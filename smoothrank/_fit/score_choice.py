@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
-from .._design.spec import ONE_SAMPLE, PAIRED, Study
-from .._engine.scores.scores import RANK_SCORES
+from .._design.spec import ONE_SAMPLE, ONE_WAY, PAIRED, Study
 from .._errors import DataError, SmoothRankError
-from .._messages import listing, show
-from .named_tests import SCORINGS, ScoreName
+from .._messages import in_words, listing, show
+from .named_tests import Kind
+from .scorings import SCORINGS, Scoring, design_kind, score_names
 
 
 def choose_scores(study: Study, scores: Any) -> tuple[str, Array | None]:
@@ -27,12 +27,11 @@ def choose_scores(study: Study, scores: Any) -> tuple[str, Array | None]:
     scores = _default(study) if scores is None else scores
     name = scores if isinstance(scores, str) else "given"
     scoring = SCORINGS[name]
-    if reason := _unsuited(study, name, scores):
-        raise SmoothRankError(reason)
-    if name in RANK_SCORES or scoring.per_run:
+    _check_design(study, scoring, scores)
+    if scoring.on_ranks or scoring.of_runs:
         return name, None
-    if scoring.per_category:
-        return name, scoring.per_category(study)
+    if scoring.of_categories:
+        return name, scoring.score_categories(study)
     numbers = scale.numbers() if name == "values" else _given(study, scores)
     if numbers is None:
         raise DataError(
@@ -56,31 +55,20 @@ def _default(study: Study) -> str:
     return "integers" if counted else "ranks"
 
 
-def _unsuited(study: Study, name: str, scores: Any) -> str | None:
-    """Why a study cannot have these scores, if it cannot."""
-    if study.spread and name not in ("values", "fligner"):
-        return (
-            f"{study.spec.response} takes scores='values' (Brown-Forsythe) or 'fligner' "
-            f"(Fligner-Killeen); got {show(scores)}."
-        )
-    if name == "fligner" and not study.spread:
-        return "scores='fligner' compares spread. Write 'spread(y) ~ g'."
-    if SCORINGS[name].per_run and (not study.blocked or study.layout.repeats > 1):
-        return (
-            f"scores={name!r} needs the responses in each block. Write 'y ~ g | block', or "
-            "'Pair(after, before) ~ 1' for two columns."
-        )
-    if study.pair is not None and name in ("integers", "given"):
-        return (
-            "A pair of numbers has no categories to score. Use scores='signed-ranks', 'ranks' for "
-            "the sign test, or 'values' for the mean difference."
-        )
-    if name in RANK_SCORES and study.spec.family == ONE_SAMPLE:
-        return (
-            f"scores={name!r} needs treatments to rank. For one sample use 'integers', "
-            "'values' or a score for each category."
-        )
-    return None
+def _check_design(study: Study, scoring: Scoring, scores: Any) -> None:
+    """Raise if the scores do not suit the study's design."""
+    kind = design_kind(study)
+    if kind in scoring.suits.kinds:
+        return
+    if kind != "spread":
+        raise SmoothRankError(f"scores={show(scores)} {scoring.suits.refusal}")
+    choices = []
+    for name in score_names(lambda other: kind in other.suits.kinds):
+        test = Kind(ONE_WAY, name, two_levels=False, binary=False, spread=True).test(0)
+        choices.append(f"{name!r} ({test.name})")
+    raise SmoothRankError(
+        f"{study.spec.response} takes scores={in_words(choices, last='or')}; got {show(scores)}."
+    )
 
 
 def _given(study: Study, scores: Any) -> Array:
@@ -94,7 +82,7 @@ def _given(study: Study, scores: Any) -> Array:
         numbers = np.array(0.0)
     if numbers.ndim != 1:
         raise SmoothRankError(
-            f"scores must be one of {listing(get_args(ScoreName), 20)}, or a list with a number "
+            f"scores must be one of {listing(score_names(), 20)}, or a list with a number "
             f"for each category of the response; got {show(scores)}."
         )
     if scale.slots is not None and len(numbers) == scale.n_declared:
