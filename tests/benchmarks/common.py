@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-SPEEDS = ["job", "smoothrank", "peer", "its time", "ratio"]
+SPEEDS = ["job", "peer", "sizes", "smoothrank", "the peer's time over ours"]
 
 
 def seconds(job):
@@ -31,11 +31,38 @@ def race(*jobs, rounds=9):
     return np.median(times[1:], axis=0)
 
 
-def ratio_row(name, ours, peer, theirs):
-    """A line of a table of speeds, from two times."""
-    if theirs is None:
-        return name, duration(ours), peer, "not installed", ""
-    return name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}x"
+def clocked(job):
+    """A timer: it runs the job, and gives its seconds."""
+    return lambda: seconds(job)
+
+
+def in_turns(ours, theirs):
+    """The medians of two timers, in turns, so that a change in the machine's speed reaches both.
+
+    The first turn only warms them up, unless it is slow. A peer that is absent gives None.
+    """
+    first = ours(), theirs()
+    if first[1] is None:
+        return ours(), None
+    rounds = 2 if sum(first) > 3 else 5 if sum(first) > 0.3 else 15
+    times = [(ours(), theirs()) for _ in range(rounds)]
+    return np.median([first, *times] if rounds == 2 else times, axis=0)
+
+
+def over_sizes(name, peer, sizes, timers):
+    """A line of a table of speeds. `timers(size)` gives our timer and the peer's."""
+    times = [in_turns(*timers(size)) for size in sizes]
+    ratios = ["not installed" if b is None else times_as_fast(b / a) for a, b in times]
+    ours = [duration(a) for a, _ in times]
+    return name, peer, series(f"{n:,}" for n in sizes), series(ours), series(ratios)
+
+
+def series(texts):
+    return " / ".join(texts)
+
+
+def times_as_fast(ratio):
+    return f"{ratio:,.0f}" if ratio >= 20 else f"{ratio:.1f}" if ratio >= 1 else f"{ratio:.2f}"
 
 
 def duration(value):
@@ -80,8 +107,11 @@ def in_new_process(module, function, *arguments):
     return json.loads(subprocess.check_output([sys.executable, "-c", code]))
 
 
-def in_r(package, call, repeats=2):
-    """Times a call inside R, on the frame `d`, whose g and b are factors. None if R lacks it."""
+def in_r(package, call, first=None):
+    """Times a call inside R, on the frame `d`, whose g and b are factors. None if R lacks it.
+
+    R compiles its code in an untimed call before, which is `first` or else the same call.
+    """
 
     def time(data):
         if not shutil.which("Rscript"):
@@ -93,7 +123,10 @@ def in_r(package, call, repeats=2):
                 if (!suppressMessages(require({package}))) quit(status = 3)
                 d <- read.csv(commandArgs(TRUE)[1])
                 for (x in intersect(names(d), c("g", "b"))) d[[x]] <- factor(d[[x]])
-                cat(replicate({repeats}, system.time({call})[["elapsed"]])[{repeats}])"""
+                invisible({first or call})
+                start <- Sys.time()
+                invisible({call})
+                cat(as.numeric(Sys.time() - start, units = "secs"))"""
             done = subprocess.run(["Rscript", "-e", script, path], capture_output=True, text=True)
         if done.returncode == 3:
             return None

@@ -8,7 +8,7 @@ import pandas as pd
 
 import smoothrank as sr
 
-from .common import SPEEDS, duration, in_new_process, machine, measured, race, ratio_row, show
+from .common import SPEEDS, clocked, duration, in_new_process, machine, measured, over_sizes, show
 
 
 def cells(n):
@@ -36,41 +36,37 @@ def alone(name, n):
     return measured(lambda: sr.fit(formula, data).anova)[1:]
 
 
-def against_statsmodels():
+def against_statsmodels(n):
     from statsmodels.formula.api import ols
     from statsmodels.stats.anova import anova_lm
 
-    formula, data = cells(1_000_000)
-    ours, theirs = race(
-        lambda: sr.fit(formula, data).anova,
-        lambda: anova_lm(ols("y ~ C(a) * C(b)", data.assign(y=data["y"].rank())).fit()),
-        rounds=3,
-    )
-    return ratio_row(
-        "3 x 4 cells, a million untied values",
-        ours,
-        "statsmodels anova_lm(ols(...)) on the ranks",
-        theirs,
+    formula, data = cells(n)
+    return (
+        clocked(lambda: sr.fit(formula, data).anova),
+        clocked(lambda: anova_lm(ols("y ~ C(a) * C(b)", data.assign(y=data["y"].rank())).fit())),
     )
 
 
-def against_a_loop(n_rows, n_responses):
+def against_a_loop(n_rows, n_responses=30):
     formula, data = visits(n_rows)
     values = pd.DataFrame(np.random.default_rng(0).normal(size=(n_rows, n_responses)))
     data, right = data.drop(columns="y").join(values.add_prefix("y")), formula.removeprefix("y")
-    ours, loop = race(
-        lambda: sr.fit_many(f".{right}", data).table,
-        lambda: [sr.fit(f"y{i}{right}", data).anova for i in range(n_responses)],
-        rounds=5,
+    return (
+        clocked(lambda: sr.fit_many(f".{right}", data).table),
+        clocked(lambda: [sr.fit(f"y{i}{right}", data).anova for i in range(n_responses)]),
     )
-    return ratio_row(
-        f"fit_many, {n_responses:,} responses of {n_rows:,} rows", ours, "a loop over fit", loop
-    )
+
+
+def speeds():
+    name, peer = "n untied values in 3 x 4 cells", "statsmodels' `anova_lm` on the ranks"
+    yield over_sizes(name, peer, (120, 10_000, 10**6), against_statsmodels)
+    name = "`fit_many`, 30 responses of n rows, 2 arms x 6 visits"
+    yield over_sizes(name, "a loop over our `fit`", (120, 3000, 60_000), against_a_loop)
 
 
 if __name__ == "__main__":
     machine("statsmodels")
-    show(SPEEDS, [against_statsmodels(), against_a_loop(120, 300), against_a_loop(60_000, 30)])
+    show(SPEEDS, speeds())
     jobs = [
         ("3 x 4 cells", "cells", 10**6),
         ("2 arms x 6 visits", "visits", 600_000),

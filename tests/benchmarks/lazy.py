@@ -1,4 +1,4 @@
-"""100 million ratings or measurements in a Parquet file, counted by DuckDB and by Polars.
+"""Up to 100 million ratings or measurements in a Parquet file, counted by DuckDB and by Polars.
 
 python -m tests.benchmarks.lazy
 """
@@ -13,9 +13,10 @@ import polars as pl
 
 import smoothrank as sr
 
-from .common import duration, in_new_process, machine, measured, memory, show
+from .common import duration, in_new_process, machine, measured, memory, series, show
 
 RESPONSES = "rating", "round(weight, 2)", "weight"
+SIZES = 10**6, 10**7, 10**8
 RIGHT = " ~ C(dose, ordered) | site"
 ENGINES = {"DuckDB": duckdb.read_parquet, "Polars": pl.scan_parquet}
 
@@ -43,19 +44,24 @@ def run(engine, response, path):
 
 
 def rows(folder):
-    large, small = str(Path(folder, "large.parquet")), str(Path(folder, "small.parquet"))
-    write(large, 100_000_000)
-    write(small, 1_000_000)
+    paths = [str(Path(folder, f"{n}.parquet")) for n in SIZES]
+    for path, n in zip(paths, SIZES, strict=True):
+        write(path, n)
+    small = paths[0]
     for response, (engine, scan) in itertools.product(RESPONSES, ENGINES.items()):
         lazy, in_memory = (
             sr.fit(response + RIGHT, x) for x in (scan(small), pd.read_parquet(small))
         )
         pd.testing.assert_frame_equal(lazy.trends, in_memory.trends)
-        found, seconds, peak = in_new_process(__spec__.name, "run", engine, response, large)
-        yield f"`{response}`", engine, found, duration(seconds), f"{peak / 1e6:.0f} MB"
+        runs = [in_new_process(__spec__.name, "run", engine, response, path) for path in paths]
+        times, peaks = (duration(x[1]) for x in runs), (f"{x[2] / 1e6:.0f} MB" for x in runs)
+        yield f"`{response}`", engine, runs[-1][0], series(times), series(peaks)
 
 
 if __name__ == "__main__":
     machine("duckdb", "polars")
     with tempfile.TemporaryDirectory() as folder:
-        show(["response", "engine", "outcome", "time", "the process's peak"], rows(folder))
+        show(
+            ["response", "engine", "outcome of the largest", "time", "the process's peak"],
+            rows(folder),
+        )

@@ -1,9 +1,10 @@
 """Many responses, power and threads, against their peers.
 
-python -m tests.benchmarks.many [speed] [scale] [errors]
+python -m tests.benchmarks.many [speed] [permutations] [scale] [errors]
 """
 
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,14 +15,14 @@ import smoothrank as sr
 from .common import (
     SPEEDS,
     blocks,
+    clocked,
     duration,
     in_new_process,
     in_r,
     machine,
     measured,
     one_way,
-    race,
-    ratio_row,
+    over_sizes,
     show,
 )  # fmt: skip
 
@@ -31,62 +32,121 @@ def frame(y, **design):
     return pd.concat([pd.DataFrame(design), responses], axis=1)
 
 
-def against_scipy(name, y, peer, rounds=7, **options):
-    blocked = peer is stats.friedmanchisquare
-    g = np.arange(len(y)) % (6 if blocked else 3)
-    data = frame(y, g=g, b=np.arange(len(y)) // 6) if blocked else frame(y, g=g)
-    formula, groups = ". ~ g | b" if blocked else ". ~ g", [y[g == i] for i in np.unique(g)]
-    found = {}
-    ours, theirs = race(
-        lambda: found.update(ours=sr.fit_many(formula, data).table["statistic"]),
-        lambda: found.update(theirs=peer(*groups, axis=0, **options).statistic),
-        rounds=rounds,
-    )
-    np.testing.assert_allclose(found["ours"], found["theirs"], atol=1e-9)
-    return ratio_row(name, ours, f"scipy `{peer.__name__}(axis=0)`", theirs)
+def against_scipy(name, draw, sizes, peer, **options):
+    """`draw` gives the responses as columns, given a generator and their number."""
+
+    def timers(n):
+        y, blocked = draw(np.random.default_rng(0), n), peer is stats.friedmanchisquare
+        g = np.arange(len(y)) % (6 if blocked else 3)
+        data = frame(y, g=g, b=np.arange(len(y)) // 6) if blocked else frame(y, g=g)
+        formula, groups = ". ~ g | b" if blocked else ". ~ g", [y[g == i] for i in np.unique(g)]
+
+        def ours():
+            return sr.fit_many(formula, data).table["statistic"]
+
+        def theirs():
+            return peer(*groups, axis=0, **options).statistic
+
+        np.testing.assert_allclose(ours(), theirs(), atol=1e-9)
+        return clocked(ours), clocked(theirs)
+
+    return over_sizes(name, f"SciPy's `{peer.__name__}`", sizes, timers)
+
+
+def untied(rng, n, rows=60):
+    return rng.normal(size=(rows, n))
+
+
+def counts(rng, n):
+    return rng.poisson(5, (60, n))
+
+
+def with_gaps(rng, n):
+    return np.where(rng.random((60, n)) < 0.02, np.nan, untied(rng, n))
+
+
+def ratings(rng, n, rows=180, top=9):
+    return rng.integers(1, top + 1, (rows, n))
+
+
+def power(n):
+    def loop():
+        shifts = np.array([0, 0.5, 1])[:, None]
+        samples = np.random.default_rng(0).normal(size=(2000, 3, n)) + shifts
+        return np.mean([stats.kruskal(*sample).pvalue <= 0.05 for sample in samples])
+
+    return clocked(lambda: sr.power([0, 0.5, 1], n=n, n_simulations=2000).power), clocked(loop)
 
 
 def speeds():
-    rng = np.random.default_rng(0)
-    y = rng.normal(size=(60, 20_000))
-    yield against_scipy("20,000 responses x 60 rows, 3 groups, untied", y, stats.kruskal)
-    yield against_scipy("the same, Poisson counts", rng.poisson(5, y.shape), stats.kruskal)
-    gaps = np.where(rng.random(y.shape) < 0.02, np.nan, y)
-    yield against_scipy("the same, 2% missing", gaps, stats.kruskal, 1, nan_policy="omit")
-    ratings = rng.integers(1, 10, (180, 2000))
-    yield against_scipy(
-        "2,000 responses, 6 x 30 blocks of ratings", ratings, stats.friedmanchisquare
+    sizes = 200, 2000, 20_000
+    yield against_scipy("n untied responses of 60 rows in 3 groups", untied, sizes, stats.kruskal)
+    yield against_scipy("the same, Poisson counts", counts, sizes, stats.kruskal)
+    yield against_scipy("the same, 2% missing", with_gaps, sizes, stats.kruskal, nan_policy="omit")
+    name = "n responses, 30 blocks of 6 ratings"
+    yield against_scipy(name, ratings, sizes, stats.friedmanchisquare)
+    name = "power, 2,000 simulations of 3 groups of n"
+    yield over_sizes(name, "a loop over SciPy's `kruskal`", (20, 100, 500), power)
+
+
+def exact(draw, method, rows, n):
+    y, half = draw(np.random.default_rng(0), n, rows), rows // 2
+    data = frame(y, g=np.arange(rows) // half)
+
+    def ours():
+        return sr.fit_many(". ~ g", data, method="exact", progress=False).table["pvalue"]
+
+    def theirs():
+        return stats.mannwhitneyu(y[:half], y[half:], method=method).pvalue
+
+    # With groups of one size, the two definitions of a two-sided p-value agree.
+    np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
+    return clocked(ours), clocked(theirs)
+
+
+def resampled(draw, n):
+    data = frame(draw(np.random.default_rng(0), n), g=np.arange(60) % 3)
+    options = {"method": "montecarlo", "progress": False}
+    return (
+        clocked(lambda: sr.fit_many(". ~ g", data, **options).table),
+        clocked(lambda: [sr.fit(f"y{i} ~ g", data, **options).pvalue for i in range(n)]),
     )
 
-    panel = frame(rng.integers(0, 11, (174, 14)), **blocks(6, 29)[["g", "b"]])
-    (ours,) = race(
-        lambda: sr.fit_many(". ~ g | b", panel, adjust="maxt", n_resamples=100_000).table, rounds=5
-    )
-    left = " + ".join(panel.columns[2:])
-    call = f"""pvalue(independence_test({left} ~ g | b, d,
+
+def step_down(b):
+    panel = frame(ratings(np.random.default_rng(0), 14, 6 * b, 11), **blocks(6, b)[["g", "b"]])
+    call = f"""pvalue(independence_test({" + ".join(panel.columns[2:])} ~ g | b, d,
         ytrafo = function(x) trafo(x, numeric_trafo = rank_trafo, block = d$b),
-        distribution = approximate(nresample = 100000)), method = "step-down")"""
-    name = '`adjust="maxt"`, 14 responses, 6 x 29 blocks, 100,000 resamples'
-    yield ratio_row(name, ours, "coin `independence_test`, step-down", in_r("coin", call)(panel))
+        distribution = approximate(nresample = N)), method = "step-down")"""
+    coin = in_r("coin", call.replace("= N", "= 100000"), first=call.replace("= N", "= 10"))
+    options = {"adjust": "maxt", "n_resamples": 100_000, "progress": False}
+    return clocked(lambda: sr.fit_many(". ~ g | b", panel, **options).table), lambda: coin(panel)
 
-    def loop():
-        samples = rng.normal(size=(10_000, 3, 20)) + np.array([0, 0.5, 1])[:, None]
-        return np.mean([stats.kruskal(*sample).pvalue <= 0.05 for sample in samples])
 
-    ours, theirs = race(lambda: sr.power([0, 0.5, 1], n=20).power, loop, rounds=1)
-    yield ratio_row(
-        "power, 10,000 simulations of 3 x 20", ours, "a loop over scipy `kruskal`", theirs
+def threads(n):
+    model = sr.SmoothRank.from_formula("y ~ g", one_way([n // 4] * 4))
+    fit = partial(model.fit, method="montecarlo", n_resamples=300_000, progress=False)
+    return clocked(partial(fit, workers=2)), clocked(partial(fit, workers=1))
+
+
+def permutations():
+    sizes, scipy = (10, 100, 1000), "SciPy's `mannwhitneyu`"
+    yield over_sizes(
+        "exact, n responses of 6 + 6 ratings",
+        f"{scipy} with `PermutationMethod`",
+        sizes,
+        partial(exact, partial(ratings, top=5), stats.PermutationMethod(), 12),
     )
-
-    model = sr.SmoothRank.from_formula("y ~ g", one_way([1250] * 4))
-    two, one = race(
-        *(
-            lambda k=k: model.fit(method="montecarlo", n_resamples=20_000, workers=k)
-            for k in (2, 1)
-        ),
-        rounds=3,
-    )
-    yield ratio_row("20,000 resamples of 5,000 untied rows, `workers=2`", two, "`workers=1`", one)
+    for half in (6, 20):
+        name = f"exact, n untied responses of {half} + {half} rows"
+        yield over_sizes(name, f"{scipy}, exact", sizes, partial(exact, untied, "exact", 2 * half))
+    for name, draw in (("untied responses", untied), ("responses of counts", counts)):
+        name = f"9,999 resamples, n {name}, 60 rows"
+        yield over_sizes(name, "a loop over our `fit`", sizes, partial(resampled, draw))
+    name = '`adjust="maxt"`, 100,000 resamples, 14 responses in n blocks of 6'
+    yield over_sizes(name, "coin's `independence_test`, step-down", (10, 30, 100), step_down)
+    name = "300,000 resamples of n untied values, `workers=2`"
+    yield over_sizes(name, "`workers=1`", (200, 1000, 5000), threads)
 
 
 def at_scale(responses):
@@ -130,9 +190,11 @@ def errors(runs=1000):
 
 if __name__ == "__main__":
     machine()
-    parts = sys.argv[1:] or ["speed", "scale", "errors"]
+    parts = sys.argv[1:] or ["speed", "permutations", "scale", "errors"]
     if "speed" in parts:
         show(SPEEDS, speeds())
+    if "permutations" in parts:
+        show(SPEEDS, permutations())
     if "scale" in parts:
         show(["responses of 60 rows", "time", "memory above the data's"], scale())
     if "errors" in parts:

@@ -4,6 +4,7 @@ python -m tests.benchmarks.pairs
 """
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,14 @@ import smoothrank as sr
 from .common import (
     SPEEDS,
     blocks,
+    clocked,
     duration,
     in_new_process,
     in_r,
     machine,
     measured,
-    race,
-    ratio_row,
+    over_sizes,
+    series,
     show,
 )
 
@@ -48,66 +50,66 @@ def alone(job, n):
     return measured(jobs[job])[1:]
 
 
-def speeds():
-    for decimals in (1, 2):
-        tied = (paired(500, decimals) * 10**decimals).round()
-        ours = race(lambda data=tied: sr.fit(PAIR, data, method="exact").components)[0]
-        coin = in_r(
-            "coin",
-            'pvalue(wilcoxsign_test(after ~ before, d, zero.method = "Wilcoxon", distribution = '
-            '"exact"))',
-        )
-        sizes = (tied["after"] - tied["before"]).abs().nunique()
-        yield ratio_row(
-            f"exact signed ranks, 500 pairs with {sizes} distinct sizes",
-            ours,
-            "coin wilcoxsign_test",
-            coin(tied),
-        )
+def exact_signed_ranks(n, decimals):
+    data = (paired(n, decimals) * 10**decimals).round()
+    call = 'wilcoxsign_test(after ~ before, d, zero.method = "Wilcoxon", distribution = "exact")'
+    coin = in_r("coin", f"pvalue({call})")
+    return clocked(lambda: sr.fit(PAIR, data, method="exact").components), lambda: coin(data)
 
-    large = paired(1_000_000)
-    times = race(
-        lambda: sr.fit(PAIR, large).components,
-        lambda: stats.wilcoxon(large["after"], large["before"]),
+
+def signed_ranks(n):
+    data = paired(n)
+    return (
+        clocked(lambda: sr.fit(PAIR, data).components),
+        clocked(lambda: stats.wilcoxon(data["after"], data["before"])),
     )
-    yield ratio_row("signed ranks, a million pairs", times[0], "scipy.stats.wilcoxon", times[1])
 
-    data = paired(100_000)
-    for matched, name in ((False, "two groups of 100,000"), (True, "100,000 pairs")):
-        peer = in_r(
-            "stats",
-            f"wilcox.test(d$after, d$before, paired = {str(matched).upper()}, conf.int = TRUE)",
-            1,
-        )
-        ours = race(lambda matched=matched: shift(data, matched), rounds=3)[0]
-        yield ratio_row(f"shift and interval, {name}", ours, "R's wilcox.test", peer(data))
 
-    long = blocks(30, 1000)
+def shifts(n, matched):
+    call = f"wilcox.test(after, before, paired = {str(matched).upper()}, conf.int = TRUE)"
+    data, peer = paired(n), in_r("stats", f"with(d, {call})", first=f"with(head(d, 60), {call})")
+    return clocked(lambda: shift(data, matched)), lambda: peer(data)
+
+
+def all_pairs(t):
+    data = blocks(t, 1000)
 
     def loop():
-        columns = long.pivot(index="b", columns="g", values="y").to_numpy().T
+        columns = data.pivot(index="b", columns="g", values="y").to_numpy().T
         return [stats.wilcoxon(a, b) for a, b in itertools.combinations(columns, 2)]
 
-    times = race(lambda: sr.fit("y ~ g | b", long).pairwise(test="wilcoxon").table, loop)
-    yield ratio_row(
-        'all pairs of 30 treatments in 1,000 blocks, `"wilcoxon"`',
-        times[0],
-        "a loop over scipy.stats.wilcoxon",
-        times[1],
+    return clocked(lambda: sr.fit("y ~ g | b", data).pairwise(test="wilcoxon").table), clocked(loop)
+
+
+def speeds():
+    coin, in_r_itself = "coin's `wilcoxsign_test`", "R's `wilcox.test`"
+    for decimals, ties in ((1, "many"), (2, "few")):
+        name = f"exact signed ranks, n pairs with {ties} ties"
+        yield over_sizes(name, coin, (50, 200, 500), partial(exact_signed_ranks, decimals=decimals))
+    yield over_sizes(
+        "signed ranks, n pairs", "SciPy's `wilcoxon`", (1000, 30_000, 10**6), signed_ranks
     )
+    for matched, name in ((False, "two groups of n"), (True, "n pairs")):
+        timers = partial(shifts, matched=matched)
+        yield over_sizes(f"shift and interval, {name}", in_r_itself, (100, 3000, 100_000), timers)
+    name = '`"wilcoxon"` for all pairs of n treatments in 1,000 blocks'
+    yield over_sizes(name, "a loop over SciPy's `wilcoxon`", (4, 10, 30), all_pairs)
+
+
+def memory():
+    for name, job, sizes in [
+        ("exact signed ranks, n tied pairs", "exact", (500, 2000)),
+        ("shift, two groups of n", "groups", (100_000, 10**6)),
+        ("shift, n pairs", "pairs", (100_000, 10**6)),
+    ]:
+        times, peaks = zip(
+            *(in_new_process(__spec__.name, "alone", job, n) for n in sizes), strict=True
+        )
+        megabytes = (f"{peak / 1e6:.0f} MB" for peak in peaks)
+        yield name, series(f"{n:,}" for n in sizes), series(map(duration, times)), series(megabytes)
 
 
 if __name__ == "__main__":
     machine()
     show(SPEEDS, speeds())
-    jobs = {
-        "exact signed ranks, 2,000 tied pairs": ("exact", 2000),
-        "shift, two groups of 100,000": ("groups", 100_000),
-        "shift, 100,000 pairs": ("pairs", 100_000),
-        "shift, a million pairs": ("pairs", 1_000_000),
-    }
-    found = {name: in_new_process(__spec__.name, "alone", *job) for name, job in jobs.items()}
-    show(
-        ["job", "time", "memory"],
-        ((name, duration(t), f"{m / 1e6:.0f} MB") for name, (t, m) in found.items()),
-    )
+    show(["job", "sizes", "time", "memory"], memory())

@@ -1,22 +1,34 @@
 """Exact and Monte Carlo p-values: our whole fit against a peer's one statistic.
 
-python -m tests.benchmarks.permutation
+python -m tests.benchmarks.permutation [exact] [resampling]
 
-R's time is taken inside R, around the second of two calls of the test.
+R's time is taken inside R, after a small call of the same test has loaded its code.
 A peer that is not installed is skipped.
 """
 
 import sys
 
-import numpy as np
 from scipy import stats
 
 import smoothrank as sr
 
-from .common import blocks, duration, in_r, machine, one_way, race, seconds, show
+from .common import SPEEDS, blocks, clocked, in_r, machine, one_way, over_sizes, seconds, show
 
 RESAMPLED = {"method": "montecarlo", "n_resamples": 100_000}
-COIN = "pvalue({}, data = d, distribution = approximate(nresample = 100000)))"
+EXACT = {"method": "exact"}
+SIZES = 200, 1000, 5000
+
+
+def coin(call):
+    def resampled(n):
+        return f"pvalue({call}, data = d, distribution = approximate(nresample = {n})))"
+
+    return in_r("coin", resampled(100000), first=resampled(10))
+
+
+def k_samples(data):
+    call = 'qn.test(y ~ g, data = d, test = "KW", method = "{}", Nsim = 17153136)'
+    return in_r("kSamples", call.format("exact"), first=call.format("asymptotic"))(data)
 
 
 def scipy_page(data):
@@ -33,65 +45,56 @@ def scipy_page(data):
     return seconds(job)
 
 
-JOBS = [
-    (
-        "exact Page, 10 treatments x 20 blocks",
-        "y ~ C(g, ordered) | b",
-        blocks(10, 20),
-        {"method": "exact"},
-        "scipy.stats.page_trend_test",
-        scipy_page,
-    ),
-    (
-        "exact Kruskal-Wallis, 3 groups of 6",
-        "y ~ g",
-        one_way([6] * 3),
-        {"method": "exact"},
-        "kSamples qn.test",
-        in_r(
-            "kSamples", 'qn.test(y ~ g, data = d, test = "KW", method = "exact", Nsim = 17153136)'
-        ),
-    ),
-    (
-        "100,000 resamples, 6 treatments x 100 blocks, ratings 1-9",
-        "y ~ g | b",
-        blocks(6, 100, 9),
-        RESAMPLED,
-        "coin friedman_test",
-        in_r("coin", COIN.format("friedman_test(y ~ g | b")),
-    ),
-    (
-        "100,000 resamples, 4 groups, 5,000 ratings 1-5",
-        "y ~ g",
-        one_way([1250] * 4, 5),
-        RESAMPLED,
-        "coin kruskal_test",
-        in_r("coin", COIN.format("kruskal_test(y ~ g")),
-    ),
-    (
-        "100,000 resamples, 4 groups, 200 untied values",
-        "y ~ g",
-        one_way([50] * 4),
-        RESAMPLED,
-        "coin kruskal_test",
-        in_r("coin", COIN.format("kruskal_test(y ~ g")),
-    ),
-]
+def row(name, formula, make, sizes, options, peer, time_peer):
+    def timers(size):
+        data = make(size)
+
+        def job():
+            result = sr.fit(formula, data, rng=0, progress=False, **options)
+            return result.components, result.trends
+
+        return clocked(job), lambda: time_peer(data)
+
+    return over_sizes(name, peer, sizes, timers)
 
 
-def row(name, formula, data, options, peer, time_peer):
-    def job():
-        result = sr.fit(formula, data, rng=0, progress=False, **options)
-        return result.components, result.trends
+def exact():
+    yield row(
+        name="exact Page test, n treatments in 20 blocks",
+        formula="y ~ C(g, ordered) | b",
+        make=lambda n: blocks(n, 20),
+        sizes=(5, 8, 10),
+        options=EXACT,
+        peer="SciPy's `page_trend_test`",
+        time_peer=scipy_page,
+    )
+    yield row(
+        name="exact Kruskal-Wallis test, 3 groups of n",
+        formula="y ~ g",
+        make=lambda n: one_way([n] * 3),
+        sizes=(4, 5, 6),
+        options=EXACT,
+        peer="kSamples' `qn.test`",
+        time_peer=k_samples,
+    )
 
-    # In turns, so that a change in the machine's speed reaches both.
-    ours, theirs = zip(*((race(job, rounds=3)[0], time_peer(data)) for _ in range(7)), strict=True)
-    if None in theirs:
-        return name, duration(np.median(ours)), peer, "not installed", ""
-    ours, theirs = np.median(ours), np.median(theirs)
-    return name, duration(ours), peer, duration(theirs), f"{theirs / ours:.1f}x"
+
+def resampling():
+    in_groups = "y ~ g", "coin's `kruskal_test`", coin("kruskal_test(y ~ g")
+    in_blocks = "y ~ g | b", "coin's `friedman_test`", coin("friedman_test(y ~ g | b")
+    for name, make, sizes, (formula, peer, time_peer) in [
+        ("n untied values in 4 groups", lambda n: one_way([n // 4] * 4), (20, 60), in_groups),
+        ("the same", lambda n: one_way([n // 4] * 4), (200, 500, 1000, 5000), in_groups),
+        ("n untied values in 20 groups", lambda n: one_way([n // 20] * 20), SIZES, in_groups),
+        ("n ratings from 1 to 5 in 4 groups", lambda n: one_way([n // 4] * 4, 5), SIZES, in_groups),
+        ("the same, from 1 to 50", lambda n: one_way([n // 4] * 4, 50), SIZES, in_groups),
+        ("n blocks of 6 ratings", lambda n: blocks(6, n, 9), (10, 100, 1000), in_blocks),
+        ("n blocks of 12 untied values", lambda n: blocks(12, n), (10, 30, 1000), in_blocks),
+    ]:
+        yield row(name, formula, make, sizes, RESAMPLED, peer, time_peer)
 
 
 if __name__ == "__main__":
     machine()
-    show(["job", "smoothrank", "peer", "its time", "ratio"], (row(*job) for job in JOBS))
+    for part in sys.argv[1:] or ["exact", "resampling"]:
+        show(SPEEDS, {"exact": exact, "resampling": resampling}[part]())

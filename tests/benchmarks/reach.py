@@ -10,7 +10,6 @@ from .common import blocks, cyclic, duration, in_new_process, machine, measured,
 PAGE, FRIEDMAN = "y ~ C(g, ordered) | b", "y ~ g | b"
 TREND, KRUSKAL = "y ~ C(g, ordered)", "y ~ g"
 UMBRELLA = {"alternative": "peak"}
-RESAMPLED = {"method": "montecarlo", "n_resamples": 100_000}
 
 # "Tied" is ratings from 1 to 9.
 JOBS = {
@@ -54,7 +53,6 @@ JOBS = {
     "Page, 40 x 2, untied": (PAGE, lambda: blocks(40, 2)),
     "Friedman, 40 x 2, untied": (FRIEDMAN, lambda: blocks(40, 2)),
     "Kruskal-Wallis, groups of 5, 5 and 5,000": (KRUSKAL, lambda: one_way([5, 5, 5000])),
-    "100,000 resamples of 5,000 untied rows": (KRUSKAL, lambda: one_way([1250] * 4), RESAMPLED),
 }
 
 

@@ -12,7 +12,19 @@ from scipy import stats
 
 import smoothrank as sr
 
-from .common import blocks, duration, in_new_process, machine, measured, one_way, race, show
+from .common import (
+    SPEEDS,
+    blocks,
+    clocked,
+    duration,
+    in_new_process,
+    machine,
+    measured,
+    one_way,
+    over_sizes,
+    race,
+    show,
+)
 
 KRUSKAL, FRIEDMAN = "y ~ g", "y ~ g | b"
 
@@ -36,16 +48,17 @@ def text_labels(data):
     return data.assign(g=data["g"].map("group {}".format).astype(str))
 
 
-def against(name, formula, data, peer_name, peer, loops=1):
-    def ours():
-        return sr.fit(formula, data).components.loc["location", "statistic"]
+def against(name, formula, make, sizes, peer_name, peer):
+    def timers(size):
+        data = make(size)
 
-    def looped(job):
-        return lambda: [job() for _ in range(loops)]
+        def ours():
+            return sr.fit(formula, data).components.loc["location", "statistic"]
 
-    assert np.isclose(ours(), peer(data))
-    mine, theirs = race(looped(ours), looped(lambda: peer(data)), rounds=15) / loops
-    return name, duration(mine), peer_name, duration(theirs), f"{theirs / mine:.2f}x"
+        assert np.isclose(ours(), peer(data))
+        return clocked(ours), clocked(lambda: peer(data))
+
+    return over_sizes(name, peer_name, sizes, timers)
 
 
 def importing(module):
@@ -53,39 +66,29 @@ def importing(module):
 
 
 def ratios():
-    untied, ratings, panel = (
-        one_way([100_000] * 10),
-        one_way([100_000] * 10, 7),
-        blocks(10, 100_000, 9),
-    )
-    scipy = "groupby + scipy.stats.kruskal"
-    yield against("one-way, a million untied values, 10 groups", KRUSKAL, untied, scipy, kruskal)
-    y = untied["y"].to_numpy()
-    yield "its floor: one np.argsort", duration(race(lambda: np.argsort(y))[0]), "", "", ""
-    yield against("one-way, a million ratings 1-7", KRUSKAL, ratings, scipy, kruskal)
-    yield against("the same, with text labels", KRUSKAL, text_labels(ratings), scipy, kruskal)
-    scipy = "pivot + scipy.stats.friedmanchisquare"
-    yield against("100,000 blocks x 10 treatments, ratings 1-9", FRIEDMAN, panel, scipy, friedman)
-    shuffled = text_labels(panel).sample(frac=1, random_state=0)
-    yield against("the same, shuffled, with text labels", FRIEDMAN, shuffled, scipy, friedman)
-    name = "10 blocks x 5 treatments, in a loop"
+    rows, panels = (1000, 30_000, 1_000_000), (100, 3000, 100_000)
+    scipy = "groupby and SciPy's `kruskal`"
+    for name, make in {
+        "n untied values in 10 groups": lambda n: one_way([n // 10] * 10),
+        "n ratings from 1 to 7 in 10 groups": lambda n: one_way([n // 10] * 10, 7),
+        "the same, with text labels": lambda n: text_labels(one_way([n // 10] * 10, 7)),
+    }.items():
+        yield against(name, KRUSKAL, make, rows, scipy, kruskal)
+    scipy = "pivot and SciPy's `friedmanchisquare`"
+    for name, make in {
+        "n blocks of 10 ratings from 1 to 9": lambda n: blocks(10, n, 9),
+        "the same, shuffled, with text labels": lambda n: text_labels(blocks(10, n, 9)).sample(
+            frac=1, random_state=0
+        ),
+    }.items():
+        yield against(name, FRIEDMAN, make, panels, scipy, friedman)
     if importlib.util.find_spec("pingouin"):
-        yield against(name, FRIEDMAN, blocks(5, 10, 9), "pingouin.friedman", pingouin, 50)
-    else:
-        yield name, "", "pingouin.friedman", "not installed", ""
-    mine, theirs = race(importing("smoothrank"), importing("formulaic"))
-    yield (
-        "import smoothrank",
-        duration(mine),
-        "import formulaic",
-        duration(theirs),
-        f"{mine / theirs:.2f} of its time",
-    )
+        name, peer = "n blocks of 5 ratings", "pingouin's `friedman`"
+        yield against(name, FRIEDMAN, lambda n: blocks(5, n, 9), (10, 100, 1000), peer, pingouin)
 
 
 SIZES = {
     "one-way, untied": (KRUSKAL, lambda m: one_way([100_000 * m] * 10)),
-    "its floor: one np.argsort": (None, lambda m: one_way([100_000 * m] * 10)),
     "one-way, ratings 1-7": (KRUSKAL, lambda m: one_way([100_000 * m] * 10, 7)),
     "blocks of 10, ratings 1-9": (FRIEDMAN, lambda m: blocks(10, 100_000 * m, 9)),
     "blocks of 10, ratings 1-9, 5% of cells missing": (
@@ -111,7 +114,7 @@ def scaled(name, multiple):
     sr.fit("y ~ g | b", blocks(3, 4, 9, 0.1))
 
     def job():
-        return sr.fit(formula, data).components if formula else np.argsort(data["y"].to_numpy())
+        return sr.fit(formula, data).components
 
     _, first, peak = measured(job)
     return len(data), first, race(job, rounds=2)[0], peak
@@ -133,7 +136,9 @@ def growth(name):
 
 if __name__ == "__main__":
     machine()
-    show(["job", "smoothrank", "peer", "its time", "ratio"], ratios())
+    show(SPEEDS, ratios())
+    ours, theirs = race(importing("smoothrank"), importing("formulaic"))
+    print(f"\nThe import takes {duration(ours)}, or {ours / theirs:.2f} times that of formulaic.")
     show(
         ["job", "rows", "first fit", "later fits", "n log n", "peak bytes a row"],
         map(growth, SIZES),

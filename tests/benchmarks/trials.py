@@ -9,13 +9,13 @@ Each setting has 2,000 data sets. It takes about twenty minutes on two cores.
 import contextlib
 import itertools
 import sys
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 import smoothrank as sr
 
-from .common import duration, measured, race, responses, show, simulate
+from .common import SPEEDS, clocked, duration, measured, over_sizes, responses, show, simulate
 
 SKEWED_OR_RATED = "lognormal", "rated"
 
@@ -155,22 +155,18 @@ TRAYS = [
 def speed():
     rng, rows = np.random.default_rng(0), []
     kinds = ("normal", "normal"), ("rated", "rated"), ("rated", "normal")
-    for (law, base), bar in itertools.product(kinds, ("", " | site")):
-        data = trial(rng, law, 500_000, 10, 0)
+
+    def timers(law, base, bar, n):
+        data = trial(rng, law, n // 2, 10, 0)
         data["base"] = np.rint(data["base"]) if base == "rated" else data["base"]
         formulas = f"y ~ arm + covariate(base){bar}", f"y ~ arm{bar}"
-        ours, plain = race(
-            *(lambda x=x, data=data: sr.fit(x, data).components for x in formulas), rounds=5
-        )
-        rows.append(
-            [
-                f"{law} response, {base} baseline{', 10 sites' * bool(bar)}",
-                duration(ours),
-                duration(plain),
-                f"{ours / plain:.1f}",
-            ]
-        )
-    show(["a million rows", "with a covariate", "without", "ratio"], rows)
+        return [clocked(lambda x=x: sr.fit(x, data).components) for x in formulas]
+
+    for (law, base), bar in itertools.product(kinds, ("", " | site")):
+        name = f"n rows, {law} response, {base} baseline{', 10 sites' * bool(bar)}"
+        peer, sizes = "the fit without it", (1000, 30_000, 10**6)
+        rows.append(over_sizes(name, peer, sizes, partial(timers, law, base, bar)))
+    show(SPEEDS, rows)
     rows = []
     for r, lost in itertools.product((834, 8334, 83_334), (0, 0.05)):
         data = field(rng, "normal", r, False, 0, 0)
