@@ -3,15 +3,19 @@
 import difflib
 import functools
 import importlib
+import inspect
 import numbers
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from types import ModuleType
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
 from ._errors import LimitError, SmoothRankError, UnknownOptionError
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 SURVEYS = (
     "Survey weights and designs are not supported: they need a design-based test, such as "
@@ -132,6 +136,24 @@ def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
             f"There is no option {name!r} here.{nearest(name, known)} "
             f"The options are {', '.join(known)}."
         )
+
+
+def explains_unknown_options(
+    function: Callable[Arguments, Returned],
+) -> Callable[Arguments, Returned]:
+    """Give `refuse_unknown`'s advice for a keyword that is not in a function's signature.
+
+    The signature then needs no ``**keywords``, so a type checker also finds a misspelled option.
+    """
+    parameters = inspect.signature(function).parameters
+    options = [name for name, about in parameters.items() if about.kind is about.KEYWORD_ONLY]
+
+    @functools.wraps(function)
+    def checked(*args: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+        refuse_unknown((name for name in keywords if name not in parameters), options)
+        return function(*args, **keywords)
+
+    return checked
 
 
 _PACKAGES = {"docx": "python-docx"}

@@ -89,13 +89,18 @@ class Declared:
         return {x.name: x.metadata["option"] for x in fields(cls) if x.metadata}
 
     @classmethod
+    def given_in(cls, arguments: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a call's arguments that are options here, and were not left `UNSET`."""
+        named = {name: arguments.get(name, UNSET) for name in cls.declared()}
+        return {name: value for name, value in named.items() if value is not UNSET}
+
+    @classmethod
     def checked(cls, arguments: Mapping[str, Any]) -> Self:
         """From a call's arguments, of which those that are not options here are passed over."""
-        given, values = {}, {}
-        for name, about in cls.declared().items():
-            if (value := arguments.get(name, UNSET)) is not UNSET:
-                given[name] = value
-                values[name] = value if value is about.default else about.checked(name, value)
+        given, values = cls.given_in(arguments), {}
+        for name, value in given.items():
+            about = cls.declared()[name]
+            values[name] = value if value is about.default else about.checked(name, value)
         return cls(**values, given=given)
 
     def changed(self) -> Iterator[str]:

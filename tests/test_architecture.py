@@ -1,6 +1,8 @@
 """Imports run one way, and little is public."""
 
 import ast
+import graphlib
+import inspect
 import subprocess
 import sys
 from pathlib import Path
@@ -47,6 +49,28 @@ def test_a_layer_imports_no_later_one(layer):
         for name in imports(module)
     }
     assert not used & set(LAYERS[LAYERS.index(layer) + 1 :])
+
+
+def test_no_modules_import_one_another_in_a_circle():
+    """The public classes are left out, because each kind of result can give the other."""
+    names = {".".join(x.with_suffix("").parts).removesuffix(".__init__"): x for x in MODULES}
+    graph = {
+        name: {x if x in names else x.rpartition(".")[0] for x in imports(module)} - {name}
+        for name, module in names.items()
+        if not name.startswith("_api")
+    }
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+@pytest.mark.parametrize("function", [sr.fit, sr.fit_many])
+def test_a_signature_names_every_option_of_a_fit(function):
+    parameters = inspect.signature(function).parameters
+    assert all(x.kind is not x.VAR_KEYWORD for x in parameters.values())
+    for method in sr.SmoothRank.fit, sr.SmoothRank.from_formula:
+        for name, about in inspect.signature(method).parameters.items():
+            assert name == "self" or parameters[name] == about
+    with pytest.raises(TypeError, match="Did you mean 'method'"):
+        function("y ~ g", {}, methd="exact")
 
 
 def test_every_package_is_a_layer():

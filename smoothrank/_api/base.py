@@ -1,4 +1,4 @@
-"""What every kind of result can do, from the one `View` that it has."""
+"""The base classes of the results."""
 
 from __future__ import annotations
 
@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import pandas as pd
 
+from .._engine.null.tails import Progress
 from .._errors import SmoothRankError
+from .._fit.analysis import Analysis
 from .._notes import Note
 from .._report.json import as_dict
 from .._report.kinds.frames import frame_view
-from .._report.saving import write_report
+from .._report.progress import progress_bar
+from .._report.report_file import write_report
 from .._report.view import View
 
 if TYPE_CHECKING:
@@ -139,3 +142,13 @@ def view_of(result: Any) -> View:
             f"{type(result).__name__}."
         )
     return frame_view(result)
+
+
+class FollowUps:
+    """The base of the classes that each give `SmoothRankResults` one family of its methods."""
+
+    _analysis: Analysis
+
+    @property
+    def _bar(self) -> Progress:
+        return progress_bar(self._analysis.options.progress)

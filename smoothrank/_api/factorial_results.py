@@ -15,7 +15,7 @@ from .._factorial.effects import FactorialFit
 from .._factorial.pairs import compare_levels
 from .._factorial.tests import term_tests
 from .._followup.pairs.named_tests import Best, Request
-from .._messages import check_choice, refuse_unknown
+from .._messages import check_choice, explains_unknown_options
 from .._notes import Finding
 from .._report.claims.evidence import of_term
 from .._report.kinds.factorial import FactorialView
@@ -142,6 +142,7 @@ class FactorialResults(Frozen, Result):
             f"The formula does not test {term}. Join its factors with * in place of +."
         )
 
+    @explains_unknown_options
     def pairwise(
         self,
         term: str | None = None,
@@ -153,7 +154,6 @@ class FactorialResults(Frozen, Result):
         alternative: str = Request.alternative,
         alpha: float = Request.alpha,
         best: Best | str | None = None,
-        **unknown: Any,
     ) -> PairwiseResults:
         """Test which levels of a factor differ in their relative effects.
 
@@ -173,9 +173,6 @@ class FactorialResults(Frozen, Result):
         PairwiseResults
             The t tests of the differences, and letters.
         """
-        refuse_unknown(
-            unknown, ["within", "adjust", "control", "pairs", "alternative", "alpha", "best"]
-        )
         return PairwiseResults(compare_levels(self._fit, term, within, Request.checked(locals())))
 
     def at(self, levels: Mapping[str, Any], **options: Any) -> SmoothRankResults:

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._design.handling import Handling, Missing, Replicates
-from .._fit.options import Options
-from .._messages import refuse_unknown
+from .._engine.partition.ties import Ties
+from .._fit.options import Alternative, Hypothesis, Method, Options, Zeros
+from .._fit.scorings import ScoreName
+from .._messages import explains_unknown_options
+from .._options import UNSET
 from .model import SmoothRank
 from .results import SmoothRankResults
 
 
+@explains_unknown_options
 def fit(
     formula: str,
     data: Any,
@@ -19,7 +24,19 @@ def fit(
     missing: Missing | str = Handling.missing,
     replicates: Replicates | str = Handling.replicates,
     subset: Any = None,
-    **options: Any,
+    scores: ScoreName | str | Sequence[float] | None = None,
+    order: int = Options.order,
+    degree: int = Options.degree,
+    ties: Ties | str = Options.ties,
+    alternative: Alternative | str = Options.alternative,
+    method: Method | str = Options.method,
+    n_resamples: int = UNSET,
+    rng: Any = None,
+    progress: bool | None = None,
+    zeros: Zeros | str = Options.zeros,
+    hypothesis: Hypothesis | str | None = None,
+    workers: int = Options.workers,
+    expected: Sequence[float] | Mapping[Any, float] | None = None,
 ) -> SmoothRankResults | Any:
     """Run the rank test that a formula describes.
 
@@ -45,8 +62,10 @@ def fit(
     freq_weights, missing, replicates, subset
         How to count rows, missing values and repeats, and which rows to analyse; see
         `SmoothRank.from_formula`.
-    **options
-        Such as ``method="exact"`` or ``alternative="increasing"``; see `SmoothRank.fit`.
+    scores, order, degree, ties, zeros, alternative, expected, hypothesis
+        Which test to run, such as ``alternative="increasing"``; see `SmoothRank.fit`.
+    method, n_resamples, rng, workers, progress
+        How to find the p-values, such as ``method="exact"``; see `SmoothRank.fit`.
 
     Returns
     -------
@@ -88,6 +107,5 @@ def fit(
     'There is a valley: rank is lower for product C than for both product A and product E
     (p = 0.0243).'
     """
-    handling = Handling.checked(locals())
-    refuse_unknown(options, [*Handling.declared(), *Options.declared()])
+    handling, options = Handling.checked(locals()), Options.given_in(locals())
     return SmoothRank.from_formula(formula, data, **handling.given).fit(**options)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,14 +11,17 @@ import pandas as pd
 
 from .._design.handling import Handling, Missing, Replicates
 from .._engine.null.tails import Progress
+from .._engine.partition.ties import Ties
 from .._errors import SmoothRankError
-from .._fit.options import Options
+from .._fit.options import Alternative, Hypothesis, Method, Options, Zeros
+from .._fit.scorings import ScoreName
 from .._followup.pairs.named_tests import Best, PairTestName, Request
 from .._formula.parse import parse_many
 from .._many.factorial import ManyFactorial, fit_factorial_responses
 from .._many.options import TOP, ManyOptions, ProfileValue
-from .._messages import refuse_unknown, show
+from .._messages import explains_unknown_options, refuse_unknown, show
 from .._notes import Finding
+from .._options import UNSET
 from .._report.progress import progress_bar
 from .._report.words.style import SUMMARY
 from .base import Frozen, Result
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
     from .._many.fit import ManyFit
 
 
+@explains_unknown_options
 def fit_many(
     formula: str,
     data: Any,
@@ -43,7 +47,19 @@ def fit_many(
     missing: Missing | str = Handling.missing,
     replicates: Replicates | str = Handling.replicates,
     subset: Any = None,
-    **options: Any,
+    scores: ScoreName | str | Sequence[float] | None = None,
+    order: int = Options.order,
+    degree: int = Options.degree,
+    ties: Ties | str = Options.ties,
+    alternative: Alternative | str = Options.alternative,
+    method: Method | str = Options.method,
+    n_resamples: int = UNSET,
+    rng: Any = None,
+    progress: bool | None = None,
+    zeros: Zeros | str = Options.zeros,
+    hypothesis: Hypothesis | str | None = None,
+    workers: int = Options.workers,
+    expected: Sequence[float] | Mapping[Any, float] | None = None,
 ) -> ManyResults:
     """Run one rank test on each of many responses, and allow for their number.
 
@@ -65,8 +81,11 @@ def fit_many(
         The level for ``reject``.
     freq_weights, missing, replicates, subset
         As in `SmoothRank.from_formula`. Each response has its own missing values.
-    **options
-        As in `SmoothRank.fit`. ``n_resamples``, ``rng`` and ``workers`` also serve "maxt".
+    scores, order, degree, ties, zeros, alternative, expected, hypothesis
+        Which test to run; see `SmoothRank.fit`.
+    method, n_resamples, rng, workers, progress
+        How to find the p-values; see `SmoothRank.fit`. ``n_resamples``, ``rng`` and ``workers``
+        also serve "maxt".
 
     Returns
     -------
@@ -74,8 +93,10 @@ def fit_many(
 
     Notes
     -----
-    Each row of the table is what `fit` gives for that response. A response that cannot be tested
-    keeps its row, with the reason in ``note``, and is left out of the adjustment.
+    Each row of the table is what `fit` gives for that response. With ``method="montecarlo"``, 20
+    or more responses can share their resamples, and then their p-values differ from those of `fit`
+    by Monte Carlo error. A response that cannot be tested keeps its row, with the reason in
+    ``note``, and is left out of the adjustment.
 
     With several factors, the table has a row for each response and term. Each term is adjusted
     over the responses, apart from the other terms, and "maxt" is not available.
@@ -104,9 +125,10 @@ def fit_many(
 
     asked, handling = ManyOptions.checked(locals()), Handling.checked(locals())
     several = bool(parse_many(formula).formulas[0].terms)
-    of_a_fit = (name for name in Options.declared() if several or name != "hypothesis")
-    refuse_unknown(options, [*asked.declared(), *handling.declared(), *of_a_fit])
-    settings = Settings(handling, Options.checked(options))
+    if hypothesis is not None and not several:
+        others = [name for name in Options.declared() if name != "hypothesis"]
+        refuse_unknown(["hypothesis"], [*asked.declared(), *handling.declared(), *others])
+    settings = Settings(handling, Options.checked(locals()))
     bar = progress_bar(settings.options.progress)
     fit = fit_factorial_responses if several else fit_responses
     return ManyResults(fit(formula, data, asked, settings, bar))

@@ -24,7 +24,7 @@ from .._fit.run import analyse
 from .._fit.scorings import ScoreName
 from .._formula.parse import is_dot, parse
 from .._input.frames import select
-from .._messages import check_flag, refuse_unknown
+from .._messages import check_flag, explains_unknown_options
 from .._options import UNSET
 from .._report.progress import progress_bar
 from .base import Frozen
@@ -64,6 +64,7 @@ class SmoothRank(Frozen):
         return model
 
     @classmethod
+    @explains_unknown_options
     def from_formula(
         cls,
         formula: str,
@@ -73,7 +74,6 @@ class SmoothRank(Frozen):
         missing: Missing | str = Handling.missing,
         replicates: Replicates | str = Handling.replicates,
         subset: Any = None,
-        **unknown: Any,
     ) -> SmoothRank:
         """Make a model of long data, which has a row for each observation.
 
@@ -111,7 +111,6 @@ class SmoothRank(Frozen):
         >>> sr.SmoothRank.from_formula("y ~ g", data).design.n_dropped
         1
         """
-        refuse_unknown(unknown, Handling.declared())
         parsed, handling = parse(formula), Handling.checked(locals())
         if is_dot(parsed):
             raise FormulaError(
@@ -316,6 +315,7 @@ class SmoothRank(Frozen):
 
     # A type checker cannot read the formula, which decides the class. With Any in the union it
     # takes the result for a SmoothRankResults, and believes an isinstance() that says otherwise.
+    @explains_unknown_options
     def fit(
         self,
         *,
@@ -332,7 +332,6 @@ class SmoothRank(Frozen):
         hypothesis: Hypothesis | str | None = None,
         workers: int = Options.workers,
         expected: Sequence[float] | Mapping[Any, float] | None = None,
-        **unknown: Any,
     ) -> SmoothRankResults | Any:
         """Run the test, and split it into components.
 
@@ -395,7 +394,6 @@ class SmoothRank(Frozen):
         >>> round(model.fit(alternative="increasing", method="exact").pvalue, 5)
         0.12967
         """
-        refuse_unknown(unknown, Options.declared())
         study, options = self._study, Options.checked(locals())
         if isinstance(study, FactorialStudy):
             advice = partial(one_factor_advice, study, "")

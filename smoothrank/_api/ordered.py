@@ -10,14 +10,13 @@ from .._followup.peaks import Peak, find_peak
 from .._options import UNSET
 from .._report.kinds.peak import PeakView
 from .._report.numbers import p_equals
-from .base import Frozen, Result
-from .of_a_fit import OfAFit
+from .base import FollowUps, Frozen, Result
 
 if TYPE_CHECKING:
     from .._followup.ordered_tests import PairCount
 
 
-class Ordered(OfAFit):
+class Ordered(FollowUps):
     def peak(self) -> PeakResults:
         """Test whether some inner level is higher than both the first and the last.
 

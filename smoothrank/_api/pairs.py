@@ -19,14 +19,13 @@ from .._report.kinds.pairs import PairsView
 from .._report.words import apa
 from .._report.words.estimates import meaning
 from .._report.words.style import SUMMARY
-from .base import Frozen, Result
-from .of_a_fit import OfAFit
+from .base import FollowUps, Frozen, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Pairs(OfAFit):
+class Pairs(FollowUps):
     def pairwise(
         self,
         component: str = Request.component,
@@ -41,6 +40,7 @@ class Pairs(OfAFit):
         pairs: Sequence[tuple[Any, Any]] | None = None,
         alternative: str = Request.alternative,
         workers: int | None = None,
+        # `fit` is typed as giving this class, so a type checker must accept ``within=`` here too.
         **unknown: Any,
     ) -> PairwiseResults:
         """Test which treatments differ.

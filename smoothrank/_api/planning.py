@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from inspect import signature
 from typing import TYPE_CHECKING, Any
 
 from .._many.power.options import Planning
-from .._messages import refuse_unknown
+from .._messages import explains_unknown_options
 from .._report.progress import progress_bar
-from .base import Frozen, Result
-from .of_a_fit import OfAFit
+from .base import FollowUps, Frozen, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,6 +16,7 @@ if TYPE_CHECKING:
     from .._many.power.plan import Plan
 
 
+@explains_unknown_options
 def power(
     shifts: Any = None,
     *,
@@ -34,7 +33,6 @@ def power(
     progress: bool | None = None,
     scores: str | None = None,
     allocation: Sequence[int] | None = None,
-    **unknown: Any,
 ) -> PowerResults:
     """Find the power of a planned study, or how large it must be.
 
@@ -92,7 +90,6 @@ def power(
     from .._many.power.plan import plan
     from .._many.power.scenario import supposed
 
-    refuse_unknown(unknown, list(signature(power).parameters)[:-1])
     asked = Planning.checked(locals())
     scenario = supposed(
         shifts, probabilities, blocks, ordered, alternative, scores, asked.allocation
@@ -100,7 +97,8 @@ def power(
     return PowerResults(plan(scenario, asked, progress_bar(progress)))
 
 
-class AsPilot(OfAFit):
+class AsPilot(FollowUps):
+    @explains_unknown_options
     def power(
         self,
         *,
@@ -111,7 +109,6 @@ class AsPilot(OfAFit):
         rng: Any = None,
         workers: int | None = None,
         allocation: Sequence[int] | None = None,
-        **unknown: Any,
     ) -> PowerResults:
         """Plan the next study, with this one as its pilot.
 
@@ -138,7 +135,6 @@ class AsPilot(OfAFit):
         from .._many.power.plan import plan
 
         workers = self._analysis.options.workers if workers is None else workers
-        refuse_unknown(unknown, Planning.declared())
         asked = Planning.checked(locals())
         return PowerResults(plan(piloted(self._analysis, asked.allocation), asked, self._bar))
 

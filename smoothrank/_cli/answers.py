@@ -20,7 +20,7 @@ from .._followup.pairs.named_tests import Request
 from .._many.options import TOP
 from .._messages import check_choice
 from .._report.words.style import SUMMARY
-from .flags import Flags, flags_of, options_in, pick, refuse
+from .arguments import Flags, flags_of, options_in, pick, refuse
 
 _OF_PAIRS = [*(x for x in flags_of(Request) if x not in flags_of(Resamples)), "term", "within"]
 # The flags that ask for each follow-up, and the others that it reads.

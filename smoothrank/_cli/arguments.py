@@ -1,4 +1,7 @@
-"""The command's flags. One that is not given is absent, so the library's default holds."""
+"""The command's flags: how they are declared, parsed and picked.
+
+A flag that is not given is absent from the result, so that the library's default applies.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +9,8 @@ import argparse
 import contextlib
 import csv
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, NoReturn, get_args
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NoReturn, TypeAlias, get_args
 
 from .. import datasets
 from .._design.handling import Handling
@@ -39,6 +42,7 @@ _EXAMPLES = """examples:
   smoothrank --choices survey.csv --columns "Rank the drinks" --report drinks.html
   smoothrank --table grades.csv --format latex
   cat trial.csv | smoothrank "score ~ group" - --format json"""
+Flags: TypeAlias = dict[str, Any]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -209,3 +213,22 @@ def _declare(add: Callable[..., Any], options: type[Declared]) -> None:
 
 def _either(choices: Any) -> str:
     return in_words(get_args(choices), 20, "or")
+
+
+def pick(flags: Flags, names: Iterable[str]) -> Flags:
+    return {name: flags[name] for name in names if name in flags}
+
+
+def refuse(flags: Flags, names: Iterable[str], reason: str) -> None:
+    for name in pick(flags, names):
+        raise SmoothRankError(f"--{name.replace('_', '-')} {reason}.")
+
+
+def flags_of(options: type[Declared]) -> dict[str, str]:
+    """Each option's flag, and its name in Python."""
+    return {about.flag or name: name for name, about in options.declared().items()}
+
+
+def options_in(flags: Flags, options: type[Declared]) -> Flags:
+    """The options of one call that were given, by their names in Python."""
+    return {name: flags[flag] for flag, name in flags_of(options).items() if flag in flags}

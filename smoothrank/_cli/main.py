@@ -28,10 +28,9 @@ from .._formula.parse import parse_many
 from .._input.files import File, ReadOptions
 from .._many.options import ManyOptions
 from .._report.json import as_dict
-from .._report.saving import report_path, write_report
+from .._report.report_file import report_path, write_report
 from . import answers
-from .arguments import parse_arguments
-from .flags import Flags, flags_of, pick, refuse
+from .arguments import Flags, flags_of, parse_arguments, pick, refuse
 
 _READING, _LONG, _FIT = (list(x.declared()) for x in (ReadOptions, Handling, Options))
 _MANY = ("by", "profile", "profile_value")

@@ -16,6 +16,7 @@ from .covariates import adjusted
 from .factors import Blocks, Treatment, many_levels, read_blocks, read_treatment
 from .family import block_family, block_notes
 from .handling import Handling
+from .medians import distances
 from .observations import Observations
 from .one_sample import one_sample
 from .paired import paired_study
@@ -24,7 +25,6 @@ from .replicates import collapse
 from .response import Scale, categorise, cut, reverse
 from .rows import Rows, select_rows
 from .spec import GENERAL, ONE_WAY, DesignSpec, Study
-from .spread import distances
 from .units import repeated_units
 
 

@@ -14,7 +14,7 @@ from .._design.factorial.study import FactorialStudy
 from .._engine.relative_effects import satterthwaite
 from .._errors import SmoothRankError
 from .._fit.analysis import ALPHA
-from .._fit.doubt import could_change, own_levels
+from .._fit.small_samples import could_change, own_levels
 from .._followup.pairs.comparisons import Comparisons
 from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._followup.pairs.named_tests import Request
@@ -23,14 +23,14 @@ from .._followup.pairs.verdicts import Adjusted, Tested, Verdicts, normal_tails
 from .._input.spelling import label_text
 from .._notes import Note, gravest_first
 from .effects import FactorialFit
-from .notes import (
+from .tables import find_term, level_index, plotted_factors
+from .term_notes import (
     crosses_strata,
     has_unequal_whole_plots,
     may_be_false,
     smallest_cell,
     unequal_plots_note,
 )
-from .tables import find_term, level_index, plotted_factors
 from .tests import term_tests
 
 

@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from .._design.spec import COMPLETE, GENERAL, INCOMPLETE, ONE_SAMPLE, ONE_WAY, PAIRED
 from .._papers import Cited, cite
 from .scorings import SCORINGS, Scoring
@@ -29,6 +31,7 @@ class Kind:
     expected: bool = False
     matched_pairs: bool = False
     cut_elsewhere: bool = False
+    n_levels: int = 2
 
     @property
     def scoring(self) -> Scoring:
@@ -40,8 +43,12 @@ class Kind:
 
     @property
     def weighs_blocks_alike(self) -> bool:
-        """Whether two categories are scored the same distance apart in all blocks of one size."""
-        return not self.on_ranks or self.scoring.linear
+        """Whether a response with two values has the same step in score in all complete blocks."""
+        if not self.on_ranks:
+            return True
+        k, lower = self.n_levels, np.arange(1.0, self.n_levels)
+        low, high = (self.scoring.score_ranks(x / 2, k) for x in (1 + lower, 1 + lower + k))
+        return bool(np.allclose(high - low, high[0] - low[0], rtol=1e-9))
 
     @property
     def mann_whitney(self) -> bool:
@@ -128,7 +135,7 @@ _SPECIAL_CASES = [
     NamedTest(
         "Cochran's Q",
         "Cochran 1950",
-        lambda k: k.binary and k.family == COMPLETE and (k.two_levels or k.weighs_blocks_alike),
+        lambda k: k.binary and k.family == COMPLETE and k.weighs_blocks_alike,
     ),
     NamedTest("CMH mean score", _CMH, lambda k: not k.on_ranks),
 ]

@@ -68,6 +68,7 @@ def kind_of(analysis: Analysis) -> Kind:
         study.spread,
         analysis.options.expected is not None,
         matched_pairs=study.matched_pairs,
+        n_levels=len(study.spec.levels),
         cut_elsewhere=len(study.quantity.cut_values) == 1 and study.quantity.cuts != (0.5,),
     )
 

@@ -1,7 +1,11 @@
-"""Where an asymptotic 5% test may really run above 6.5% or below 2.5%, and the notes on that.
+"""When an asymptotic p-value is in doubt, and the notes that say so.
 
+A row is in doubt if a test at 5% may really reject in over 6.5% or under 2.5% of samples.
 The thresholds come from the simulation in tests/benchmarks/calibration.py, which also checks them.
 A note also needs a p-value whose verdict could change: see `doubt`.
+
+Every note on accuracy appears only where it could change a verdict.
+tests/benchmarks/verdicts.py measures how many wrong verdicts the rule leaves without a note.
 """
 
 from __future__ import annotations
@@ -11,6 +15,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
+from .._arrays import Array
 from .._engine.layout import Layout
 from .._engine.null.exact.plan import lattice
 from .._engine.null.tails import BOTH, asymptotic
@@ -20,9 +25,10 @@ from .._messages import in_words
 from .._notes import Note
 from .analysis import ALPHA, Analysis
 from .confounding import confounded
-from .doubt import MOST, could_change
 from .names import component_lines, component_name, trend_name
 
+# At the 5% level, the p-values that an error of approximation can carry to the other side.
+LEAST, MOST = 0.005, 0.2
 # Effective observations of the smallest treatment.
 SMALL = 5
 # The least step of a z, for each degree of freedom. A z that moves by quarters can run at 6.6%.
@@ -37,6 +43,35 @@ CONSERVATIVE = 0.04
 _SMALL = "the sample is small"
 _COARSE = "the sample is small for statistics that take so few values"
 _SPARSE = "the table is sparse"
+
+
+def could_change(
+    pvalue: Array | float,
+    level: Array | float = ALPHA,
+    very_sparse: Array | bool = False,
+    df: Array | float = 1,
+) -> Array:
+    """Whether each approximate p-value is near enough to its level for its verdict to be wrong.
+
+    The error grows with the distance into the tail, so at another level the limits are the same
+    powers of that level. In ``very_sparse`` data a tiny p-value can be wrong too. There the lower
+    limit is Markov's: a statistic whose mean is ``df`` passes df / level with a chance of at most
+    the level. The tail at that point is halved, so that it serves a one-sided test too.
+    """
+    power = np.log(level) / np.log(ALPHA)
+    least = LEAST**power
+    if np.any(very_sparse):
+        least = np.where(very_sparse, np.minimum(chdtrc(df, df / level) / 2, least), least)
+    return np.asarray((least <= pvalue) & (pvalue <= MOST**power))
+
+
+def own_levels(pvalue: Array, adjusted: Array, alpha: float) -> Array:
+    """The level that each p-value must reach for its adjusted p-value to reach ``alpha``."""
+    m = max(int(np.count_nonzero(~np.isnan(pvalue))), 1)
+    # An adjusted p-value of 0 or 1 does not show its factor, so Bonferroni's is taken.
+    known = (pvalue > 0) & (adjusted > 0) & (adjusted < 1)
+    share = np.divide(pvalue, adjusted, out=np.full(len(pvalue), 1 / m), where=known)
+    return alpha * np.minimum(share, 1)
 
 
 def small_sample_notes(analysis: Analysis) -> Iterator[Note]:

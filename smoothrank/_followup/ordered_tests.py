@@ -23,8 +23,8 @@ from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
 from .._fit.analysis import Analysis, repeats_them
 from .._notes import Note
-from .notes import unused_scores
 from .pairs.selection import find_level
+from .result_notes import unused_scores
 
 # What to draw if a p-value needs resamples, and their seed.
 Draws = tuple[Resampling, int | None]

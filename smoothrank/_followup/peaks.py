@@ -14,8 +14,7 @@ from scipy.special import ndtr
 from .._arrays import Array
 from .._errors import SmoothRankError
 from .._fit.analysis import ALPHA, Analysis
-from .._fit.doubt import could_change
-from .._fit.small_samples import doubtful_rows, very_sparse_rows
+from .._fit.small_samples import could_change, doubtful_rows, very_sparse_rows
 from .._input.spelling import label_text
 from .._notes import Note
 from .adjusted_means import treatment_effects

@@ -15,7 +15,7 @@ from .._engine.null.tails import Progress
 from .._errors import DataError, SmoothRankError
 from .._factorial.effects import FactorialFit
 from .._factorial.fit import fit_factorial
-from .._factorial.notes import (
+from .._factorial.term_notes import (
     crosses_strata,
     has_small_cells,
     has_unequal_whole_plots,
@@ -24,14 +24,13 @@ from .._factorial.notes import (
     unequal_plots_note,
 )
 from .._factorial.tests import Test, term_tests
-from .._fit.doubt import could_change, own_levels
+from .._fit.small_samples import could_change, own_levels
 from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._notes import Note, gravest_first
-from .by import split
 from .cases import Cases, TestedCases
 from .headlines import why_untested
-from .notes import OWN_ROWS, adjustment_notes, own_notes, untested_notes
-from .options import ManyOptions
+from .options import ManyOptions, split
+from .response_notes import OWN_ROWS, adjustment_notes, own_notes, untested_notes
 from .responses import read_responses
 from .shared import Settings
 

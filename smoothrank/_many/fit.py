@@ -18,10 +18,9 @@ from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.seeds import fixed_seed
 from .._followup.pairs.multiplicity import adjusted_pvalues
-from .by import split
 from .cases import TestedCases
 from .headlines import Headlines, fit_one, headlines
-from .options import ManyOptions
+from .options import ManyOptions, split
 from .responses import Responses, read_responses
 from .shared import Settings, Shared, shared_design
 from .step_down import check_step_down, step_down

@@ -19,7 +19,7 @@ from .._fit.run import analyse
 from .._fit.scorings import RANKS
 from .._fit.small_samples import SMALL, VERY_SMALL, doubtful_rows, very_sparse_rows
 from .._followup.effect_size import effect_size, full_agreement
-from .._followup.notes import imbalance
+from .._followup.result_notes import imbalance
 from .._input.spelling import is_margin_name
 from .._notes import Note
 from .permutations import permutation_tails
@@ -173,7 +173,9 @@ def _in_batch(
 
     def name(responses: Array, family: str, binary: bool = False) -> None:
         two, matched = len(spec.levels) == 2, shared.study.matched_pairs
-        kind = Kind(family, options.scores, two, binary, matched_pairs=matched)
+        kind = Kind(
+            family, options.scores, two, binary, matched_pairs=matched, n_levels=len(spec.levels)
+        )
         found.test[responses] = kind.test(design.degree).name
         found.shown_test[responses] = kind.shown(design.degree)
 

@@ -20,9 +20,9 @@ from .._errors import SmoothRankError
 from .._fit import result_tables
 from .._fit.analysis import Analysis
 from .._fit.count_table import count_table
-from .._followup.notes import needs_adjusted_means
 from .._followup.pairs.comparisons import compare
 from .._followup.pairs.named_tests import Request
+from .._followup.result_notes import needs_adjusted_means
 from .._input.spelling import label_text
 from .._messages import check_choice, in_words
 from .._notes import Note

@@ -17,7 +17,7 @@ import smoothrank as sr
 from smoothrank._fit.confounding import confounded
 from smoothrank._fit.names import component_lines
 from smoothrank._fit.small_samples import doubtful_rows, warned_rows
-from smoothrank._many.notes import rows_in_doubt
+from smoothrank._many.response_notes import rows_in_doubt
 
 from .common import machine, show
 

@@ -5,8 +5,7 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._fit.doubt import could_change, own_levels
-from smoothrank._fit.small_samples import doubtful_rows, verdict_in_doubt
+from smoothrank._fit.small_samples import could_change, doubtful_rows, own_levels, verdict_in_doubt
 
 from ..designs import groups, notes_of
 

@@ -151,8 +151,10 @@ def test_an_option_may_always_be_given_its_default(formula):
             "y ~ C(g, ordered) | b",
             PANEL.assign(y=PANEL["y"] % 2),
             "normal",
-            ["van der Waerden trend"] + ["Cochran's Q"] * 2,
+            ["van der Waerden trend"] + ["van der Waerden"] * 2,
         ),
+        # In blocks of three, normal scores of two values are a multiple of the ranks.
+        ("y ~ g | b", panel(t=3).assign(y=lambda x: x["y"] % 2), "normal", ["Cochran's Q"] * 3),
         ("y ~ C(g, ordered) | b", panel(t=2), "signed-ranks", ["Wilcoxon signed-rank"] * 3),
         (
             "y ~ C(g, ordered) | b",
@@ -259,7 +261,7 @@ def test_the_methods_follow_the_options(
     [
         ("z", "together, and the variance was that of untied"),
         ("conover", "together, and the variance allowed"),
-        ("sign", "alone, and the variance allowed"),
+        ("sign", "only the sign of the difference in each block was used"),
     ],
 )
 def test_the_methods_of_pairs_say_whose_ties_they_follow(test, said, tmp_path):

@@ -9,7 +9,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import smoothrank as sr
-from smoothrank._engine.null.range_law import range_tail
+from smoothrank._engine.null.tails import range_tail
 from smoothrank._followup.pairs.letters import letter_groups, spell
 from smoothrank._followup.pairs.multiplicity import ADJUSTMENTS
 

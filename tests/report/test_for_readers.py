@@ -15,7 +15,7 @@ import pytest
 
 import smoothrank as sr
 from smoothrank._cli.main import main
-from smoothrank._report.plots import fonts
+from smoothrank._report.plots import style as plot_style
 
 from ..designs import example, groups, panel, rated
 from ..input.test_packages import FILES
@@ -239,7 +239,7 @@ def test_a_font_that_has_the_characters_is_used_or_its_lack_is_said_once(tmp_pat
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         result.plot().figure.canvas.draw()
-        monkeypatch.setattr(fonts, "_family_with", lambda character: None)
+        monkeypatch.setattr(plot_style, "_family_with", lambda character: None)
         assert page(result, tmp_path).count("No installed font") == 1
     with pytest.warns(UserWarning, match="No installed font") as caught:
         result.plot()

@@ -15,7 +15,7 @@ import pytest
 
 import smoothrank as sr
 
-from ..scorings import EVERY_SCORE
+from ..scorings import EVERY_SCORE, RANK_SCORES
 from . import plain, reading
 from .texts import paragraph
 
@@ -185,6 +185,9 @@ def truth_of(design, form, frame, scores, alternative):
     if given is None:
         base = frame["base"].to_numpy() if adjusted else None
         own = plain.observation_scores(y, frame["b"], scores, base)
+        if scores in RANK_SCORES and not adjusted:
+            # A reversed response is ranked from the other end, which matters for skewed scores.
+            own = flip * plain.observation_scores(flip * y, frame["b"], scores)
     else:
         own = given[np.searchsorted(values, y)] * (-1 if falling else 1)
 

@@ -27,8 +27,8 @@ class Pattern:
 class Patterns:
     """Patterns with the same numbers of treatments and of runs, a row each.
 
-    If they come from a layout, ``members`` lists its blocks pattern by pattern, and those of each
-    pattern start at its ``first_member``.
+    If they come from a layout, ``members`` lists its stored blocks pattern by pattern. A pattern's
+    row of ``member_span`` has the position of its first block there, and the number of its blocks.
     """
 
     treatments: Array
@@ -37,7 +37,7 @@ class Patterns:
     sizes: Array
     frequency: Array
     members: Array | None = None
-    first_member: Array | None = None
+    member_span: Array | None = None
 
     def __len__(self) -> int:
         return len(self.frequency)
@@ -54,9 +54,9 @@ class Patterns:
         """Some of the patterns."""
         parts = self.treatments, self.counts, self.runs, self.sizes, self.frequency
         treatments, counts, runs, sizes, frequency = (part[rows] for part in parts)
-        first = None if self.first_member is None else self.first_member[rows]
+        span = None if self.member_span is None else self.member_span[rows]
         return Patterns(
-            treatments, counts, runs, sizes, frequency, members=self.members, first_member=first
+            treatments, counts, runs, sizes, frequency, members=self.members, member_span=span
         )
 
     def blocks(self) -> Patterns:
@@ -88,9 +88,10 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         first, kind = distinct_rows(np.hstack(content))
         frequency = np.bincount(kind, np.broadcast_to(layout.times, layout.n_blocks)[blocks])
         parts = treatments[first], counts[first], runs[first], sizes[first]
-        members, starts = blocks[np.argsort(kind, kind="stable")], offsets(np.bincount(kind))[:-1]
+        members, n_members = blocks[np.argsort(kind, kind="stable")], np.bincount(kind)
+        span = np.column_stack([offsets(n_members)[:-1], n_members])
         found.append(
-            Patterns(*parts, frequency.astype(np.int64), members=members, first_member=starts)
+            Patterns(*parts, frequency.astype(np.int64), members=members, member_span=span)
         )
     return found
 
@@ -101,11 +102,13 @@ def observed_treatments(layout: Layout, patterns: Patterns) -> Array:
     The blocks are those of `Patterns.blocks`. Those with one pattern are sorted by their
     treatments, so that the names of the blocks have no effect.
     """
-    assert patterns.members is not None and patterns.first_member is not None
-    blocks = patterns.members[ranges(patterns.first_member, patterns.frequency)]
+    assert patterns.members is not None and patterns.member_span is not None
+    blocks = patterns.members[ranges(*patterns.member_span.T)]
+    if layout.frequency is not None:
+        blocks = np.repeat(blocks, layout.frequency[blocks])
     first, end = (np.searchsorted(layout.cell_run, layout.block_runs[blocks + i]) for i in (0, 1))
     cells = ranges(first, end - first)
-    treatments = np.repeat(layout.cell_treatment[cells], layout.cell_count[cells])
+    treatments = np.repeat(layout.cell_treatment[cells], layout.cell_size[cells])
     rows = treatments.reshape(len(blocks), -1)
     pattern = np.repeat(np.arange(len(patterns)), patterns.frequency)
     return rows[np.lexsort((distinct_rows(rows)[1], pattern))].ravel()

@@ -1,22 +1,35 @@
-"""Whether a difference is shown to lie within a margin, by two one-sided tests."""
+"""Whether a difference is shown to lie within a margin, by two one-sided tests.
+
+The module also checks the margin, and gives the notes on it.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
+from numbers import Real
 from typing import Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 
+from ..._design.description import are_ratings, responses
+from ..._design.observations import Observations
+from ..._design.spec import PAIRED, Study
 from ..._engine.null.tails import Progress
-from ..._errors import SmoothRankError
+from ..._errors import DataError, SmoothRankError
 from ..._fit.analysis import Analysis
-from ..._messages import check_choice
-from ..._notes import gravest_first
-from .margins import limits, margin_notes, refuse_coarse_shift
-from .table import Estimating, estimator_of, pair_estimates
+from ..._input.spelling import label_text
+from ..._messages import check_choice, show
+from ..._notes import Note, gravest_first
+from .table import NULLS, Estimating, estimator_of, pair_estimates
 
 MarginKind = Literal["shift", "superiority", "risk-difference"]
+_USE_RISK_DIFFERENCE = (
+    "The response has two values, so its shift is nearly always 0, however much the shares differ. "
+    "Use kind='risk-difference', where a margin of 0.1 is 10 percentage points."
+)
 
 
 def equivalence(
@@ -46,3 +59,97 @@ def equivalence(
     notes = [note for note in frame.attrs["notes"] if note.code != "interval-disagrees"]
     frame.attrs["notes"] = gravest_first([*notes, *margin_notes(study, asked, frame)])
     return frame
+
+
+def limits(margin: Any, kind: str) -> tuple[float, float]:
+    """The lowest and the highest value that do not matter. One may be infinite."""
+    given = list(margin) if isinstance(margin, list | tuple | np.ndarray) else [margin]
+    if len(given) not in (1, 2) or not all(
+        isinstance(x, Real) and not isinstance(x, bool) for x in given
+    ):
+        raise SmoothRankError(
+            "margin must be a number, or a pair (low, high) with an infinity for non-inferiority; "
+            f"got {show(margin)}. For dates and durations, the number is in days."
+        )
+    low, high = map(
+        float, given if len(given) == 2 else (NULLS[kind] - given[0], NULLS[kind] + given[0])
+    )
+    if not low < high:
+        raise SmoothRankError(
+            f"margin={show(margin)} is reversed or has no width. Give a positive number, or "
+            "(low, high) with low below high."
+        )
+    finite = [x for x in (low, high) if math.isfinite(x)]
+    if not finite:
+        raise SmoothRankError("A margin with no finite end tests nothing. Give it one, or two.")
+    if kind == "superiority" and not all(0 < x < 1 for x in finite):
+        raise SmoothRankError(
+            f"A superiority lies between 0 and 1, so margin={show(margin)} cannot apply. Give 0.1 "
+            "for (0.4, 0.6), or (0.4, math.inf) for non-inferiority."
+        )
+    if kind == "risk-difference" and not all(-1 < x < 1 for x in finite):
+        raise SmoothRankError(
+            f"The response has two values, so the margin is a difference of two shares. That lies "
+            f"between -1 and 1, and margin={show(margin)} cannot apply. Give 0.1 for 10 percentage "
+            "points, or (-0.1, math.inf) for non-inferiority."
+        )
+    return low, high
+
+
+def refuse_coarse_shift(study: Study, low: float, high: float) -> None:
+    """Raise if a shift of exactly 0 would pass, although the treatments may differ greatly."""
+    if study.two_valued:
+        raise DataError(_USE_RISK_DIFFERENCE)
+    step = _rating_step(study)
+    if step is not None and low < 0 < high and min(-low, high) <= step * (1 + 1e-9):
+        raise DataError(
+            f"The response is a rating in steps of {step:.4g}, and its shift moves in whole steps. "
+            "A margin of one step or less only asks whether the shift is exactly 0, which it can "
+            "be when the treatments clearly differ. Use kind='superiority', as in "
+            "equivalence(0.1, 'superiority')."
+        )
+
+
+def _rating_step(study: Study) -> float | None:
+    """The usual distance between neighbouring ratings; None if the response is no rating."""
+    data = responses(study) if study.pair else Observations.of(study.layout, study.scale)
+    numbers, measured = data.scale.numbers(), data.treatment != study.constant_level
+    if numbers is None:
+        return None
+    values = np.unique(numbers[data.category[measured]])
+    n = measured.sum() if data.weights is None else data.weights[measured].sum()
+    if len(values) < 2 or not are_ratings(len(values), n):
+        return None
+    return float(np.quantile(np.diff(values), 0.5, method="lower"))
+
+
+def margin_notes(study: Study, asked: Estimating, frame: pd.DataFrame) -> Iterator[Note]:
+    """``frame`` has the verdicts, and its ``attrs`` have the margin and the estimates' notes."""
+    (low, high), kind = frame.attrs["margin"], frame.attrs["kind"]
+    symmetric = math.isclose(NULLS[kind] - low, high - NULLS[kind])
+    # Pair(a, b) says by itself which level is subtracted.
+    directed = asked.control is not None or asked.pairs is not None or study.spec.family == PAIRED
+    if not (symmetric or directed):
+        a, b = (show(label_text(frame[side].iloc[0])) for side in "ab")
+        yield Note(
+            "no-control",
+            "The margin is not the same on both sides, and no control was named. So the later "
+            f"level of each pair was tested against the earlier one: {a} against {b} as the "
+            "standard. Name the standard with control= (--control).",
+        )
+    coarse = any(note.code == "few-values" for note in frame.attrs["notes"])
+    at_zero = frame["equivalent"] & (frame["lower"] == 0) & (frame["upper"] == 0)
+    if kind == "shift" and at_zero.any() and not coarse:
+        yield Note(
+            "tied-shift",
+            "So many values are tied that a shift and both of its limits are 0. That can also "
+            "happen when the treatments differ greatly in a part of the observations, as when most "
+            "values are 0. Use kind='superiority'.",
+        )
+    if len(frame) > 1:
+        yield Note(
+            "not-adjusted",
+            f"Each pair is tested at {asked.alpha:g}, with no adjustment. That is right for a "
+            "claim about all the pairs together. For a claim about only some, divide alpha by the "
+            "number of pairs.",
+        )

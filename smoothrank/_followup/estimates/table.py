@@ -26,13 +26,10 @@ from ..._notes import Note, gravest_first
 from ..._options import Declared, option
 from ..pairs.selection import select_pairs
 from . import Estimate
-from .notes import disagreement, estimate_notes
-from .odds_ratio import odds_ratio
-from .rank_biserial import doubled, positive_share
-from .risk_difference import risk_difference
-from .shares import category_shares
+from .cautions import disagreement, estimate_notes
+from .shares import category_shares, odds_ratio, risk_difference
 from .shift import shift
-from .superiority import adjusted_superiority, superiority
+from .superiority import adjusted_superiority, doubled, positive_share, superiority
 
 EstimateKind = Literal[
     "superiority", "shift", "risk-difference", "odds-ratio", "rank-biserial", "share"

@@ -19,7 +19,7 @@ from ..._engine.null.patterns import find_patterns
 from ..._engine.null.tails import Counter
 from ..._engine.ranks import placements
 from ..._errors import DataError
-from ..._fit.doubt import could_change, own_levels
+from ..._fit.small_samples import could_change, own_levels
 from ..._input.spelling import label_text
 from ..._notes import Note
 from .multiplicity import adjusted_pvalues
@@ -44,7 +44,7 @@ def brunner_munzel(job: Job) -> Tested:
             "observation. Use test='wilcoxon', or leave it out with pairs=."
         )
     layouts, table, used = two_samples.PairLayouts(layout), np.empty((len(pairs.a), 7)), []
-    draws, seed = job.analysis.resampling(job.asked, job.progress)
+    draws, seed = job.analysis.resampling(job.resamples, job.progress)
     with job.progress("pairs", len(table)) as tick:
         for row, a, b in zip(table, pairs.a, pairs.b, strict=True):
             pair = layouts.of(a, b)
@@ -64,7 +64,7 @@ def brunner_munzel(job: Job) -> Tested:
         notes.append(Note("no-overlap", text))
     least = np.minimum(layout.counts[pairs.a], layout.counts[pairs.b])
     small = (least < _SMALL) & (np.array(used) == "asymptotic")
-    if small.any() and (small & _may_be_false(job, table[:, 2 + job.asked.tail])).any():
+    if small.any() and (small & _may_be_false(job, table[:, 2 + job.tail])).any():
         text = (
             f"With under {_SMALL} in a group, Brunner and Munzel's test rejects too often. Fit "
             "with method='exact', which permutes it."
@@ -78,8 +78,8 @@ def brunner_munzel(job: Job) -> Tested:
 
 def _may_be_false(job: Job, pvalue: Array) -> Array:
     """Which pairs may be significant only by the t. A few values can make its variance tiny."""
-    alpha = job.asked.alpha
-    levels = own_levels(pvalue, adjusted_pvalues(pvalue, job.asked.adjust, alpha), alpha)
+    alpha = job.alpha
+    levels = own_levels(pvalue, adjusted_pvalues(pvalue, job.adjust, alpha), alpha)
     return (pvalue <= levels) & could_change(pvalue, levels, very_sparse=True)
 
 

@@ -9,7 +9,7 @@ from ..._fit.analysis import Analysis
 from ..._fit.confounding import because, confounded, instead
 from ..._fit.names import component_lines
 from ..._notes import Note
-from ..notes import unequal_spreads, unused_scores
+from ..result_notes import unequal_spreads, unused_scores
 from .named_tests import PAIR_TESTS, Request
 
 

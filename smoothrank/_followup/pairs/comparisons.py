@@ -60,7 +60,18 @@ def compare(analysis: Analysis, asked: Request, progress: Progress) -> Compariso
     effects = treatment_effects(analysis, asked.component)
     limit = _limits.PAIRS_ALONE if test.alone else _limits.PAIRS
     pairs = select_pairs(study.spec.levels, asked.control, asked.pairs, limit)
-    job = Job(analysis, asked, pairs, effects, progress)
+    job = Job(
+        analysis=analysis,
+        test=asked.test,
+        component=asked.component,
+        tail=asked.tail,
+        adjust=asked.adjust,
+        alpha=asked.alpha,
+        resamples=asked,
+        pairs=pairs,
+        effects=effects,
+        progress=progress,
+    )
     tested = test.run(job)
     adjusted, effects = test.adjust(job, tested), tested.effects or effects
     index, chosen = treatment_index(analysis), (asked.test, asked.alpha, asked.best)

@@ -11,8 +11,7 @@ from scipy.special import ndtr, ndtri, stdtrit
 from ..._arrays import Array
 from ..._engine.null.features import Features
 from ..._engine.null.montecarlo.chooser import resamples
-from ..._engine.null.range_law import range_quantile, range_tail
-from ..._engine.null.tails import BOTH, outward, slack
+from ..._engine.null.tails import BOTH, outward, range_quantile, range_tail, slack
 from ..._errors import LimitError
 from ..._fit.analysis import repeats_them
 from ..._messages import check_choice
@@ -69,20 +68,20 @@ def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
 
 def as_asked(job: Job, tested: Tested) -> Adjusted:
     """By the method that ``adjust`` names. A single-step one has a critical value."""
-    asked, df, pvalue = job.asked, tested.df, tested.tails[job.asked.tail]
-    m, alpha = len(pvalue), asked.alpha
+    df, pvalue = tested.df, tested.tails[job.tail]
+    m, alpha = len(pvalue), job.alpha
     single_step = {"none": alpha, "bonferroni": alpha / m, "sidak": -np.expm1(np.log1p(-alpha) / m)}
-    level, critical = single_step.get(asked.adjust if m > 1 else "none"), None
+    level, critical = single_step.get(job.adjust if m > 1 else "none"), None
     if level is not None and tested.effects is not None:
-        level = level / 2 if asked.tail == BOTH else level
+        level = level / 2 if job.tail == BOTH else level
         critical = -float(ndtri(level) if df is None else stdtrit(df, level))
-    return Adjusted(asked.adjust, pvalue, adjusted_pvalues(pvalue, asked.adjust, alpha), critical)
+    return Adjusted(job.adjust, pvalue, adjusted_pvalues(pvalue, job.adjust, alpha), critical)
 
 
 def by_range(job: Job, tested: Tested) -> Adjusted:
     """A pair's z is the studentised range over the root of 2."""
     size, t = np.abs(tested.statistic), len(job.pairs.levels)
-    critical = range_quantile(job.asked.alpha, t) / np.sqrt(2) if tested.effects else None
+    critical = range_quantile(job.alpha, t) / np.sqrt(2) if tested.effects else None
     return Adjusted(
         "studentised range", 2 * ndtr(-size), range_tail(size * np.sqrt(2), t), critical
     )
@@ -90,10 +89,10 @@ def by_range(job: Job, tested: Tested) -> Adjusted:
 
 def by_maximum(task: Job, tested: Tested) -> Adjusted:
     """Hold each |z| against the permutation law of the largest |z|; one-sided, each signed z."""
-    analysis, effects, tail, alpha = task.analysis, task.effects, task.asked.tail, task.asked.alpha
-    job, seed = analysis.resampling(task.asked, task.progress)
+    analysis, effects, tail, alpha = task.analysis, task.effects, task.tail, task.alpha
+    job, seed = analysis.resampling(task.resamples, task.progress)
     # This test resamples whatever the fit's method, so its number is never the fit's.
-    job = replace(job, n=task.asked.n_resamples)
+    job = replace(job, n=task.resamples.n_resamples)
     a, b, statistic, spread = (
         tested.pairs.a,
         tested.pairs.b,

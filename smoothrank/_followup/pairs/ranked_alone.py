@@ -59,7 +59,7 @@ def _is_matched(job: Job) -> bool:
     study = job.analysis.study
     if study.layout.repeats > 1:
         raise DataError(
-            f"test={job.asked.test!r} needs each block's own responses, which a table of rank "
+            f"test={job.test!r} needs each block's own responses, which a table of rank "
             "counts does not hold. Use test='z', or give the blocks to from_wide."
         )
     return in_matched_blocks(study)
@@ -79,8 +79,7 @@ def is_asymptotic(job: Job) -> bool:
 def check_groups(job: Job) -> None:
     if job.analysis.study.blocked:
         raise SmoothRankError(
-            f"test={job.asked.test!r} is for independent groups. In blocks use test='wilcoxon' or "
-            "'sign'."
+            f"test={job.test!r} is for independent groups. In blocks use test='wilcoxon' or 'sign'."
         )
 
 
@@ -105,7 +104,7 @@ def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
 def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Note], list[str]]:
     """Each pair as a fit of its own: its difference, standard error and tails; and its method."""
     study, own, pairs = job.analysis.study, job.analysis.options, job.pairs
-    draws, seed = job.analysis.resampling(job.asked, job.progress)
+    draws, seed = job.analysis.resampling(job.resamples, job.progress)
     options = Options(
         scores=scores,
         zeros=own.zeros,

@@ -18,7 +18,7 @@ def z(job: Job) -> Tested:
 
 def conover(job: Job) -> Tested:
     """The t form, whose variance is the residual one of the scores."""
-    table = anova(job.analysis) if job.asked.component == "location" else None
+    table = anova(job.analysis) if job.component == "location" else None
     if table is None:
         raise SmoothRankError(
             "test='conover' compares location in one-way, complete and balanced incomplete "

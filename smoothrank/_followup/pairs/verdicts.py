@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,22 +14,28 @@ from scipy.special import ndtr, stdtr
 from ..._arrays import Array
 from ..._engine.null.tails import Progress
 from ..._fit.analysis import Analysis
+from ..._fit.options import Resamples
 from ..._input.spelling import label_text
 from ..._notes import Note
 from ..adjusted_means import Effects
 from .letters import letter_groups, spell
 from .selection import Selection
 
-if TYPE_CHECKING:
-    from .named_tests import Request
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Job:
-    """What a test of pairs works from. ``effects`` are the fit's, on the component asked for."""
+    """What a test of pairs works from: the fit, the pairs, and the options of ``pairwise``.
+
+    ``effects`` are the fit's treatment effects on ``component``.
+    """
 
     analysis: Analysis
-    asked: Request
+    test: str
+    component: str
+    tail: int
+    adjust: str
+    alpha: float
+    resamples: Resamples
     pairs: Selection
     effects: Effects
     progress: Progress

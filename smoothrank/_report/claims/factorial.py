@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._factorial.effects import FactorialFit
-from ..._factorial.notes import may_be_false, strong_parts
+from ..._factorial.term_notes import may_be_false, strong_parts
 from ..._factorial.tests import Test, term_tests, trend_tests
 from ..._fit.analysis import ALPHA
 from ..._followup.pairs.comparisons import Comparisons

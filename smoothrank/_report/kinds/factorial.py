@@ -11,7 +11,7 @@ import pandas as pd
 from ..._design.spec import FACTORIAL, REPEATED, Origin
 from ..._factorial import tables
 from ..._factorial.effects import FactorialFit
-from ..._factorial.notes import factorial_notes
+from ..._factorial.term_notes import factorial_notes
 from ..._followup.pairs.comparisons import Comparisons
 from ..._messages import in_words
 from ..._notes import Note

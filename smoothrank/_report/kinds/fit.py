@@ -17,10 +17,10 @@ from ..._fit.tie_variants import page, tie_variants
 from ..._followup.adjusted_means import treatment_effects
 from ..._followup.classical import classical
 from ..._followup.effect_size import effect_size
-from ..._followup.notes import needs_adjusted_means, notes
 from ..._followup.pairs.comparisons import Comparisons, compare
 from ..._followup.pairs.named_tests import Request
 from ..._followup.peaks import can_turn, find_peak
+from ..._followup.result_notes import needs_adjusted_means, notes
 from ..._followup.splits import splits
 from ..._messages import counted
 from ..._notes import Note

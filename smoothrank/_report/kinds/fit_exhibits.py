@@ -10,8 +10,8 @@ from ..._fit import result_tables
 from ..._fit.analysis import Analysis
 from ..._fit.count_table import count_table
 from ..._followup.adjusted_means import treatment_effects
-from ..._followup.notes import needs_adjusted_means
 from ..._followup.pairs.comparisons import Comparisons
+from ..._followup.result_notes import needs_adjusted_means
 from ..._input.spelling import label_text
 from ..claims import evidence
 from ..claims.centres import centres

@@ -21,7 +21,7 @@ from ..._fit.tie_variants import tie_variants
 from ..._followup.adjusted_means import treatment_effects
 from ..._followup.classical import classical
 from ..._followup.effect_size import effect_size
-from ..._followup.notes import needs_adjusted_means
+from ..._followup.result_notes import needs_adjusted_means
 from ..._input.spelling import label_text
 from ..._messages import in_words
 from ..claims.centres import centres

@@ -13,9 +13,9 @@ from ..._design.spec import Origin
 from ..._engine.null.tails import silent
 from ..._errors import SmoothRankError
 from ..._many.fit import ManyFit
-from ..._many.notes import many_notes
 from ..._many.options import TOP
 from ..._many.profile import letters_request, profile
+from ..._many.response_notes import many_notes
 from ..._notes import Note
 from ..claims.many import many_finding, sizes_belong
 from ..claims.records import Found

@@ -27,7 +27,6 @@ from ..._messages import show
 from ..saving import write_whole
 from .agreement import agreement_plot
 from .brackets import Brackets, Marks
-from .fonts import use_fonts
 from .forest import forest_plot
 from .grouped import grouped_plot
 from .interaction import interaction_plot
@@ -35,7 +34,7 @@ from .map import map_plot
 from .means import means_plot
 from .residual_grid import counts_plot
 from .responses import data_plot
-from .style import OWN, Canvas, check_size
+from .style import OWN, Canvas, check_size, use_fonts
 
 KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
 FACTORIAL_KINDS = ("effects", "data")

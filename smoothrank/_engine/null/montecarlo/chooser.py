@@ -67,8 +67,8 @@ def resamples(
     mean = np.sum([features.mean(group) for group in groups], axis=0)
     most_cells = max(1, min(_BATCH_SUMS // mean.size, 32768))
     stream = threads.streams(job.rng)
-    # A stored block that stands for several does not tell how each of them was arranged.
-    known = data is not None and data.all_blocks == data.n_blocks
+    # A table of rank counts does not tell how each block was arranged.
+    known = data is not None and data.repeats == 1
     arithmetic = Arithmetic.of(features, sum(x.counts.max(axis=1) @ x.frequency for x in groups))
 
     def columns_for(patterns: Sequence[Patterns]) -> int:

@@ -17,9 +17,9 @@ from .._engine.partition.components import orthogonalise
 from .._engine.partition.partition import evaluate_component, rows_of
 from .._engine.scores.across_blocks import location_scores
 from .._fit.analysis import ALPHA, Analysis
-from .._fit.doubt import could_change
 from .._fit.engine_setup import trend_polynomials
-from .._fit.notes import fit_notes
+from .._fit.option_notes import fit_notes
+from .._fit.small_samples import could_change
 from .._messages import in_words
 from .._notes import Note, gravest_first
 from .estimates.table import shown_estimate

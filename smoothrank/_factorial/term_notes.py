@@ -10,7 +10,7 @@ from .._arrays import Array
 from .._design.factorial.study import FactorialStudy
 from .._design.spec import REPEATED
 from .._fit.analysis import ALPHA
-from .._fit.doubt import could_change
+from .._fit.small_samples import could_change
 from .._messages import in_words
 from .._notes import Note, gravest_first
 from .effects import FactorialFit

@@ -14,9 +14,8 @@ from .._messages import counted, in_words
 from .._notes import Note
 from .analysis import Analysis, repeats_them
 from .confounding import because, instead, misleading
-from .doubt import could_change
 from .engine_setup import has_total
-from .small_samples import small_sample_notes
+from .small_samples import could_change, small_sample_notes
 
 _VARIANCES = {
     "daniel": "the variance of untied ranks",
