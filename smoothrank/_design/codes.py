@@ -1,4 +1,4 @@
-"""A column as integer codes and the labels that they stand for."""
+"""Represent a column as integer codes and a list of labels."""
 
 from __future__ import annotations
 
@@ -17,9 +17,11 @@ from .sorting import argsort
 
 @dataclass(frozen=True, eq=False)
 class Coded:
-    """Codes into ``labels`` (an array or an Index), with -1 for missing.
+    """A column as integer codes. Each code is a position in ``labels``, or -1 if missing.
 
-    ``declared`` labels are a categorical's own: their order and their unused ones mean something.
+    ``labels`` is an array or a pandas Index. ``declared`` is true if the labels are the categories
+    of a pandas categorical. In that case their order is meaningful, and so are the labels that do
+    not occur.
     """
 
     codes: Array
@@ -28,11 +30,11 @@ class Coded:
     ordered: bool = False
 
     def take(self, rows: Array | None) -> Coded:
-        """Some of the rows; None means all."""
+        """Select the given rows. If ``rows`` is None, select all of them."""
         return self if rows is None else replace(self, codes=self.codes[rows])
 
     def used(self) -> Array:
-        """The positions of the labels that occur. No code may be missing."""
+        """Return the positions of the labels that occur. The codes must have no missing value."""
         seen = np.zeros(len(self.labels), dtype=bool)
         seen[self.codes[:5000]] = True
         if not seen.all():
@@ -40,7 +42,7 @@ class Coded:
         return np.flatnonzero(seen)
 
     def keep(self, positions: Array) -> Coded:
-        """Recoded to these labels, in this order. Any other label becomes missing."""
+        """Keep the labels at ``positions``, in that order. Any other label becomes missing."""
         if np.array_equal(positions, np.arange(len(self.labels))):
             return self
         recode = np.full(len(self.labels) + 1, -1, dtype=code_type(len(positions)))
@@ -49,7 +51,7 @@ class Coded:
 
 
 def encode(column: pd.Series, name: str) -> Coded:
-    """Code a column of labels. NaN, None, NA, NaT and blank text are missing."""
+    """Convert a column of labels to codes. NaN, None, NA, NaT and blank text count as missing."""
     dtype = column.dtype
     if isinstance(dtype, pd.CategoricalDtype):
         coded = Coded(column.array.codes, dtype.categories, True, dtype.ordered)
@@ -74,14 +76,19 @@ def encode(column: pd.Series, name: str) -> Coded:
 
 
 def sort_values(values: Array) -> Coded:
-    """Code numbers, dates or durations, none missing, by their order. Comparison is exact."""
+    """Convert numbers, dates or durations to codes that follow their ascending order.
+
+    No value may be missing. Two values get the same code only if they are exactly equal.
+    """
     coded = _by_offset(values)
     if coded is not None:
         return coded.keep(coded.used())
     keys = values.view(np.int64) if values.dtype.kind in "mM" else values
     sample = keys[:: max(1, len(keys) // 2000)]
     if len(keys) > 4000 and 4 * len(np.unique(sample)) < len(sample):
-        # Ratings need no sort. As floats they are often whole, which is quicker than hashing.
+        # With few distinct values, such as ratings, there is no need to sort all the rows. Ratings
+        # that are stored as floats are often whole numbers, and converting them to integers is
+        # faster than hashing them.
         if keys.dtype.kind == "f" and (np.abs(sample) < 100).all():
             with np.errstate(invalid="ignore"):
                 whole = values.astype(np.int8)
@@ -102,14 +109,15 @@ def sort_values(values: Array) -> Coded:
 
 
 def _by_offset(values: Array) -> Coded | None:
-    """Integers in a narrow range are their own codes."""
+    """Code integers in a narrow range by subtracting the minimum. Return None for other values."""
     if values.dtype.kind not in "iu" or not len(values):
         return None
     least = values.min()
     low, high = int(least), int(values.max())
     if high - low > len(values) + 100 or high >= 2**62:
         return None
-    # Narrow integers wrap on both sides alike, so the difference is still right.
+    # The values and their minimum overflow a small integer type in the same way, so their
+    # difference is still correct.
     codes = values.astype(code_type(high - low + 1))
     codes -= least.astype(codes.dtype)
     return Coded(codes, np.arange(low, high + 1))

@@ -1,4 +1,8 @@
-"""A table of counts, analysed without its counts, would pass for data. These notes say so."""
+"""Notes that warn about a column of counts that was not used as counts.
+
+If a table of counts is analysed without its counts, each row is treated as one observation. The
+result then looks normal but is wrong.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,9 @@ from .._input.source import Source
 from .._messages import show
 from .._notes import Note
 
-# Beside one of these headings, N is a label too: of a nutrient, an answer, a direction or a series.
+# If one of these headings is present, a column named N is probably a label and not a count. For
+# example, N may be a nutrient (N, P, K), an answer (Y, N), a direction (N, S) or one letter of a
+# series (M, N).
 _BESIDE_N = "K", "M", "P", "S", "Y"
 _WHOLE_BLOCKS = (
     "give the data a row for each kind of block and a column for each treatment, and use "
@@ -22,29 +28,32 @@ _WHOLE_BLOCKS = (
 
 
 def unused_counts(formula: Formula, source: Source) -> list[Note]:
-    """The notes for long data, in which '.' may have made the column a response."""
+    """Return a note for each column of long data that may contain unused counts.
+
+    Such a column is either absent from the formula, or was made a response by '.' in the formula.
+    """
     if source.weights is not None:
         return []
     notes = []
     for name in source.counts:
-        cure = f"If it holds the rows' counts, pass freq_weights={show(name)}."
+        advice = f"If it holds the rows' counts, pass freq_weights={show(name)}."
         if formula.terms and formula.block and not formula.crossed:
-            cure = f"If it counts whole blocks or subjects, {_WHOLE_BLOCKS}."
+            advice = f"If it counts whole blocks or subjects, {_WHOLE_BLOCKS}."
         elif formula.block:
-            cure += f" If it counts whole blocks, {_WHOLE_BLOCKS}."
+            advice += f" If it counts whole blocks, {_WHOLE_BLOCKS}."
         if name in source.ranked_counts:
-            found = f"'.' ranks the column {show(name)} as a response"
+            problem = f"'.' ranks the column {show(name)} as a response"
             if not formula.treatment:
-                cure = f"If it holds the rows' counts, pass freq_weights={show(name)} and no '.'."
-            cure += f" If it is a response, name it, as in '. + {quote(name)}'."
-            notes.append(_note(found, cure))
+                advice = f"If it holds the rows' counts, pass freq_weights={show(name)} and no '.'."
+            advice += f" If it is a response, name it, as in '. + {quote(name)}'."
+            notes.append(_note(problem, advice))
         else:
-            notes.append(_note(f"the column {show(name)} is not used", cure))
+            notes.append(_note(f"the column {show(name)} is not used", advice))
     return notes
 
 
 def counted_blocks(block: Array, weights: Array) -> list[Note]:
-    """A note if the weights of long data may count whole blocks, and not single observations."""
+    """Return a note if the weights of long data may count whole blocks instead of observations."""
     of_block = np.zeros(int(block.max()) + 1, dtype=weights.dtype)
     of_block[block] = weights
     if weights.max() < 2 or len(of_block) == len(block) or (of_block[block] != weights).any():
@@ -60,14 +69,22 @@ def counted_blocks(block: Array, weights: Array) -> list[Note]:
 
 
 def ranked_counts(names: Iterable[str], headers: Collection[Any]) -> list[str]:
-    """Of the possible counts among some columns that nobody named, those that are no treatment."""
+    """Return those of ``names`` that may be columns of counts and are probably not treatments.
+
+    ``names`` are possible count columns that the user did not name. ``headers`` contains all the
+    headings, which show whether a column named N is a treatment.
+    """
     return [x for x in names if x != "N" or not any(other in headers for other in _BESIDE_N)]
 
 
 def sheet_counts(names: Iterable[str], ranked: bool, takes_counts: bool) -> list[Note]:
-    """The notes for a sheet. One of independent groups takes no counts."""
+    """Return a note for each of ``names``, the columns of a sheet that may contain counts.
 
-    def cure(name: str) -> str:
+    ``ranked`` says whether these columns were ranked as treatments. ``takes_counts`` says whether
+    the sheet can have ``freq_weights``, which a sheet of independent groups cannot.
+    """
+
+    def advice(name: str) -> str:
         if takes_counts:
             return f"pass freq_weights={show(name)} (--freq-weights)"
         return (
@@ -78,12 +95,12 @@ def sheet_counts(names: Iterable[str], ranked: bool, takes_counts: bool) -> list
     return [
         _note(
             f"the column {show(name)} is {'ranked with the others' if ranked else 'not used'}",
-            f"If it holds the rows' counts, {cure(name)}."
+            f"If it holds the rows' counts, {advice(name)}."
             + (" If it is a treatment, list it in columns= (--columns)." if ranked else ""),
         )
         for name in names
     ]
 
 
-def _note(found: str, cure: str) -> Note:
-    return Note("unused-counts", f"Each row counts once, and {found}. {cure}")
+def _note(problem: str, advice: str) -> Note:
+    return Note("unused-counts", f"Each row counts once, and {problem}. {advice}")

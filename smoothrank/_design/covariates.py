@@ -1,4 +1,7 @@
-"""``covariate(x)``: a study whose categories are the combinations of the response and of x."""
+"""Adjust a study for ``covariate(x)``.
+
+Each category of the adjusted study is a combination of a value of the response and a value of x.
+"""
 
 from __future__ import annotations
 
@@ -24,11 +27,12 @@ from .spec import Covariates, Study
 def adjusted(
     study: Study, formula: Formula, data: Observations, rows: Rows, source: Source
 ) -> Study:
-    """The study of some data, now with the formula's covariates."""
+    """Add the formula's covariates to ``study``, which was built from ``data`` and ``rows``."""
     if study.handling.replicates != "keep" or data.scale.kind == "nominal":
         raise DataError(
             "A covariate needs an ordered response, and one row for each unit. Write C(y, ordered) "
-            "for ratings; in place of replicates=, average the response and the covariate first."
+            "for ratings. Instead of using replicates=, average the response and the covariate for "
+            "each unit first."
         )
     names, notes = tuple(x.name for x in rows.covariates), list[Note]()
     columns = [
@@ -36,7 +40,8 @@ def adjusted(
         *(_coded(x, rows, source, notes) for x in rows.covariates),
     ]
     if untied := next((x for x in columns if len(x.labels) == len(x.codes)), None):
-        # It already tells the rows apart, so nothing is sorted again.
+        # This column has a different value in every row, so its codes can be used for the
+        # combinations without another sort.
         category, variables = untied.codes, np.empty((len(columns), len(untied.codes)), np.int64)
         for row, column in zip(variables, columns, strict=True):
             row[category] = column.codes
@@ -52,14 +57,14 @@ def adjusted(
     products = (ranks * layout.run_size) @ ranks.T
     _check(names, products, study)
     unadjusted = replace(study, formula=formula.unadjusted, terms=replace(formula, covariates=()))
-    found = Covariates(names, variables, covariates.residuals(ranks, products), unadjusted)
+    adjustment = Covariates(names, variables, covariates.residuals(ranks, products), unadjusted)
     return replace(
-        study, layout=layout, scale=data.scale, notes=(*study.notes, *notes), covariates=found
+        study, layout=layout, scale=data.scale, notes=(*study.notes, *notes), covariates=adjustment
     )
 
 
 def _coded(column: ResponseColumns, rows: Rows, source: Source, notes: list[Note]) -> Coded:
-    """A covariate's codes, in ascending order. Its notes are added to ``notes``."""
+    """Return the codes of a covariate, in ascending order, and append its notes to ``notes``."""
     category, scale, remarks = categorise(column, rows.kept, source)
     if scale.kind == "nominal":
         raise DataError(
@@ -71,7 +76,12 @@ def _coded(column: ResponseColumns, rows: Rows, source: Source, notes: list[Note
 
 
 def _check(names: tuple[str, ...], products: Array, study: Study) -> None:
-    """Raise unless each variable has ranks that the covariates before it do not account for."""
+    """Raise DataError if the covariates cannot be used.
+
+    That happens if there are too many covariates, if one is constant or collinear with earlier
+    ones, or if they determine the response completely. ``products`` contains the sums of products
+    of the centred ranks, with the response first.
+    """
     inside = " inside every block" if study.blocked else ""
     if len(names) > 1 and len(names) >= (free := study.spec.nobs - study.spec.n_blocks):
         raise DataError(
@@ -86,11 +96,11 @@ def _check(names: tuple[str, ...], products: Array, study: Study) -> None:
         if left[i, i] < 1e-10 * products[i + 1, i + 1]:
             raise DataError(
                 f"The covariate {show(name)} is collinear with {in_words(names[:i])}: its ranks "
-                "add nothing to theirs. Leave one out."
+                "give no further information. Leave out one of these covariates."
             )
         left = left - np.outer(left[i], left[i]) / left[i, i]
     if left[-1, -1] < 1e-10 * products[0, 0]:
         raise DataError(
-            f"The ranks of {study.spec.response} follow wholly from {in_words(names)}, so nothing "
-            "is left to compare. Check that the covariate is not the response again."
+            f"The ranks of {study.spec.response} are completely determined by {in_words(names)}, "
+            "so nothing is left to compare. Check that the covariate is not a copy of the response."
         )

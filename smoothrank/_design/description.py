@@ -1,4 +1,8 @@
-"""Each treatment's responses in their own units: n, the quartiles, the ends, the mean and sd."""
+"""Descriptive statistics for each treatment, in the units of the response.
+
+They include the sample size, the quartiles, the minimum and maximum, the mean and the standard
+deviation.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ from .response import Scale
 from .spec import Study
 
 _SHARES = {"median": 0.5, "q1": 0.25, "q3": 0.75, "min": 0.0, "max": 1.0}
-# The most categories of a rating scale, which are those of a scale from 0 to 10.
+# The largest number of categories in a rating scale. A scale from 0 to 10 has this many.
 _MOST_RATINGS = 11
 
 
@@ -24,7 +28,7 @@ def are_ratings(n_values: int, nobs: int) -> bool:
 
 
 def responses(study: Study) -> Observations:
-    """The response as it was given, before any cut, distance or difference was taken."""
+    """Return the original responses, before any classes, distances or differences were computed."""
     if study.pair is None:
         return study.own or Observations.of(study.plain.layout, study.plain.scale)
     coded, counts = sort_values(np.concatenate(study.pair)), study.pair_counts
@@ -35,14 +39,17 @@ def responses(study: Study) -> Observations:
 
 
 def higher_shares(study: Study) -> Array:
-    """For a response with two values, how often each treatment has the higher one."""
+    """For a response with two values, return each treatment's proportion of the higher value."""
     layout = study.layout
     higher = layout.run_category == (1 if study.quantity.sign > 0 else 0)
     return layout.by_treatment(higher.astype(np.float64)) / layout.counts
 
 
 def first_places(study: Study) -> Array:
-    """How often each treatment has its block's lowest value. A tie shares the place equally."""
+    """Count how often each treatment has the lowest value in its block.
+
+    If several observations tie for the lowest value, each gets an equal fraction of the count.
+    """
     layout = study.layout
     first = np.zeros(len(layout.run_size))
     first[layout.block_runs[:-1]] = 1
@@ -50,7 +57,10 @@ def first_places(study: Study) -> Array:
 
 
 def value_counts(data: Observations) -> Array:
-    """Treatments x categories. The categories rise, even if the analysis reversed them."""
+    """Return a table of counts with a row for each treatment and a column for each category.
+
+    The categories are in ascending order, even if the analysis reversed them.
+    """
     c = len(data.scale.labels)
     cells = data.treatment.astype(np.int64) * c + data.category
     counts = np.bincount(cells, data.weights, (int(data.treatment.max()) + 1) * c)
@@ -58,7 +68,7 @@ def value_counts(data: Observations) -> Array:
 
 
 def description(data: Observations) -> dict[str, Any]:
-    """The columns of ``describe()``. Labels and dates have no mean."""
+    """Return the columns of ``describe()``. The mean and sd are NaN for text labels and dates."""
     scale, group, weights = (
         data.scale,
         data.treatment,
@@ -71,8 +81,8 @@ def description(data: Observations) -> dict[str, Any]:
         scale.kind == "values" or scale.has_numbers_as_labels
     )
     if numeric:
-        x = scale.labels.astype(np.float64)[data.category]
+        values = scale.labels.astype(np.float64)[data.category]
         with np.errstate(all="ignore"):
-            mean = np.bincount(group, x * weights) / n
-            sd = np.sqrt(np.bincount(group, (x - mean[group]) ** 2 * weights) / (n - 1))
+            mean = np.bincount(group, values * weights) / n
+            sd = np.sqrt(np.bincount(group, (values - mean[group]) ** 2 * weights) / (n - 1))
     return {"n": n.astype(np.int64), **columns, "mean": mean, "sd": np.where(n > 1, sd, np.nan)}

@@ -1,6 +1,7 @@
-"""``expected=``: the categories of one sample, in other proportions than equal ones.
+"""The option ``expected=``, which tests one sample against unequal proportions.
 
-The block that stands for an observation then holds each category in proportion to its share.
+`one_sample` represents each observation as a block. With ``expected=``, that block contains each
+category a number of times that is proportional to its expected proportion.
 """
 
 from __future__ import annotations
@@ -23,11 +24,12 @@ from .._messages import in_words, listing, show
 from .._notes import Note
 from .spec import Study
 
-# The most categories that a note lists.
+# The largest number of categories that a note lists.
 _MOST_SHOWN = 12
 
 
 def check_expected(name: str, given: Any) -> dict[Any, float] | list[float]:
+    """Check the value of ``expected=``, and return it as a list or a dict of floats."""
     named = dict(given) if isinstance(given, Mapping | pd.Series) else None
     try:
         shares = np.array(given if named is None else list(named.values()), dtype=np.float64)
@@ -42,6 +44,7 @@ def check_expected(name: str, given: Any) -> dict[Any, float] | list[float]:
 
 
 def expecting(study: Study, expected: Mapping[Any, float] | list[float]) -> Study:
+    """Return a copy of a one-sample study that is tested against the ``expected`` proportions."""
     assert study.frequencies is not None
     n, counts = study.spec.nobs, study.frequencies.counts
     parts = _whole_parts(_in_order(study, expected), min(10**12, 2**53 // n))
@@ -55,7 +58,7 @@ def expecting(study: Study, expected: Mapping[Any, float] | list[float]) -> Stud
 
 
 def _order_notes(study: Study, expected: Mapping[Any, float] | list[float]) -> Iterator[Note]:
-    """A note if the alphabet decided which category got which share."""
+    """Yield a note if unequal proportions were assigned to the categories in alphabetical order."""
     assert study.frequencies is not None
     if isinstance(expected, Mapping) or not study.frequencies.alphabetical or not np.ptp(expected):
         return
@@ -74,28 +77,34 @@ def _order_notes(study: Study, expected: Mapping[Any, float] | list[float]) -> I
 
 
 def _in_order(study: Study, expected: Mapping[Any, float] | list[float]) -> Array:
+    """Return the expected proportions in the order of the study's levels."""
     levels = study.spec.levels[:: -1 if study.scale.reverse else 1]
     given, shares = f"{len(expected)} numbers", list(expected)
     if isinstance(expected, Mapping):
-        # A number that is only partly labelled may be named by its label.
+        # If only some of the numbers have value labels, the user may name such a number by its
+        # label.
         codes = study.scale.codes if study.scale.kind == "values" else {}
-        known = {label_text(codes.get(key, key)): share for key, share in expected.items()}
+        share_by_label = {label_text(codes.get(key, key)): share for key, share in expected.items()}
         shares = [
-            known[x] if (x := label_text(level)) in known else expected.get(level)
+            share_by_label[x] if (x := label_text(level)) in share_by_label else expected.get(level)
             for level in levels
         ]
         given = listing(expected)
     if len(expected) != len(levels) or None in shares:
         raise DataError(
             f"expected has {given}, but the categories of {study.spec.response} are "
-            f"{listing(levels, 20)}. Give a proportion for each. If one was never seen, name them "
-            "all, as in C(y, ordered, levels=[...])."
+            f"{listing(levels, 20)}. Give a proportion for each. If a category does not occur in "
+            "the data, name them all, as in C(y, ordered, levels=[...])."
         )
     return np.array(shares[:: -1 if study.scale.reverse else 1])
 
 
 def _whole_parts(shares: Array, most: int) -> Array:
-    """The smallest whole numbers in these proportions; or ones that add up to about ``most``."""
+    """Return the smallest whole numbers that have the same proportions as ``shares``.
+
+    If there are no such numbers with a sum of at most ``most``, return rounded numbers whose sum is
+    about ``most``.
+    """
     shares = shares / shares.max()
     shares /= shares.sum()
     size = math.lcm(*(Fraction(x).limit_denominator(10**6).denominator for x in shares))

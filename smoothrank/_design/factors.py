@@ -1,4 +1,4 @@
-"""The treatment and the blocks, from their coded columns."""
+"""Build the treatment and the blocks from their coded columns."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from .values import as_floats, coded_numbers
 
 @dataclass(frozen=True, eq=False)
 class Treatment:
-    """Codes into the levels, and the levels' scores if they are ordered."""
+    """A treatment factor. ``codes`` index ``labels``, and ``scores`` is None if it is unordered."""
 
     name: str
     codes: Array
@@ -37,7 +37,11 @@ class Treatment:
 
 @dataclass(frozen=True, eq=False)
 class BlockNames:
-    """The labels of some columns, and for each block its place among each column's."""
+    """Gives the label of a block when it is called with the block's code.
+
+    ``labels`` contains the labels of each blocking column. ``parts`` has a row for each block,
+    which contains the position of the block's label in each of those columns.
+    """
 
     labels: tuple[Any, ...]
     parts: Array
@@ -46,6 +50,7 @@ class BlockNames:
         return self.of(slice(block, block + 1))[0]
 
     def of(self, blocks: slice = slice(None)) -> list[Any]:
+        """Return the labels of some blocks. Labels from several columns are joined by colons."""
         columns = [
             x[part].tolist() for x, part in zip(self.labels, self.parts[blocks].T, strict=True)
         ]
@@ -58,7 +63,7 @@ class BlockNames:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Codes from 0 to ``n - 1``, and a way to name a block."""
+    """The block of each row, as a code from 0 to ``n - 1``. ``label`` gives the name of a code."""
 
     name: str
     codes: Array
@@ -68,7 +73,11 @@ class Blocks:
 
 
 def combine(columns: Sequence[Coded]) -> tuple[Array, Array]:
-    """Codes for the combinations that occur, and each one's codes in the columns."""
+    """Give a code to each combination of ``columns`` that occurs.
+
+    Return the code of each row, and an array of combinations x columns that contains the original
+    codes of each combination.
+    """
     first = columns[0].used()
     codes, parts = columns[0].keep(first).codes, first[:, None]
     for column in columns[1:]:
@@ -82,7 +91,7 @@ def combine(columns: Sequence[Coded]) -> tuple[Array, Array]:
 def read_treatment(
     factors: Sequence[Factor], columns: Sequence[Coded], source: Source, nobs: int, blocked: bool
 ) -> Treatment:
-    """The treatment's levels, in order."""
+    """Build the treatment from its columns, with its levels in order and with any scores."""
     name = ":".join(factor.column for factor in factors)
     notes: list[Note] = []
     arranged = []
@@ -112,8 +121,8 @@ def read_treatment(
         )
     if not ordered and factor.scores is not None:
         raise FormulaError(f"Scores need an order: write C({quote(name)}, ordered, scores=...).")
-    if ordered and (known := source.codes.get(name)):
-        notes += non_answer_notes(name, known, coded_numbers(labels, known))
+    if ordered and (label_codes := source.codes.get(name)):
+        notes += non_answer_notes(name, label_codes, coded_numbers(labels, label_codes))
     if ordered and factor.scores is None:
         notes += _spacing_notes(levels, name)
     return Treatment(
@@ -122,7 +131,7 @@ def read_treatment(
 
 
 def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Source) -> Blocks:
-    """The blocks. Their order is of no account."""
+    """Build the blocks from their columns. The order of the blocks does not matter."""
     notes: list[Note] = []
     for factor, coded in zip(factors, columns, strict=True):
         if factor.levels is not None:
@@ -135,7 +144,7 @@ def read_blocks(factors: Sequence[Factor], columns: Sequence[Coded], source: Sou
 
 
 def check_treatments(t: int, name: str, blocked: bool) -> None:
-    """Refuse more treatments than the limit."""
+    """Raise LimitError if ``t``, the number of treatments, is above the limit for the design."""
     limit = _limits.TREATMENTS_IN_BLOCKS if blocked else _limits.TREATMENTS_ONE_WAY
     if t > limit:
         raise LimitError(
@@ -154,29 +163,31 @@ def looks_continuous(distinct: Any, nobs: int) -> bool:
 
 
 def many_levels(factors: Sequence[Factor], columns: Sequence[Coded], nobs: int) -> Iterator[Note]:
-    """A note for numbers that are taken as labels, though they look like a measurement."""
+    """Yield a note for each numeric column that is used as labels but looks like a measurement."""
     for factor, coded in zip(factors, columns, strict=True):
-        asked = (
+        meant_as_labels = (
             factor.ordered is not None or coded.declared or SUBJECT_NAME.fullmatch(factor.column)
         )
-        if asked or coded.labels.dtype.kind not in "iuf" or 2 * len(coded.labels) <= nobs:
+        if meant_as_labels or coded.labels.dtype.kind not in "iuf" or 2 * len(coded.labels) <= nobs:
             continue
         values, name = coded.labels[coded.used()], quote(factor.column)
         counting = values[0] in (0, 1) and (np.diff(values) == 1).all()
-        # Subjects in pairs, of whom some lack a partner, have a few more labels than half.
+        # If subjects are in pairs and some have no partner, the number of labels is a little more
+        # than half the number of observations. Such labels are not a measurement.
         sizes = np.bincount(coded.codes)
         in_pairs = sizes.max() == 2 and np.count_nonzero(sizes == 2) > len(values) / 2
         if len(values) > max(10, nobs / 2) and not (counting or in_pairs):
             yield Note(
                 "many-levels",
                 f"{show(factor.column)} has {len(values):,} values in {nobs:,} observations, and "
-                "each is taken as a label, so most are compared with almost nothing. To adjust for "
-                f"a measurement, write '+ covariate({name})' after the treatment; for a trend in "
-                f"it, make C({name}, ordered) the treatment.",
+                "each is taken as a label, so most labels have very few observations. To adjust "
+                f"for a measurement, write '+ covariate({name})' after the treatment; for a trend "
+                f"in it, make C({name}, ordered) the treatment.",
             )
 
 
 def _check_discrete(factor: Factor, coded: Coded, nobs: int, blocked: bool) -> None:
+    """Raise an error if a treatment column has too many levels or looks continuous."""
     used = coded.used()
     t = len(used)
     check_treatments(t, factor.column, blocked)
@@ -191,6 +202,7 @@ def _check_discrete(factor: Factor, coded: Coded, nobs: int, blocked: bool) -> N
 
 
 def _interaction(factors: Sequence[Levels]) -> tuple[Array, list[str]]:
+    """Return the codes and the labels, such as 'a:x', of the combinations of several factors."""
     codes, parts = combine([Coded(f.codes, np.arange(len(f.labels))) for f in factors])
     rows = [[label_text(f.labels[i]) for f, i in zip(factors, row, strict=True)] for row in parts]
     labels = [":".join(row) for row in rows]
@@ -209,7 +221,7 @@ def unevenly_spaced(labels: Sequence[Any]) -> bool:
 
 
 def _spacing_notes(levels: Levels, name: str) -> list[Note]:
-    """Notes for where the default scores, 1 to t, may not be the spacing that the user means."""
+    """Return notes if the default scores, 1 to t, may not be the spacing that the user intends."""
     t, notes = len(levels.labels), []
     if unevenly_spaced(levels.labels):
         notes.append(
@@ -234,6 +246,7 @@ def _spacing_notes(levels: Levels, name: str) -> list[Note]:
 
 
 def _scores(factor: Factor, levels: Levels, source: Source) -> Array:
+    """Return the scores of an ordered treatment. The default scores are 1 to t."""
     column, t = show(factor.column), len(levels.labels)
     if factor.scores is None:
         return np.arange(1.0, t + 1)

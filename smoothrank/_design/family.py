@@ -1,4 +1,4 @@
-"""Names the design's family, and says what about its blocks a reader should know."""
+"""Find the family of a design with blocks, and write the notes about its blocks."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def block_family(layout: Layout) -> str:
 
 
 def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[Note]:
-    """Why the blocks are general, what repeats risk, and which blocks tell nothing."""
+    """Return notes on unbalanced blocks, on replicates, and on blocks that give no information."""
     notes = [] if layout.balanced else _general_notes(layout, treatment, blocks)
     single = int((layout.block_size == 1).sum())
     tied = int((layout.distinct == 1).sum()) - single
@@ -43,6 +43,7 @@ def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[No
 
 
 def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[Note]:
+    """Return notes on general blocks, with an example of a missing or a repeated treatment."""
     incidence = layout.incidence
     present = np.diff(incidence.indptr)
     lacking, repeating = present < layout.n_treatments, layout.block_size > present
@@ -51,13 +52,14 @@ def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list
         block = _first(np.flatnonzero(offending), blocks)
         row = incidence[[block], :].toarray()[0]
         level = int(np.argmax(row > 1 if repeated else row == 0))
-        found = f"{int(row[level]):,} observations" if repeated else "no observation"
+        count_text = f"{int(row[level]):,} observations" if repeated else "no observation"
         return (
-            f"{blocks.name} {label_text(blocks.label(block))} has {found} of "
+            f"{blocks.name} {label_text(blocks.label(block))} has {count_text} of "
             f"{treatment.name} {label_text(treatment.labels[level])}"
         )
 
-    # Repeats are the design if most cells have them, or if they keep each block's arms equal.
+    # Replicates are assumed to be intended if at least half of the cells have them, or if the
+    # treatments in the block are all replicated equally often.
     unequal = (
         np.maximum.reduceat(incidence.data, incidence.indptr[:-1]) * present > layout.block_size
     )
@@ -68,8 +70,8 @@ def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list
         notes.append(
             Note(
                 "unbalanced-blocks",
-                f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. "
-                "If that is not the design, check the data.",
+                f"The blocks are neither complete nor balanced: {', and '.join(reasons)}. If you "
+                "did not plan this, check the data.",
             )
         )
     if repeating.any():
@@ -87,5 +89,5 @@ def _general_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list
 
 
 def _first(candidates: Array, blocks: Blocks) -> int:
-    """The block with the first label, so that the order of the rows does not show."""
+    """Return the block whose label sorts first, so that a note does not depend on the row order."""
     return int(min(candidates[:2000], key=lambda block: natural_key(blocks.label(block))))

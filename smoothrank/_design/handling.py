@@ -1,4 +1,4 @@
-"""The options that say which rows of long data count, and how often."""
+"""The options that decide which rows of long data are used, and how many times each counts."""
 
 from __future__ import annotations
 
@@ -29,28 +29,33 @@ def _check_missing(name: str, missing: Any) -> str:
 
 
 def _missing_refusal(formula: Formula, handling: Handling) -> str | None:
+    """Return the error message if ``missing`` does not apply to the formula, and otherwise None."""
     if formula.block or formula.response.against is not None or handling.missing == "raise":
         return None
     return "missing='drop-blocks' needs blocks, and the formula has none. Use missing='drop'."
 
 
 def _replicates_refusal(formula: Formula, handling: Handling) -> str | None:
+    """Return the error message if the formula has no blocks for ``replicates``, or else None."""
     if formula.block:
         return None
     return (
-        f"replicates={handling.replicates!r} needs the column that says whose repeats they are. "
-        "Put it after a bar, as in 'y ~ product | taster' or 'y ~ diet | animal'."
+        f"replicates={handling.replicates!r} needs the column that identifies the subject or unit "
+        "that was measured repeatedly. Put it after a bar, as in 'y ~ product | taster' or 'y ~ "
+        "diet | animal'."
     )
 
 
-def _replicates_said(_: Any, handling: Handling) -> str | None:
+def _replicates_sentence(_: Any, handling: Handling) -> str | None:
+    """Return the sentence for a paper's methods, if replicates were combined."""
     if not handling.collapsed:
         return None
     how = handling.replicates.replace("-", " ")
     return f"Repeats of a treatment in a block counted as one observation, their {how}."
 
 
-def _missing_said(_: Any, handling: Handling) -> str | None:
+def _missing_sentence(_: Any, handling: Handling) -> str | None:
+    """Return the sentence for a paper's methods, if blank cells were ranked."""
     if handling.ranked_blanks is None:
         return None
     side = "below" if handling.ranked_blanks == "lowest" else "above"
@@ -59,9 +64,10 @@ def _missing_said(_: Any, handling: Handling) -> str | None:
 
 @dataclass(frozen=True)
 class Slice:
-    """The levels at which a study's other factors are fixed, each after its factor's name.
+    """The levels at which the other factors of a study are fixed.
 
-    With ``complete_only``, the whole study had already dropped its incomplete blocks.
+    ``at`` contains pairs of a factor's name and its level. ``complete_only`` is true if incomplete
+    blocks had already been dropped from the whole study.
     """
 
     at: tuple[tuple[str, Any], ...]
@@ -70,18 +76,28 @@ class Slice:
 
 @dataclass(frozen=True, eq=False)
 class Handling(Declared):
-    """See `SmoothRank.from_formula`.
+    """The options for the rows of the data, and a record of what was done with the rows.
 
-    ``weighed`` says in words what the weights were, and ``titles`` has a file's variable labels.
-    ``collapsed`` is true if ``replicates`` found repeats to make into one observation, and
-    ``ranked_blanks`` is the end at which the blanks of a wide sheet were ranked, if any were.
-    ``steps`` are the sentences of a paper's methods on how ballots became ranks.
+    `SmoothRank.from_formula` documents the options. The other fields are described here.
+
+    Attributes
+    ----------
+    weighed
+        Words that say where the frequency weights came from.
+    titles
+        The variable labels from the data file.
+    collapsed
+        Whether ``replicates`` found repeats and combined them into one observation.
+    ranked_blanks
+        "lowest" or "highest" if the blank cells of wide data were ranked, and otherwise None.
+    steps
+        Sentences for a paper's methods that say how ballots were converted to ranks.
     """
 
     freq_weights: Any = option(
         None,
         None,
-        "the column that counts each row",
+        "the column that gives the count of each row",
         metavar="COLUMN",
         says=lambda _, handling: handling.weighed and f"As frequency weights, {handling.weighed}.",
     )
@@ -90,10 +106,14 @@ class Handling(Declared):
         _check_missing,
         "drop-blocks or raise; with --wide, lowest or highest",
         refusal=_missing_refusal,
-        says=_missing_said,
+        says=_missing_sentence,
     )
     replicates: Replicates = option(
-        "keep", Replicates, "repeats in a block", refusal=_replicates_refusal, says=_replicates_said
+        "keep",
+        Replicates,
+        "how to treat repeats in a block",
+        refusal=_replicates_refusal,
+        says=_replicates_sentence,
     )
 
     subset: Subset | None = option(
@@ -117,12 +137,18 @@ class Handling(Declared):
         return self.slice.at if self.slice else ()
 
     def for_formula(self, formula: Formula, source: Source) -> Handling:
-        """The options as a study keeps them, with no data. One that cannot apply raises."""
+        """Return the options in the form that a study stores, which contains no data.
+
+        Raise SmoothRankError if an option does not apply to the formula.
+        """
         self.refuse(formula, self.changed())
         subset = self.subset and Subset(self.subset.text)
-        # A label that several columns share would not tell them apart.
+        # A variable label is not used if several columns have it, because it would be ambiguous.
         uses = Counter(source.titles.values())
-        weighed, titles = self.weighed, {x: y for x, y in source.titles.items() if uses[y] == 1}
+        weighed, titles = (
+            self.weighed,
+            {name: title for name, title in source.titles.items() if uses[title] == 1},
+        )
         if source.weights is not None and source.weighed_by is not None:
             n = len(source) if source.multiplicity is None else int(source.multiplicity.sum())
             weighed = (
@@ -134,7 +160,7 @@ class Handling(Declared):
         )
 
     def content(self) -> dict[str, Any]:
-        """Its keys in the JSON."""
+        """Return the entries that these options add to the JSON output."""
         subset = self.subset and self.subset.text
         at = dict(self.at) or None
         return {"replicates": self.replicates, "subset": subset, "weights": self.weighed, "at": at}

@@ -1,4 +1,4 @@
-"""A factor's levels: which there are, and in what order."""
+"""Find the levels of a factor and put them in order."""
 
 from __future__ import annotations
 
@@ -23,10 +23,18 @@ from .order import display_order, known_order, merely_sorted
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Codes into the labels that occur.
+    """The levels of a factor, in order.
 
-    ``declared`` has the unused ones too, and ``slots`` is each label's place in it. The order is
-    ``chosen`` if a person gave it, and is not merely how the labels sort.
+    Attributes
+    ----------
+    codes, labels
+        ``labels`` contains the levels that occur, and ``codes`` gives each row's position in it.
+    declared
+        All the levels, including those that do not occur.
+    slots
+        The position of each of ``labels`` in ``declared``.
+    chosen
+        Whether the user chose the order. It is false if the labels are only sorted.
     """
 
     codes: Array
@@ -42,18 +50,23 @@ class Levels:
 
 
 def arrange(coded: Coded, factor: Factor, ordered: bool, source: Source) -> Levels:
-    """Put the labels that occur in their declared order, their own order, or an order to show."""
+    """Put the labels that occur in order.
+
+    The order is the declared one if there is one. Otherwise, an ordered factor uses the order that
+    the labels themselves imply, and DataError is raised if they imply none. An unordered factor
+    uses `display_order`.
+    """
     used = coded.used()
     labels = coded.labels[used].tolist()
-    own = coded.labels.tolist() if coded.declared else None
+    categories = coded.labels.tolist() if coded.declared else None
     chosen = factor.levels is not None or has_chosen_order(coded, factor.column, source)
     if factor.levels is not None:
         declared, slots = list(factor.levels), _match(labels, factor, source)
     elif ordered and not coded.ordered and isinstance(labels[0], Unplaced):
         unordered = f"C({quote(factor.column)}, ordered=False)"
         raise DataError(lost_order_advice(coded, factor.column, unordered))
-    elif own is not None and (chosen or not ordered):
-        declared, slots = own, used
+    elif categories is not None and (chosen or not ordered):
+        declared, slots = categories, used
     else:
         if coded.labels.dtype.kind in "iuf":
             order: Any = np.argsort(labels)
@@ -62,8 +75,8 @@ def arrange(coded: Coded, factor: Factor, ordered: bool, source: Source) -> Leve
         if order is None:
             raise DataError(_unknown_order(labels, factor, source))
         declared, slots = [labels[i] for i in order], np.argsort(order)
-        if own is not None:
-            declared, slots = _with_unused(own, used, declared, slots)
+        if categories is not None:
+            declared, slots = _with_unused(categories, used, declared, slots)
     order = np.argsort(slots)
     codes = coded.keep(used[order]).codes
     return Levels(codes, [labels[i] for i in order], declared, slots[order], chosen)
@@ -77,7 +90,7 @@ def has_chosen_order(coded: Coded, column: str, source: Source) -> bool:
 
 
 def labels_to_paste(coded: Coded, column: str, source: Source) -> tuple[list[Any], str]:
-    """A column's labels for an error's ``levels=[...]``, and what to do about their order."""
+    """Return labels to suggest as ``levels=[...]`` in an error, and advice about their order."""
     labels = coded.labels.tolist()
     if has_chosen_order(coded, column, source):
         return labels, "if that order, which is the column's own, runs from lowest to highest"
@@ -85,7 +98,10 @@ def labels_to_paste(coded: Coded, column: str, source: Source) -> tuple[list[Any
 
 
 def lost_order_advice(coded: Coded, column: str, unordered: str) -> str:
-    """What to do about a column whose order was not stored. ``unordered`` is the other choice."""
+    """Return the error message for an ordered column whose order was not stored.
+
+    ``unordered`` is the formula term that would use the column without an order.
+    """
     labels = ", ".join(repr(str(label)) for label in coded.labels[:30])
     return (
         f"The column {show(column)} is marked as ordered, but the data does not state one order "
@@ -96,7 +112,10 @@ def lost_order_advice(coded: Coded, column: str, unordered: str) -> str:
 
 
 def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note]:
-    """Notes on labels that may not be what was meant. Labels that print alike are an error."""
+    """Return notes on labels that may be mistakes.
+
+    Raise DataError if a text label is printed in the same way as a number or a date in the column.
+    """
     notes = list(stored_notes([source.label_notes[column]])) if column in source.label_notes else []
     texts = [label for label in labels if isinstance(label, str)]
     if texts and len(texts) < len(labels):
@@ -113,8 +132,9 @@ def label_notes(labels: Sequence[Any], column: str, source: Source) -> list[Note
         notes.append(
             Note(
                 "similar-labels",
-                f"Labels of {show(column)} that differ only in case or spaces are kept apart: "
-                f"{listing(text for _, text in alike)}. If they are the same, spell them alike.",
+                f"Labels of {show(column)} that differ only in case or spaces are kept apart as "
+                f"different labels: {listing(text for _, text in alike)}. If they mean the same "
+                "thing, spell them in the same way.",
             )
         )
     totals = sorted(x for x in ("total", "totals", "sum", "grand total") if folded(x) in keys)
@@ -151,17 +171,21 @@ def unused_note(levels: Levels, column: str) -> list[Note]:
 
 
 def _with_unused(
-    own: list[Any], used: Array, declared: list[Any], slots: Array
+    categories: list[Any], used: Array, declared: list[Any], slots: Array
 ) -> tuple[list[Any], Array]:
-    """A sorted categorical's unused labels go in their place if that is known, or else last."""
-    order = known_order(own)
+    """Add the unused categories of a categorical to ``declared``, and return it with ``slots``.
+
+    The unused categories go in their proper positions if the labels imply an order. Otherwise they
+    go last.
+    """
+    order = known_order(categories)
     if order is not None:
-        return [own[i] for i in order], np.argsort(order)[used]
-    return declared + [own[i] for i in np.setdiff1d(np.arange(len(own)), used)], slots
+        return [categories[i] for i in order], np.argsort(order)[used]
+    return declared + [categories[i] for i in np.setdiff1d(np.arange(len(categories)), used)], slots
 
 
 def _match(labels: list[Any], factor: Factor, source: Source) -> Array:
-    """Each label's place in ``levels=``, where 10, 10.0 and '10' name the same one."""
+    """Return the position of each label in ``levels=``. Here 10, 10.0 and '10' match each other."""
 
     def loose(label: Any) -> Any:
         number = as_number(label)
@@ -182,14 +206,14 @@ def _match(labels: list[Any], factor: Factor, source: Source) -> Array:
     if len(set(slots)) < len(slots):
         same = [label for label, slot in zip(labels, slots, strict=True) if slots.count(slot) > 1]
         raise DataError(
-            f"In {show(factor.column)}, {listing(same)} match the same one of levels=[...]. "
-            "Spell them alike, or list each as quoted text."
+            f"In {show(factor.column)}, {listing(same)} match the same one of levels=[...]. Spell "
+            "them in the same way, or list each as quoted text."
         )
     return np.array(slots)
 
 
 def date_advice(labels: Sequence[Any], column: str, source: Source) -> str | None:
-    """What to do about dates like 01/02/2024, if that is what the labels are."""
+    """Return an error message if all the labels are ambiguous dates, such as 01/02/2024."""
     if not all(isinstance(label, str) and DAY_AND_MONTH.fullmatch(label) for label in labels):
         return None
     return (
@@ -201,11 +225,12 @@ def date_advice(labels: Sequence[Any], column: str, source: Source) -> str | Non
 
 
 def _unknown_order(labels: list[Any], factor: Factor, source: Source) -> str:
+    """Return the error message for an ordered factor whose labels do not imply an order."""
     shown = [labels[i] for i in display_order(labels)[:30]]
     written = ", ".join(repr(x if isinstance(x, int | float) else label_text(x)) for x in shown)
     more = ", ..." if len(labels) > len(shown) else ""
     return date_advice(labels, factor.column, source) or (
-        f"The labels of {show(factor.column)} do not tell their order, and it is never guessed. "
-        f"Write C({quote(factor.column)}, ordered, levels=[{written}{more}]), with the levels "
-        "rearranged from lowest to highest."
+        f"The labels of {show(factor.column)} do not show their order, and the order is never "
+        f"guessed. Write C({quote(factor.column)}, ordered, levels=[{written}{more}]), with the "
+        "levels rearranged from lowest to highest."
     )

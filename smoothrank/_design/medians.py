@@ -20,7 +20,12 @@ from .rounding import tie_within
 def _around(
     group: Array, category: Array, counts: Array | None, c: int, shares: Sequence[float]
 ) -> tuple[Array, Array, Array]:
-    """Shares x groups: the categories either side of each quantile, and how far it lies between."""
+    """Locate the quantiles at the probabilities ``shares`` in each group.
+
+    ``c`` is the number of categories. The result is three arrays of shares x groups: the category
+    of the observation below each quantile, the category of the observation above it, and the
+    fraction of the distance from the first to the second.
+    """
     t = int(group.max()) + 1
     keys, totals = tally(group.astype(np.int64) * c + category, counts, t * c)
     passed = offsets(totals)
@@ -36,13 +41,20 @@ def _around(
 def middle_categories(
     group: Array, category: Array, counts: Array | None, c: int
 ) -> tuple[Array, Array]:
-    """Each group's lower and upper middle category, of c. They differ only if its size is even."""
+    """Return the categories of the lower and the upper middle observation of each group.
+
+    ``c`` is the number of categories. The two results can differ only if the group's size is even.
+    """
     low, high, _ = _around(group, category, counts, c, [0.5])
     return low[0], high[0]
 
 
 def quantiles(data: Observations, shares: Sequence[float]) -> list[list[Any]]:
-    """For each share, each treatment's quantile: NumPy's default, or the lower of two labels."""
+    """Return a list of the treatments' quantiles for each probability in ``shares``.
+
+    Numbers are interpolated as NumPy does by default. If a quantile lies between two labels that
+    are not numbers, the lower label is used. Unordered categories give None.
+    """
     scale, c = data.scale, len(data.scale.labels)
     if scale.kind == "nominal":
         return [[None] * (int(data.treatment.max()) + 1) for _ in shares]
@@ -57,27 +69,32 @@ def quantiles(data: Observations, shares: Sequence[float]) -> list[list[Any]]:
         if a == b or not part:
             return float(a)
         low, high = float(a) * (1 - part), float(b) * part
-        # Between a negative and a positive value, rounding error can be all that is left.
+        # A negative and a positive term can cancel and leave only rounding error.
         return 0.0 if abs(low + high) < 1e-14 * abs(high) else low + high
 
-    found = []
+    by_share = []
     for *ends, part in zip(
         *_around(data.treatment, rising[data.category], data.weights, c, shares), strict=True
     ):
         low, high = (scale.index(rising[x]) for x in ends)
         timed = low.dtype.kind in "mM" and scale.kind == "values"
-        found.append(
+        by_share.append(
             list(low + (high - low) * part if timed else map(between, low, high, part.tolist()))
         )
-    return found
+    return by_share
 
 
 def distances(data: Observations, treatment: Treatment, text: str) -> Observations:
-    """The response of Brown and Forsythe's test, and of Fligner and Killeen's."""
+    """Replace each response by its absolute distance from the median of its treatment.
+
+    The Brown-Forsythe and Fligner-Killeen tests use these distances. ``text`` is the response as
+    the formula writes it.
+    """
     if data.block is not None:
         raise FormulaError(
             f"{text} is for independent groups, and the formula has blocks. In blocks, fit the "
-            "response itself and read res.splits, which says who gets both low and high ranks."
+            "response itself and read res.splits, which shows which treatments get both low and "
+            "high ranks."
         )
     numbers, error = data.scale.measurements(
         text, "For ratings, fit the response itself and read res.splits."
@@ -86,13 +103,14 @@ def distances(data: Observations, treatment: Treatment, text: str) -> Observatio
     if sizes.min() < 3:
         raise DataError(
             f"{text} needs three or more observations of each treatment, but {treatment.name} "
-            f"{label_text(treatment.labels[int(sizes.argmin())])} has {sizes.min():.0f}. One or "
-            "two always lie equally far from their median. Leave that treatment out."
+            f"{label_text(treatment.labels[int(sizes.argmin())])} has {sizes.min():.0f}. With only "
+            "one or two observations, all distances from the median are equal. Leave that "
+            "treatment out."
         )
     low, high = middle_categories(data.treatment, data.category, data.weights, len(numbers))
-    centre, doubt = numbers[low] / 2 + numbers[high] / 2, np.maximum(error[low], error[high])
+    centre, centre_error = numbers[low] / 2 + numbers[high] / 2, np.maximum(error[low], error[high])
     coded = tie_within(
         np.abs(numbers[data.category] - centre[data.treatment]),
-        error[data.category] + doubt[data.treatment],
+        error[data.category] + centre_error[data.treatment],
     )
     return replace(data, category=coded.codes, scale=Scale("values", coded.labels))

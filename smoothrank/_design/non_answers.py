@@ -1,4 +1,7 @@
-"""Labelled codes such as 99 "Don't know", which lie off the scale and must not be ranked on it."""
+"""Find labelled codes, such as 99 for "Don't know", that mean that no answer was given.
+
+These codes are not part of the rating scale, so they should not be ranked with the answers.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +16,15 @@ from .._input.spelling import label_text
 from .._messages import in_words, show
 from .._notes import Note
 
-# The most such codes at each end of a scale.
+# The largest number of such codes that is looked for at each end of a scale.
 _MOST = 6
 
 
 def non_answer_notes(name: str, codes: Mapping[str, Any], seen: Array | None) -> list[Note]:
-    """A note if some are among the numbers ``seen``. ``codes`` has each label's code."""
+    """Return a note if any of the numbers in ``seen`` looks like a code for no answer.
+
+    ``name`` is the name of the column, and ``codes`` maps each value label to its code.
+    """
     labels = {
         code: label
         for label, code in codes.items()
@@ -34,28 +40,35 @@ def non_answer_notes(name: str, codes: Mapping[str, Any], seen: Array | None) ->
     written = [label_text(code) for code in far]
     text = (
         f"In {show(name)}, the codes {named} lie far from the others, and are ranked as answers. "
-        f"If they mean no answer, this result is wrong: read the file with "
-        f"na_values=[{', '.join(written)}] ({' '.join(f'--na-values={x}' for x in written)}). "
-        "That takes codes or labels, in every column."
+        "If they mean no answer, this result is wrong: read the file with "
+        f"na_values=[{', '.join(written)}] ({' '.join(f'--na-values={x}' for x in written)}). That "
+        "option accepts codes or labels, and it applies to every column."
     )
     return [Note("non-answers", text)]
 
 
 def _off_the_scale(values: Array, labelled: Array) -> Array:
-    """The most labelled values at the ends that stand clear of the rest, which are the scale."""
+    """Return the labelled values at the two ends that are separated from the rest by a large gap.
+
+    ``values`` is sorted, and ``labelled`` says which values have a label. As many values as
+    possible are returned. The remaining values are assumed to be the rating scale.
+    """
     n, gaps = len(values), np.diff(values)
     for low, high in sorted(product(range(_MOST + 1), repeat=2), key=sum)[:0:-1]:
         first, last = low, n - 1 - high
         if last <= first or not (labelled[:first].all() and labelled[last + 1 :].all()):
             continue
-        # Of two runs, the scale is the one that starts lowest without being negative.
+        # If there are two runs of values, the scale is the lowest run that is not negative.
         if (first and values[first - 1] > 0) or (high and values[last] < 0 <= values[last + 1]):
             continue
         inside = gaps[first:last]
         outside = min([*gaps[:first][-1:], *gaps[last:][:1]])
-        # One skipped step shows after a long, even scale. Two values make no run.
-        bar = 6 if len(inside) == 1 else 2.5 if np.ptp(inside) or len(inside) == 2 else 2
-        # If only one end of the rest has a label, the next label is that of its other end.
-        if outside >= bar * inside.max() and labelled[first] == labelled[last]:
+        # The gap must be this many times the largest step in the scale. After a long, evenly spaced
+        # scale, one skipped step is enough. A scale of only two values is weak evidence, so it
+        # needs a much larger gap.
+        least_ratio = 6 if len(inside) == 1 else 2.5 if np.ptp(inside) or len(inside) == 2 else 2
+        # If only one end of the remaining values has a label, the next labelled value is probably
+        # the other end of the scale.
+        if outside >= least_ratio * inside.max() and labelled[first] == labelled[last]:
             return np.append(values[:first], values[last + 1 :])
     return values[:0]

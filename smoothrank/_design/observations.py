@@ -1,4 +1,7 @@
-"""The rows that stay, as codes: what ``replicates=``, ``spread(y)`` and the like transform."""
+"""The rows that are analysed, as integer codes.
+
+Steps such as ``replicates=`` and ``spread(y)`` transform the rows in this form.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,11 @@ from .response import Scale
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """A code for each row's treatment, response category and block, and how often it counts."""
+    """The codes of the treatment, the response category and the block of each row.
+
+    ``weights`` contains the number of observations that each row represents. If it is None, each
+    row is one observation.
+    """
 
     treatment: Array
     category: Array
@@ -22,12 +29,15 @@ class Observations:
     weights: Array | None
 
     def layout(self, n_treatments: int, n_blocks: int) -> Layout:
-        """The rows reduced to counts."""
+        """Count the rows, and return the counts as a `Layout`."""
         shape = n_treatments, len(self.scale.labels), n_blocks
         return build_layout(self.treatment, self.category, self.block, self.weights, shape)
 
     def in_blocks(self, kept: Array) -> Observations:
-        """The rows of the blocks that a mask keeps. Those blocks are numbered again from 0."""
+        """Return the rows of the blocks for which ``kept`` is true.
+
+        Those blocks are numbered again from 0.
+        """
         assert self.block is not None
         rows = kept[self.block]
         return Observations(
@@ -40,6 +50,6 @@ class Observations:
 
     @classmethod
     def of(cls, layout: Layout, scale: Scale) -> Observations:
-        """A layout's cells as counted rows."""
+        """Convert each cell of a layout to one row, whose weight is the count of the cell."""
         category = layout.run_category[layout.cell_run]
         return cls(layout.cell_treatment, category, scale, None, layout.cell_count)

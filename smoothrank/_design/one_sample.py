@@ -1,8 +1,9 @@
-"""``y ~ 1``, laid out for the same engine as every other test.
+"""Represent the one-sample test ``y ~ 1`` as a block design, so that the usual engine can run it.
 
-Each observation is a block in which the categories are the treatments and one of them scores a
-success. Permuting inside the blocks is then sampling from the uniform distribution, Cochran's Q
-is Pearson's statistic, and its trends are the components of the smooth test.
+Each observation becomes a block whose treatments are the categories. The observed category is a
+success, and the others are failures. A permutation within the blocks is then a sample from the
+uniform distribution. Cochran's Q equals Pearson's chi-squared statistic, and its trends are the
+components of the smooth test.
 """
 
 from __future__ import annotations
@@ -30,7 +31,7 @@ from .units import repeated_units
 
 
 def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
-    """Count the categories, the declared empty ones too."""
+    """Build the study for ``y ~ 1``. Add a note if the user may have meant a signed-rank test."""
     value = formula.response.value
     halves = value.arguments if isinstance(value, Operation) and value.name == "-" else ()
     if halves and all(not isinstance(half, Operation) for half in halves):
@@ -58,6 +59,7 @@ def one_sample(formula: Formula, rows: Rows, source: Source) -> Study:
 
 
 def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
+    """Count the observations in each category, including declared categories that are empty."""
     response = rows.response
     if formula.response.classes:
         raise FormulaError(
@@ -106,7 +108,7 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
         has_ties=bool(counts.max() > 1),
     )
     seen = np.flatnonzero(counts)
-    own = Observations(0 * seen, seen, scale, None, counts[seen])
+    observations = Observations(0 * seen, seen, scale, None, counts[seen])
     scores = np.arange(1.0, c + 1) if ordered else None
     notes = [*source.notes, *rows.notes, *notes, *repeated_units(source, rows)]
     return Study(
@@ -117,12 +119,13 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
         treatment_scores=scores,
         notes=tuple(notes),
         quantity=Quantity("categories", formula.response.measured),
-        own=own,
+        own=observations,
         frequencies=Frequencies(counts, np.full(c, 1 / c), alphabetical),
     )
 
 
 def _observed_categories(values: Array, name: str, nobs: int) -> Note:
+    """Return a note that lists the categories. Raise DataError if the values look continuous."""
     if looks_continuous(values, nobs):
         raise DataError(
             f"{show(name)} looks continuous: it has {len(values):,} values in {nobs:,} "

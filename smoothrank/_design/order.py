@@ -1,4 +1,7 @@
-"""The order of labels. It is read from them or declared, and never guessed."""
+"""Find the order of labels.
+
+An order is either declared by the user or read from the labels themselves. It is never guessed.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +29,11 @@ _UNIT = re.compile(
 
 
 def label_values(labels: Sequence[Any]) -> Array | None:
-    """The distinct numbers, dates or durations that labels are, or differ in."""
+    """Return the number, date or duration that each label represents.
+
+    A label may be such a value itself, or may contain a number, as "10 mg" does. Return None unless
+    every label has a value and all the values are different.
+    """
     values = as_values(labels)
     if values is None and all(isinstance(label, str) for label in labels):
         values = _embedded_numbers(labels)
@@ -36,24 +43,27 @@ def label_values(labels: Sequence[Any]) -> Array | None:
 
 
 def leading_numbers(labels: Sequence[Any]) -> Array | None:
-    """The numbers of labels such as "1 - Poor", "2" and "3 (Good)"; None for any others.
+    """Return the codes that begin labels such as "1 - Poor", "2" and "3 (Good)", or else None.
 
-    In "5 mg" and "1 g" the number is no code. So without a plain separator, the codes must be
-    consecutive, and no word may be a unit.
+    In labels such as "5 mg" and "1 g", the number is an amount and not a code. Therefore, if a
+    label has no clear separator after its number, the numbers must be consecutive and the word must
+    not be a unit.
     """
-    found = [_CODED.fullmatch(label_text(label).strip()) for label in labels]
-    parts = [x for x in found if x]
-    if len(parts) < len(labels) or not any(x["word"] for x in parts):
+    matches = [_CODED.fullmatch(label_text(label).strip()) for label in labels]
+    parts = [match for match in matches if match]
+    if len(parts) < len(labels) or not any(match["word"] for match in parts):
         return None
-    numbers = np.array([int(x["code"].replace("−", "-")) for x in parts])
-    loose = [x["word"] for x in parts if x["word"] and not _SEPARATOR.search(x["joint"])]
+    numbers = np.array([int(match["code"].replace("−", "-")) for match in parts])
+    loose = [
+        match["word"] for match in parts if match["word"] and not _SEPARATOR.search(match["joint"])
+    ]
     if loose and (np.ptp(numbers) != len(numbers) - 1 or any(map(_UNIT.match, loose))):
         return None
     return numbers
 
 
 def known_order(labels: Sequence[Any]) -> Array | None:
-    """The permutation that orders labels, if they carry an order."""
+    """Return the permutation that sorts the labels, or None if they do not imply an order."""
     values = label_values(labels)
     if values is None:
         values = _letters(labels)
@@ -63,7 +73,7 @@ def known_order(labels: Sequence[Any]) -> Array | None:
 
 
 def display_order(labels: Sequence[Any]) -> list[int]:
-    """An order for tables that does not depend on the order of the rows: T2 before T10."""
+    """Return an order for tables that does not depend on the row order. T2 comes before T10."""
     values = as_values(labels)
     keys = [natural_key(label) for label in labels]
     if values is not None:
@@ -78,7 +88,7 @@ def natural_key(label: Any) -> tuple[list[Any], str]:
 
 
 def merely_sorted(labels: Sequence[Any]) -> bool:
-    """Whether a categorical's order may be no more than what pandas gave it by default."""
+    """Whether the labels are in sorted order, which pandas gives a categorical by default."""
     try:
         if list(labels) == sorted(labels):
             return True
@@ -90,6 +100,7 @@ def merely_sorted(labels: Sequence[Any]) -> bool:
 
 
 def _letters(labels: Sequence[Any]) -> Array | None:
+    """Return the character codes if the labels are consecutive single letters, or else None."""
     if not all(isinstance(label, str) and re.fullmatch("[A-Za-z]", label) for label in labels):
         return None
     points = np.array([ord(label) for label in labels])
@@ -97,11 +108,15 @@ def _letters(labels: Sequence[Any]) -> Array | None:
 
 
 def _intervals(labels: Sequence[Any]) -> Array | None:
-    """The bins of pandas.cut."""
+    """Return the left ends if the labels are intervals, as from pandas.cut, or else None."""
     return as_values([getattr(label, "left", None) for label in labels])
 
 
 def _embedded_numbers(labels: Sequence[str]) -> Array | None:
+    """Return the numbers in labels that differ only in one number, such as "T1" and "T2".
+
+    Return None for other labels, and for numbers that can be read in more than one way.
+    """
     if any(DAY_AND_MONTH.fullmatch(label) for label in labels):
         return None
     parts = [_NUMBER.split(label) for label in labels]
@@ -111,9 +126,10 @@ def _embedded_numbers(labels: Sequence[str]) -> Array | None:
     if len(varying) != 1 or varying[0] % 2 == 0:
         return None
     texts = [part[varying[0]] for part in parts]
-    # "1,000 mg" has two readings. So has "1.000 mg" beside "500 mg", and "v1.10" beside "v1.9".
+    # "1,000 mg" can mean one or one thousand. "1.000 mg" is also ambiguous if another label is "500
+    # mg", and so is "v1.10" if another label is "v1.9".
     marks = ",." if any(re.fullmatch("[-+]?[0-9]{2,}", text) for text in texts) else ","
-    if any((found := _THOUSANDS.fullmatch(text)) and found[1] in marks for text in texts):
+    if any((match := _THOUSANDS.fullmatch(text)) and match[1] in marks for text in texts):
         return None
     decimals = [text.replace(",", ".").partition(".")[2] for text in texts]
     if len({len(d) for d in decimals if d}) > 1 and any(d[1:].endswith("0") for d in decimals):

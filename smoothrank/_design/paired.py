@@ -1,4 +1,8 @@
-"""``Pair(after, before) ~ 1``: each row is a block of two, whose later level is the first half."""
+"""Build the study for ``Pair(after, before) ~ 1``.
+
+Each row becomes a block of two observations. The two arguments of ``Pair`` are called its halves.
+The first half, ``after``, is the second level of the treatment.
+"""
 
 from __future__ import annotations
 
@@ -25,13 +29,16 @@ from .units import repeated_units
 from .values import column_values, evaluate
 
 _SIGN_TEST = (
-    "A pair of ratings can have the sign test: give both halves the same ordered levels, and fit "
-    "with scores='ranks'."
+    "For pairs of ratings, you can use the sign test: give both halves the same ordered levels, "
+    "and fit with scores='ranks'."
 )
 
 
 def paired_study(formula: Formula, source: Source, missing: str) -> Study:
-    """A pair that lacks either half is dropped, so "drop-blocks" is the same as "drop"."""
+    """Build a paired study from the differences, or from the order alone if there are none.
+
+    A pair is dropped if either half is missing, so "drop-blocks" has the same effect as "drop".
+    """
     term, missing = formula.response, "drop" if missing == "drop-blocks" else missing
     halves = _numbers(formula, source, missing)
     if halves is None:
@@ -44,21 +51,21 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
         scale = replace(scale, zone=rows.response.zone)
     if not (layout.distinct > 1).any():
         raise DataError(
-            f"In {term.text} every difference is zero, so there is nothing to rank and no sign of "
-            "a change. Check that the formula names two different columns."
+            f"In {term.text} every difference is zero, so there is nothing to rank and no evidence "
+            "of a change. Check that the formula names two different columns."
         )
     levels = term.halves[::-1]
     spec = DesignSpec(
-        PAIRED,
-        term.text,
-        "pair",
-        None,
-        levels,
-        True,
-        rows.nobs,
-        rows.nobs,
-        rows.n_dropped,
-        layout.has_ties,
+        family=PAIRED,
+        response=term.text,
+        treatment="pair",
+        block=None,
+        levels=levels,
+        ordered=True,
+        nobs=rows.nobs,
+        n_blocks=rows.nobs,
+        n_dropped=rows.n_dropped,
+        has_ties=layout.has_ties,
     )
     notes = [*source.notes, *rows.notes, *notes, *repeated_units(source, rows)]
     constant = term.constant_half
@@ -86,7 +93,7 @@ def paired_study(formula: Formula, source: Source, missing: str) -> Study:
 
 
 def _share_notes(values: Array, constant: float, name: str) -> list[Note]:
-    """A note if a response with two values is tested against a rate that lies between them."""
+    """Return a note if a response with two values is tested against a constant between them."""
     low, high = values.min(), values.max()
     if not (low < constant < high and ((values == low) | (values == high)).all()):
         return []
@@ -96,23 +103,23 @@ def _share_notes(values: Array, constant: float, name: str) -> list[Note]:
         Note(
             "two-values",
             f"{name} has only the values {low:g} and {high:g}. Ranks of their differences from "
-            f"{constant:g} do not test whether its mean is {constant:g}, and can point the other "
-            f"way. To test the share, fit '{name} ~ 1' with expected={expected}.",
+            f"{constant:g} do not test whether its mean is {constant:g}, and they can suggest the "
+            f"opposite direction. To test the share, fit '{name} ~ 1' with expected={expected}.",
         )
     ]
 
 
 def _count_half_pairs(formula: Formula, source: Source, complete: Rows) -> int:
-    """How many pairs have one of their two values, and not the other."""
+    """Count the pairs in which exactly one of the two values is missing."""
     term = formula.response
     if not complete.n_dropped or term.constant_half is not None:
         return 0
-    # A factor can be read whether the half holds numbers or ratings.
+    # Each half is read as a factor, because that works for both numbers and ratings.
     halves = (
         Factor(half, True, _levels_of(term)) if isinstance(half, str) else half
         for half in term.parts
     )
-    with_half = (select_rows(_both(formula, half), source, "drop").nobs for half in halves)
+    with_half = (select_rows(_with_response(formula, half), source, "drop").nobs for half in halves)
     return sum(with_half) - 2 * complete.nobs
 
 
@@ -121,21 +128,30 @@ def _levels_of(term: Response) -> tuple[Any, ...] | None:
     return next((x.levels for x in term.parts if isinstance(x, Factor) and x.levels), None)
 
 
-def _both(formula: Formula, missing_in: Expression | Factor) -> Formula:
-    """A formula whose rows are those in which an expression has all its columns."""
+def _with_response(formula: Formula, missing_in: Expression | Factor) -> Formula:
+    """Return the formula with ``missing_in`` as its response.
+
+    `select_rows` then keeps the rows in which none of the columns of ``missing_in`` is missing.
+    """
     return replace(formula, response=Response(formula.response.text, missing_in))
 
 
 def _numbers(
     formula: Formula, source: Source, missing: str
 ) -> tuple[Rows, list[Note], tuple[Array, Array], Array] | None:
-    """The second half and the first, and their rounding error. None unless they are numbers."""
+    """Read the two halves as numbers, dates or durations.
+
+    Return the selected rows, the notes, the values of the second and the first half, and the
+    rounding error of each difference. Return None if the halves must be compared by their order
+    alone. That applies to ratings, to detection limits, and to plain columns that are binary or
+    contain an infinite value.
+    """
     term = formula.response
     parts = [part for part in term.parts if not isinstance(part, Factor)]
     if len(parts) < 2:
         return None
     try:
-        rows = select_rows(_both(formula, Operation("-", tuple(parts))), source, missing)
+        rows = select_rows(_with_response(formula, Operation("-", tuple(parts))), source, missing)
     except DataError as error:
         if all(getattr(source.columns[x].dtype, "ordered", False) for x in formula.columns):
             return None
@@ -156,13 +172,21 @@ def _numbers(
         plain = not any(isinstance(part, Operation) for part in parts)
         if plain and (binary or np.isinf(first).any() or np.isinf(second).any()):
             return None
-    doubt = _error(parts[0], first, columns)
-    doubt += _error(parts[1], second, columns)
-    return rows, [note for x in read.values() for note in x.notes], (second, first), doubt
+    difference_error = _error(parts[0], first, columns)
+    difference_error += _error(parts[1], second, columns)
+    return (
+        rows,
+        [note for x in read.values() for note in x.notes],
+        (second, first),
+        difference_error,
+    )
 
 
 def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
-    """How far rounding may have moved each value: its own error, and what its columns' does."""
+    """Return a bound on the rounding error of each value of the expression ``part``.
+
+    It is the error of the value itself, plus the effect of the errors in the columns that it uses.
+    """
     if values.dtype.kind != "f":
         return np.zeros(len(values))
     error = rounding_error(values)
@@ -170,7 +194,7 @@ def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
         if columns[name].dtype.kind == "f":
             nudge = rounding_error(columns[name])
             moved = evaluate(part, columns | {name: columns[name] + nudge}, name) - values
-            # A jump, as of round(), is no error.
+            # A large jump comes from a step function such as round(), and is not rounding error.
             error += np.where(np.abs(moved) < 1e6 * (nudge + error), np.abs(moved), 0.0)
     return error
 
@@ -178,6 +202,10 @@ def _error(part: Expression, values: Array, columns: dict[str, Array]) -> Array:
 def _of_differences(
     term: Response, second: Array, first: Array, error: Array, weights: Array | None
 ) -> tuple[Layout, Scale]:
+    """Return the layout and the scale for the differences ``first`` minus ``second``.
+
+    Absolute differences are tied if they agree within their rounding ``error``.
+    """
     difference = evaluate(Operation("-", ("a", "b")), {"a": first, "b": second}, term.text)
     if difference.dtype.kind == "m":
         difference = difference / np.timedelta64(1, "D")
@@ -188,7 +216,8 @@ def _of_differences(
         raise DataError(f"The differences of {term.text} must be finite numbers or durations.")
     falls = difference < 0
     if error.any():
-        # The pairs' order is of no account, and sorted ones keep later steps in the cache.
+        # The order of the pairs does not matter. They are left sorted, because the later steps then
+        # make better use of the processor's cache.
         order, coded = sorted_ties(np.abs(difference), error)
         falls, weights = falls[order], None if weights is None else weights[order]
     else:
@@ -209,7 +238,10 @@ def _of_differences(
 def _of_categories(
     formula: Formula, source: Source, missing: str
 ) -> tuple[Rows, Layout, Scale, list[Note]]:
-    """Halves that have an order but no differences: the two columns are ranked as one."""
+    """Read halves that have an order but cannot be subtracted.
+
+    The two columns are stacked, so that their values are placed on one scale.
+    """
     term, n = formula.response, len(source)
     factors = [part for part in term.parts if isinstance(part, Factor)]
     if any(isinstance(part, Operation) for part in term.parts) or not all(
@@ -242,11 +274,14 @@ def _of_categories(
         codes={name: codes} if (codes := source.codes.get(names[0] or "")) else {},
     )
     read = read_response(Response(name, Factor(name, True, _levels_of(term))), stacked, None)
-    # The rows are chosen as for numbers, from a stand-in that is missing where a half is.
+    # The rows are selected in the same way as for numbers. For that purpose, each half is replaced
+    # by a numeric column that has the same missing values.
     gaps = dict(zip(names, read.missing.reshape(2, n)[::-1], strict=True))
     stand_in = {half: pd.Series(np.where(gap, np.nan, 0.0)) for half, gap in gaps.items() if half}
     rows = select_rows(
-        _both(formula, Operation("-", tuple(stand_in))), replace(source, columns=stand_in), missing
+        _with_response(formula, Operation("-", tuple(stand_in))),
+        replace(source, columns=stand_in),
+        missing,
     )
     kept = np.arange(n) if rows.positions is None else rows.positions
     category, scale, notes = categorise(read, np.append(kept, kept + n), stacked)
@@ -261,8 +296,12 @@ def _of_categories(
 
 
 def _constant(value: object, like: pd.Series, n: int) -> pd.Series:
+    """Return a column of ``n`` copies of ``value``. It is categorical if ``like`` is."""
     if not isinstance(like.dtype, pd.CategoricalDtype):
         return pd.Series([value] * n)
     if value not in like.dtype.categories:
-        raise DataError(f"{show(value)} is not one of the ratings, so it has no place among them.")
+        raise DataError(
+            f"{show(value)} is not one of the ratings, so it cannot be compared with them. Use one "
+            "of the ratings."
+        )
     return pd.Series([value] * n, dtype=like.dtype)

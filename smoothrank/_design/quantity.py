@@ -1,7 +1,7 @@
-"""What an analysis compares, and which way its signs run.
+"""Describe what an analysis compares, and what the sign of a statistic means.
 
-The engine may rank the response reversed, its distance from a median, or its class. A sentence
-must speak of the response as it was measured, so every sentence starts from a `Quantity`.
+The engine may rank the reversed response, its distance from a median, or its class. The report must
+still describe the response as it was measured, so every sentence is built from a `Quantity`.
 """
 
 from __future__ import annotations
@@ -28,25 +28,28 @@ class Quantity:
     Attributes
     ----------
     kind
-        "response" for its values, by their order. "mean" for its mean, and "score" for the mean
-        of scores that were given to its categories. "share" for how often it has the higher of
-        two values, or lies above one cut. "class" for its class among several cuts. "spread" for
-        its distance from the median. "categories" for its distribution over unordered categories.
-        "component" for a later component of the test, such as dispersion.
+        "response" means the values of the response, compared by their order. "mean" is its mean,
+        and "score" is the mean of the scores that were given to its categories. "share" is the
+        proportion of observations that have the higher of two values, or that lie above a single
+        cut. "class" is its class when there are several cuts. "spread" is its distance from the
+        median. "categories" is its distribution over unordered categories. "component" is a later
+        component of the test, such as dispersion.
     name
-        The response's column, or its arithmetic as the formula writes it, with no sign.
+        The name of the response's column, or its expression in the formula, without a sign.
     sign
         1 if a positive statistic means that the quantity is higher, and -1 if it means lower.
     detail
-        For the share of a value, that value. For a component, its name.
+        For the proportion of a value, this is that value. For a component, it is the component's
+        name.
     cuts, cut_values
-        For ``quantiles(...)``: the shares at which it cuts, and the values that lie at the cuts.
+        For ``quantiles(...)``, the probabilities at which the response is cut, and the values of
+        the response at those cuts.
     falling_scores
         Whether a higher response has a lower score.
     in_days
-        Whether it is a date or a duration, whose differences are counted in days.
+        Whether the response is a date or a duration, so that differences are measured in days.
     ranking
-        Whether its values are the places on ballots, so that a lower one is ahead.
+        Whether the values are places on ballots, so that a lower value means a preferred item.
     """
 
     kind: QuantityKind
@@ -65,15 +68,15 @@ class Quantity:
         return self.ranking and self.kind in ("response", "mean")
 
 
-# A pair of columns has no one name. Wide data calls its response this too.
+# The name of a response that has no single column name, such as a pair or wide data.
 UNNAMED = "value"
 
 
 def quantity_of(response: Response, scale: Scale, derived: bool) -> Quantity:
-    """What the ranks of a scale compare.
+    """Return the quantity that is compared when ``response`` is ranked on ``scale``.
 
-    The scale is ``derived`` if it holds other values than those that were measured, such as the
-    means of repeats. Two such values are not a yes-or-no outcome.
+    ``derived`` is true if the scale contains computed values, such as the means of repeats, instead
+    of the measured ones. A derived scale with two values is not treated as a yes-or-no outcome.
     """
     name, n_categories = response.measured, len(scale.labels)
     if response.spread:
@@ -97,10 +100,10 @@ def quantity_of(response: Response, scale: Scale, derived: bool) -> Quantity:
 
 
 def with_scores(quantity: Quantity, scores: Array, reverse: bool) -> Quantity:
-    """What a test compares if it gives the categories these scores.
+    """Return the quantity that a test compares when it gives ``scores`` to the categories.
 
     The scores are in the order of the ranks, as the user gave them. The engine negates them if
-    the response is ``reverse``.
+    ``reverse`` is true, which means that the response is reversed.
     """
     steps = np.diff(scores[:: quantity.sign])
     rising, falling = bool((steps >= 0).all()), bool((steps <= 0).all())
@@ -111,9 +114,10 @@ def with_scores(quantity: Quantity, scores: Array, reverse: bool) -> Quantity:
 
 
 def declared_order(scale: Scale) -> list[Any]:
-    """The categories from the lowest up; nothing if a reader knows their order without a list.
+    """Return the categories from lowest to highest, or an empty list if their order is obvious.
 
-    Numbers in their own order need none, even with a detection limit or a blank at an end.
+    The order is obvious for numbers in numerical order, even if there is a detection limit or a
+    blank at one end.
     """
     if scale.kind != "labels" or _is_listed_downward(scale):
         return []
@@ -131,7 +135,10 @@ def _is_listed_downward(scale: Scale) -> bool:
 
 
 def _cut_shares(classes: int | tuple[float, ...]) -> tuple[float, ...]:
-    """Nothing if there are too many cuts to name in a sentence."""
+    """Return the probabilities of the cuts.
+
+    For more than 10 equal classes, the result is empty, because a sentence cannot list so many.
+    """
     if isinstance(classes, tuple):
         return classes
     return tuple(i / classes for i in range(1, classes)) if classes <= 10 else ()

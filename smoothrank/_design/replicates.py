@@ -1,4 +1,4 @@
-"""``replicates=``: the repeats of a treatment in a block, reduced to one unit."""
+"""The option ``replicates=``, which combines the repeats of a treatment in a block."""
 
 from __future__ import annotations
 
@@ -23,7 +23,11 @@ _WORDS = {"mean": "mean", "median": "median", "mean-rank": "mean rank"}
 def collapse(
     data: Observations, how: str, treatment: Treatment, blocks: Blocks
 ) -> tuple[Observations, list[Note]]:
-    """One row for each block and treatment. If no block has two treatments, it has no blocks."""
+    """Combine the repeats, so that there is one row for each treatment in each block.
+
+    ``how`` is the value of ``replicates=``. If no block contains two treatments, the result has no
+    blocks. The notes are also returned.
+    """
     if data.scale.kind == "nominal":
         raise SmoothRankError(
             f"replicates={how!r} needs an ordered response: unordered categories have no "
@@ -36,8 +40,8 @@ def collapse(
     nested = len(sizes) == blocks.n
     if nested and how == "mean-rank":
         raise DataError(
-            f"Each {blocks.name} has one {treatment.name} only, so ranks inside it say nothing. "
-            "Use replicates='mean' or 'median'."
+            f"Each {blocks.name} has one {treatment.name} only, so ranks inside it cannot compare "
+            "the treatments. Use replicates='mean' or 'median'."
         )
     category, scale = cell_responses(data, how, cells.codes)
     unit = blocks.name if nested else f"{blocks.name} and {treatment.name}"
@@ -60,8 +64,8 @@ def collapse(
         notes.append(
             Note(
                 "uneven-repeats",
-                f"Some treatments have fewer repeats than others. A {_WORDS[how]} of fewer varies "
-                "more, so do not read a difference in spread from these units.",
+                f"Some treatments have fewer repeats than others. A {_WORDS[how]} of fewer repeats "
+                "varies more, so do not use these units to compare the spread of the treatments.",
             )
         )
     return Observations(
@@ -70,7 +74,10 @@ def collapse(
 
 
 def cell_responses(data: Observations, how: str, cells: Array) -> tuple[Array, Scale]:
-    """Each cell's one response, as a category and its scale. The cells' codes have no gaps."""
+    """Combine the responses in each cell, and return the cells' categories and the new scale.
+
+    ``cells`` contains the cell code of each row. The codes must be consecutive and start at 0.
+    """
     if how == "median":
         return _medians(data, cells)
     values, error = _ranks(data) if how == "mean-rank" else _numbers(data)
@@ -80,6 +87,7 @@ def cell_responses(data: Observations, how: str, cells: Array) -> tuple[Array, S
 
 
 def _numbers(data: Observations) -> tuple[Array, Array]:
+    """Return the response of each row as a number, and its rounding error."""
     numbers, error = data.scale.measurements(
         "replicates='mean'", "Use replicates='mean-rank' or 'median', which need only an order."
     )
@@ -87,7 +95,7 @@ def _numbers(data: Observations) -> tuple[Array, Array]:
 
 
 def _ranks(data: Observations) -> tuple[Array, Array]:
-    """Each row's midrank in its block. Halves are exact, so there is no rounding error."""
+    """Return each row's midrank in its block, and its rounding error, which is always zero."""
     assert data.block is not None
     c, b = len(data.scale.labels), int(data.block.max()) + 1
     layout = replace(data, treatment=np.zeros_like(data.treatment)).layout(1, b)
@@ -97,7 +105,11 @@ def _ranks(data: Observations) -> tuple[Array, Array]:
 
 
 def _medians(data: Observations, cells: Array) -> tuple[Array, Scale]:
-    """Each cell's median: midway between the middle two numbers, or the lower of two ratings."""
+    """Return the median of each cell, as categories and their scale.
+
+    For an even count, it is the mean of the two middle numbers, or the lower of the two middle
+    ratings.
+    """
     scale = data.scale
     low, high = middle_categories(cells, data.category, data.weights, len(scale.labels))
     numbers = scale.numbers()

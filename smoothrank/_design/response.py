@@ -1,4 +1,4 @@
-"""The response as ordered categories: one for each distinct value."""
+"""Convert the response to ordered categories, with one category for each distinct value."""
 
 from __future__ import annotations
 
@@ -31,24 +31,25 @@ from .values import Values, as_floats, coded_numbers, column_values, evaluate, h
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """What the response's category codes stand for.
+    """The meaning of the category codes of the response.
 
     Attributes
     ----------
     kind
-        "values", "labels" (ordered), "nominal" or "quantiles".
+        One of "values", "labels" (ordered labels), "nominal" and "quantiles".
     labels
-        Each category's value or label, in rank order: descending if ``reverse``.
+        The value or label of each category, in the order of the ranks. That order is descending if
+        ``reverse`` is true.
     slots, n_declared
-        Each category's place among the declared levels, and how many those are.
+        The position of each category among the declared levels, and the number of declared levels.
     near
-        The categories that differ from the next only by rounding error.
+        The categories that differ from the next category only by rounding error.
     codes
-        The numbers behind value labels.
+        A mapping from each value label to its numeric code.
     cut_values
         For "quantiles", the highest value of each class except the last.
     zone
-        The time zone in which to show labels that are dates. They are held in UTC.
+        The time zone in which to show labels that are dates. The dates are stored in UTC.
     """
 
     kind: str
@@ -66,7 +67,7 @@ class Scale:
         return self.kind == "labels" and all(isinstance(x, int | float) for x in self.labels)
 
     def numbers(self) -> Array | None:
-        """The categories as numbers, not reversed; None if they are text."""
+        """Return the number of each category, or None for text. ``reverse`` does not negate it."""
         if self.kind == "quantiles":
             classes = np.arange(1.0, len(self.labels) + 1)
             return classes[::-1] if self.reverse else classes
@@ -77,13 +78,17 @@ class Scale:
             values = label_values(self.labels.tolist())
         return None if values is None else as_floats(values)
 
-    def measurements(self, purpose: str, cure: str) -> tuple[Array, Array]:
-        """The categories as finite numbers, not reversed, and the rounding error of each."""
+    def measurements(self, purpose: str, advice: str) -> tuple[Array, Array]:
+        """Return `numbers` and the rounding error of each number.
+
+        Raise DataError unless the numbers are finite and agree with the order of the categories. In
+        the message, ``purpose`` names what needs the numbers, and ``advice`` says what to do.
+        """
         numbers = self.numbers() if self.kind in ("values", "labels") else None
         if numbers is None:
             raise DataError(
                 f"{purpose} needs a response of numbers, but its categories are "
-                f"{listing(self.labels)}. {cure}"
+                f"{listing(self.labels)}. {advice}"
             )
         if self.kind == "labels" and (np.diff(numbers) * (-1 if self.reverse else 1) < 0).any():
             raise DataError(
@@ -91,11 +96,13 @@ class Scale:
                 "Write the column without C(...)."
             )
         if not (np.abs(numbers) < 1e300).all():
-            raise DataError(f"{purpose} needs finite numbers, and the response is infinite. {cure}")
+            raise DataError(
+                f"{purpose} needs finite numbers, and the response is infinite. {advice}"
+            )
         return numbers, rounding_error(self.labels if self.labels.dtype.kind == "f" else numbers)
 
     def index(self, categories: Any = slice(None)) -> pd.Index:
-        """Some categories' labels as pandas holds them."""
+        """Return the labels of the given categories as a pandas Index."""
         labels = pd.Index(self.labels[categories], tupleize_cols=False)
         if self.zone is not None and labels.dtype.kind == "M":
             return labels.tz_localize("UTC").tz_convert(self.zone)
@@ -104,7 +111,10 @@ class Scale:
 
 @dataclass(frozen=True, eq=False)
 class ResponseColumns:
-    """The response's columns, read but not yet combined or ordered."""
+    """The columns of the response, after they are read and before they are combined or ordered.
+
+    A response of numbers has its columns in ``numbers``. A response of labels is in ``coded``.
+    """
 
     term: Response
     missing: Array
@@ -113,7 +123,7 @@ class ResponseColumns:
 
     @property
     def name(self) -> str:
-        """The response for a table's heading."""
+        """The name of the response, as it appears in the heading of a table."""
         value = self.term.value
         if self.term.classes or self.term.spread or not isinstance(value, str | Factor):
             return self.term.text
@@ -126,13 +136,13 @@ class ResponseColumns:
 
     @property
     def factor(self) -> Factor:
-        """The term as a factor, for a response that is coded."""
+        """The response term as a `Factor`. It is used when the response consists of labels."""
         value = self.term.value
         return value if isinstance(value, Factor) else Factor(str(value), ordered=True)
 
 
 def read_response(term: Response, source: Source, rows: Array | None) -> ResponseColumns:
-    """Read the response's columns in some rows (None for all), and find what is missing."""
+    """Read the response's columns in ``rows`` (None means all), and find the missing values."""
 
     def column(name: str) -> pd.Series:
         return source.columns[name] if rows is None else source.columns[name].iloc[rows]
@@ -162,7 +172,11 @@ def read_response(term: Response, source: Source, rows: Array | None) -> Respons
 def categorise(
     response: ResponseColumns, rows: Array | None, source: Source
 ) -> tuple[Array, Scale, list[Note]]:
-    """Category codes for some of the rows read, in ascending order, and notes."""
+    """Return the category code of each row, the scale of the categories, and the notes.
+
+    The codes follow the ascending order of the response. ``rows`` selects among the rows that were
+    read, and None selects all of them.
+    """
     if response.coded is not None:
         factor = response.factor
         levels = arrange(response.coded.take(rows), factor, bool(factor.ordered), source)
@@ -189,7 +203,8 @@ def categorise(
     if ends and not isinstance(expression, str):
         raise DataError(
             f"{response.term.text} cannot be computed for a cell such as {ends[0] or ends[1]!r}, "
-            "which is no number. Use the column itself: a function such as log changes no rank."
+            "which is not a number. Use the column itself, because a function such as log does not "
+            "change the ranks."
         )
     coded = sort_values(evaluate(expression, columns, response.term.text))
     if ends is None:
@@ -209,15 +224,20 @@ def categorise(
 def cut(
     scale: Scale, counts: Array, classes: int | tuple[float, ...], text: str
 ) -> tuple[Array, Scale, list[Note]]:
-    """Each category's class when the pooled sample is cut at its inverse-ECDF quantiles.
+    """Cut the pooled sample at its quantiles, which are computed from the inverse of the ECDF.
 
-    A value equal to a cut goes down, so its class is the number of cuts that the
-    observations below it have passed.
+    ``counts`` contains the number of observations in each category. ``classes`` is either the
+    number of equal classes or the probabilities of the cuts. The result is the class of each
+    category, the scale of the classes, and the notes.
+
+    A value that equals a cut goes into the lower class. The class of a value is therefore the
+    number of cuts that the observations below it have reached.
     """
     n = int(counts.sum())
     below = np.cumsum(counts) - counts
     if isinstance(classes, tuple):
-        # As written: 0.1 of 30 is 3, though not in floats.
+        # Use the decimal that the user wrote, so that 0.1 of 30 is exactly 3. The float 0.1 is
+        # slightly larger than one tenth.
         needed = [math.ceil(Fraction(str(share)) * n) for share in classes]
         passed, classes = np.searchsorted(needed, below, "right"), len(classes) + 1
     else:
@@ -235,7 +255,12 @@ def cut(
     labels = [f"({low}, {high}]" for low, high in pairwise(tops)]
     labels = [f"<= {tops[0]}", *labels[:-1], f"> {tops[-2]}"] if c > 1 else tops
     notes = (
-        [Note("fewer-classes", f"{text} has {c} classes, not {classes}: ties make cuts coincide.")]
+        [
+            Note(
+                "fewer-classes",
+                f"{text} has {c} classes, not {classes}, because ties make some of the cuts equal.",
+            )
+        ]
         if c < classes
         else []
     )
@@ -244,7 +269,7 @@ def cut(
 
 
 def reverse(codes: Array, scale: Scale) -> tuple[Array, Scale]:
-    """Give the highest category the first code."""
+    """Reverse the codes and the scale, so that the highest category has the code 0."""
     last = len(scale.labels) - 1
     return np.subtract(last, codes, dtype=code_type(last), casting="unsafe"), replace(
         scale,

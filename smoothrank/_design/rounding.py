@@ -1,7 +1,8 @@
-"""Values that differ only by floating-point error.
+"""Handle values that differ only by floating-point error.
 
-In the user's own response they are noted, never merged. In values that we compute from it, such
-as means and differences, the error is ours, so there they tie.
+If such values occur in the user's response, they give a note but are never merged. In values that
+this package computes, such as means and differences, the package itself causes the error. Those
+values are therefore treated as tied.
 """
 
 from __future__ import annotations
@@ -14,11 +15,15 @@ from .sorting import argsort
 
 
 def rounding_error(values: Array) -> Array:
-    """How far each number may be from the decimal that it stands for. Whole numbers are exact."""
+    """Return a bound on the distance of each number from the decimal that it represents.
+
+    The bound is zero if all the values are whole numbers.
+    """
     whole = (values.dtype.kind == "f" and (x == np.floor(x)).all() for x in (values[:99], values))
     if values.dtype.kind in "iu" or all(whole):
         return np.zeros(len(values))
-    # Single precision has no digits to spare for earlier arithmetic, such as a change of units.
+    # For double precision, the bound allows for earlier arithmetic, such as a change of units.
+    # Single precision has too few digits for such an allowance.
     relative = np.finfo(np.float32).eps if values.dtype == np.float32 else 8 * np.finfo(float).eps
     error = np.abs(values.astype(np.float64, copy=False))
     error *= relative
@@ -26,7 +31,10 @@ def rounding_error(values: Array) -> Array:
 
 
 def tie_within(values: Array, error: Array) -> Coded:
-    """Code finite numbers by their order. Neighbours tie if their errors span the gap."""
+    """Convert finite numbers to codes that follow their ascending order.
+
+    Two neighbouring values are tied if their gap is at most the sum of their errors.
+    """
     if not error.any():
         return sort_values(values)
     order, coded = sorted_ties(values, error)
@@ -36,12 +44,13 @@ def tie_within(values: Array, error: Array) -> Coded:
 
 
 def sorted_ties(values: Array, error: Array) -> tuple[Array, Coded]:
-    """The order of the values, and the codes of `tie_within` in that order."""
+    """Return the permutation that sorts the values, and the codes of `tie_within` in that order."""
     zero = np.abs(values) <= error
     order, ordered = argsort(np.where(zero, 0.0, values) if zero.any() else values)
     gaps, new = np.diff(ordered), np.ones(len(values), dtype=bool)
     close = np.flatnonzero(gaps <= 2 * error.max())
-    # Nothing but zero is zero: a sign depends on it.
+    # Values with different signs are never tied, and zero is tied only with zero, because the sign
+    # of a difference must not change.
     new[close + 1] = (gaps[close] > error[order[close]] + error[order[close + 1]]) | (
         np.sign(ordered[close]) != np.sign(ordered[close + 1])
     )
@@ -51,10 +60,11 @@ def sorted_ties(values: Array, error: Array) -> tuple[Array, Coded]:
 
 
 def near_ties(values: Array) -> Array | None:
-    """The positions of sorted distinct floats that all but equal the next; None if there are none.
+    """Return the positions of the values that almost equal the next value, or None if none does.
 
-    A pair counts if it is a few units in the last place apart, or, as after a subtraction, far
-    closer than this many values would come by chance.
+    ``values`` must be sorted and distinct. Two floats are almost equal if they are a few units in
+    the last place apart. They are also almost equal if they are much closer than would be expected
+    by chance among this many values, as can happen after a subtraction.
     """
     c = len(values)
     if values.dtype.kind != "f" or c < 2:
@@ -75,7 +85,7 @@ def near_ties(values: Array) -> Array | None:
     gaps, below, above = gaps[close], finite[close], finite[close + 1]
     size = np.maximum(-below, above)
     cancelled = (gaps <= by_chance) & ((gaps <= 1e-6 * size) | ((below <= 0) & (above >= 0)))
-    # Many low-precision floats are neighbours by chance alone.
+    # Among many low-precision floats, some are adjacent by chance, so that is not evidence.
     adjacent = (gaps <= last_places * size) & (last_places * c**2 < 0.01 or last_places < 1e-12)
     near = close[cancelled | adjacent] + low
     return near if len(near) else None

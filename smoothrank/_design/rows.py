@@ -1,4 +1,4 @@
-"""Which rows take part: frequency weights and missing data."""
+"""Select the rows to analyse, according to the frequency weights and the missing values."""
 
 from __future__ import annotations
 
@@ -25,9 +25,10 @@ from .values import column_values
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """The rows that stay.
+    """The rows that remain for the analysis.
 
-    ``kept`` picks them from the response's rows, and ``positions`` from the data's; None means all.
+    ``kept`` contains their positions among the rows in which the response was read. ``positions``
+    contains their positions in the original data. In both fields, None means all the rows.
     """
 
     treatment: list[Coded]
@@ -43,23 +44,28 @@ class Rows:
 
 
 def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
-    """Read the columns, and drop what ``missing`` says. A row with a count of zero is no row."""
+    """Read the formula's columns, and handle missing values as the option ``missing`` says.
+
+    A row whose frequency weight is zero is ignored, and is not counted as dropped.
+    """
     n = len(source)
     if n == 0:
         raise DataError("The data has no rows. Check the file, the sheet or the filter.")
-    weights, unknown = _weights(source)
+    weights, missing_weights = _weights(source)
     terms = (*formula.treatment, *formula.block)
     factors = [encode(source.columns[term.column], term.column) for term in terms]
     gaps = {term.column: coded.codes < 0 for term, coded in zip(terms, factors, strict=True)}
-    if unknown is not None:
-        gaps["freq_weights"] = unknown
-    # One sample keeps its empty categories, so there a count of zero still names one.
+    if missing_weights is not None:
+        gaps["freq_weights"] = missing_weights
+    # A one-sample test keeps its empty categories. There, a row with a count of zero is kept,
+    # because it names a category.
     counts = np.ones(n, dtype=bool) if weights is None or not terms else weights > 0
     keep = counts.copy()
     for gap in gaps.values():
         keep &= ~gap
 
-    # The response is read only where it could be used, so a footer's text is no error.
+    # The response is read only in the rows that can be used, so that text in a footer does not
+    # cause an error.
     read = None if keep.all() else np.flatnonzero(keep)
     response = read_response(formula.response, source, read)
     covariates = [_covariate(term, source, read) for term in formula.covariates]
@@ -72,12 +78,17 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
         keep &= ~absent
 
     sums = []
-    if weights is None and formula.treatment and (found := _total_row(factors[0], response, read)):
-        keep[found[0]] = counts[found[0]] = False
+    if (
+        weights is None
+        and formula.treatment
+        and (total_row := _total_row(factors[0], response, read))
+    ):
+        keep[total_row[0]] = counts[total_row[0]] = False
         sums.append(
             Note(
                 "total-row",
-                f"The row {show(found[1])} holds the sum of the others, and is left out. If the "
+                f"The row {show(total_row[1])} holds the sum of the others, and is left out. If "
+                "the "
                 "file has other totals, remove them too.",
             )
         )
@@ -87,18 +98,19 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
 
     total, nobs, notes = size(counts), size(keep), sums
     if nobs < total:
-        culprits = [name for name, gap in gaps.items() if size(gap)]
+        incomplete_columns = [name for name, gap in gaps.items() if size(gap)]
         if missing == "raise":
-            row = int(np.argmax(gaps[culprits[0]] & counts))
+            row = int(np.argmax(gaps[incomplete_columns[0]] & counts))
             raise DataError(
-                f"{show(culprits[0])} is missing in {source.place(row)}, and missing='raise'. "
+                f"{show(incomplete_columns[0])} is missing in {source.place(row)}, and "
+                "missing='raise'. "
                 "Fill it in, or use missing='drop'."
             )
         noun = source.row_noun if source.weights is None else "observation"
         notes.append(
             Note(
                 "dropped-rows",
-                f"Dropped {counted(total - nobs, noun)} with no {listing(culprits)}.",
+                f"Dropped {counted(total - nobs, noun)} with no {listing(incomplete_columns)}.",
             )
         )
         if source.multiplicity is None:
@@ -121,21 +133,24 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
     if formula.block and source.weights is not None and weights is not None:
         notes += counted_blocks(combine(factors[split:])[0], weights)
     return Rows(
-        factors[:split],
-        factors[split:],
-        response,
-        kept,
-        weights,
-        nobs,
-        total - nobs,
-        notes + unused_counts(formula, source) + _order_notes(formula, source),
-        rows,
-        covariates,
+        treatment=factors[:split],
+        block=factors[split:],
+        response=response,
+        kept=kept,
+        weights=weights,
+        nobs=nobs,
+        n_dropped=total - nobs,
+        notes=notes + unused_counts(formula, source) + _order_notes(formula, source),
+        positions=rows,
+        covariates=covariates,
     )
 
 
 def _order_notes(formula: Formula, source: Source) -> list[Note]:
-    """Notes on the columns whose stored order is lost, unless the formula settles the order."""
+    """Return notes on the columns whose order was not stored in their file.
+
+    There is no note if the formula lists the levels or says that the column is unordered.
+    """
     unsettled = [x.column for x in formula.treatment if x.ordered is not False and not x.levels]
     for term in formula.response, *formula.covariates:
         for part in term.parts:
@@ -145,6 +160,7 @@ def _order_notes(formula: Formula, source: Source) -> list[Note]:
 
 
 def _covariate(term: Response, source: Source, rows: Array | None) -> ResponseColumns:
+    """Read the columns of a covariate. If that fails, add advice on covariates to the error."""
     try:
         return read_response(term, source, rows)
     except DataError as error:
@@ -157,7 +173,11 @@ def _covariate(term: Response, source: Source, rows: Array | None) -> ResponseCo
 def _total_row(
     treatment: Coded, response: ResponseColumns, read: Array | None
 ) -> tuple[int, str] | None:
-    """A last row whose label says total, and whose response is the sum of the rest."""
+    """Return the position and the label of the last row if it is a total, and otherwise None.
+
+    The row is a total if it alone has a label such as "Total" and its response is the sum of the
+    other responses.
+    """
     row = len(treatment.codes) - 1 if read is None else int(read[-1]) if len(read) else 0
     label = treatment.labels[treatment.codes[row]] if treatment.codes[row] >= 0 else None
     if not isinstance(label, str) or not is_margin_name(label) or len(response.numbers) != 1:
@@ -173,7 +193,7 @@ def _total_row(
 
 
 def _heads_runs(coded: Coded) -> bool:
-    """Whether labels seem to be typed only on the first row of each run."""
+    """Whether each label seems to be typed only in the first row of its group of rows."""
     typed = np.flatnonzero(coded.codes >= 0)
     if not 1 < len(typed) <= 0.6 * len(coded.codes) or typed[0] > 0:
         return False
@@ -191,7 +211,11 @@ def _run_note(column: str) -> Note:
 
 
 def whole_counts(values: Array, what: str) -> Array:
-    """Counts as int64, or an error if any is negative or fractional, or they are too many."""
+    """Convert counts to int64. ``what`` names the counts in an error message.
+
+    Raise DataError if a count is not a whole number of 0 or more, and LimitError if the total is
+    too large.
+    """
     floats = values.astype(np.float64) if values.dtype.kind in "iufO" else np.array([-1.0])
     bad = ~np.isfinite(floats) | (floats < 0) | (floats != np.floor(floats))
     if bad.any():
@@ -212,11 +236,14 @@ def _check_total(total: float, what: str) -> None:
 
 
 def _weights(source: Source) -> tuple[Array | None, Array | None]:
-    """Each row's count, and where it is missing. Such a row is dropped as one observation."""
+    """Return the count of each row, and a mask of the rows whose count is missing.
+
+    A missing count is set to 1, so that the row is reported as one dropped observation.
+    """
     if source.weights is None:
         return source.multiplicity, None
-    own = Source({"freq_weights": source.weights}, place=source.place)
-    read = column_values(source.weights, "freq_weights", own)
+    weights_source = Source({"freq_weights": source.weights}, place=source.place)
+    read = column_values(source.weights, "freq_weights", weights_source)
     weights = np.ones(len(source), dtype=np.int64)
     weights[~read.missing] = whole_counts(read.values[~read.missing], "freq_weights")
     if source.multiplicity is not None:
@@ -226,7 +253,7 @@ def _weights(source: Source) -> tuple[Array | None, Array | None]:
 
 
 def _drop_blocks(treatment: Sequence[Coded], block: Sequence[Coded], keep: Array) -> list[Note]:
-    """Clear ``keep`` in the blocks that lack a treatment."""
+    """Set ``keep`` to False in the blocks that lack a treatment, and return a note about them."""
     rows = np.flatnonzero(keep)
     groups, levels = combine([coded.take(rows) for coded in treatment])
     blocks, labels = combine([coded.take(rows) for coded in block])

@@ -10,10 +10,11 @@ _LARGE = 100_000
 
 
 def argsort(values: Array) -> tuple[Array, Array]:
-    """The order of values, none missing, and the values in that order.
+    """Return the permutation that sorts ``values``, and the sorted values. NaN is not allowed.
 
-    A radix sort orders them in single precision. Rounding keeps order, so only the values that
-    it made equal are then compared, exactly.
+    A large array of float64 is first rounded to single precision and sorted by a radix sort.
+    Rounding never reverses the order of two values. Therefore only the values that became equal
+    need to be compared again, in full precision.
     """
     if values.dtype != np.float64 or len(values) < _LARGE:
         order = np.argsort(values.view(np.int64) if values.dtype.kind in "mM" else values)
@@ -23,7 +24,7 @@ def argsort(values: Array) -> tuple[Array, Array]:
     rounded = _single(ordered)
     equal = rounded[1:] == rounded[:-1]
     unsettled = np.flatnonzero(np.append(equal, False) | np.append(False, equal))
-    # They are nearly in order already, which the stable sort makes use of.
+    # These values are almost in order already, which makes the stable sort fast.
     exact = unsettled[np.argsort(ordered[unsettled], kind="stable")]
     order[unsettled], ordered[unsettled] = order[exact], ordered[exact]
     return order, ordered
@@ -35,6 +36,7 @@ def _single(values: Array) -> Array:
 
 
 def _radix_order(values: Array) -> Array:
+    """Return the permutation that sorts the values in single precision, in two 16-bit passes."""
     bits = _single(values).view(np.int32)
     # As unsigned integers, these are in the order of the floats.
     bits ^= (bits >> 31) | np.int32(-(2**31))

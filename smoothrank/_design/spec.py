@@ -1,4 +1,4 @@
-"""What the design turned out to be."""
+"""The classes that describe a design and hold its data after the data have been read."""
 
 from __future__ import annotations
 
@@ -35,26 +35,38 @@ STRATA = "strata"
 
 @dataclass(frozen=True)
 class DesignSpec:
-    """The design that a formula and its data describe, after missing rows have gone.
+    """A description of the design, as it was found from the formula and the data.
+
+    The description applies to the data that remain after rows with missing values are dropped.
 
     Attributes
     ----------
     family
-        "one-way", "complete blocks", "balanced incomplete blocks", "general blocks",
-        "one-sample", "paired", "factorial", "repeated measures", "row-column" or "strata".
+        The type of design. It is one of "one-way", "complete blocks", "balanced incomplete blocks",
+        "general blocks", "one-sample", "paired", "factorial", "repeated measures", "row-column" and
+        "strata".
     response, treatment, block
-        Their names; None where the formula has none.
+        The names of the response, the treatment and the blocking term. ``treatment`` or ``block``
+        is None if the design does not have that term. In a paired design, ``treatment`` is "pair"
+        and ``block`` is None.
     levels
-        The treatments, in the order of every table. For one sample, the categories; with several
-        factors, their combinations as tuples.
+        The treatments, in the order in which every table lists them. For one sample, these are the
+        categories of the response. With several factors, each level is a tuple that contains one
+        level of each factor.
     ordered
-        Whether that order carries a trend.
+        True if the treatments have a meaningful order, so that a trend can be tested. With several
+        factors, it is True if at least one factor is ordered. For one sample, it is always False.
     nobs, n_dropped
-        The observations used and left out. ``freq_weights`` count in both.
+        The number of observations that were used, and the number that were left out. With
+        ``freq_weights``, both numbers count each row as many times as its weight. In a paired
+        design, they count pairs. Repeats that ``replicates`` combines count as one observation in
+        ``nobs``.
     n_blocks
-        The number of blocks; 1 without a blocking term.
+        The number of blocks. In a paired design, each pair is a block. In a row-column design,
+        this is the number of rows. Other designs without a blocking term have 1 block.
     has_ties
-        Whether any block holds two equal responses.
+        True if two responses in the same block are equal. With several factors, or with rows and
+        columns, it is True if any two responses are equal.
 
     Examples
     --------
@@ -79,7 +91,11 @@ class DesignSpec:
 
 @dataclass(frozen=True)
 class Origin:
-    """Which analysis a follow-up came from. Those of the same data have the same ``digest``."""
+    """Identifies the analysis from which a follow-up result was computed.
+
+    ``digest`` is a hash that is the same for all analyses of the same data. ``is_slice`` is true if
+    the analysis used one slice of a study with several factors.
+    """
 
     formula: str
     family: str
@@ -88,22 +104,33 @@ class Origin:
 
     @property
     def attrs(self) -> dict[str, tuple[Any, ...]]:
-        """The origin as plain data, which a frame can carry and still be saved."""
+        """Return the origin as built-in types, so that a frame can be saved with it in attrs."""
         return {"origin": astuple(self)}
 
     @classmethod
     def of(cls, formula: str, family: str, *facts: Any) -> Origin:
-        """An origin whose digest is of ``facts``: arrays or labels that other data lacks."""
+        """Make an origin by hashing ``facts``, the arrays or labels that identify the data."""
         parts = (x.tobytes() if isinstance(x, np.ndarray) else repr(x).encode() for x in facts)
         return cls(formula, family, hashlib.sha256(b"".join(parts)).hexdigest()[:16])
 
 
 @dataclass(frozen=True, eq=False)
 class Covariates:
-    """What a study is adjusted for. Its layout's categories are then combinations of values.
+    """The covariates for which a study is adjusted.
 
-    ``variables`` is as in `_engine.covariates`, and ``residuals`` has one for each run.
-    ``unadjusted`` is the study of the same rows without the covariates.
+    In an adjusted study, each category of the layout is a combination of a value of the response
+    and a value of each covariate.
+
+    Attributes
+    ----------
+    variables
+        An array of variables x categories. The first row contains the codes of the response, and
+        each later row contains those of one covariate. See `_engine.covariates`.
+    residuals
+        For each run of the layout, the residual from the regression of the ranks of the response on
+        the ranks of the covariates.
+    unadjusted
+        The study of the same rows without the covariates.
     """
 
     names: tuple[str, ...]
@@ -114,9 +141,9 @@ class Covariates:
 
 @dataclass(frozen=True, eq=False)
 class Frequencies:
-    """One sample: how often each category occurred, and the share that it is expected to have.
+    """The observed count and the expected proportion of each category of one sample.
 
-    The categories are ``alphabetical`` if they are words, and nobody gave them an order.
+    ``alphabetical`` is true if the categories are words and the user did not give them an order.
     """
 
     counts: Array
@@ -126,29 +153,34 @@ class Frequencies:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A design with its data reduced to counts: all that a fit needs.
+    """A design together with its data, reduced to counts. It contains all that a fit needs.
 
     Attributes
     ----------
     treatment_scores
-        The x of the trends; None if the treatments have no order.
+        The score of each treatment, which is the x variable of the trends. It is None if the
+        treatments have no order.
     quantity
-        What the ranks of the layout compare.
+        The property of the response that the ranks in the layout compare.
     own
-        The rows, given only where the layout no longer holds the response's own values.
+        The observations with the original values of the response. They are stored only if the
+        layout does not contain those values, as with ``spread(y)`` or ``quantiles(...)``.
     spread
         Whether the response is ``spread(y)``.
     terms
-        The formula, if the user wrote one.
+        The parsed formula, if the user wrote one.
     pair, pair_counts
-        For a pair of numbers, the second half and the first, and any weights.
-        The layout then holds, for each pair, zero and the difference.
+        For ``Pair(...)`` of numbers, ``pair`` contains the values of the second argument and then
+        those of the first. ``pair_counts`` contains the frequency weights, if there are any. The
+        layout then has two values for each pair: zero and the difference.
     n_half_pairs
-        For ``Pair(...)``, how many of the dropped pairs had one of their two values.
+        For ``Pair(...)``, the number of dropped pairs that had only one of their two values.
     constant_level
-        For ``Pair(y, 3)``, the place of the number among the levels.
+        For a pair with a constant, such as ``Pair(y, 3)``, the position of the constant among the
+        levels.
     frequencies
-        The counts of one sample. Its layout holds them as blocks, which only the engine reads.
+        The counts of one sample. The layout represents these counts as blocks, but only the engine
+        reads them in that form.
     """
 
     formula: str
@@ -172,15 +204,20 @@ class Study:
 
     @property
     def plain(self) -> Study:
-        """The study whose layout holds the response alone: what describes the data."""
+        """The study without covariates, which is the one to use for describing the data."""
         return self if self.covariates is None else self.covariates.unadjusted
 
-    def refuse_covariates(self, what: str, cure: str = "") -> None:
-        """Raise for what cannot be adjusted, sooner than give the unadjusted answer."""
+    def refuse_covariates(self, what: str, advice: str = "") -> None:
+        """Raise SmoothRankError if the study has covariates.
+
+        A method that cannot adjust for covariates calls this, so that it never returns an
+        unadjusted result by mistake. In the message, ``what`` names the method, and ``advice`` says
+        what to do.
+        """
         if self.covariates:
             raise SmoothRankError(
-                f"{what} cannot be adjusted for a covariate. {cure}{cure and ' '}res.unadjusted is "
-                "the fit without it."
+                f"{what} cannot be adjusted for a covariate. "
+                f"{advice}{advice and ' '}res.unadjusted is the fit without it."
             )
 
     @property
@@ -189,13 +226,13 @@ class Study:
 
     @property
     def has_repeats(self) -> bool:
-        """Whether some block holds a treatment more than once."""
+        """Whether any block contains a treatment more than once."""
         layout = self.layout
         return self.spec.family == GENERAL and layout.incidence.nnz < layout.nobs
 
     @property
     def nominal(self) -> bool:
-        """Whether treatments are compared on unordered categories, and so have no location."""
+        """Whether the treatments are compared on unordered categories, which have no location."""
         return self.scale.kind == "nominal" and self.spec.family != ONE_SAMPLE
 
     @property
@@ -204,37 +241,42 @@ class Study:
         has_two = (self.nominal or self.quantity.ranking) and len(self.scale.labels) == 2
         return self.quantity.kind == "share" or has_two
 
-    def refuse_more_values(self, what: str, cure: str) -> None:
-        """Raise for what needs a response with two values, unless this study has one."""
+    def refuse_more_values(self, what: str, advice: str) -> None:
+        """Raise DataError unless the response has two values.
+
+        In the message, ``what`` names the method that needs two values, and ``advice`` says what to
+        do.
+        """
         if self.two_valued:
             return
-        found = f"{self.spec.response} has more"
+        reason = f"{self.spec.response} has more"
         if self.handling.collapsed:
             how = self.handling.replicates
-            found = (
+            reason = (
                 f"replicates={how!r} has made each block's repeats into a {how.replace('-', ' ')}"
             )
         elif self.spread or self.pair is not None or self.constant_level is not None:
-            found = f"{self.spec.response} compares differences"
-        raise DataError(f"{what} needs a response with two values, but {found}. {cure}")
+            reason = f"{self.spec.response} compares differences"
+        raise DataError(f"{what} needs a response with two values, but {reason}. {advice}")
 
     @property
     def matched_pairs(self) -> bool:
-        """Whether there are two treatments, and each block holds each of them once at most."""
+        """Whether there are two treatments in blocks, and no block contains a treatment twice."""
         return self.blocked and len(self.spec.levels) == 2 and not self.has_repeats
 
     @cached_property
     def compared(self) -> Study:
-        """The `plain` study without the blocks that hold one treatment, which no test can use.
+        """The `plain` study without the blocks that contain only one treatment.
 
-        A treatment that has only such blocks keeps them, so that it can still be described.
+        No test can use such blocks. However, if a treatment occurs only in such blocks, they are
+        kept, so that the treatment can still be described.
         """
         study, layout = self.plain, self.plain.layout
         if study.spec.family != GENERAL:
             return study
         mixed, cell_block = np.diff(layout.incidence.indptr) > 1, layout.cell_blocks()
-        met = np.bincount(layout.cell_treatment, mixed[cell_block], layout.n_treatments) > 0
-        mixed[cell_block[~met[layout.cell_treatment]]] = True
+        is_compared = np.bincount(layout.cell_treatment, mixed[cell_block], layout.n_treatments) > 0
+        mixed[cell_block[~is_compared[layout.cell_treatment]]] = True
         if mixed.all():
             return study
         cells = replace(Observations.of(layout, study.scale), block=cell_block).in_blocks(mixed)
@@ -246,12 +288,12 @@ class Study:
 
     @property
     def n_unmatched(self) -> int:
-        """How many blocks or pairs were left out because they hold one treatment only."""
+        """The number of blocks or pairs that were left out because they have one treatment."""
         return self.n_half_pairs + self.spec.n_blocks - self.compared.spec.n_blocks
 
     @cached_property
     def origin(self) -> Origin:
-        """What identifies the data, whatever the order of its rows and the response's sign."""
+        """The identity of the data. It ignores the order of the rows and the response's sign."""
         layout, scale = self.layout, self.scale
         ranks = layout.centred_ranks()
         sums = np.abs([layout.counts, layout.by_treatment(ranks), layout.by_treatment(ranks**2)])

@@ -1,4 +1,4 @@
-"""From a formula and its columns to a study."""
+"""Build a `Study` from a formula and the columns that it names."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from .units import repeated_units
 
 
 def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
-    """Drop what is missing, code what is left, and find the family."""
+    """Drop missing values, convert the other rows to codes, and find the family of the design."""
     handling = handling.for_formula(formula, source)
     if formula.response.against is not None:
         return replace(paired_study(formula, source, handling.missing), handling=handling)
@@ -39,12 +39,14 @@ def build_study(formula: Formula, source: Source, handling: Handling) -> Study:
             return replace(one_sample(formula, rows, source), handling=handling)
         return _comparison(formula, rows, source, handling)
     except DataError as error:
-        # What was dropped, or a measurement taken for blocks, may be why too little is left.
+        # Too little data may be left because rows were dropped, or because a measurement was used
+        # as the blocking term. The notes on those causes are therefore added to the error.
         hints = many_levels(formula.block, rows.block, rows.nobs)
         raise DataError(" ".join([str(error), *rows.notes, *hints])) from None
 
 
 def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling) -> Study:
+    """Build the study for a formula that compares treatments, with or without blocks."""
     blocked, replicates = bool(formula.block), handling.replicates
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked)
     blocks = read_blocks(formula.block, rows.block, source) if blocked else None
@@ -62,14 +64,14 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         *many_levels(formula.block, rows.block, rows.nobs),
     ]
 
-    # Where the layout will not hold the response's own values, they are kept.
-    own = data if replicates == "mean-rank" else None
+    # Keep the original values of the response if the layout will contain other values.
+    original = data if replicates == "mean-rank" else None
     if blocks and replicates != "keep":
         data, remarks = collapse(data, replicates, treatment, blocks)
         handling = replace(handling, collapsed=len(data.category) < rows.nobs)
         blocks, notes = None if data.block is None else blocks, notes + remarks
     if formula.response.spread or formula.response.classes:
-        own = own or data
+        original = original or data
     if formula.response.spread:
         data = distances(data, treatment, formula.response.text)
     if formula.response.classes:
@@ -97,9 +99,12 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         notes += block_notes(layout, treatment, blocks)
     if replicates == "keep":
         notes += repeated_units(source, rows, treatment.codes, [blocks] if blocks else [])
-    if own and spec.family != GENERAL:
-        # Their blocks are needed only where `Study.compared` may leave some out.
-        own = Observations.of(replace(own, block=None).layout(layout.n_treatments, 1), own.scale)
+    if original and spec.family != GENERAL:
+        # The blocks of the original values are needed only in general blocks, where
+        # `Study.compared` may leave some blocks out.
+        original = Observations.of(
+            replace(original, block=None).layout(layout.n_treatments, 1), original.scale
+        )
     study = Study(
         formula=formula.text,
         spec=spec,
@@ -110,7 +115,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         quantity=quantity_of(
             formula.response, data.scale, handling.collapsed or replicates == "mean-rank"
         ),
-        own=own,
+        own=original,
         spread=formula.response.spread,
         handling=handling,
         terms=formula if formula.typed else None,
@@ -120,7 +125,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
 
 
 def in_classes(data: Observations, response: Response) -> tuple[Observations, list[Note]]:
-    """The classes of ``quantiles(...)``."""
+    """Replace each response by its class from ``quantiles(...)``. Also return any notes."""
     assert response.classes
     near = data.scale.near
     notes = [] if near is None else [rounding_note(data.scale, near[0])]
@@ -132,21 +137,24 @@ def in_classes(data: Observations, response: Response) -> tuple[Observations, li
 def _check_variation(
     layout: Layout, response: str, treatment: Treatment, blocks: Blocks | None
 ) -> None:
+    """Raise DataError if the response does not vary in any block that compares treatments."""
     if layout.informative.any():
         return
-    found, cure = "has one value", "Check that the formula names the right columns."
+    problem, advice = "has one value", "Check that the formula names the right columns."
     if blocks:
-        found = f"varies in no block of {show(blocks.name)} that has two treatments"
+        problem = f"does not vary in any block of {show(blocks.name)} that has two treatments"
         if layout.incidence.nnz == layout.n_blocks:
-            cure += (
+            advice += (
                 f" If the rows are repeated readings of a {blocks.name} that has one "
                 f"{treatment.name}, use replicates='mean' or 'median'."
             )
-    raise DataError(f"The response {show(response)} {found}, so there is nothing to rank. {cure}")
+    raise DataError(
+        f"The response {show(response)} {problem}, so there is nothing to rank. {advice}"
+    )
 
 
 def rounding_note(scale: Scale, category: int) -> Note:
-    """The note on a category that differs from the next only by rounding error."""
+    """Return the note for a category that differs from the next only by rounding error."""
     first, second = scale.labels[[category, category + 1]].tolist()
     return Note(
         "near-ties",

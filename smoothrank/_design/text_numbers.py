@@ -1,4 +1,7 @@
-"""Numbers that come with more text: "1 - Poor", "81.0 (1.2)", "12%", and limits such as "<0.5"."""
+"""Read numbers from cells that also contain text.
+
+Examples are "1 - Poor", "81.0 (1.2)", "12%", and detection limits such as "<0.5".
+"""
 
 from __future__ import annotations
 
@@ -16,14 +19,18 @@ from .._messages import listing, show
 from .._notes import Note
 from .order import label_values, leading_numbers
 
-# As a spreadsheet saves percentages and money.
+# Percentages and amounts of money, in the form in which a spreadsheet saves them.
 _WITH_UNIT = re.compile(r"[-+]?[0-9.,]+\s?[%$€£]|[$€£]\s?[0-9.,]+")
 _UNDETECTED = re.compile(r"[<>≤≥].*|n\.?d\.?|b[dq]l|bl[oq][dq]?|tntc|not detected", re.I)
 
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """A number for each label. ``ends`` names what minus and plus infinity stand for, if limits."""
+    """The number that was read from each label.
+
+    Detection limits are stored as minus or plus infinity. ``ends`` then contains the labels of the
+    lower and the upper limit.
+    """
 
     values: Array
     note: Note | None = None
@@ -31,7 +38,10 @@ class Reading:
 
 
 def read_text(labels: Sequence[Any], name: str, where: Callable[[Any], str]) -> Reading | None:
-    """The numbers in labels such as "12%" or "<0.5"; None if they are of no such kind."""
+    """Read the numbers in labels such as "12%" or "<0.5". Return None for other kinds of text.
+
+    ``name`` is the name of the column. ``where`` describes the location of a label for a message.
+    """
     if all(_WITH_UNIT.fullmatch(str(label)) for label in labels):
         values = label_values(labels)
         return None if values is None else Reading(values)
@@ -41,7 +51,7 @@ def read_text(labels: Sequence[Any], name: str, where: Callable[[Any], str]) -> 
 
 
 def limit_advice(label: Any) -> str | None:
-    """What to do about a cell such as 'ND' or '<LOD', if it is one."""
+    """Return advice if a cell looks like a result beyond a detection limit, such as 'ND'."""
     if not _UNDETECTED.fullmatch(str(label).strip()):
         return None
     return (
@@ -51,19 +61,23 @@ def limit_advice(label: Any) -> str | None:
 
 
 def _inner(pattern: re.Pattern[str], labels: Sequence[Any]) -> tuple[list[Any], Array | None]:
-    """Each label's match, and the numbers if every label is one or holds one."""
-    found = [pattern.fullmatch(x.strip()) if isinstance(x, str) else None for x in labels]
+    """Match ``pattern`` to each label, and return the matches and the numbers.
+
+    The numbers are None unless some label matches and every label is a number or contains one.
+    """
+    matches = [pattern.fullmatch(x.strip()) if isinstance(x, str) else None for x in labels]
     numbers = [
-        as_number(x["number"] if x else label) for x, label in zip(found, labels, strict=True)
+        as_number(x["number"] if x else label) for x, label in zip(matches, labels, strict=True)
     ]
-    return found, as_values(numbers) if any(found) and None not in numbers else None
+    return matches, as_values(numbers) if any(matches) and None not in numbers else None
 
 
 def _with_spreads(labels: Sequence[Any], name: str) -> Reading | None:
-    found, values = _inner(WITH_SPREAD, labels)
+    """Read the first number of cells such as "81.0 (1.2)", which also give a spread."""
+    matches, values = _inner(WITH_SPREAD, labels)
     if values is None:
         return None
-    first = min(x[0] for x in found if x)
+    first = min(match[0] for match in matches if match)
     return Reading(
         values,
         Note(
@@ -74,21 +88,28 @@ def _with_spreads(labels: Sequence[Any], name: str) -> Reading | None:
 
 
 def _with_limits(labels: Sequence[Any], name: str, where: Callable[[Any], str]) -> Reading | None:
-    found, numbers = _inner(LIMIT, labels)
+    """Read a column in which some cells are detection limits, such as "<0.5" or ">50".
+
+    All the cells beyond the limits on one side are tied. Raise DataError if such a cell cannot be
+    ordered relative to another value.
+    """
+    matches, numbers = _inner(LIMIT, labels)
     if numbers is None:
         return None
     numbers = numbers.astype(np.float64)
-    signs = np.array([0 if not x else -1 if x["side"][0] in "<≤" else 1 for x in found])
-    strict = np.array([bool(x) and x["side"] in "<>" for x in found])
+    signs = np.array(
+        [0 if not match else -1 if match["side"][0] in "<≤" else 1 for match in matches]
+    )
+    strict = np.array([bool(match) and match["side"] in "<>" for match in matches])
     ends: list[str | None] = []
-    values, told = numbers.copy(), []
+    values, clauses = numbers.copy(), []
     for sign, side in ((-1, "below"), (1, "above")):
-        own, others = np.flatnonzero(signs == sign), np.flatnonzero(signs != sign)
-        if not len(own):
+        censored, others = np.flatnonzero(signs == sign), np.flatnonzero(signs != sign)
+        if not len(censored):
             ends.append(None)
             continue
-        # The loosest limit must be clear of every other value.
-        limit = own[np.lexsort([strict[own], sign * numbers[own]])[0]]
+        # Even the least extreme limit on this side must lie beyond every other value.
+        limit = censored[np.lexsort([strict[censored], sign * numbers[censored]])[0]]
         for other in others[np.argsort(-sign * numbers[others])[:1]]:
             gap = sign * (numbers[limit] - numbers[other])
             if gap < 0 or (gap == 0 and not (strict[limit] or strict[other])):
@@ -98,19 +119,21 @@ def _with_limits(labels: Sequence[Any], name: str, where: Callable[[Any], str]) 
                     f"cannot be ranked. Write every value that is {labels[limit]} as that limit "
                     "too, so that they tie. Leaving them out would bias the test."
                 )
-        values[own] = sign * np.inf
+        values[censored] = sign * np.inf
         ends.append(labels[limit].strip())
-        told.append(
-            f"the cells {listing(sorted(labels[i] for i in own.tolist()))} tie {side} all others"
+        clauses.append(
+            f"the cells {listing(sorted(labels[i] for i in censored.tolist()))} tie {side} all "
+            "others"
         )
     return Reading(
         values,
-        Note("detection-limits", f"In {show(name)}, {', and '.join(told)}."),
+        Note("detection-limits", f"In {show(name)}, {', and '.join(clauses)}."),
         (ends[0], ends[1]),
     )
 
 
 def _numbered(labels: Sequence[Any], name: str) -> Reading | None:
+    """Read labels such as "1 - Poor" as the numbers with which they start."""
     values = leading_numbers(labels)
     if values is None:
         return None

@@ -1,4 +1,4 @@
-"""Whether the rows that count as independent are really a few subjects' repeats."""
+"""Detect rows that are treated as independent but may be repeated measures of subjects."""
 
 from __future__ import annotations
 
@@ -19,8 +19,12 @@ from .rows import Rows
 def repeated_units(
     source: Source, rows: Rows, treatment: Array | None = None, blocks: Sequence[Blocks] = ()
 ) -> list[Note]:
-    """A note if an unused ID repeats inside a cell of the design, or anywhere with no blocks."""
-    found = []
+    """Return a note if an ID column that the formula does not use has repeated values.
+
+    In a design with blocks, an ID must repeat within one treatment in one block. In a design
+    without blocks, any repeat gives the note.
+    """
+    candidates = []
     for name, column in source.subjects.items():
         try:
             codes, labels = pd.factorize(
@@ -30,29 +34,29 @@ def repeated_units(
             continue
         if len(labels) == len(codes):
             continue
-        known = codes >= 0
+        has_id = codes >= 0
         if labels.dtype.kind in "OU":
-            known &= np.array([bool(str(x).strip()) for x in labels] + [False])[codes]
-        keys = pd.DataFrame(dict(enumerate([codes, *(x.codes for x in blocks)])))[known]
+            has_id &= np.array([bool(str(x).strip()) for x in labels] + [False])[codes]
+        keys = pd.DataFrame(dict(enumerate([codes, *(x.codes for x in blocks)])))[has_id]
         n, subjects = len(keys), keys[0].nunique()
-        inside = keys.assign(cell=0 if treatment is None else treatment[known]).duplicated().any()
-        # One label throughout is the study's, and no subject's.
+        inside = keys.assign(cell=0 if treatment is None else treatment[has_id]).duplicated().any()
+        # If all the rows have the same ID, it identifies the study and not a subject.
         if subjects > 1 and (inside or (subjects < n and not blocks)):
-            found.append((subjects, name, n, inside))
-    if not found:
+            candidates.append((subjects, name, n, inside))
+    if not candidates:
         return []
-    subjects, name, n, inside = max(found)
-    cure = f"If each has several treatments, add '| {quote(name)}' to the formula"
+    subjects, name, n, inside = max(candidates)
+    advice = f"If each subject has several treatments, add '| {quote(name)}' to the formula"
     if treatment is None:
-        cure = "Keep one row for each with subset=, or take each one's mean first"
+        advice = "Keep one row for each subject with subset=, or take each subject's mean first"
     elif inside:
-        cure = (
-            f"Keep one row for each with subset=, or write '| {quote(name)}' with "
+        advice = (
+            f"Keep one row for each subject with subset=, or write '| {quote(name)}' with "
             "replicates='mean' or 'median'"
         )
     text = (
         f"The {n:,} rows have only {subjects:,} values of {show(name)}, which the formula does not "
-        "use. They are counted as independent; if they are the same subjects again, this result "
-        f"is wrong. {cure}."
+        "use. They are counted as independent; if they are repeated measurements of the same "
+        f"subjects, this result is wrong. {advice}."
     )
     return [Note("repeated-units", text)]

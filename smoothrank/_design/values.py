@@ -1,4 +1,4 @@
-"""Columns as numbers, dates or durations, and a formula's arithmetic on them."""
+"""Read columns as numbers, dates or durations, and evaluate the arithmetic in a formula."""
 
 from __future__ import annotations
 
@@ -51,10 +51,11 @@ _EXACT_ON_INTEGERS = ("+", "-", "*", "**", "negative", "abs")
 
 @dataclass(frozen=True, eq=False)
 class Values:
-    """A value for each row; where ``missing`` is set, it is arbitrary.
+    """The value of each row of a column. Where ``missing`` is true, the value is arbitrary.
 
-    ``notes`` say how it was read as numbers. With detection limits, ``ends`` has the labels
-    that minus and plus infinity stand for. Dates that have a ``zone`` are held in UTC.
+    ``notes`` explain how the column was read as numbers. If there are detection limits, ``ends``
+    contains the labels that minus and plus infinity represent. Dates that have a time ``zone`` are
+    stored in UTC.
     """
 
     values: Array
@@ -65,7 +66,10 @@ class Values:
 
 
 def column_values(column: pd.Series, name: str, source: Source) -> Values:
-    """Read a column without loss. Text must spell numbers or ISO dates."""
+    """Read a column as numbers, dates or durations, without losing precision.
+
+    Text must be numbers, ISO dates, value labels, or one of the forms that `read_text` accepts.
+    """
     dtype, codes = column.dtype, source.codes.get(name, {})
     if isinstance(dtype, np.dtype) and dtype.kind in "biufmM":
         values = column.to_numpy()
@@ -83,7 +87,8 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
         raise TextError(lost_order_advice(coded, name, f"C({quote(name)})"))
     used = coded.take(np.flatnonzero(coded.codes >= 0)).used()
     if has_codes(labels := coded.labels[used].tolist(), codes):
-        # A value label is never parsed: "-" is a label, and so is "10".
+        # The text of a value label is never parsed. "-" does not mean missing, and "10" is not the
+        # number 10.
         numbers, coded = coded_numbers(labels, codes), coded.keep(used)
         if numbers is None:
             raise _text_where_numbers(whole, labels[0], name, source)
@@ -102,15 +107,15 @@ def column_values(column: pd.Series, name: str, source: Source) -> Values:
 
 
 def has_codes(labels: Sequence[Any], codes: Mapping[str, Any]) -> bool:
-    """Whether these are value labels."""
+    """Whether any of ``labels`` is a value label, which means that it has an entry in ``codes``."""
     return bool(codes) and any(codes.get(label) is not None for label in labels)
 
 
 def coded_numbers(labels: Sequence[Any], codes: Mapping[str, Any]) -> Array | None:
-    """The numbers behind value labels, if each label has one."""
+    """Return the numeric code of each value label, or None if any label has no such code."""
     numbers = [codes.get(label) for label in labels] if codes else []
-    known = numbers and all(isinstance(number, int | float) for number in numbers)
-    return np.array(numbers) if known else None
+    all_coded = numbers and all(isinstance(number, int | float) for number in numbers)
+    return np.array(numbers) if all_coded else None
 
 
 def evaluate(expression: Expression, columns: dict[str, Array], text: str) -> Array:
@@ -121,7 +126,8 @@ def evaluate(expression: Expression, columns: dict[str, Array], text: str) -> Ar
         return np.array([expression])
     arguments = [evaluate(argument, columns, text) for argument in expression.arguments]
     try:
-        # Overflow and underflow would tie distinct values; an exact infinity is an extreme.
+        # Overflow and underflow are errors, because they would tie different values. An exact
+        # infinity, such as log(0), is allowed and ranks as the most extreme value.
         with np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore"):
             result = _apply(expression.name, arguments)
     except ArithmeticError:
@@ -136,16 +142,20 @@ def evaluate(expression: Expression, columns: dict[str, Array], text: str) -> Ar
         ) from None
     undefined = np.flatnonzero(result != result)
     if len(undefined):
-        found = " and ".join(str(a[undefined[0] % len(a)]) for a in arguments)
+        operands = " and ".join(str(a[undefined[0] % len(a)]) for a in arguments)
         raise DataError(
             f"{text} is undefined in {len(undefined):,} of the rows, as for {expression.name!r} of "
-            f"{found}. Change the formula, or leave out those rows."
+            f"{operands}. Change the formula, or leave out those rows."
         )
     return result
 
 
 def as_floats(values: Array) -> Array:
-    """Values as scores: dates and durations in days. Huge integers are measured from the least."""
+    """Convert values to floats that can be used as scores.
+
+    Durations become days, and dates become days since the earliest date. If integers are too large
+    for a float to be exact, their minimum is subtracted first.
+    """
     if values.dtype.kind in "mM":
         span = values - values.min() if values.dtype.kind == "M" else values
         return span / np.timedelta64(1, "D")
@@ -156,6 +166,7 @@ def as_floats(values: Array) -> Array:
 
 
 def _apply(name: str, arguments: list[Array]) -> Array:
+    """Apply the operator or function ``name``. Integer arithmetic stays exact where possible."""
     if any(argument.dtype.kind in "mM" for argument in arguments):
         if name == "round":
             raise TypeError
@@ -185,35 +196,39 @@ def _is_whole(values: Array) -> bool:
 
 
 def _text_found(column: Coded, labels: list[Any], name: str, source: Source) -> DataError:
+    """Return the error for a column with text that cannot be read as numbers or dates."""
     advice = date_advice(labels, name, source)
     if advice:
         return DataError(advice)
-    odd = [label for label in labels if as_number(label) is None]
-    if len(odd) == len(labels):
-        odd = [label for label in labels if as_time(label) is None] or labels
-    odd.sort(
+    unreadable = [label for label in labels if as_number(label) is None]
+    if len(unreadable) == len(labels):
+        unreadable = [label for label in labels if as_time(label) is None] or labels
+    unreadable.sort(
         key=lambda label: bool(LIMIT.fullmatch(str(label)) or WITH_SPREAD.fullmatch(str(label)))
     )
-    found = f"{show(odd[0])} ({source.where(name, odd[0])})"
-    if len(odd) < len(labels) and (advice := limit_advice(odd[0])):
-        return DataError(f"The column {show(name)} holds numbers, but also {found}. {advice}")
-    if len(odd) < len(labels):
+    example = f"{show(unreadable[0])} ({source.where(name, unreadable[0])})"
+    if len(unreadable) < len(labels) and (advice := limit_advice(unreadable[0])):
+        return DataError(f"The column {show(name)} holds numbers, but also {example}. {advice}")
+    if len(unreadable) < len(labels):
         return DataError(
-            f"The column {show(name)} holds numbers or dates, but also {found}. Correct the cell, "
-            f"or if it means missing, blank it or read the file with na_values=[{show(odd[0])}] "
+            f"The column {show(name)} holds numbers or dates, but also {example}. Correct the "
+            "cell, "
+            "or if it means missing, blank it or read the file with "
+            f"na_values=[{show(unreadable[0])}] "
             "(--na-values). A decimal comma needs decimal=',' (--decimal)."
         )
-    return _text_where_numbers(column, odd[0], name, source)
+    return _text_where_numbers(column, unreadable[0], name, source)
 
 
-def _text_where_numbers(column: Coded, one: Any, name: str, source: Source) -> TextError:
-    found = f"{show(one)} ({source.where(name, one)})"
+def _text_where_numbers(column: Coded, label: Any, name: str, source: Source) -> TextError:
+    """Return the error for a column of text labels. ``label`` is the example that it shows."""
+    example = f"{show(label)} ({source.where(name, label)})"
     labels, order = labels_to_paste(column, name, source)
     labels = [label for label in labels if not is_missing_mark(label)]
     levels = ", ".join(repr(label_text(label)) for label in labels[:12])
     return TextError(
-        f"The column {show(name)} holds text, such as {found}, where numbers are needed. For "
-        f"ordered categories write C({quote(name)}, ordered, levels=[{levels}"
-        f"{', ...' if len(labels) > 12 else ''}]), {order}. Or make it an ordered categorical. For "
-        f"unordered ones write C({quote(name)})."
+        f"The column {show(name)} holds text, such as {example}, where numbers are needed. For "
+        f"ordered categories write C({quote(name)}, ordered, "
+        f"levels=[{levels}{', ...' if len(labels) > 12 else ''}]), {order}. Or make it an ordered "
+        f"categorical. For unordered ones write C({quote(name)})."
     )

@@ -291,7 +291,7 @@ def test_headings_that_read_as_places(headings, places):
 @pytest.mark.parametrize(("first", "named"), [("1st choice", True), ("Top choice", False)])
 def test_another_shapes_error_names_the_places_only_if_it_has_them_all(first, named):
     sheet = by_place(BALLOTS, [first, *PLACES[1:]]).assign(sex=list("fmfmfm"))
-    with pytest.raises(sr.DataError, match="read as places") as caught:
+    with pytest.raises(sr.DataError, match="look like places in a ranking") as caught:
         Model.from_wide(sheet)
     assert ("from_choices with columns=" in str(caught.value)) == named
 
@@ -335,7 +335,7 @@ SURVEY = by_place(BALLOTS, list("wxyz"))
         ([], {}, "no ballots"),
         (BALLOTS, {"ordered": True}, "never guessed.*items="),
         (BALLOTS, {"items": ["1", 1, "b"]}, "names an item twice"),
-        (BALLOTS, {"items": [*ITEMS, None]}, "none missing"),
+        (BALLOTS, {"items": [*ITEMS, None]}, "no repeated or missing value"),
         (BALLOTS, {"items": [*ITEMS, " "]}, "an empty name"),
         (BALLOTS, {"sep": ";"}, "sep does not apply"),
         (BALLOTS, {"columns": ["x"]}, "columns does not apply"),
@@ -350,11 +350,15 @@ SURVEY = by_place(BALLOTS, list("wxyz"))
         (by_place(BALLOTS).assign(sex=list("fmfmfm")), {}, r"as in columns=\['1st choice', "),
         (SURVEY.assign(Votes=2), {}, "freq_weights='Votes'"),
         # In these, any list of columns would be a guess.
-        (SURVEY.assign(sex=list("fmfmfm")), {}, "choice on, in columns= "),
-        (by_place(BALLOTS).assign(least="milk"), {}, "choice on, in columns= "),
-        (by_place(BALLOTS, ["Top choice", *PLACES[1:]]), {}, "choice on, in columns= "),
-        (by_place(BALLOTS, ["A rank1", "A rank2", "B rank1", "B rank2"]), {}, "on, in columns= "),
-        ({"page": [1] * 3, "Q[1]": [1, 2, 1], "Q[2]": [2, 1, 2]}, {}, "choice on, in columns= "),
+        (SURVEY.assign(sex=list("fmfmfm")), {}, "first choice, in columns= "),
+        (by_place(BALLOTS).assign(least="milk"), {}, "first choice, in columns= "),
+        (by_place(BALLOTS, ["Top choice", *PLACES[1:]]), {}, "first choice, in columns= "),
+        (
+            by_place(BALLOTS, ["A rank1", "A rank2", "B rank1", "B rank2"]),
+            {},
+            "first choice, in columns= ",
+        ),
+        ({"page": [1] * 3, "Q[1]": [1, 2, 1], "Q[2]": [2, 1, 2]}, {}, "first choice, in columns= "),
         ([{"a", "b"}, {"a", "c"}], {}, "which is not a list"),
         (
             {"tea": ["Second choice", "First choice"], "milk": ["First choice", "Second choice"]},
@@ -362,7 +366,7 @@ SURVEY = by_place(BALLOTS, list("wxyz"))
             r"from_wide with levels=\['First choice', 'Second choice'\]",
         ),
         (["a>b", "b>a", "Total"], {"freq_weights": [5, 3, 8]}, r"'Total' \(row 2 .*the total of"),
-        ([["Q 1", "Q 2"], *BALLOTS], {}, r"'Q 1' \(row 0 .*as in a header"),
+        ([["Q 1", "Q 2"], *BALLOTS], {}, r"'Q 1' \(row 0 .*so it may be a header"),
         (["a>b>c", "a>b~c"], {}, r"'b~c' \(row 1 .*joins other items"),
         (["a, b, c", "a, b and c"], {}, "'b and c' .*joins other items"),
         ([["a", "b", "c"], ["b=c", "a"]], {}, "'b=c' .*joins other items"),

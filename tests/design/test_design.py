@@ -144,7 +144,7 @@ def test_bad_data(data, options, message):
 @pytest.mark.parametrize("response", ["y", "C(y)"])
 def test_a_response_that_varies_in_no_block_with_two_treatments(g, response):
     data = {"y": [1, 1, 2, 2] if g[1] else [1, 2, 3, 4], "g": g, "b": [0, 0, 1, 1]}
-    with pytest.raises(sr.DataError, match="varies in no block"):
+    with pytest.raises(sr.DataError, match="does not vary in any block"):
         sr.fit(f"{response} ~ g | b", data)
 
 
@@ -204,7 +204,9 @@ def test_values_that_are_merely_close_earn_no_note(y):
 def test_labels_that_differ_in_case_or_read_as_missing_are_noted():
     result = sr.fit("y ~ g", {"y": range(4), "g": ["a", "A", "NA", "None"]})
     assert len(result.design.levels) == 4
-    assert has_note(result, "differ only in case or spaces are kept apart: 'A', 'a'")
+    assert has_note(
+        result, "differ only in case or spaces are kept apart as different labels: 'A', 'a'"
+    )
     assert has_note(result, "'NA' is taken as a label")
 
 

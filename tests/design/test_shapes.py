@@ -175,7 +175,7 @@ def test_what_a_table_of_rank_counts_can_and_cannot_give():
             r"set_index\('dose'\)",
         ),
         (GRADES, True, "5 ranks .* for 3 treatments"),
-        ([[2, 1], [0, 3]], True, "columns must have one total"),
+        ([[2, 1], [0, 3]], True, "columns must all have the same total"),
         ([[2, 2], [1, 1]], True, "rows' totals"),
         ([[1, 1]] * 4, True, "No balanced design"),
         (example("lemonade").table[[2, 1, 3, 4, 5]], True, "ranks in order"),

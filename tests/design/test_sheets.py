@@ -195,7 +195,7 @@ def test_blanks_can_be_ranked():
     [
         ({"block": "set", "treatment": "set"}, "not both"),
         ({"block": "set", "columns": "AB"}, "must be a list"),
-        ({"block": "set", "columns": ["A", "A"]}, "each once"),
+        ({"block": "set", "columns": ["A", "A"]}, "no repeated or missing value"),
         ({"block": "set", "columns": ["A", "set"]}, "names the rows"),
         ({"block": "set", "columns": ["A", "D"]}, "no column 'D'"),
         ({"block": "set", "missing": "last"}, "'highest'"),
@@ -245,7 +245,7 @@ def test_numbers_with_more_text(cells, expected):
         (["<=0.5", "0.5", "2"], "y ~ g", "either side"),
         (["<9", ">5", "7"], "y ~ g", "either side"),
         (["<0.5", "ND", "2"], "y ~ g", "'ND'.*Do not leave it out"),
-        (["<0.5", "1", "2"], "I(y - 1) ~ g", "no number"),
+        (["<0.5", "1", "2"], "I(y - 1) ~ g", "not a number"),
         (["1 week", "2 days", "3 months"], "y ~ g", "holds text"),
         (["5 mg", "1 g"], "y ~ g", "holds text"),
     ],

@@ -1,4 +1,4 @@
-"""The cells of crossed factors, and whether each can be used."""
+"""Find the cells of crossed factors, and check that each cell can be used."""
 
 from __future__ import annotations
 
@@ -18,12 +18,13 @@ from ..codes import Coded
 from ..factors import Treatment, looks_continuous, read_treatment
 
 _AS_COVARIATE = (
-    "To adjust one treatment for it, add '+ covariate(x)' to it; otherwise cut it into a few "
-    "groups."
+    "To adjust for it, use a formula with one treatment and add '+ covariate(x)'. Otherwise, cut "
+    "it into a few groups."
 )
 
 
 def read_factor(factor: Factor, coded: Coded, source: Source, nobs: int) -> Treatment:
+    """Build one factor of a factorial design. Raise DataError if its column looks continuous."""
     if factor.ordered is None and not coded.declared and len(coded.labels) >= 10:
         used = coded.labels[coded.used()]
         if looks_continuous(used, nobs) or (len(used) > _limits.CELLS and used.dtype.kind in "iuf"):
@@ -38,12 +39,13 @@ def check_size(cells: int) -> None:
     if cells > _limits.CELLS:
         raise LimitError(
             f"The factors make {cells:,} cells; the limit is {_limits.CELLS:,}. Merge levels, or "
-            "leave a factor out. A subject's ID goes after a bar, and a measurement in "
+            "leave a factor out. A subject's ID goes after a bar, and a measurement goes in "
             "covariate(...)."
         )
 
 
 def cell_codes(factors: tuple[Treatment, ...]) -> Treatment:
+    """Return a treatment whose levels are all the combinations of the factors' levels."""
     d = math.prod(len(factor.labels) for factor in factors)
     check_size(d)
     codes = np.zeros(len(factors[0].codes), dtype=code_type(max(d, 128)))
@@ -59,6 +61,7 @@ def cell_codes(factors: tuple[Treatment, ...]) -> Treatment:
 
 
 def cell_name(factors: tuple[Treatment, ...], code: int) -> str:
+    """Return the name of a cell for a message, such as 'dose = 10, sex = F'."""
     places = np.unravel_index(code, [len(factor.labels) for factor in factors])
     return ", ".join(
         f"{x.name} = {label_text(x.labels[i])}" for x, i in zip(factors, places, strict=True)
@@ -66,11 +69,14 @@ def cell_name(factors: tuple[Treatment, ...], code: int) -> str:
 
 
 def check_cells(formula: Formula, factors: tuple[Treatment, ...], sizes: Array) -> None:
-    """Every cell needs two observations to have a variance."""
+    """Raise DataError unless every cell has two or more observations.
+
+    A variance cannot be estimated from fewer. ``sizes`` contains the number in each cell.
+    """
     if sizes.min() >= 2:
         return
     left, names = formula.response.text, [quote(factor.name) for factor in factors]
-    many = [
+    maybe_continuous = [
         x.name
         for x in factors
         if len(x.labels) > 7 and all(isinstance(v, int | float) for v in x.labels)
@@ -82,27 +88,31 @@ def check_cells(formula: Formula, factors: tuple[Treatment, ...], sizes: Array) 
             "Every cell has one observation, so nothing is left to estimate the error from. If "
             f"{factors[-1].name} is a block, write {blocked!r}."
         )
-    cure = "Merge or leave out levels until every cell has two or more."
+    advice = "Merge or leave out levels until every cell has two or more."
     if (
         len(names) == 3
         and not formula.block
         and _is_latin(sizes.reshape([len(x.labels) for x in factors]))
     ):
-        cure = (
+        advice = (
             "For a Latin square or a crossover, write "
             f"{f'{left} ~ {names[0]} | {names[1]} + {names[2]}'!r}."
         )
-    elif many:
-        cure += f" Is {many[0]} continuous? {_AS_COVARIATE}"
+    elif maybe_continuous:
+        advice += f" Is {maybe_continuous[0]} continuous? {_AS_COVARIATE}"
     elif not formula.block:
-        cure += (
+        advice += (
             " Or, to compare the combinations that occur, write "
             f"{f'{left} ~ ' + ':'.join(names)!r}."
         )
-    found = "is empty" if sizes.min() == 0 else "has one observation"
-    raise DataError(f"The cell {cell} {found}, but each cell needs two or more. {cure}")
+    problem = "is empty" if sizes.min() == 0 else "has one observation"
+    raise DataError(f"The cell {cell} {problem}, but each cell needs two or more. {advice}")
 
 
 def _is_latin(sizes: Array) -> bool:
-    """Whether each row and column holds one treatment, and enough is left to estimate an error."""
+    """Whether the cell sizes, as treatments x rows x columns, suggest a Latin square or crossover.
+
+    Each combination of a row and a column must have one observation, and some degrees of freedom
+    must remain for the error.
+    """
     return bool((sizes.sum(axis=0) == 1).all() and sizes.sum() > sum(sizes.shape) - 2)

@@ -1,4 +1,4 @@
-"""``Error(block/a)``: whether the data is the design that it describes."""
+"""Check that the data have the design that ``Error(block/a)`` describes."""
 
 from __future__ import annotations
 
@@ -21,9 +21,10 @@ from .subjects import refuse_repeats
 def check_plots(
     formula: Formula, factors: tuple[Treatment, ...], data: Observations, blocks: Blocks
 ) -> tuple[int, ...]:
-    """The factors that vary inside a block. If others do not, the blocks are whole plots.
+    """Check the plots, and return the positions of the factors that vary within a block.
 
-    No block may hold a combination twice.
+    If some factor does not vary within the blocks, the blocks are whole plots. DataError is raised
+    if a block contains a combination of the factors more than once.
     """
     block = blocks.codes if data.block is None else data.block
     shape = [len(factor.labels) for factor in factors]
@@ -31,14 +32,14 @@ def check_plots(
     for i, codes in enumerate(np.unravel_index(data.treatment, shape)):
         if data.block is None:
             continue
-        held, _ = tally(block * np.int64(d) + codes, None, blocks.n * d)
-        varying = np.flatnonzero(np.bincount(held // d) > 1)
+        block_levels, _ = tally(block * np.int64(d) + codes, None, blocks.n * d)
+        varying = np.flatnonzero(np.bincount(block_levels // d) > 1)
         if 0 < len(varying) <= blocks.n / 5:
             raise DataError(
                 f"{factors[i].name} varies inside only {len(varying):,} of the {blocks.n:,} levels "
                 f"of {blocks.name}, such as {label_text(blocks.label(varying[0]))}. With "
-                "Error(...), a factor is constant in every whole plot, or varies inside them all. "
-                "Check the data."
+                "Error(...), a factor must either be constant in every whole plot or vary inside "
+                "all of them. Check the data."
             )
         within += [i] if len(varying) else []
     constant = in_words([x.name for i, x in enumerate(factors) if i not in within] or [""])
@@ -55,15 +56,16 @@ def check_plots(
             f"blocks. Name them by their factor, as in "
             f"Error({'/'.join(quote(x) for x in [*(x.column for x in outer), first.name])})."
         )
-    cure = (
-        ", but Error(...) is for one a plot. If they are subsamples, use replicates='mean' or "
-        "'median'. If not, a factor is missing from the formula."
+    advice = (
+        ", but Error(...) needs one observation for each plot. If they are subsamples, use "
+        "replicates='mean' or 'median'. If not, a factor is missing from the formula."
     )
-    refuse_repeats(factors, data, blocks, cure)
+    refuse_repeats(factors, data, blocks, advice)
     return tuple(within)
 
 
 def unit_name(has_error_term: bool, has_constant_factor: bool) -> str:
+    """Return the word that messages use for one level of the blocking column."""
     if not has_error_term:
         return "subject"
     return "whole plot" if has_constant_factor else "block"
@@ -72,7 +74,7 @@ def unit_name(has_error_term: bool, has_constant_factor: bool) -> str:
 def plots_inside(
     strata: tuple[tuple[int, ...], ...], within: tuple[int, ...]
 ) -> tuple[tuple[int, ...], ...]:
-    """The sizes of plot, without any factor that is constant in a whole plot."""
+    """Return the factors of each size of plot, except those that are constant in a whole plot."""
     sizes = (tuple(i for i in size if i in within) for size in strata)
     return tuple(dict.fromkeys(filter(None, sizes)))
 
@@ -80,7 +82,7 @@ def plots_inside(
 def lost_plot_notes(
     formula: Formula, factors: tuple[Treatment, ...], data: Observations, within: tuple[int, ...]
 ) -> list[Note]:
-    """A note on the plots that must be estimated. Too many of them raise."""
+    """Return a note on missing plots that must be estimated. Raise DataError if they cannot be."""
     assert data.block is not None
     shape, n_blocks = [len(factor.labels) for factor in factors], int(data.block.max()) + 1
     sizes = np.bincount(data.treatment, minlength=math.prod(shape))
@@ -102,18 +104,19 @@ def lost_plot_notes(
         raise DataError(
             f"Of the {total:,} plots that Error(...) describes, {lost:,} are missing; "
             f"{cell_name(factors, int(sizes.argmin()))} is in {sizes.min():.0f} {of_all}{unit}s. "
-            f"At most a tenth can be estimated, and no combination that is in no {unit}. "
-            f"Check the design, or write {_with_a_bar(formula)!r}."
+            "At most a tenth of the plots can be estimated, and every combination must occur in at "
+            f"least one {unit}. Check the design, or write {_with_a_bar(formula)!r}."
         )
     text = (
-        f"{counted(lost, 'lost plot')} of {total:,} had to be estimated by least squares, at the "
-        "cost of a degree of freedom each. That makes the p-values a little too small: treat one "
-        "near 0.05 with care."
+        f"{counted(lost, 'lost plot')} of {total:,} had to be estimated by least squares. Each "
+        "estimate uses one degree of freedom. The estimation makes the p-values a little too "
+        "small, so treat a p-value near 0.05 with care."
     )
     return [Note("lost-plots", text)] if lost else []
 
 
 def _with_a_bar(formula: Formula) -> str:
+    """Return the text of the formula with ``| block`` in place of ``Error(...)``."""
     names = [factor.text for factor in formula.treatment]
     crossed = len(formula.terms) == 2 ** len(names) - 1
     terms = (

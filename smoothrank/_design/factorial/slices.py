@@ -1,4 +1,7 @@
-"""One slice of a study with several factors: the rows at fixed levels of all but one."""
+"""Analyse one slice of a study with several factors.
+
+A slice consists of the rows in which every factor except one is at a fixed level.
+"""
 
 from __future__ import annotations
 
@@ -22,12 +25,12 @@ from ..spec import REPEATED, Study
 from ..study import build_study
 from .study import FactorialStudy
 
-# The notes on a fixed factor's labels that bear on which rows are in the slice.
+# The codes of the notes on a fixed factor's labels that can affect which rows are in the slice.
 _ON_LABELS = ("similar-labels", "time-zone", "merged-numbers", "missing-label")
 
 
 def slice_study(study: FactorialStudy, levels: Any) -> Study:
-    """The study with one factor that `smoothrank.fit` would make of the slice's rows."""
+    """Return the one-factor study that `smoothrank.fit` would build from the rows at ``levels``."""
     fixed = _fixed_levels(study, levels)
     assert study.given is not None
     (free,) = set(range(len(study.factors))) - set(fixed)
@@ -40,24 +43,24 @@ def slice_study(study: FactorialStudy, levels: Any) -> Study:
         replicates=study.handling.replicates if study.handling.collapsed else "keep",
         slice=Slice((*study.handling.at, *at), study.given.complete_only),
     )
-    # The blocks are also needed to tell whose repeats are to be made into one observation.
+    # The blocks are also needed to identify the repeats that are combined into one observation.
     blocked = handling.collapsed or _varies_in_blocks(study, fixed)
     formula = _formula(study.given.formula, free, {name for name, _ in at}, blocked)
     try:
-        found = build_study(formula, source.take(np.flatnonzero(rows)), handling)
+        sliced = build_study(formula, source.take(np.flatnonzero(rows)), handling)
     except DataError as error:
         raise DataError(f"In the rows at {listing(label for _, label in at)}: {error}") from None
     notes = [note for i in fixed for note in study.factors[i].notes if note.code in _ON_LABELS]
-    return replace(found, notes=(*found.notes, *notes, *_absent_subjects(study, fixed)))
+    return replace(sliced, notes=(*sliced.notes, *notes, *_absent_subjects(study, fixed)))
 
 
 def at_call(study: FactorialStudy, options: str = "") -> str:
-    """A call of ``at`` for an error to show."""
+    """Return an example call of ``res.at(...)`` for an error message."""
     return f"res.at({_example(study)}{options and ', '}{options})"
 
 
 def at_flags(study: FactorialStudy) -> str:
-    """The same for the command."""
+    """Return the example of `at_call` as ``--at`` flags for the command line."""
     flags = []
     for name, level in _example(study).items():
         # A comma would separate two levels.
@@ -67,10 +70,14 @@ def at_flags(study: FactorialStudy) -> str:
 
 
 def one_factor_advice(study: FactorialStudy, what: str = "", options: str = "") -> str:
-    """How to get the result with one factor, and ``what`` to ask of it, such as ".power()"."""
+    """Return advice on how to get a result with one factor.
+
+    ``what`` is the call to make on that result, such as ".power()". ``options`` contains further
+    arguments for ``at``.
+    """
     if len(study.factors) > 1:
         return (
-            "Fix every factor but one at the level that you need, as in "
+            "Fix every factor except one at the level that you need, as in "
             f"{at_call(study, options)}{what}. The command takes {at_flags(study)}."
         )
     if study.given is None:
@@ -82,25 +89,32 @@ def one_factor_advice(study: FactorialStudy, what: str = "", options: str = "") 
 
 
 def _example(study: FactorialStudy) -> dict[str, Any]:
-    """The last level of every factor, except the one that a reader would most likely compare."""
+    """Return example levels for ``at``, as a mapping from each factor's name to its last level.
+
+    The factor that a user would most likely compare is left out.
+    """
     free = min(range(len(study.factors)), key=lambda i: (i in study.within, study.shape[i]))
     return {x.name: _literal(x.labels[-1]) for i, x in enumerate(study.factors) if i != free}
 
 
 def _literal(label: Any) -> Any:
+    """Return a label as a built-in number or as text, so that it can be shown in Python code."""
     label = label.item() if isinstance(label, np.generic) else label
     return label if type(label) in (int, float, bool) else label_text(label)
 
 
 def _fixed_levels(study: FactorialStudy, levels: Any) -> dict[int, int]:
-    """For each fixed factor's position, that of its level, in the order of the formula."""
+    """Check the argument of ``at``, and map each fixed factor's position to its level's position.
+
+    The factors are in the order of the formula.
+    """
     names = [factor.name for factor in study.factors]
     if len(names) == 1:
         raise SmoothRankError(
             f"at() is for several factors, and this result has only {show(names[0])}. "
             + one_factor_advice(study)
         )
-    usage = f"at() takes a dict with one level for every factor but one, as in {at_call(study)}."
+    usage = f"at() takes a dict with one level for every factor except one, as in {at_call(study)}."
     if not isinstance(levels, Mapping):
         raise SmoothRankError(f"{usage} It got {show(levels)}.")
     fixed = {}
@@ -128,7 +142,7 @@ def _fixed_levels(study: FactorialStudy, levels: Any) -> dict[int, int]:
 
 
 def _blocks_at(study: FactorialStudy, fixed: Mapping[int, int]) -> Array:
-    """The block of each observation that has these levels."""
+    """Return the block of each observation that is at the ``fixed`` levels."""
     assert isinstance(study.data, Observations) and study.data.block is not None
     levels = np.indices(study.shape).reshape(len(study.shape), -1)
     chosen = np.ones(levels.shape[1], dtype=bool)
@@ -138,18 +152,22 @@ def _blocks_at(study: FactorialStudy, fixed: Mapping[int, int]) -> Array:
 
 
 def _varies_in_blocks(study: FactorialStudy, fixed: Mapping[int, int]) -> bool:
-    """Whether a block has two rows in the slice. In a crossover, one period has no such block."""
+    """Whether any block has two or more rows in the slice.
+
+    For example, this is false for one period of a crossover.
+    """
     return bool(study.within) and np.bincount(_blocks_at(study, fixed)).max() > 1
 
 
 def _formula(whole: Formula, free: int, fixed: set[str], blocked: bool) -> Formula:
+    """Return the formula of a slice. ``free`` is the position of the factor that is not fixed."""
     block = tuple(x for x in whole.block if blocked and x.column not in fixed)
     formula = Formula("", whole.response, (whole.treatment[free],), block, whole.typed)
     return replace(formula, text=formula.unadjusted)
 
 
 def _absent_subjects(study: FactorialStudy, fixed: Mapping[int, int]) -> Iterator[Note]:
-    """A note if a tenth or more of the subjects who could be in the slice are not."""
+    """Yield a note if a tenth or more of the subjects who could be in the slice are absent."""
     if study.spec.family != REPEATED:
         return
     between = {i: level for i, level in fixed.items() if i not in study.within}

@@ -1,4 +1,4 @@
-"""From a formula with several factors, or with rows and columns, to a study."""
+"""Build a study from a formula that has several factors, or that has rows and columns."""
 
 from __future__ import annotations
 
@@ -33,9 +33,10 @@ from .subjects import complete_subjects, dropout_notes, find_within
 
 @dataclass(frozen=True, eq=False)
 class Given:
-    """What a study was made from, so that a slice of it can be analysed later.
+    """The formula and the data of a study, which are kept so that a slice can be analysed later.
 
-    With ``complete_only``, the rows of the subjects or blocks that were dropped are not here.
+    If ``complete_only`` is true, incomplete subjects or blocks were dropped, and ``source`` does
+    not contain their rows.
     """
 
     formula: Formula
@@ -45,27 +46,30 @@ class Given:
 
 @dataclass(frozen=True, eq=False)
 class FactorialStudy:
-    """A design whose treatments are the cells of its factors, the last factor varying fastest.
+    """A design whose treatments are the cells, which are the combinations of the factors' levels.
+
+    The cells are numbered so that the last factor varies fastest.
 
     Attributes
     ----------
     terms
-        The main effects and interactions to test, as positions among the factors.
+        The main effects and interactions to test. Each is a tuple of positions in ``factors``.
     data
-        For independent observations, their counts. Otherwise the rows themselves, whose block is
-        the subject, or the design's row.
+        For independent observations, this is a `Layout` of their counts. Otherwise it contains the
+        observations themselves. Their block is then the subject, or the row of a row-column design.
     responses
-        As they were given, before any cut or reversal.
+        The responses as they were given, before they were cut into classes or reversed.
     quantity, scale
-        What the ranks compare, and what their categories stand for.
+        The property that the ranks compare, and the meaning of the response categories.
     within
-        The factors that vary inside a subject, a block or a whole plot.
+        The positions of the factors that vary within a subject, a block or a whole plot.
     columns
-        For a row-column design, each observation's column.
+        For a row-column design, the column of each observation.
     plots
-        For ``Error(...)``, the factors of each size of plot below the block.
+        For ``Error(...)``, the factors that define each size of plot within the block.
     given
-        None for the relative effects of a result with one factor.
+        The formula and the data. It is None if the study was made by `one_factor`, for the relative
+        effects of a result with one factor.
     """
 
     formula: str
@@ -99,17 +103,21 @@ class FactorialStudy:
 
     @property
     def unit(self) -> str:
-        """What the formula's blocking column stands for."""
+        """The word for one level of the blocking column: "subject", "whole plot" or "block"."""
         return unit_name(self.plots is not None, bool(self.between))
 
     def groups_by_visits(self) -> Array:
-        """The cells, as the combinations of `between` by those of ``within``."""
+        """Return the cell codes as a matrix.
+
+        It has a row for each combination of the `between` factors, and a column for each
+        combination of the ``within`` factors.
+        """
         cells = np.arange(math.prod(self.shape)).reshape(self.shape)
         visits = math.prod(self.shape[i] for i in self.within)
         return cells.transpose([*self.between, *self.within]).reshape(-1, visits)
 
     def sizes_of_plot(self) -> dict[str, tuple[int, ...]]:
-        """The strata inside a block or a whole plot, by R's names, and the factors of each."""
+        """Map each stratum within a block or a whole plot, named as in R, to its factors."""
         sizes = {f"{self.spec.block}:{self.name(x)}": x for x in self.plots or ()}
         if not any(set(x) == set(self.within) for x in sizes.values()):
             sizes["Within"] = self.within
@@ -117,7 +125,7 @@ class FactorialStudy:
 
     @property
     def n_lost_plots(self) -> int:
-        """For ``Error(...)``, how many plots had to be estimated."""
+        """For ``Error(...)``, the number of missing plots that had to be estimated."""
         return self.spec.n_blocks * self.groups_by_visits().shape[1] - self.spec.nobs
 
     def name(self, term: tuple[int, ...]) -> str:
@@ -128,12 +136,12 @@ class FactorialStudy:
         return tuple(factor.name for i, factor in enumerate(self.factors) if i not in term)
 
     def cell(self, code: int) -> str:
-        """Names a cell in a message."""
+        """Return the name of a cell, for use in a message."""
         return cell_name(self.factors, code)
 
 
 def factorial_study(formula: Formula, source: Source, handling: Handling) -> FactorialStudy:
-    """Drop what is missing, find the cells, and check that each can be used."""
+    """Drop missing values, find the cell of each row, and check that every cell can be used."""
     handling = handling.for_formula(formula, source)
     missing, replicates = handling.missing, handling.replicates
     _check_request(formula, missing, replicates)
@@ -174,12 +182,12 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         assert blocks is not None
         visits = math.prod(len(factors[i].labels) for i in within)
         unit = unit_name(plotted, len(within) < len(factors))
-        data, whole, remarks = complete_subjects(data, visits, unit)
+        data, is_complete, remarks = complete_subjects(data, visits, unit)
         used = np.arange(len(source)) if rows.positions is None else rows.positions
-        source = source if whole.all() else source.take(used[whole[blocks.codes]])
-        complete_only = not whole.all()
+        source = source if is_complete.all() else source.take(used[is_complete[blocks.codes]])
+        complete_only = not is_complete.all()
         notes, dropped = notes + remarks, dropped + before - len(data.category)
-    own = data
+    original = data
     if formula.response.classes:
         data, remarks = in_classes(data, formula.response)
         notes += remarks
@@ -212,29 +220,31 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         n_dropped=dropped,
         has_ties=len(data.scale.labels) < sizes.sum(),
     )
-    bare = tuple(replace(factor, codes=factor.codes[:0].copy()) for factor in factors)
+    factors_without_codes = tuple(
+        replace(factor, codes=factor.codes[:0].copy()) for factor in factors
+    )
     return FactorialStudy(
-        formula.text,
-        spec,
-        bare,
-        formula.terms,
-        kept,
-        Observations.of(kept, data.scale)
+        formula=formula.text,
+        spec=spec,
+        factors=factors_without_codes,
+        terms=formula.terms,
+        data=kept,
+        responses=Observations.of(kept, data.scale)
         if isinstance(kept, Layout) and not formula.response.classes
-        else own,
-        tuple(notes),
-        handling,
-        quantity_of(formula.response, data.scale, handling.collapsed),
-        data.scale,
-        within,
-        columns.codes if columns else None,
-        None if formula.strata is None else plots_inside(formula.strata, within),
-        Given(formula, source.detached(), complete_only),
+        else original,
+        notes=tuple(notes),
+        handling=handling,
+        quantity=quantity_of(formula.response, data.scale, handling.collapsed),
+        scale=data.scale,
+        within=within,
+        columns=columns.codes if columns else None,
+        plots=None if formula.strata is None else plots_inside(formula.strata, within),
+        given=Given(formula, source.detached(), complete_only),
     )
 
 
 def one_factor(study: Study) -> FactorialStudy:
-    """One-way data as a design of one factor."""
+    """Convert a one-way study to a factorial study with one factor, for ``relative_effects()``."""
     spec = study.spec
     study.refuse_covariates("relative_effects()", "estimates() is adjusted.")
     if spec.family != ONE_WAY or study.scale.kind == "nominal":
@@ -246,27 +256,28 @@ def one_factor(study: Study) -> FactorialStudy:
     factor = Treatment(
         str(spec.treatment), np.zeros(0, int), list(spec.levels), study.treatment_scores, []
     )
-    found = FactorialStudy(
-        study.formula,
-        replace(spec, family=FACTORIAL),
-        (factor,),
-        ((0,),),
-        study.layout,
-        responses(study),
-        study.notes,
-        study.handling,
-        study.quantity,
-        study.scale,
+    factorial = FactorialStudy(
+        formula=study.formula,
+        spec=replace(spec, family=FACTORIAL),
+        factors=(factor,),
+        terms=((0,),),
+        data=study.layout,
+        responses=responses(study),
+        notes=study.notes,
+        handling=study.handling,
+        quantity=study.quantity,
+        scale=study.scale,
     )
     if (counts := study.layout.counts).min() < 2:
         raise DataError(
-            f"{found.cell(int(counts.argmin()))} has one observation, so its spread cannot be "
+            f"{factorial.cell(int(counts.argmin()))} has one observation, so its spread cannot be "
             "estimated. Leave it out."
         )
-    return found
+    return factorial
 
 
 def _check_request(formula: Formula, missing: str, replicates: str) -> None:
+    """Raise an error if the response or an option cannot be used with this kind of design."""
     if formula.response.spread:
         cells = ":".join(quote(factor.column) for factor in formula.treatment)
         raise FormulaError(
@@ -280,12 +291,13 @@ def _check_request(formula: Formula, missing: str, replicates: str) -> None:
         )
     if formula.crossed and (replicates != "keep" or missing == "drop-blocks"):
         raise SmoothRankError(
-            "With rows and columns there is no one block to collapse or to drop. Leave out "
-            "replicates and missing='drop-blocks'."
+            "With rows and columns there is no single block in which to combine repeats, and none "
+            "to drop. Leave out replicates and missing='drop-blocks'."
         )
 
 
 def _blocks(formula: Formula, rows: Rows, source: Source) -> tuple[Blocks | None, Blocks | None]:
+    """Return the blocks and None, or the rows and the columns for ``| row + column``."""
     split = len(formula.block) - formula.crossed
     first, second = (
         read_blocks(formula.block[part], rows.block[part], source) if formula.block[part] else None

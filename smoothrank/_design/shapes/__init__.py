@@ -1,1 +1,4 @@
-"""Data that is not long: a column for each treatment, or a table of counts."""
+"""Read data that are not in long format.
+
+These shapes are wide data, a column for each independent group, ballots, and tables of counts.
+"""

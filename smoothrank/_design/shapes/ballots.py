@@ -1,4 +1,4 @@
-"""Ballots in their several forms, read as one list of which item stands in which place."""
+"""Read ballots of several forms into one list that says which name is in which place."""
 
 from __future__ import annotations
 
@@ -19,7 +19,8 @@ from ..._input.frames import place_in, plain
 from ..._input.spelling import label_text, tidy
 from ..._messages import in_words, show
 
-# The marks of a tie, of a list, of an arrow or of numbering, which would become part of a name.
+# Matches text with the symbols of a tie, a list, an arrow or numbering. Without this check, those
+# symbols would become part of an item's name.
 _NOT_ONLY_A_NAME = re.compile(
     r".*[={}].*|[\[(\"'].*[^\])]|[^\[(]*[\])\"]|.+-|\d+[.):]\s+\D.*", re.S
 )
@@ -27,19 +28,21 @@ _NOT_ONLY_A_NAME = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Ballots:
-    """Each entry is one name on one ballot.
+    """The ballots as a list of entries. Each entry is one name on one ballot.
 
     Attributes
     ----------
+    n
+        The number of ballots.
     row, place, name
-        For each entry, its ballot, its place from 0, and the position of its text among ``names``.
-        The entries of a tie have one place.
+        For each entry, these give its ballot, its place (counted from 0), and the position of its
+        text in ``names``. Tied entries have the same place.
     names
         The distinct cells, as they were written. Some may be blank.
     where
-        From a row and a place, the words that name that cell in a message.
+        A function that takes a row and a place, and describes that cell for a message.
     sep
-        What separated the names, if a whole ranking stood in one cell.
+        The separator between the names, if each cell contained a whole ranking.
     """
 
     n: int
@@ -51,12 +54,14 @@ class Ballots:
     sep: str | None = None
 
     def in_rows(self, kept: Array) -> Ballots:
-        """The same rows, of which those that a mask does not keep are empty."""
-        own = kept[self.row]
-        return replace(self, row=self.row[own], place=self.place[own], name=self.name[own])
+        """Remove the entries of the rows for which ``kept`` is false. Those rows become empty."""
+        entries = kept[self.row]
+        return replace(
+            self, row=self.row[entries], place=self.place[entries], name=self.name[entries]
+        )
 
     def first_with(self, name: int) -> str:
-        """Names the first cell that holds one of the ``names``."""
+        """Describe, for a message, the first cell that contains ``names[name]``."""
         entries = np.flatnonzero(self.name == name)
         entry = entries[np.argmin(self.row[entries])]
         return self.where(int(self.row[entry]), int(self.place[entry]))
@@ -67,7 +72,7 @@ def is_list(cell: Any) -> bool:
 
 
 def of_places(frame: pd.DataFrame) -> Ballots:
-    """A column for each place."""
+    """Read ballots from a frame that has a column for each place."""
     n, k = frame.shape
 
     def where(row: int, place: int) -> str:
@@ -79,12 +84,12 @@ def of_places(frame: pd.DataFrame) -> Ballots:
 
 
 def of_lists(lists: Sequence[Any], row_name: Callable[[int], str]) -> Ballots:
-    """A list of items for each ballot. A missing value is a ballot with no items."""
+    """Read ballots that are lists of items. A missing value is a ballot with no items."""
     for i, cell in enumerate(lists):
         if not is_list(cell) and not _is_blank(cell):
             raise DataError(
-                f"The ballot in {row_name(i)} is {show(cell)}, which is not a list. Give "
-                "each ballot as a list of items, from the first choice on."
+                f"The ballot in {row_name(i)} is {show(cell)}, which is not a list. Give each "
+                "ballot as a list of items, starting with the first choice."
             )
     lists = [cell if is_list(cell) else () for cell in lists]
     lengths = np.fromiter(map(len, lists), np.int64, len(lists))
@@ -96,7 +101,10 @@ def of_lists(lists: Sequence[Any], row_name: Callable[[int], str]) -> Ballots:
 def of_texts(
     column: pd.Series, sep: str | None, row_name: Callable[[int], str], items: Sequence[Any]
 ) -> Ballots:
-    """A whole ranking in each cell. Each distinct cell is split only once."""
+    """Read ballots from a column that has a whole ranking in each cell.
+
+    Each distinct cell is split only once.
+    """
     codes, distinct = pd.factorize(column.to_numpy(dtype=object))
     texts = [label_text(cell) for cell in distinct]
 
@@ -114,7 +122,9 @@ def of_texts(
     def where(row: int, _: int) -> str:
         return f"{row_name(row)}, which reads {show(texts[codes[row]])}"
 
-    ballots = Ballots(len(codes), row, place, name, list(names), where, sep)
+    ballots = Ballots(
+        n=len(codes), row=row, place=place, name=name, names=list(names), where=where, sep=sep
+    )
     listed = {label_text(item).casefold() for item in items}
     for i, text in enumerate(map(tidy, names)):
         if _NOT_ONLY_A_NAME.fullmatch(text) and text.casefold() not in listed:
@@ -139,22 +149,29 @@ def of_preflib(file: Preferences) -> Ballots:
     def where(row: int, place: int) -> str:
         return f"ranking {row + 1} of the file, choice {place + 1}"
 
-    return Ballots(len(file.rankings), row, place, name, list(file.names), where)
+    return Ballots(
+        n=len(file.rankings), row=row, place=place, name=name, names=list(file.names), where=where
+    )
 
 
 def _separator(texts: list[str], given: str | None, cell_of: Callable[[int], str]) -> str:
+    """Return the separator of the items in ``texts``.
+
+    Raise DataError unless exactly one candidate occurs. The only candidate is ``given`` if the user
+    gave one, and otherwise the candidates are the usual separators.
+    """
     first = {
         sep: next((i for i, text in enumerate(texts) if sep in text), None)
         for sep in ([given] if given else SEPARATORS)
     }
-    found = {sep: i for sep, i in first.items() if i is not None}
-    if len(found) > 1:
-        examples = in_words([f"{sep!r} is in {cell_of(i)}" for sep, i in found.items()])
+    occurring = {sep: i for sep, i in first.items() if i is not None}
+    if len(occurring) > 1:
+        examples = in_words([f"{sep!r} is in {cell_of(i)}" for sep, i in occurring.items()])
         raise DataError(
             f"It is not clear what separates the items in a cell: {examples}. Give it as sep= "
             "(--choice-sep)."
         )
-    if not found:
+    if not occurring:
         example = f" The first cell is {cell_of(0)}." if texts else ""
         raise DataError(
             "A single column must hold a whole ranking in each cell, but no cell has "
@@ -162,10 +179,11 @@ def _separator(texts: list[str], given: str | None, cell_of: Callable[[int], str
             "(--choice-sep), or name a column for each place in columns= (--columns). If each "
             "person chose one item only, compare the counts with the formula 'C(choice) ~ 1'."
         )
-    return next(iter(found))
+    return next(iter(occurring))
 
 
 def _rows_and_places(lengths: Array) -> tuple[Array, Array]:
+    """Return the row and the place of each entry, given the number of entries in each row."""
     row = np.repeat(np.arange(len(lengths)), lengths)
     return row, np.arange(len(row)) - offsets(lengths)[row]
 
@@ -173,6 +191,7 @@ def _rows_and_places(lengths: Array) -> tuple[Array, Array]:
 def _entries(
     n: int, row: Array, place: Array, cells: Array, where: Callable[[int, int], str]
 ) -> Ballots:
+    """Build `Ballots` from the row, place and content of each cell. Skip the missing cells."""
     try:
         name, names = pd.factorize(cells)
     except TypeError:
@@ -184,7 +203,9 @@ def _entries(
             "and not one item. Rankings with ties need a column for each item: use from_wide."
         )
     kept = name >= 0
-    return Ballots(n, row[kept], place[kept], name[kept], list(names), where)
+    return Ballots(
+        n=n, row=row[kept], place=place[kept], name=name[kept], names=list(names), where=where
+    )
 
 
 def is_nested(cell: Any) -> bool:

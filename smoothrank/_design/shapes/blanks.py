@@ -1,4 +1,4 @@
-"""The blanks of a wide sheet: ranked last or first, and what their pattern says of the design."""
+"""Rank the blank cells of wide data, and check what their pattern suggests about the design."""
 
 from __future__ import annotations
 
@@ -18,7 +18,11 @@ BLANK = "(blank)"
 
 
 def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[Note]]:
-    """The response with its blanks as one more category. A wholly blank row stays missing."""
+    """Return the response with its blank cells as one more category, and the notes.
+
+    ``end`` is "lowest" or "highest", and gives the position of that category. A row that is
+    entirely blank remains missing.
+    """
     blank = (cells.missing & ~cells.missing.all(axis=0)).ravel()
     if not blank.any():
         return cells.response, []
@@ -44,9 +48,10 @@ def rank_blanks(cells: Cells, end: str) -> tuple[pd.Series, list[Note]]:
 
 
 def ballot_notes(numbers: Array) -> list[Note]:
-    """A note if the numbers, as treatments x blocks, look like ballots.
+    """Return a note if ``numbers``, an array of treatments x blocks, look like partial ballots.
 
-    Blanks beside 1 to k, or beside the same points, suggest that.
+    They do if many blocks have blanks, and almost all blocks contain either the ranks 1 to k or the
+    same set of points.
     """
     ordered = np.sort(numbers, axis=0)
     blank = np.isnan(ordered)
@@ -60,23 +65,26 @@ def ballot_notes(numbers: Array) -> list[Note]:
         Note(
             "ballots",
             "The rows look like ballots that rank only a few choices, and the blanks were dropped "
-            "as if those were never seen. If they were seen and passed over, this result is wrong: "
-            "use missing='highest' where 1 is best, or missing='lowest' where more points are "
-            "better.",
+            "as if those items were never seen. If they were seen but not chosen, this result is "
+            "wrong: use missing='highest' where 1 is best, or missing='lowest' where more points "
+            "are better.",
         )
     ]
 
 
 def matched_note(missing: Array) -> Note:
-    """The note that an unlabelled sheet's rows are blocks. ``missing`` is columns x rows."""
+    """Return the note that says that the rows of a sheet without row labels are used as blocks.
+
+    ``missing`` is a mask of columns x rows.
+    """
     other = "use SmoothRank.from_groups (--groups)"
     lengths = (~missing).sum(axis=1)
     if np.ptp(lengths) and lengths.min() and not (missing[:, :-1] & ~missing[:, 1:]).any():
         return Note(
             "ragged-columns",
-            "The columns are of different lengths, with blanks only at the foot, as independent "
-            "groups are. But each row is taken as one matched block. If the columns are "
-            f"independent groups, this result is wrong: {other}.",
+            "The columns are of different lengths, with blanks only at the bottom, which is "
+            "typical of independent groups. But each row is taken as one matched block. If the "
+            f"columns are independent groups, this result is wrong: {other}.",
         )
     return Note(
         "matched-rows",

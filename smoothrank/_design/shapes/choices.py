@@ -1,4 +1,4 @@
-"""Ballots that list items from the first choice on, as the ranks of a block design."""
+"""Convert ballots, which list items in order of preference, to the ranks of a block design."""
 
 from __future__ import annotations
 
@@ -46,27 +46,31 @@ def _check_columns(name: str, given: Any) -> list[Hashable]:
 
 def _check_sep(name: str, sep: Any) -> str:
     if not isinstance(sep, str) or not sep:
-        raise SmoothRankError(f"sep must be the text between two items, as ';'; got {show(sep)}.")
+        raise SmoothRankError(
+            f"sep must be the text between two items, such as ';'; got {show(sep)}."
+        )
     return sep
 
 
 @dataclass(frozen=True, eq=False)
 class ChoiceOptions(Declared):
-    """See `SmoothRank.from_choices`."""
+    """The options for ballots. `SmoothRank.from_choices` documents them."""
 
     columns: Any = option(None, _check_columns)
     sep: str | None = option(
         None, _check_sep, "the text between the items in a cell", metavar="TEXT", flag="choice_sep"
     )
     items: Any = option(None, check_list, "all the items, in order", reads="texts")
-    unranked: Unranked = option("last", Unranked, "the items that a ballot does not name")
+    unranked: Unranked = option(
+        "last", Unranked, "how to treat the items that a ballot does not name"
+    )
     freq_weights: Any = option(None)
     ordered: bool = option(False, check_flag)
 
 
 @dataclass(frozen=True, eq=False)
 class _Poll:
-    """The ballots and their items, the rows' counts and labels, and notes on reading them."""
+    """The ballots and their items, the count and label of each row, and the notes from reading."""
 
     ballots: Ballots
     items: Items
@@ -77,7 +81,12 @@ class _Poll:
 
 @dataclass(frozen=True, eq=False)
 class _Ranks:
-    """Rows x items, with NaN for an item that counts as not seen; and what each row needed."""
+    """The ranks of the items, and the irregularities of each ballot.
+
+    ``values`` is an array of rows x items, with NaN for an item that counts as not seen. The other
+    fields are masks of the rows that name no item, name only some items, skip a place, or name an
+    item more than once.
+    """
 
     values: Array
     empty: Array
@@ -87,13 +96,14 @@ class _Ranks:
 
 
 def choices_study(data: Any, options: ChoiceOptions) -> Study:
+    """Read ballots, and build a study in which the ballots are blocks and the items treatments."""
     poll = _read(data, options)
     labels, t = poll.items.labels, len(poll.items.labels)
     check_cells(poll.ballots.n, t)
     rows = poll.counts.rows(t) if poll.counts else np.arange(poll.ballots.n)
     ranks = _ranks(poll.ballots, poll.items, options.unranked)
     changes = list(_changes(ranks, rows, options.unranked))
-    # A counted row becomes several ballots, which its own label would not tell apart.
+    # A row with a count becomes several ballots, so the row's label cannot identify a ballot.
     named = not poll.counts and names_each_row(poll.index)
     ballot = poll.index if named else pd.RangeIndex(len(rows))
     long = {
@@ -109,13 +119,14 @@ def choices_study(data: Any, options: ChoiceOptions) -> Study:
         steps=("Each ballot's first choice had rank 1.", *(step for _, step in changes)),
     )
     study = build_study(formula, Source(long, row_noun="cell"), handling)
-    # The notes on the ballots have said what was dropped, and why the blocks are uneven.
+    # The notes on the ballots already explain what was dropped and why the blocks are unbalanced.
     others = (x for x in study.notes if x.code not in ("dropped-rows", "unbalanced-blocks"))
     quantity = Quantity("response", _RANK, ranking=True)
     return replace(study, notes=(*notes, *others), quantity=quantity)
 
 
 def _read(data: Any, options: ChoiceOptions) -> _Poll:
+    """Read the ballots from a file, a list, an array, a series or a frame."""
     if file := as_file(data):
         named = options.columns and [*options.columns, *weights_column(options.freq_weights)]
         data = read_ballots(file, named and list(map(str, named)), partial(_check_size, options))
@@ -133,6 +144,7 @@ def _read(data: Any, options: ChoiceOptions) -> _Poll:
 
 
 def _of_preflib(file: Preferences, options: ChoiceOptions) -> _Poll:
+    """Read the ballots of a PrefLib file, which also gives the items and the counts."""
     options.forbid("a PrefLib file, which has its own", "columns", "sep", "freq_weights")
     ballots, given = forms.of_preflib(file), options.items
     items = find_items(ballots, given or file.names, options.ordered)
@@ -142,6 +154,11 @@ def _of_preflib(file: Preferences, options: ChoiceOptions) -> _Poll:
 
 
 def _of_sheet(whole: pd.DataFrame, options: ChoiceOptions, has_headings: bool) -> _Poll:
+    """Read the ballots in a frame.
+
+    ``has_headings`` is false if the headings should not be checked or named in messages, as for a
+    frame that was made from a list.
+    """
     if not len(whole) or not whole.shape[1]:
         raise DataError("There are no ballots. Check the file, the sheet or the filter.")
     if len(whole) > _FIRST_ROWS:
@@ -156,7 +173,7 @@ def _of_sheet(whole: pd.DataFrame, options: ChoiceOptions, has_headings: bool) -
     notes += [] if counts else unused_count_notes(whole, frame)
     ballots = _ballots_in(frame, options, has_headings)
     if counts:
-        # A row with a count of zero is no ballot, and so it names no item.
+        # A row with a count of zero is not a ballot, so its names do not become items.
         ballots = ballots.in_rows(counts.counts > 0)
     items = find_items(ballots, options.items, options.ordered)
     if has_headings:
@@ -168,15 +185,20 @@ def _of_sheet(whole: pd.DataFrame, options: ChoiceOptions, has_headings: bool) -
 
 
 def _check_size(options: ChoiceOptions, start: pd.DataFrame, n_rows: int) -> None:
-    """Refuse too many ballots before they are all read. The first rows show the least of items."""
+    """Raise LimitError for too many ballots before all of them are read.
+
+    ``start`` contains the first rows, which give a lower bound for the number of items. ``n_rows``
+    is the number of rows in the whole data.
+    """
     counts = options.freq_weights if weights_column(options.freq_weights) else None
-    # An error here is left to the whole data, which may give another.
+    # A DataError is ignored here, because the whole data may give a different error.
     with contextlib.suppress(DataError):
         poll = _of_sheet(start.iloc[:_FIRST_ROWS], replace(options, freq_weights=counts), False)
         check_cells(n_rows, len(poll.items.labels))
 
 
 def _ballots_in(frame: pd.DataFrame, options: ChoiceOptions, has_headings: bool) -> Ballots:
+    """Read ballots from a column for each place, or from one column of texts or of lists."""
     if frame.shape[1] > 1:
         options.forbid("a column for each place", "sep")
         return forms.of_places(frame)
@@ -195,6 +217,7 @@ def _ballots_in(frame: pd.DataFrame, options: ChoiceOptions, has_headings: bool)
 
 
 def _ranks(ballots: Ballots, items: Items, unranked: str) -> _Ranks:
+    """Rank the items on each ballot. ``unranked`` says how to treat the items that it omits."""
     from scipy.stats import rankdata
 
     item = items.of_name[ballots.name]
@@ -217,9 +240,9 @@ def _ranks(ballots: Ballots, items: Items, unranked: str) -> _Ranks:
 
 
 def _changes(ranks: _Ranks, rows: Array, unranked: str) -> Iterator[tuple[Note, str]]:
-    """What was made of imperfect ballots: a note, and a sentence for a paper's methods."""
+    """Yield a note and a sentence for a paper's methods for each kind of irregular ballot."""
 
-    def some(which: Array) -> str:
+    def how_many(which: Array) -> str:
         n = int(which[rows].sum())
         if n == len(rows):
             return "each ballot"
@@ -227,20 +250,22 @@ def _changes(ranks: _Ranks, rows: Array, unranked: str) -> Iterator[tuple[Note, 
 
     if ranks.empty[rows].all():
         raise DataError("No ballot names any item. Check the columns.")
-    if found := some(ranks.empty):
-        step = f"No item was named on {found}, and any such ballot was left out."
+    if affected := how_many(ranks.empty):
+        step = f"No item was named on {affected}, and any such ballot was left out."
         yield Note("dropped-rows", step), step
-    if (found := some(ranks.incomplete)) and unranked == "last":
-        step = f"On {found}, the items that were not named tied for last place."
-        cure = "If those items were not seen, use unranked='drop' (--unranked drop)."
-        yield Note("ranked-blanks", f"{step} {cure}"), step
-    elif found:
-        step = f"On {found}, the items that were not named counted as not seen."
-        cure = "If those items were seen and passed over, use unranked='last', the default."
-        yield Note("unseen-items", f"{step} {cure}"), step
-    if found := some(ranks.with_gap):
-        step = f"On {found}, a place was empty, and the later choices moved up."
+    if (affected := how_many(ranks.incomplete)) and unranked == "last":
+        step = f"On {affected}, the items that were not named tied for last place."
+        advice = "If those items were not seen, use unranked='drop' (--unranked drop)."
+        yield Note("ranked-blanks", f"{step} {advice}"), step
+    elif affected:
+        step = f"On {affected}, the items that were not named counted as not seen."
+        advice = "If those items were seen but not chosen, use unranked='last', the default."
+        yield Note("unseen-items", f"{step} {advice}"), step
+    if affected := how_many(ranks.with_gap):
+        step = f"On {affected}, a place was empty, and the later choices moved up."
         yield Note("empty-places", step), step
-    if found := some(ranks.with_repeat):
-        step = f"On {found}, an item was named more than once, and counted at its first place only."
+    if affected := how_many(ranks.with_repeat):
+        step = (
+            f"On {affected}, an item was named more than once, and counted at its first place only."
+        )
         yield Note("repeated-items", step), step

@@ -1,4 +1,4 @@
-"""Sheets in which a row stands for several identical blocks."""
+"""Handle sheets in which one row represents several identical blocks."""
 
 from __future__ import annotations
 
@@ -22,7 +22,10 @@ from .sheet import position_of
 
 @dataclass(frozen=True, eq=False)
 class RowCounts:
-    """How many blocks each row stands for, and what a summary calls the origin of those numbers."""
+    """The number of blocks that each row represents.
+
+    ``origin`` says where the counts came from, in words for a summary or a message.
+    """
 
     counts: Array
     origin: str
@@ -32,16 +35,18 @@ class RowCounts:
             raise DataError(f"No count in {self.origin} is above 0, so there is nothing to rank.")
 
     def rows(self, n_columns: int) -> Array:
-        """The row of each block."""
+        """Return the row of each block. Each row is repeated as many times as its count."""
         check_cells(sum(self.counts.tolist()), n_columns)
         return np.repeat(np.arange(len(self.counts)), self.counts)
 
     def described(self, unit: str) -> str:
+        """Describe the counts for a paper's methods. ``unit`` is the word for a block."""
         rows = counted(len(self.counts), "row")
         return f"{self.origin} gave the number of {unit}s in each of {rows}"
 
 
 def check_cells(n_blocks: int, n_treatments: int) -> None:
+    """Raise LimitError if the number of ranks, blocks times treatments, is above the limit."""
     if n_blocks * n_treatments > _limits.RANKED_CELLS:
         raise LimitError(
             f"{n_blocks:,} rankings of {n_treatments:,} items make {n_blocks * n_treatments:,} "
@@ -54,7 +59,10 @@ def check_cells(n_blocks: int, n_treatments: int) -> None:
 def take_counts(
     frame: pd.DataFrame, freq_weights: Any, others: Sequence[Hashable]
 ) -> tuple[RowCounts | None, pd.DataFrame]:
-    """The rows' counts, and the sheet without their column. ``others`` are columns with a role."""
+    """Return the counts of the rows, and the sheet without the column of counts.
+
+    ``others`` lists the columns that already have another role, and so cannot be the counts.
+    """
     if freq_weights is None:
         return None, frame
     if not weights_column(freq_weights):
@@ -74,6 +82,7 @@ def take_counts(
 
 
 def _whole(column: pd.Series, name: str, frame: pd.DataFrame) -> Array:
+    """Read a column as counts. Raise DataError if a value is missing or is not a count."""
     read = column_values(column, name, Source({name: column}, place=lambda x: place_in(frame, x)))
     if read.missing.any():
         raise DataError(

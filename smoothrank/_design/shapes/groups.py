@@ -1,4 +1,4 @@
-"""A column, or a list, for each independent group, as one-way data."""
+"""Convert data with a column or a list for each independent group to a one-way study."""
 
 from __future__ import annotations
 
@@ -45,6 +45,7 @@ def groups_study(samples: Any, options: GroupOptions) -> Study:
 
 
 def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
+    """Build the study from the sheet ``whole``. ``lists`` is true if it was made from lists."""
     columns, ordered, levels = options.columns, options.ordered, options.levels
     frame = whole if columns is None else whole.iloc[:, [position_of(whole, x) for x in columns]]
     labels = row_labels(whole, frame)
@@ -58,13 +59,19 @@ def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
         return f"{place_in(frame, cell % b)}, column {show(names[cell // b])}"
 
     try:
-        cells = read_cells(frame, levels, lambda *found: text_column_error(frame, *found), place)
+        cells = read_cells(
+            frame,
+            levels,
+            lambda position, numeric: text_column_error(frame, position, numeric),
+            place,
+        )
     except DataError as error:
         raise summaries.unreadable(error, whole, labels) from None
     notes = [*cells.notes, *(order_notes(names, "groups") if ordered else [])]
     if columns is None:
         notes += unread_notes(whole)
-    # Lists were built by a program, and have no foot where a person would put a mean.
+    # Lists come from a program, so they are not checked for a summary that was typed below the
+    # data.
     if not lists:
         notes += left_out_counts(whole, frame.columns, takes_counts=False)
         notes += summaries.check_rows(
@@ -75,7 +82,8 @@ def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
         if columns is None:
             notes += suspect_notes(frame, cells.numbers, None, takes_counts=False)
 
-    # The blanks under a short column are no observations. Those among its values are dropped ones.
+    # Blank cells below the last value of a column are not observations. Blank cells above it are
+    # missing observations, and are reported as dropped.
     inside = np.flatnonzero(np.logical_or.accumulate(~cells.missing[:, ::-1], axis=1)[:, ::-1])
     group = frame.columns.name if isinstance(frame.columns.name, str) else "group"
     value = unlike(UNNAMED, group)
@@ -98,6 +106,6 @@ def _study(whole: pd.DataFrame, lists: bool, options: GroupOptions) -> Study:
 def _id_error(name: Any) -> DataError:
     return DataError(
         f"The column {show(name)} looks like an ID, not a group. If the columns are independent "
-        "groups, name them with columns= (--columns). If each row is one subject, they are not: "
-        f"use SmoothRank.from_wide with block={show(name)} (--wide --block)."
+        "groups, name them with columns= (--columns). If each row is one subject, the columns are "
+        f"not independent, so use SmoothRank.from_wide with block={show(name)} (--wide --block)."
     )

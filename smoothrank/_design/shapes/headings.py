@@ -1,4 +1,4 @@
-"""The headings of a wide frame or a table of counts, and what they betray."""
+"""Read and check the headings of wide data or of a table of counts."""
 
 from __future__ import annotations
 
@@ -28,7 +28,11 @@ TREATMENT_NAME = re.compile(
 
 
 def labels_of(index: pd.Index, what: str) -> list[Any]:
-    """Distinct labels from an index. A pivot's constant outer level goes."""
+    """Return the labels of an index. Raise DataError unless there are two or more, all distinct.
+
+    A constant level of a MultiIndex, such as a pivot table has, is dropped. ``what`` names the
+    labels in an error message.
+    """
     labels = index.tolist()
     if isinstance(index, pd.MultiIndex):
         levels = [level for level in zip(*labels, strict=True) if len(set(level)) > 1]
@@ -47,11 +51,11 @@ def labels_of(index: pd.Index, what: str) -> list[Any]:
 
 
 def read_column(frame: pd.DataFrame, position: int) -> Values:
-    """One column as numbers; an error names its cell."""
+    """Read the column at ``position`` as numbers. An error names the cell that cannot be read."""
     name, column = str(frame.columns[position]), plain(frame.iloc[:, position])
     facts = frame.attrs.get(FILE_FACTS, {})
-    known = {kind: facts.get(kind, {}) for kind in ("cells", "codes")}
-    source = Source({name: column}, place=lambda row: place_in(frame, row), **known)
+    file_facts = {kind: facts.get(kind, {}) for kind in ("cells", "codes")}
+    source = Source({name: column}, place=lambda row: place_in(frame, row), **file_facts)
     return column_values(column, name, source)
 
 
@@ -63,7 +67,11 @@ def margin_error(label: Any, what: str) -> DataError:
 
 
 def order_notes(labels: Sequence[Any], what: str) -> list[Note]:
-    """Position gives the order. Say so where the labels suggest another, or are only sorted."""
+    """Return a note that says that the labels are ordered by their position.
+
+    The note is given if the labels imply a different order, or if they imply none and seem to be
+    only sorted alphabetically.
+    """
     order = known_order(labels)
     if order is None and not (len(labels) > 2 and merely_sorted(labels)):
         return []
@@ -78,5 +86,5 @@ def order_notes(labels: Sequence[Any], what: str) -> list[Note]:
 
 
 def unlike(name: str, *taken: str) -> str:
-    """A name for a column of the long data that none of its other columns has."""
+    """Append underscores to ``name`` until it differs from all the names in ``taken``."""
     return unlike(f"{name}_", *taken) if name in taken else name

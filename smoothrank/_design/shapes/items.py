@@ -1,4 +1,4 @@
-"""Which item each name on a ballot stands for, and the order of the items."""
+"""Find the item that each name on a ballot refers to, and put the items in order."""
 
 from __future__ import annotations
 
@@ -20,7 +20,11 @@ from .ballots import Ballots
 
 @dataclass(frozen=True, eq=False)
 class Items:
-    """The items in order, and for each of the ballots' names its item; -1 for an empty place."""
+    """The items of a set of ballots.
+
+    ``labels`` contains the items in order. For each of `Ballots.names`, ``of_name`` contains the
+    position of its item, or -1 if the name means an empty place.
+    """
 
     labels: list[Any]
     of_name: Array
@@ -28,10 +32,13 @@ class Items:
 
 
 def find_items(ballots: Ballots, given: Sequence[Any] | None, ordered: bool) -> Items:
-    """Names that differ only in case or spaces are one item, unless ``given`` has both."""
+    """Match the names on the ballots to items. ``given`` is the user's list of items, if any.
+
+    Names that differ only in case or spaces are one item, unless ``given`` lists both.
+    """
     texts = [label_text(tidy(name)) for name in ballots.names]
     uses = np.bincount(ballots.name, minlength=len(texts))
-    labels = _found(ballots, texts, uses, ordered) if given is None else list(given)
+    labels = _items_on_ballots(ballots, texts, uses, ordered) if given is None else list(given)
     _check_number(labels)
     exact = {label_text(tidy(label)): i for i, label in enumerate(labels)}
     if len(exact) < len(labels):
@@ -62,19 +69,23 @@ def find_items(ballots: Ballots, given: Sequence[Any] | None, ordered: bool) -> 
 
 
 def _key(text: str) -> str:
+    """Return a name in a form that ignores differences in case and spacing."""
     return " ".join(text.casefold().split())
 
 
-def _found(ballots: Ballots, texts: list[str], uses: Array, ordered: bool) -> list[Any]:
+def _items_on_ballots(ballots: Ballots, texts: list[str], uses: Array, ordered: bool) -> list[Any]:
     """The items that the ballots name, each in its most common spelling."""
     spellings: dict[str, dict[str, int]] = {}
     for text, n in zip(texts, uses.tolist(), strict=True):
         if n and not is_missing_mark(text):
-            own = spellings.setdefault(_key(text), {})
-            own[text] = own.get(text, 0) + n
-    labels: list[Any] = [max(sorted(own), key=own.__getitem__) for own in spellings.values()]
+            uses_by_spelling = spellings.setdefault(_key(text), {})
+            uses_by_spelling[text] = uses_by_spelling.get(text, 0) + n
+    labels: list[Any] = [
+        max(sorted(uses_by_spelling), key=uses_by_spelling.__getitem__)
+        for uses_by_spelling in spellings.values()
+    ]
     _check_number(labels)
-    # A number stays text if it would be written differently, as 007 would.
+    # The names stay text if converting them to numbers would change how one is written, as for 007.
     numbers = [as_number(label) for label in labels]
     if list(map(label_text, numbers)) == labels and None not in numbers:
         labels = numbers
@@ -82,13 +93,14 @@ def _found(ballots: Ballots, texts: list[str], uses: Array, ordered: bool) -> li
     if order is None:
         shown = [labels[i] for i in display_order(labels)[:30]]
         raise DataError(
-            "The names of the items do not tell their order, and it is never guessed. Give "
+            "The names of the items do not show their order, and the order is never guessed. Give "
             f"items={shown} (--items), rearranged into the order of the trend."
         )
     return [labels[i] for i in order]
 
 
 def _check_number(labels: list[Any]) -> None:
+    """Raise an error if there are fewer than two items, or more than the limit."""
     if len(labels) > _limits.TREATMENTS_IN_BLOCKS:
         raise LimitError(
             f"There are {len(labels):,} items, such as {listing(labels[:3])}; the limit is "
@@ -102,7 +114,7 @@ def _check_number(labels: list[Any]) -> None:
 
 
 def _refuse_two_spellings(ballots: Ballots, texts: list[str], of_name: Array) -> None:
-    """Two spellings on one ballot may be two items."""
+    """Raise DataError if one ballot has two spellings of a name, because they may be two items."""
     spelling = np.unique(texts, return_inverse=True)[1][ballots.name]
     item = of_name[ballots.name]
     entries = np.flatnonzero(item >= 0)
@@ -121,6 +133,7 @@ def _refuse_two_spellings(ballots: Ballots, texts: list[str], of_name: Array) ->
 
 
 def _notes(respelled: dict[str, Any], marks: set[str]) -> list[Note]:
+    """Return notes on the spellings that were merged and on the names read as empty places."""
     notes = []
     if respelled:
         read = [f"{show(text)} as {show(item)}" for text, item in sorted(respelled.items())]

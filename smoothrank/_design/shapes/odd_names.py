@@ -1,6 +1,7 @@
-"""Names on ballots that may be no items: a total, a heading, a tie, a non-answer or a typo.
+"""Detect names on ballots that may not be items.
 
-These checks apply only if the user has not listed the items.
+Such a name may be a total, a heading, a tie, a non-answer or a typing error. These checks apply
+only if the user has not listed the items.
 """
 
 from __future__ import annotations
@@ -29,7 +30,10 @@ _NON_ANSWER = re.compile(
 
 
 def check_names(ballots: Ballots, items: Items, counts: Array | None) -> list[Note]:
-    """Raise for a name that is very probably no item. Give a note for one that may be none."""
+    """Raise DataError for a name that is very unlikely to be an item.
+
+    Return notes on the names that are only doubtful.
+    """
     names = [label_text(label) for label in items.labels]
     item = items.of_name[ballots.name]
     entries = np.flatnonzero(item >= 0)
@@ -50,19 +54,30 @@ def check_names(ballots: Ballots, items: Items, counts: Array | None) -> list[No
 
 
 def _faults(names: list[str], row: Array, item: Array, in_cells: bool) -> Iterator[tuple[int, str]]:
-    """Each item that is very probably none, and the rest of a sentence about it."""
+    """Yield each name that is very unlikely to be an item, with the end of its error message.
+
+    The name is given as its position in ``names``. ``row`` and ``item`` describe each entry.
+    ``in_cells`` is true if each cell contained a whole ranking.
+    """
     uses, leave_out = np.bincount(item), "Remove that row, or read the file with skip= (--skip)."
     for i in np.flatnonzero(uses == 1).tolist():
         if is_margin_name(names[i]) and np.count_nonzero(row == row[item == i]) == 1:
-            yield i, f"stands alone in its row, which may be the total of the others. {leave_out}"
+            yield (
+                i,
+                f"is the only name in its row, which may be the total of the others. {leave_out}",
+            )
     first = item[row == 0]
     others_recur = len(item) > 4 * np.count_nonzero(uses == 1)
     if len(first) > 1 and (uses[first] == 1).all() and others_recur:
-        yield first[0], f"is in a first row whose names no other has, as in a header. {leave_out}"
-    known = {name.casefold() for name in names}
+        yield (
+            first[0],
+            "is in the first row, and no other row has any of that row's names, so it may be a "
+            f"header. {leave_out}",
+        )
+    folded_names = {name.casefold() for name in names}
     for i, name in enumerate(names):
         parts = _JOINT.split(name.casefold())
-        if len(parts) > 1 and known.issuperset(parts):
+        if len(parts) > 1 and folded_names.issuperset(parts):
             yield (
                 i,
                 "joins other items, as a tie does. Correct the cell. Rankings with ties need a "
@@ -74,8 +89,10 @@ def _faults(names: list[str], row: Array, item: Array, in_cells: bool) -> Iterat
 
 def _are_numbered(names: list[str], row: Array, item: Array) -> bool:
     """Whether the same few words occur with several numbers, but only once on each ballot."""
-    found = [_NUMBERED.fullmatch(name) for name in names]
-    words = [(x["after"] or x["before"]).strip(" :=(-").casefold() for x in found if x]
+    matches = [_NUMBERED.fullmatch(name) for name in names]
+    words = [
+        (match["after"] or match["before"]).strip(" :=(-").casefold() for match in matches if match
+    ]
     if len(words) < len(names) or not 1 < len(set(words)) < len(words):
         return False
     cells = row * len(words) + np.unique(words, return_inverse=True)[1][item]
@@ -83,8 +100,11 @@ def _are_numbered(names: list[str], row: Array, item: Array) -> bool:
 
 
 def _non_answers(names: list[str], row: Array, item: Array) -> Iterator[Note]:
-    """Words such as "skipped", and any name that often fills several places of one ballot."""
-    # The first rows are enough to show a habit.
+    """Yield a note on names that may mean that no choice was made.
+
+    These are words such as "skipped", and any name that often fills several places on one ballot.
+    """
+    # The first rows are enough to show whether a name is often repeated.
     early = row < 5_000
     cells, times = np.unique(row[early] * len(names) + item[early], return_counts=True)
     n_ballots, n_repeated = (
@@ -104,7 +124,10 @@ def _non_answers(names: list[str], row: Array, item: Array) -> Iterator[Note]:
 def _rare_items(
     names: list[str], row: Array, item: Array, counts: Array | None, n_rows: int
 ) -> Iterator[Note]:
-    """A misspelt name is last on all the other ballots, and so can make any test significant."""
+    """Yield a note on items that almost no ballot names.
+
+    A misspelt name is ranked last on all the other ballots, so it can make any test significant.
+    """
     n = n_rows if counts is None else int(counts.sum())
     uses = np.bincount(item, None if counts is None else counts[row])
     rare = np.flatnonzero(uses <= max(1, n / 100))
@@ -118,6 +141,6 @@ def _rare_items(
 
 
 def _is_non_answer(name: str, names: list[str]) -> bool:
-    # Among large codes, such as those of samples, 999 is one more.
+    # If other names are equally long, as sample codes are, 999 is probably one more item.
     is_code = name.isdecimal() and any(x != name and len(x) >= len(name) for x in names)
     return bool(_NON_ANSWER.fullmatch(name.casefold())) and not is_code

@@ -1,4 +1,7 @@
-"""Sheets whose columns are places and not items: telling them from others, and checking them."""
+"""Recognise and check sheets whose columns are places in a ranking.
+
+In such a sheet, the headings are like "1st choice" and "2nd choice", and the cells name the items.
+"""
 
 from __future__ import annotations
 
@@ -16,49 +19,57 @@ from ..._messages import listing, show
 from ..._notes import Note
 from ..counts import sheet_counts
 
-# So many rows are read to tell what a column holds.
+# The number of rows that are read to decide what a column contains.
 _MOST_READ = 2_000
 
 
 def choices_advice(frame: pd.DataFrame) -> str:
-    """For another shape's error: what to do if the sheet seems to hold ballots. Else nothing."""
+    """Return advice to use ``from_choices`` if the sheet seems to contain ballots, or else "".
+
+    The advice is added to errors from reading the sheet as another shape.
+    """
     if places := _places(frame):
         named = ""
         if len(places) < frame.shape[1] and _are_the_ranking(frame, places):
             named = f" with columns={places[:30]}"
         return (
-            f"The headings {listing(places, 3)} read as places. If each cell names the item in "
-            f"that place, use SmoothRank.from_choices{named} (--choices)."
+            f"The headings {listing(places, 3)} look like places in a ranking. If each cell names "
+            f"the item in that place, use SmoothRank.from_choices{named} (--choices)."
         )
-    if whole := _ranking_columns(frame):
+    if ranking_columns := _ranking_columns(frame):
         return (
-            f"The column {show(whole[0])} seems to hold a whole ranking in each cell. If so, use "
-            f"SmoothRank.from_choices with columns={whole[:1]} (--choices)."
+            f"The column {show(ranking_columns[0])} seems to hold a whole ranking in each cell. If "
+            "so, use "
+            f"SmoothRank.from_choices with columns={ranking_columns[:1]} (--choices)."
         )
     return ""
 
 
 def with_choices_advice(error: DataError, frame: pd.DataFrame) -> DataError:
+    """Return ``error``, with the text of `choices_advice` before its message if there is any."""
     advice = choices_advice(frame)
     return DataError(f"{advice} If not: {error}") if advice else error
 
 
 def choice_column_notes(frame: pd.DataFrame) -> list[Note]:
-    """For wide data: a note if the treatments may be places."""
+    """Return a note if the columns of wide data may be places in a ranking, and not treatments."""
     if not (places := _places(frame)):
         return []
     return [
         Note(
             "choice-columns",
-            f"The headings {listing(places, 3)} read as places, but the columns were compared as "
-            "if they were the items. If each cell names the item in that place, this result is "
-            "wrong: use SmoothRank.from_choices (--choices).",
+            f"The headings {listing(places, 3)} look like places in a ranking, but the columns "
+            "were compared as if they were the items. If each cell names the item in that place, "
+            "this result is wrong: use SmoothRank.from_choices (--choices).",
         )
     ]
 
 
 def place_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    """All the columns of a sheet as places, in order. It raises if one may be something else."""
+    """Return all the columns of a sheet, in the order of the places that they represent.
+
+    Raise DataError if a column may be something other than a place.
+    """
     places, names = _places(frame), frame.columns.tolist()
     if len(places) == len(names) and _of_one_question(frame, places):
         return frame[places]
@@ -70,35 +81,36 @@ def place_columns(frame: pd.DataFrame) -> pd.DataFrame:
         )
     if len(names) < 2:
         return frame
-    whole = _ranking_columns(frame)
-    if not (places or whole) and _alike(frame) == names and _seldom_repeats(frame):
+    ranking_columns = _ranking_columns(frame)
+    if not (places or ranking_columns) and _alike(frame) == names and _seldom_repeats(frame):
         return frame
-    likely = whole if len(whole) == 1 and not places else []
+    likely = ranking_columns if len(ranking_columns) == 1 and not places else []
     if places and _are_the_ranking(frame, places):
         likely = places
     example = f", as in columns={likely[:30]}" if likely else ", in columns="
     raise DataError(
         f"The columns {listing(names)} do not all look like the places of one ranking. Name those "
-        f"that hold the choices, from the first choice on{example} (--columns). If a column counts "
-        "the people who gave each ranking, give it as freq_weights= (--freq-weights). If the "
-        "columns are the items, and hold their ranks, use SmoothRank.from_wide (--wide)."
+        f"that hold the choices, starting with the first choice{example} (--columns). If a column "
+        "counts the people who gave each ranking, give it as freq_weights= (--freq-weights). If "
+        "the columns are the items, and hold their ranks, use SmoothRank.from_wide (--wide)."
     )
 
 
 def unused_count_notes(whole: pd.DataFrame, used: pd.DataFrame) -> list[Note]:
+    """Return notes on the columns of ``whole`` that may contain counts but are not in ``used``."""
     unused = (x for x in count_columns(whole, BALLOT_COUNTS) if x not in used.columns)
     return sheet_counts(unused, ranked=False, takes_counts=True)
 
 
 def refuse_ballot_as_header(frame: pd.DataFrame, items: list[Any], sep: str | None) -> None:
-    """Raise if the headings are items, as they are when a file has no header."""
-    known = {label_text(item).casefold() for item in items}
+    """Raise DataError if the headings are items, which happens when a file has no header line."""
+    item_names = {label_text(item).casefold() for item in items}
     words = [x for x in frame.columns if isinstance(x, str) and not x.startswith("Unnamed: ")]
     names = [tidy(x).casefold() for word in words for x in (word.split(sep) if sep else [word])]
     names = [name for name in names if name]
-    # The headings 1, 2, 3 can be the places of items that have numbers too.
+    # The headings 1, 2, 3 can be places, even if the items are also named by numbers.
     counting = names == [str(i + 1) for i in range(len(names))] and sep is None
-    if names and known.issuperset(names) and not counting:
+    if names and item_names.issuperset(names) and not counting:
         raise DataError(
             f"The header, {listing(words)}, names items, so it seems to be a ballot, which would "
             "be lost. Add a line of headings above it, such as '1st choice,2nd choice' or "
@@ -132,11 +144,15 @@ def _ranking_columns(frame: pd.DataFrame) -> list[Any]:
 
 
 def _places(frame: pd.DataFrame) -> list[Any]:
+    """Return the headings that name places, starting with the first place."""
     return place_headings(frame.columns, frame.attrs.get(FILE_FACTS, {}).get("titles"))
 
 
 def _are_the_ranking(frame: pd.DataFrame, places: list[Any]) -> bool:
-    """Whether the cells agree with the headings. An error's example is pasted as it stands."""
+    """Whether the cells confirm that the columns ``places`` form one ranking.
+
+    An error suggests these columns only if they do, because users copy the suggestion unchanged.
+    """
     return set(places) == set(_alike(frame)) and _of_one_question(frame, places)
 
 
@@ -147,17 +163,21 @@ def _of_one_question(frame: pd.DataFrame, places: list[Any]) -> bool:
 
 
 def _first_cells(frame: pd.DataFrame) -> pd.DataFrame:
-    """The first rows as texts in lower case, with None for an empty place."""
+    """Return the first rows as lower-case text, with None for an empty place."""
 
     def text(cell: Any) -> str | None:
-        found = "" if pd.isna(cell) is True else label_text(tidy(cell)).casefold()
-        return None if is_missing_mark(found) else found
+        folded = "" if pd.isna(cell) is True else label_text(tidy(cell)).casefold()
+        return None if is_missing_mark(folded) else folded
 
     return frame.iloc[:_MOST_READ].astype(object).map(text)
 
 
 def _alike(frame: pd.DataFrame) -> list[Any]:
-    """The columns that are not named as IDs are, and most of whose cells another column has too."""
+    """Return the columns that seem to contain the same kind of values as the others.
+
+    At least half of the cells of such a column also occur in another column. A column with the name
+    of an ID is never included.
+    """
     named = [i for i, name in enumerate(frame.columns) if not SUBJECT_NAME.fullmatch(str(name))]
     cells = [column.dropna().tolist() for _, column in _first_cells(frame.iloc[:, named]).items()]
     n_columns = Counter(x for column in cells for x in set(column))

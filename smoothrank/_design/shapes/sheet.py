@@ -1,4 +1,7 @@
-"""What wide data and groups share: the columns to analyse, and their cells as one response."""
+"""Code that is shared by wide data and independent groups.
+
+It selects the columns to analyse, and reads their cells as one response.
+"""
 
 from __future__ import annotations
 
@@ -30,13 +33,26 @@ from ..values import Values, column_values
 from .headings import read_column
 from .places import choices_advice
 
-# Gives the error for a column of text, from its position and the names of those of numbers.
+# A function that returns the error for a column of text. Its arguments are the position of that
+# column and the names of the numeric columns.
 TextError = Callable[[int, list[Any]], DataError]
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The columns end to end. ``numbers`` has them as columns x rows, if they are numbers."""
+    """The cells of the columns that are analysed.
+
+    Attributes
+    ----------
+    response
+        All the cells in one series, one column after another.
+    missing
+        A mask of the missing cells, as columns x rows.
+    numbers
+        The cells as an array of columns x rows, or None if they are not numbers.
+    codes
+        A mapping from each value label to its code.
+    """
 
     response: pd.Series
     missing: Array
@@ -46,7 +62,7 @@ class Cells:
 
 
 def check_list(option: str, given: Any, least: int = 2) -> list[Any]:
-    """The value of an option that takes a list of distinct names."""
+    """Check an option that takes a list of at least ``least`` distinct names. Return the list."""
     items = (
         list(given)
         if isinstance(given, Iterable) and not isinstance(given, str | set | dict)
@@ -58,23 +74,23 @@ def check_list(option: str, given: Any, least: int = 2) -> list[Any]:
         or len(set(items)) < len(items)
     ):
         raise SmoothRankError(
-            f"{option} must be a list of {'two' if least > 1 else 'one'} or more, each once and "
-            f"none missing, as in {option}=['A', 'B']; got {show(given)}."
+            f"{option} must be a list of {'two' if least > 1 else 'one'} or more values, with no "
+            f"repeated or missing value, as in {option}=['A', 'B']; got {show(given)}."
         )
     return items
 
 
 @dataclass(frozen=True, eq=False)
 class GroupOptions(Declared):
-    """See `SmoothRank.from_groups`."""
+    """The options for independent groups. `SmoothRank.from_groups` documents them."""
 
-    columns: Any = option(None, check_list, "those to analyse", reads="texts")
+    columns: Any = option(None, check_list, "the columns to analyse", reads="texts")
     levels: Any = option(None, check_list, "text ratings, lowest first", reads="texts")
     ordered: bool = option(False, check_flag, "the treatments are in order", reads="switch")
 
 
 def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
-    """The whole sheet. If a column that is not named cannot be read, it is left out."""
+    """Load the whole sheet. A column that is not in ``names`` is left out if it cannot be read."""
     file = as_file(data)
     if file is None or names is None:
         return whole_frame(data)
@@ -82,7 +98,7 @@ def load(data: Any, names: Sequence[Any] | None) -> pd.DataFrame:
 
 
 def position_of(frame: pd.DataFrame, name: Hashable, more: Sequence[Any] = ()) -> int:
-    """The place of a name among the frame's columns, and after them some more names."""
+    """Return the position of ``name`` in the list of the frame's columns followed by ``more``."""
     return find_in(frame, name, [*frame.columns, *more])
 
 
@@ -94,7 +110,10 @@ def names_each_row(index: pd.Index) -> bool:
 
 
 def row_labels(whole: pd.DataFrame, analysed: pd.DataFrame) -> list[Any]:
-    """What a person would call each row: its cell in the first unused text column, or its index."""
+    """Return a label for each row, for use in messages and checks.
+
+    The labels come from the first text column that is not analysed, or otherwise from the index.
+    """
     for i, (name, dtype) in enumerate(whole.dtypes.items()):
         if dtype.kind in "OU" and name not in analysed.columns:
             return list(whole.iloc[:, i])
@@ -106,15 +125,19 @@ def row_labels(whole: pd.DataFrame, analysed: pd.DataFrame) -> list[Any]:
 def text_column_error(
     frame: pd.DataFrame, position: int, numeric: list[Any], advice: str = ""
 ) -> DataError:
-    found = f"The column {show(frame.columns[position])} holds text.{advice}"
+    """Return the error for the column of text at ``position``.
+
+    ``numeric`` contains the names of the numeric columns, and ``advice`` is added to the message.
+    """
+    problem = f"The column {show(frame.columns[position])} holds text.{advice}"
     if choices_advice(frame):
         # A list of the items, as levels from lowest to highest, would be the wrong advice.
         return DataError(
-            f"{found} Name columns of numbers in columns=, or of ratings with levels=."
+            f"{problem} Name columns of numbers in columns=, or of ratings with levels=."
         )
     if len(numeric) > 1:
         return DataError(
-            f"{found} Name the columns to analyse, as in columns={numeric[:30]} (--columns)."
+            f"{problem} Name the columns to analyse, as in columns={numeric[:30]} (--columns)."
         )
     first = plain(frame.iloc[:, position])
     if first.dtype != "category" or any(x != first.dtype for x in frame.dtypes if x.kind == "O"):
@@ -122,18 +145,23 @@ def text_column_error(
     texts, order = labels_to_paste(encode(first, "value"), "value", Source({"value": first}))
     if len(places := place_headings(texts)) == len(texts):
         return DataError(
-            f"{found} If the columns are the items, and the cells name their places, give "
+            f"{problem} If the columns are the items, and the cells name their places, give "
             f"levels={places[:30]} (--levels), and name those columns in columns= (--columns)."
         )
     return DataError(
-        f"{found} For ratings, give levels={texts[:12]} (--levels), {order}. Or make every column "
-        "the same ordered categorical. Leave out any other column with columns= (--columns). If "
-        "each row lists items from the first choice on, use SmoothRank.from_choices (--choices)."
+        f"{problem} For ratings, give levels={texts[:12]} (--levels), {order}. Or make every "
+        "column the same ordered categorical. Leave out any other column with columns= "
+        "(--columns). If each row lists items in order of preference, use SmoothRank.from_choices "
+        "(--choices)."
     )
 
 
 def _shared_texts(frame: pd.DataFrame) -> list[str]:
-    """The texts of a sheet, without those of a column, such as of times, that shares none."""
+    """Return the distinct texts in a sheet.
+
+    A column that has no text in common with another, such as a column of times, is ignored. If that
+    applies to every column, all of them are used.
+    """
     columns = [{x for x in column.tolist() if isinstance(x, str)} for _, column in frame.items()]
     uses = Counter(x for column in columns for x in column)
     sharing = [column for column in columns if any(uses[x] > 1 for x in column)]
@@ -146,7 +174,10 @@ def read_cells(
     text_error: TextError,
     place: Callable[[int], str],
 ) -> Cells:
-    """Read the cells in a type that loses nothing. ``place`` names one of them, end to end."""
+    """Read the cells in a data type that loses no information.
+
+    ``place`` describes a cell for a message, given the cell's position in the stacked columns.
+    """
     columns = [plain(frame.iloc[:, i]) for i in range(frame.shape[1])]
     stored = frame.attrs.get(FILE_FACTS, {}).get("codes", {})
     labelled = [
@@ -169,7 +200,8 @@ def read_cells(
             notes += lost_order_notes(name for name in lost if name in frame.columns)
             missing = np.array([column.missing for column in read])
             return Cells(_stack(read), missing, _as_floats(read), {}, notes)
-        # Limits and the like are read again as one column, where they earn one note.
+        # Cells with extra text, such as detection limits, are read again as one column, so that
+        # they give only one note.
         response = _as_written(columns)
         whole = column_values(response, "value", Source({"value": response}, place=place))
         numbers = _as_floats([whole])
@@ -181,29 +213,37 @@ def read_cells(
 
 
 def as_categorical(labels: list[Any], codes: Array, ordered: bool) -> pd.Series:
+    """Return a categorical series from its labels and the code of each row."""
     levels = pd.Index(labels, dtype=object, tupleize_cols=False)
     return pd.Series(pd.Categorical.from_codes(codes, levels, ordered))
 
 
 def treatment_term(name: str, ordered: bool) -> str:
+    """Return the treatment as it would be written in a formula."""
     return f"C({quote(name)}, ordered)" if ordered else quote(name)
 
 
 def _as_written(columns: list[pd.Series]) -> pd.Series:
+    """Stack the columns into one series of objects, without converting their values."""
     return pd.Series(np.concatenate([x.to_numpy(dtype=object) for x in columns]), dtype=object)
 
 
 def _on_levels(cells: pd.Series, levels: list[Any], place: Callable[[int], str]) -> pd.Series:
+    """Convert the cells to an ordered categorical whose categories are ``levels``."""
     coded, codes = encode(cells, "value"), np.full(len(cells), -1)
     filled = np.flatnonzero(coded.codes >= 0)
     if len(filled):
         factor, source = Factor("value", True, tuple(levels)), Source({"value": cells}, place=place)
-        found = arrange(coded.take(filled), factor, True, source)
-        codes[filled] = found.slots[found.codes]
+        arranged = arrange(coded.take(filled), factor, True, source)
+        codes[filled] = arranged.slots[arranged.codes]
     return as_categorical(levels, codes, True)
 
 
 def _on_one_scale(frame: pd.DataFrame, columns: list[pd.Series], scale: Any) -> pd.Series:
+    """Stack ordered categorical columns.
+
+    Raise DataError if a column that has values does not have the data type ``scale``.
+    """
     for name, column in zip(frame.columns, columns, strict=True):
         if column.dtype != scale and column.notna().any():
             raise DataError(
@@ -217,12 +257,13 @@ def _on_one_scale(frame: pd.DataFrame, columns: list[pd.Series], scale: Any) -> 
 def _read_each(
     frame: pd.DataFrame, columns: list[pd.Series], text_error: TextError
 ) -> list[Values]:
+    """Read each column as numbers, dates or durations. Raise DataError for a column of text."""
     read, text = {}, []
     for i, column in enumerate(columns):
         try:
             read[i] = read_column(frame, i)
         except DataError:
-            # Among numbers, the fault is one cell's, and the error names it.
+            # If the column also contains numbers, one cell is wrong, and this error names it.
             if any(as_number(cell) is not None for cell in column.dropna().tolist()):
                 raise
             text.append(i)
@@ -232,6 +273,7 @@ def _read_each(
 
 
 def _as_floats(read: list[Values]) -> Array | None:
+    """Return the columns as an array of floats, or None. Missing and infinite values become NaN."""
     if any(column.values.dtype.kind not in "iuf" for column in read):
         return None
     values = np.array([np.where(c.missing, np.nan, c.values) for c in read], dtype=np.float64)
@@ -240,6 +282,7 @@ def _as_floats(read: list[Values]) -> Array | None:
 
 
 def _stack(read: list[Values]) -> pd.Series:
+    """Stack the columns into one series, in a data type that keeps their values exact."""
     missing = np.concatenate([column.missing for column in read])
     filled = [column.values for column in read if not column.missing.all()] or [read[0].values]
     kinds = {values.dtype.kind for values in filled}
@@ -249,7 +292,8 @@ def _stack(read: list[Values]) -> pd.Series:
         np.zeros(len(c.values), filled[0].dtype) if c.missing.all() else c.values for c in read
     ]
     if len({values.dtype for values in filled}) > 1:
-        # 0.1 in single precision is still 0.1, and a large integer must not meet a float.
+        # Convert single precision through text, so that 0.1 still equals 0.1. Store very large
+        # integers as objects, because conversion to float would round them.
         parts = [p.astype(str).astype(np.float64) if p.dtype == np.float32 else p for p in parts]
         if any(p.dtype.kind in "iu" and np.abs(p.astype(np.float64)).max() >= 2**53 for p in parts):
             parts = [p.astype(object) for p in parts]

@@ -1,7 +1,8 @@
-"""Rows and columns that sum up the others: a mean, an SD, a count of wins. They are not data.
+"""Detect rows and columns that summarise the others, such as a mean, an SD or a count of wins.
 
-One rule serves both, wherever they stand. Values that show a summary raise. A name alone, or
-values that only suggest one, earn a note.
+Such a row or column is not data. Here a "line" means either a row or a column, and the same rule is
+used for both, in any position. If the values show that a line is a summary, DataError is raised. If
+only its name suggests a summary, or the values are weak evidence, the user gets a note.
 """
 
 from __future__ import annotations
@@ -21,12 +22,14 @@ from ..._messages import listing, show
 from ..._notes import Note
 from .evidence import matches
 
-# A name is a summary's if it has one of the first words, and nothing but those and the others.
+# A name indicates a summary if it contains a word from _PLAIN, and all its words are in _PLAIN,
+# _DOUBTFUL or _FILLERS.
 _PLAIN = {
     *("total", "totals", "sum", "sums", "subtotal", "mean", "means", "average", "averages", "avg"),
     *("median", "geomean", "std", "stdev", "stddev", "deviation", "variance", "wins", "losses"),
 }
-# These may be initials or a taster's name, so alone they earn nothing.
+# These words may also be initials or a taster's name. They give no note unless the values also
+# match a summary.
 _DOUBTFUL = {
     *("sd", "se", "sem", "cv", "iqr", "min", "max", "minimum", "maximum", "n", "count", "all"),
     *("rank", "ranks", "ranking", "win", "tie", "ties", "loss", "best", "overall", "error"),
@@ -35,36 +38,41 @@ _FILLERS = {
     *("row", "column", "col", "grand", "of", "no", "number"),
     *("standard", "dev", "err", "geometric"),
 }
-# Values show a summary, or suggest one, if ordinary ones would match so well less often than this.
+# These are limits for the probability that ordinary values would match a statistic so closely.
+# Below _PROOF, the line is a summary. Below _HINT, it may be one.
 _PROOF, _HINT = 2e-4, 1e-2
 
 
 def is_summary_name(label: Any, doubtful: bool = False) -> bool:
+    """Whether a label is the name of a summary. With ``doubtful``, ambiguous words also count."""
     words = set(re.findall(r"[^\W_]+", label.casefold())) if isinstance(label, str) else set()
     if words >= {"win", "loss"} or words == {"w", "t", "l"}:
         return True
-    telling = _PLAIN | _DOUBTFUL if doubtful else _PLAIN
-    return bool(words & telling) and words <= _PLAIN | _DOUBTFUL | _FILLERS
+    summary_words = _PLAIN | _DOUBTFUL if doubtful else _PLAIN
+    return bool(words & summary_words) and words <= _PLAIN | _DOUBTFUL | _FILLERS
 
 
 def check_rows(frame: pd.DataFrame, numbers: Array | None, labels: Sequence[Any]) -> list[Note]:
-    """``numbers`` is rows x columns; None if the cells are ratings in words."""
-    found = _check("row", labels, numbers, 3, lambda rows: _without_rows(frame, rows))
-    return [Note("summary-row", text) for text in found]
+    """Raise DataError for a row that is a summary, and return a note for rows that may be one.
+
+    ``numbers`` is an array of rows x columns, or None if the cells are ratings in words.
+    """
+    texts = _check("row", labels, numbers, 3, lambda rows: _without_rows(frame, rows))
+    return [Note("summary-row", text) for text in texts]
 
 
 def check_columns(names: Sequence[Any], numbers: Array | None) -> list[Note]:
-    """``numbers`` is columns x rows."""
+    """Check the columns as `check_rows` checks the rows. ``numbers`` is columns x rows."""
 
-    def cure(columns: list[int]) -> str:
+    def advice(columns: list[int]) -> str:
         others = [name for i, name in enumerate(names) if i not in columns]
         return f"name the columns to analyse, as in columns={others[:40]} (--columns)"
 
-    return [Note("summary-column", text) for text in _check("column", names, numbers, 2, cure)]
+    return [Note("summary-column", text) for text in _check("column", names, numbers, 2, advice)]
 
 
 def unreadable(error: DataError, frame: pd.DataFrame, labels: Sequence[Any]) -> DataError:
-    """The error for cells that cannot be read, with the cure for any row named as a summary."""
+    """Return ``error``, with advice on leaving out any rows that have the name of a summary."""
     if not (rows := _named(labels)):
         return error
     return DataError(
@@ -74,7 +82,7 @@ def unreadable(error: DataError, frame: pd.DataFrame, labels: Sequence[Any]) -> 
 
 
 def refuse_ragged_feet(columns: Array) -> None:
-    """Raise if columns of different lengths each end in their own summary, right under the data."""
+    """Raise DataError if columns of different lengths each have a summary just below their data."""
     filled = [column[~np.isnan(column)] for column in columns]
     lengths = np.array([len(column) for column in filled])
     if not np.ptp(lengths):
@@ -85,8 +93,8 @@ def refuse_ragged_feet(columns: Array) -> None:
     for match in matches(aligned, (), least=3 + int(np.ptp(lengths))):
         if match.chance < _PROOF:
             raise DataError(
-                f"Near its foot, each column has the {match.statistic} of the values above. That "
-                "is a summary, not data: delete those cells. (skip= leaves out whole rows only.)"
+                f"Near its end, each column has the {match.statistic} of the values above. That is "
+                "a summary, not data: delete those cells. (skip= leaves out whole rows only.)"
             )
 
 
@@ -95,36 +103,57 @@ def _check(
     labels: Sequence[Any],
     numbers: Array | None,
     least: int,
-    cure: Callable[[list[int]], str],
+    advice: Callable[[list[int]], str],
 ) -> list[str]:
-    """Raise for a line that is a summary. Give the text of a note if some only may be."""
+    """Raise DataError if a line is a summary. Return the text of a note if some lines may be one.
+
+    ``what`` is "row" or "column", and ``numbers`` is an array of lines x cells. A statistic must be
+    computed from at least ``least`` other lines. ``advice`` takes the positions of some lines, and
+    returns the words that say how to leave them out.
+    """
     plain, maybe = _named(labels), _named(labels, doubtful=True)
-    found = [] if numbers is None else list(matches(numbers, maybe, least))
-    if shown := [x for x in found if x.chance < _PROOF or x.line in plain]:
-        first = min(shown, key=lambda match: (match.chance >= _PROOF, len(match.apart)))
+    all_matches = [] if numbers is None else list(matches(numbers, maybe, least))
+    if proven := [
+        candidate
+        for candidate in all_matches
+        if candidate.chance < _PROOF or candidate.line in plain
+    ]:
+        first = min(proven, key=lambda match: (match.chance >= _PROOF, len(match.apart)))
         beside = {i for i in maybe if i in plain or {i - 1, i + 1} & {*maybe, *first.apart}}
-        lines = sorted(beside.union(first.apart, (x.line for x in shown if x.line in plain)))
+        lines = sorted(
+            beside.union(
+                first.apart, (candidate.line for candidate in proven if candidate.line in plain)
+            )
+        )
         raise DataError(
             f"The {what} {show(labels[first.line])} equals the {first.statistic} of the others, so "
             f"it is a summary, such as a total or a mean, not data. To leave out "
-            f"{listing(labels[i] for i in lines)}, {cure(lines)}."
+            f"{listing(labels[i] for i in lines)}, {advice(lines)}."
         )
-    hinted = (x.line for x in found if x.line in maybe or (x.chance < _HINT and len(x.apart) == 1))
+    hinted = (
+        candidate.line
+        for candidate in all_matches
+        if candidate.line in maybe or (candidate.chance < _HINT and len(candidate.apart) == 1)
+    )
     if not (lines := sorted({*plain, *hinted})):
         return []
     return [
         f"The {what} {listing(labels[i] for i in lines)} is analysed, but may be a summary of the "
-        f"others, such as their mean. If it is one, this result is wrong: {cure(lines)}."
+        f"others, such as their mean. If it is one, this result is wrong: {advice(lines)}."
     ]
 
 
 def _named(labels: Sequence[Any], doubtful: bool = False) -> list[int]:
-    """The lines that have a summary's name. Of very many, only those near the ends are read."""
+    """Return the positions of the lines that have the name of a summary.
+
+    Only the first 2,500 and the last 2,500 lines are checked.
+    """
     near = sorted({*range(len(labels))[:2500], *range(len(labels))[-2500:]})
     return [i for i in near if is_summary_name(labels[i], doubtful)]
 
 
 def _without_rows(frame: pd.DataFrame, rows: list[int]) -> str:
+    """Return the words that tell the user how to leave ``rows`` out of the frame or its file."""
     lines = [line for row in rows if (line := line_of(frame, row)) is not None]
     from_end = [row - len(frame) for row in rows]
     skip = [

@@ -1,4 +1,4 @@
-"""Columns that are analysed as treatments, but may be an ID, counts or another measurement."""
+"""Detect columns that are analysed as treatments but may be IDs, counts or other measurements."""
 
 from __future__ import annotations
 
@@ -31,9 +31,10 @@ def suspect_notes(
     id_error: Callable[[Any], DataError] | None,
     takes_counts: bool,
 ) -> list[Note]:
-    """Notes on columns that may be no treatment.
+    """Return notes on the columns that may not be treatments.
 
-    ``numbers`` is columns x rows. With ``id_error``, a column that counts the rows raises.
+    ``numbers`` is an array of columns x rows. If ``id_error`` is given, it makes the error that is
+    raised for a column that numbers the rows.
     """
     names = frame.columns.tolist()
     labelled = {i for i, dtype in enumerate(frame.dtypes) if dtype == "category"}
@@ -58,7 +59,7 @@ def suspect_notes(
 
 
 def left_out_counts(whole: pd.DataFrame, used: Collection[Any], takes_counts: bool) -> list[Note]:
-    """Notes on possible counts that ``columns`` left out."""
+    """Return notes on the columns that may contain counts but were left out by ``columns=``."""
     unused = (x for x in count_columns(whole, SHEET_COUNTS) if x not in used)
     return sheet_counts(unused, ranked=False, takes_counts=takes_counts)
 
@@ -66,14 +67,19 @@ def left_out_counts(whole: pd.DataFrame, used: Collection[Any], takes_counts: bo
 def _ids(
     names: Sequence[Any], values: Array, id_error: Callable[[Any], DataError] | None
 ) -> set[int]:
-    """Columns that may be IDs. One that alone numbers many rows is shown to be one, and raises."""
+    """Return the positions of the columns that may be IDs.
+
+    A column is certainly an ID if there are many rows and it is the only column of consecutive
+    whole numbers. In that case, the error from ``id_error`` is raised if that function is given and
+    the column's name is text.
+    """
     steps, b = np.diff(np.sort(values, axis=1), axis=1), values.shape[1]
     whole = (values == np.floor(values)).all(axis=1) & (steps > 0).all(axis=1)
     counting = whole & (steps == 1).all(axis=1)
     counting &= counting.sum() == 1
     rising = np.diff(values, axis=1).min(axis=1) > 0
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    found, in_sequence = set(), known_order(names) is not None
+    id_columns, in_sequence = set(), known_order(names) is not None
     for i, name in enumerate(names):
         numbered = counting[i] and b > max(5, len(names))
         if id_error and numbered and isinstance(name, str):
@@ -85,12 +91,17 @@ def _ids(
             or numbered
             or (id_error and whole[i] and (apart or in_order))
         ):
-            found.add(i)
-    return found
+            id_columns.add(i)
+    return id_columns
 
 
 def _off_scale(values: Array) -> set[int]:
-    """Columns clear of the typical one's range, and three times as large or small, or far off."""
+    """Return the positions of the columns that seem to be measured on another scale.
+
+    The typical column is the one with the median midrange. A column is on another scale if its
+    range does not overlap that of the typical column, and its values are also over three times
+    larger, over three times smaller, or very far away.
+    """
     low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
     filled = np.flatnonzero(~np.isnan(low))
     if len(filled) < 3 or np.abs(high[filled]).max() > 1e300:
@@ -101,6 +112,6 @@ def _off_scale(values: Array) -> set[int]:
     near = filled[gap[filled] <= 0]
     reach, size = high[near].max() - low[near].min(), np.abs(middle)
     unlike = (size > 3 * size[typical]) | (3 * size < size[typical]) | (gap > reach)
-    found = np.flatnonzero((gap > 0) & unlike & (reach > 0))
+    outlying = np.flatnonzero((gap > 0) & unlike & (reach > 0))
     # If few columns overlap, the treatments are simply far apart.
-    return set(found.tolist()) if len(near) > len(found) else set()
+    return set(outlying.tolist()) if len(near) > len(outlying) else set()

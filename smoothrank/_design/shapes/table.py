@@ -1,4 +1,7 @@
-"""A table of counts: treatments x ordered categories, or treatments x ranks in blocks."""
+"""Build a study from a table of counts.
+
+The rows are the treatments. The columns are ordered categories, or the ranks within blocks.
+"""
 
 from __future__ import annotations
 
@@ -39,9 +42,10 @@ from .sheet import as_categorical, treatment_term
 
 
 def table_study(data: Any, ordered: bool, blocks: bool) -> Study:
+    """Load a table of counts and build its study. With ``blocks``, the columns are ranks."""
     whole = whole_frame(data)
     try:
-        # A file that names its rows has no need of a column of labels.
+        # A file that stores names for its rows does not need a column of labels.
         needs_labels = as_file(data) is not None and whole.index.equals(pd.RangeIndex(len(whole)))
         return _study(whole, needs_labels, ordered, blocks)
     except DataError as error:
@@ -68,7 +72,14 @@ def _study(whole: pd.DataFrame, from_file: bool, ordered: bool, blocks: bool) ->
             raise DataError(
                 f"The columns must be the ranks in order from 1, but are {listing(categories)}."
             )
-        return _rank_table(counts, levels, treatment, ordered, f"rank ~ {term} | block", notes)
+        return _rank_table(
+            counts=counts,
+            levels=levels,
+            treatment=treatment,
+            ordered=ordered,
+            text=f"rank ~ {term} | block",
+            notes=notes,
+        )
 
     response = frame.columns.name if isinstance(frame.columns.name, str) else "category"
     response = unlike(response, treatment)
@@ -123,10 +134,15 @@ def _with_labels(frame: pd.DataFrame, from_file: bool) -> tuple[pd.DataFrame, li
 
 
 def _numeric_labels(frame: pd.DataFrame, names: list[Any], from_file: bool) -> int | None:
-    """Which column of numbers is the labels. A file has no index, so there one is expected."""
+    """Return the position of the numeric column that contains the treatments' labels, or None.
+
+    A file has no index, so a table from a file is expected to have such a column. DataError is
+    raised if a column could be either labels or counts.
+    """
     if len(names) < 3 or known_order(names) is not None:
         return None
-    # A frame with a file's own columns may spare or cause a refusal, but never another answer.
+    # Whether the frame still has the columns of its file may decide whether there is an error. It
+    # must never change a result.
     as_read = frame.attrs.get(FILE_FACTS, {}).get("headers") == names
     for position in (0, len(names) - 1):
         name, steps = names[position], _steps(frame.iloc[:, position].tolist())
@@ -153,20 +169,22 @@ def _numeric_labels(frame: pd.DataFrame, names: list[Any], from_file: bool) -> i
 
 def _labels_or_counts(name: Any) -> DataError:
     return DataError(
-        f"The column {show(name)} could be the treatments' labels or counts. If labels, "
-        f"pass frame.set_index({show(name)}); if counts, frame.rename_axis('treatment'). In a "
-        "file, give the treatments a first column of their own, with labels that are text."
+        f"The column {show(name)} could be the treatments' labels or counts. If it contains "
+        f"labels, pass frame.set_index({show(name)}). If it contains counts, pass "
+        "frame.rename_axis('treatment'). In a file, give the treatments a first column of their "
+        "own, with labels that are text."
     )
 
 
 def _steps(values: list[Any]) -> Array:
-    """How far each number is above the one before; zero where it is not."""
+    """Return the increase from each number to the next, or zero where there is no increase."""
     numbers = np.array([as_number(value) for value in values], dtype=np.float64)
     with np.errstate(invalid="ignore"):
         return np.fmax(np.diff(numbers), 0)
 
 
 def _counts(frame: pd.DataFrame) -> Array:
+    """Return the cells as an array of counts. Raise DataError if a cell is empty or not a count."""
     columns = [read_column(frame, i) for i in range(frame.shape[1])]
     for name, column in zip(frame.columns, columns, strict=True):
         if column.missing.any():
@@ -176,7 +194,10 @@ def _counts(frame: pd.DataFrame) -> Array:
 
 
 def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[Note]:
-    """A last row or column that is the sum of the others: an error if that is plain."""
+    """Check whether the last row or column is a total.
+
+    Raise DataError if it clearly is one. Return a note if it only equals the sum of the others.
+    """
     sides = (counts, levels[-1], "row"), (counts.T, categories[-1], "column")
     sums = [len(t) > 2 and t[-1].any() and (t[-1] == t[:-1].sum(axis=0)).all() for t, _, _ in sides]
     notes = []
@@ -196,24 +217,29 @@ def _margins(counts: Array, levels: list[Any], categories: list[Any]) -> list[No
 def _rank_table(
     counts: Array, levels: list[Any], treatment: str, ordered: bool, text: str, notes: list[Note]
 ) -> Study:
+    """Build a study with blocks from a table of treatments x ranks.
+
+    Raise DataError if the counts cannot come from complete or balanced incomplete blocks without
+    ties. ``text`` is the formula to show.
+    """
     t, k = counts.shape
     by_treatment, by_rank = counts.sum(axis=1), counts.sum(axis=0)
     r, b = int(by_treatment[0]), int(by_rank[0])
-    cure = "Check the counts; give tied or unbalanced blocks to from_wide or from_formula."
+    advice = "Check the counts; give tied or unbalanced blocks to from_wide or from_formula."
     if k > t:
-        raise DataError(f"The table has {k} ranks (columns) for {t} treatments (rows). {cure}")
+        raise DataError(f"The table has {k} ranks (columns) for {t} treatments (rows). {advice}")
     if np.ptp(by_rank) or not b:
         raise DataError(
-            f"Each block gives each rank once, so the columns must have one total above zero; "
-            f"they have {listing(by_rank)}. {cure}"
+            "Each block gives each rank once, so the columns must all have the same total, above "
+            f"zero. Their totals are {listing(by_rank)}. {advice}"
         )
     if np.ptp(by_treatment):
         raise DataError(
             f"In balanced blocks every treatment is ranked equally often, but the rows' totals "
-            f"are {listing(by_treatment)}. {cure}"
+            f"are {listing(by_treatment)}. {advice}"
         )
     if k < t and (r * (k - 1) % (t - 1) or b < t):
-        raise DataError(f"No balanced design has {t} treatments in {b} blocks of {k}. {cure}")
+        raise DataError(f"No balanced design has {t} treatments in {b} blocks of {k}. {advice}")
     whole_counts(by_rank, "The table's cells")
     if k < t:
         notes.append(
@@ -224,15 +250,24 @@ def _rank_table(
         )
     family = COMPLETE if k == t else INCOMPLETE
     spec = DesignSpec(
-        family, "rank", treatment, "block", tuple(levels), ordered, b * k, b, 0, False
+        family=family,
+        response="rank",
+        treatment=treatment,
+        block="block",
+        levels=tuple(levels),
+        ordered=ordered,
+        nobs=b * k,
+        n_blocks=b,
+        n_dropped=0,
+        has_ties=False,
     )
     scores = np.arange(1.0, t + 1) if ordered else None
     return Study(
-        text,
-        spec,
-        pooled_layout(counts),
-        Scale("values", np.arange(1, k + 1)),
-        scores,
-        tuple(notes),
-        Quantity("response", "rank"),
+        formula=text,
+        spec=spec,
+        layout=pooled_layout(counts),
+        scale=Scale("values", np.arange(1, k + 1)),
+        treatment_scores=scores,
+        notes=tuple(notes),
+        quantity=Quantity("response", "rank"),
     )

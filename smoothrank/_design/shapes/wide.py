@@ -1,4 +1,4 @@
-"""Wide data, a row for each block, as the long columns that a formula would name."""
+"""Convert wide data, which have a row for each block, to long columns and a formula."""
 
 from __future__ import annotations
 
@@ -58,13 +58,16 @@ def _check_between(name: str, given: Any) -> tuple[Hashable, ...]:
 
 @dataclass(frozen=True, eq=False)
 class WideOptions(GroupOptions):
-    """See `SmoothRank.from_wide`."""
+    """The options for wide data. `SmoothRank.from_wide` documents them."""
 
     block: Hashable | None = option(
         None, None, "the column that names the blocks", metavar="COLUMN"
     )
     treatment: Hashable | None = option(
-        None, None, "the rows are treatments, named here", metavar="COLUMN"
+        None,
+        None,
+        "the column that names the treatments, if each row is a treatment",
+        metavar="COLUMN",
     )
     missing: Any = option("drop", Literal[Missing, RankedBlanks])
     reverse: bool = option(False, check_flag, "the highest value gets rank 1", reads="switch")
@@ -75,13 +78,14 @@ class WideOptions(GroupOptions):
     def __post_init__(self) -> None:
         if self.freq_weights is not None and self.treatment is not None:
             raise SmoothRankError(
-                "freq_weights counts the blocks that each row stands for, and treatment= says that "
-                "the rows are treatments. Turn the sheet, so that each row is a block."
+                "freq_weights gives the number of blocks that each row represents, but treatment= "
+                "says that the rows are treatments. Transpose the sheet, so that each row is a "
+                "block."
             )
         if self.between and self.treatment is not None:
             raise SmoothRankError(
                 "between is for a sheet with a row for each subject, and treatment= says that the "
-                "rows are treatments. Give block= in its place."
+                "rows are treatments. Give block= instead of treatment=."
             )
         if self.block is not None and self.treatment is not None:
             raise SmoothRankError(
@@ -95,6 +99,7 @@ class WideOptions(GroupOptions):
 
 
 def wide_study(data: Any, options: WideOptions) -> Study | FactorialStudy:
+    """Load wide data and build their study. The study is factorial if ``between`` is given."""
     named = [*(options.columns or ()), *(options.between or ())]
     named += [] if options.key is None else [options.key]
     whole = load(data, options.columns and [*named, *weights_column(options.freq_weights)])
@@ -108,6 +113,7 @@ def wide_study(data: Any, options: WideOptions) -> Study | FactorialStudy:
 def _study(
     whole: pd.DataFrame, counts: RowCounts | None, options: WideOptions
 ) -> Study | FactorialStudy:
+    """Build the study from the sheet ``whole``, which no longer has its column of counts."""
     key = options.key
     groups, whole = _groups(whole, options)
     row_name, rows, frame = _split(whole, options)
@@ -165,7 +171,7 @@ def _study(
     if options.ordered:
         notes += order_notes(levels, "treatments")
 
-    # Counted blocks get numbers of their own, which are not the labels of the rows.
+    # With counts, the blocks get new numbers, so they do not take the name of the row labels.
     block = unlike("block" if counts else block, *groups)
     treatment = unlike(treatment, block, *groups)
     value = unlike(UNNAMED, treatment, block, *groups)
@@ -181,7 +187,7 @@ def _study(
         notes=(*file_notes(whole, [*frame.columns, *groups]), *notes),
         row_noun="cell",
     )
-    # Labels that start again in each group are different subjects.
+    # If the same labels are reused in different groups, they identify different subjects.
     subject = [*groups, block] if rows.dropna().duplicated().any() else [block]
     if counts:
         source, subject = _repeated(source, block, counts.rows(len(names)), len(names)), [block]
@@ -199,7 +205,10 @@ def _study(
 
 
 def _repeated(source: Source, block: str, rows: Array, n_columns: int) -> Source:
-    """The long data with some rows of the sheet several times, each as a block with a number."""
+    """Repeat rows of the sheet in the long data, and give each copy a new block number.
+
+    ``rows`` contains the row of the sheet for each new block.
+    """
     b = len(source) // n_columns
     source = source.take((b * np.arange(n_columns)[:, None] + rows).ravel())
     labelled = encode(source.columns[block], block).codes >= 0
@@ -209,19 +218,22 @@ def _repeated(source: Source, block: str, rows: Array, n_columns: int) -> Source
 
 
 def _formula(value: str, factors: list[str], block: list[str], options: WideOptions) -> Formula:
-    """The formula of the long data. The last of the factors is the sheet's columns."""
+    """Return the formula of the long data. The last factor represents the columns of the sheet."""
     left = signed(value, options.reverse)
     right = " * ".join([*map(quote, factors[:-1]), treatment_term(factors[-1], options.ordered)])
     terms = parse("y ~ " + " * ".join(f"x{i}" for i in range(len(factors)))).terms
     text = f"{left} ~ {right} | {':'.join(map(quote, block))}"
-    parts = (tuple(map(Factor, names)) for names in (factors, block))
     return Formula(
-        text, Response(left, value, options.reverse), next(parts), next(parts), terms=terms
+        text=text,
+        response=Response(left, value, options.reverse),
+        treatment=tuple(map(Factor, factors)),
+        block=tuple(map(Factor, block)),
+        terms=terms,
     )
 
 
 def _groups(frame: pd.DataFrame, options: WideOptions) -> tuple[dict[str, pd.Series], pd.DataFrame]:
-    """The columns of ``between``, and the sheet without them."""
+    """Return the columns that ``between`` names, and the sheet without them."""
     if not options.between:
         return {}, frame
     if levels := [x for x in options.between if x in frame.index.names and x not in frame]:
@@ -242,8 +254,11 @@ def _groups(frame: pd.DataFrame, options: WideOptions) -> tuple[dict[str, pd.Ser
 
 
 def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, pd.DataFrame]:
-    """The rows' name and labels, and the columns to analyse. Unnamed, each row is its own."""
-    index, own, key, columns = frame.index, None, options.key, options.columns
+    """Return a name for the rows, the label of each row, and the columns to analyse.
+
+    If no column names the rows, each row is a separate block.
+    """
+    index, key_column, key, columns = frame.index, None, options.key, options.columns
     if key is None:
         if names_each_row(index):
             name, rows = str(index.name or "row"), pd.Series(index)
@@ -251,19 +266,24 @@ def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, p
             name, rows = "row", pd.Series(np.arange(len(frame)))
     else:
         levels = [x for x in index.names if x is not None and x not in frame.columns]
-        found = position_of(frame, key, levels)
-        if found < frame.shape[1]:
-            own, name, rows = found, str(frame.columns[found]), plain(frame.iloc[:, found])
+        position = position_of(frame, key, levels)
+        if position < frame.shape[1]:
+            key_column, name, rows = (
+                position,
+                str(frame.columns[position]),
+                plain(frame.iloc[:, position]),
+            )
         else:
-            level = levels[found - frame.shape[1]]
+            level = levels[position - frame.shape[1]]
             name, rows = str(level), pd.Series(index.get_level_values(level))
             if index.nlevels == 1 and options.treatment is None and not index.is_unique:
-                # An index is not data: where it repeats, each row is still its own block.
+                # An index is not treated as data. If its labels repeat, each row is still a
+                # separate block.
                 name, rows = "row", pd.Series(np.arange(len(frame)))
     if columns is None:
-        return name, rows, frame.iloc[:, [i for i in range(frame.shape[1]) if i != own]]
+        return name, rows, frame.iloc[:, [i for i in range(frame.shape[1]) if i != key_column]]
     positions = [position_of(frame, column) for column in columns]
-    if own in positions:
+    if key_column in positions:
         raise SmoothRankError(
             f"{show(name)} names the rows, so it cannot be among the columns too."
         )
@@ -273,7 +293,7 @@ def _split(frame: pd.DataFrame, options: WideOptions) -> tuple[str, pd.Series, p
 def _checked_cells(
     frame: pd.DataFrame, options: WideOptions, labels: list[Any], place: Any
 ) -> tuple[Cells, list[Note]]:
-    """The cells, and notes on rows and columns that may not be data."""
+    """Read the cells, and return them with notes on rows and columns that may not be data."""
     names, chosen = frame.columns.tolist(), options.columns is not None
     unnamed = options.key is None and not chosen
     for name in names:
@@ -323,15 +343,18 @@ def _shared_id_notes(
     columns: list[Any],
     filled: Array,
 ) -> list[Note]:
-    """A note if one label stands in several groups, where it is taken as several subjects.
+    """Return a note if a label occurs in several groups, and so is treated as several subjects.
 
-    ``columns`` are those that are analysed, and ``filled`` says which rows have a value in them.
+    ``key`` names the column of labels. ``columns`` lists the columns that are analysed, and
+    ``filled`` says which rows have a value in them.
     """
     frame = frame.reset_index(key) if key in frame.index.names and key not in frame else frame
     position = position_of(frame, key)
     name = str(frame.columns[position])
     ids = encode(plain(frame.iloc[:, position]), name)
-    codes = np.column_stack([ids.codes, *(encode(x, y).codes for y, x in groups.items())])
+    codes = np.column_stack(
+        [ids.codes, *(encode(column, group).codes for group, column in groups.items())]
+    )
     memberships = np.unique(codes[filled & (codes >= 0).all(axis=1)], axis=0)[:, 0]
     shared = np.flatnonzero(np.bincount(memberships) > 1)
     if not len(shared):
@@ -349,13 +372,14 @@ def _shared_id_notes(
 
 
 def _refuse_repeats(name: str, labels: pd.Series, groups: list[pd.Series]) -> None:
+    """Raise DataError if two rows in the same group have the same label."""
     keys = pd.DataFrame({i: column.array for i, column in enumerate([labels, *groups])})
     present = labels[keys.duplicated(keep=False).to_numpy()].dropna().astype(str)
     repeated = present[present.str.strip() != ""]
     if len(repeated):
         raise DataError(
-            f"{show(name)} {repeated.iloc[0]} has more than one row, but wide data has one row a "
-            "block. Give each row its own label, or leave the column out. For replicates, use "
+            f"{show(name)} {repeated.iloc[0]} has more than one row, but wide data has one row for "
+            "each block. Give each row its own label, or leave the column out. For replicates, use "
             "long data and from_formula."
         )
 
