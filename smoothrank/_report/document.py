@@ -1,4 +1,4 @@
-"""statsmodels' table and summary classes, made safe for any label and 78 columns wide."""
+"""Subclasses of statsmodels' table and summary, which escape labels and are 78 columns wide."""
 
 from __future__ import annotations
 
@@ -17,9 +17,10 @@ from .tables import GAP, WIDTH, Table
 
 
 class PrintedTable(SimpleTable):
-    """A `Table` as statsmodels holds one.
+    """A `Table` in the form of statsmodels' ``SimpleTable``.
 
-    Every format reads the cells as they are now, so a user's edits reach them all.
+    Every output format reads the current contents of the cells. So if a user edits a cell, the
+    change appears in every format.
     """
 
     def __init__(self, table: Table) -> None:
@@ -47,14 +48,15 @@ class PrintedTable(SimpleTable):
                         for cell, width, side in zip(line, widths, aligns, strict=True)
                     )
 
-        # One cell a line: SimpleTable draws the rules, and the columns are already laid out.
+        # The columns are already laid out, so each line is given to SimpleTable as a single cell.
+        # SimpleTable only adds the title and the horizontal rules.
         table = SimpleTable(
             [[line] for line in lines(body)],
             ["\n".join(lines(head))] if head else None,
             title=visible(self.title or ""),
             txt_fmt={"table_dec_below": "="},
         )
-        # The marks of direction have no width, so they come after the columns are laid out.
+        # The direction marks have no width, so they are added after the columns are laid out.
         return in_order("\n".join(line.rstrip() for line in table.as_text(**fmt_dict).split("\n")))
 
     def as_html(self, **fmt_dict: Any) -> str:
@@ -77,7 +79,10 @@ class PrintedTable(SimpleTable):
 
 
 def _contents(table: PrintedTable) -> tuple[list[list[str]], list[list[str]], str]:
-    """The rows of the header and of the body, as text and of one length, and each column's side."""
+    """Return the header rows, the body rows and the alignment of each column.
+
+    The cells are converted to text, and short rows are filled with empty cells.
+    """
     n = max(map(len, table))
     head: list[list[str]] = []
     body: list[list[str]] = []
@@ -90,11 +95,15 @@ def _contents(table: PrintedTable) -> tuple[list[list[str]], list[list[str]], st
 
 
 def _widths(head: list[list[str]], body: list[list[str]], aligns: str) -> list[int]:
-    """Column widths that fill the page. If it is too narrow, the widest columns wrap."""
+    """Return column widths that fill the page.
+
+    If the table is too wide, its widest columns wrap.
+    """
     widths = [max(1, *map(len, column)) for column in zip(*head, *body, strict=True)]
     room = max(WIDTH - GAP * (len(widths) - 1), len(widths))
     if sum(widths) > room:
-        # Headers break between their words before any cell does.
+        # Wrap the headers between their words first, and wrap other cells only if that is not
+        # enough.
         words = [[max(header.split() or [""], key=len) for header in row] for row in head]
         widths = [max(1, *map(len, column)) for column in zip(*words, *body, strict=True)]
     widths = [min(width, room) for width in widths]
@@ -108,7 +117,10 @@ def _widths(head: list[list[str]], body: list[list[str]], aligns: str) -> list[i
 
 
 class Document(Summary):
-    """Tables and numbered notes. Text that a user adds follows the notes, in every format."""
+    """A summary, which has tables and numbered notes.
+
+    Text that a user adds follows the notes, in every format.
+    """
 
     def __init__(self, tables: Sequence[Table], notes: Sequence[str]) -> None:
         super().__init__()
@@ -120,7 +132,7 @@ class Document(Summary):
         return str(self.as_text())
 
     def add_extra_txt(self, etext: Sequence[str] | str) -> None:
-        """Add lines of text. Unlike statsmodels' own, this keeps the notes that are there."""
+        """Add lines of text. Unlike the method in statsmodels, this keeps the existing notes."""
         text, old = etext if isinstance(etext, str) else "\n".join(etext), self.extra_txt
         self.extra_txt = text if not old or text.startswith(old) else f"{old}\n{text}"
 
@@ -150,11 +162,14 @@ class Document(Summary):
         return "\n".join("\n    ".join(_wrap(note, WIDTH - 4)) for note in self._numbered())
 
     def _paragraphs(self) -> list[str]:
-        """``extra_txt``, with each note that is still intact on one line."""
+        """Split ``extra_txt`` into paragraphs.
+
+        If the user has not changed the notes, each note is one paragraph, without its line breaks.
+        """
         text, printed = self.extra_txt or "", self._printed_notes()
-        own = self._numbered() if text.startswith(printed) else []
+        notes = self._numbered() if text.startswith(printed) else []
         rest = text.removeprefix(printed).strip("\n")
-        return [*own, *map(visible, rest.splitlines())]
+        return [*notes, *map(visible, rest.splitlines())]
 
 
 def _wrap(text: str, width: int) -> list[str]:

@@ -1,4 +1,7 @@
-"""Keeps a label as text on a console, in HTML and in CSV. statsmodels escapes none of them."""
+"""Escape labels, so that a console, a browser or a spreadsheet shows them as plain text.
+
+statsmodels does not escape labels in any format.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,7 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?")
 
 
 def visible(text: str) -> str:
-    """The text with its line breaks and control characters spelled out."""
+    """Replace the line breaks and control characters in a text by their escape sequences."""
     if text.isprintable():
         return text
     hidden = ("Cc", "Cs", "Zl", "Zp")
@@ -28,13 +31,16 @@ def for_html(text: str) -> str:
 
 
 def inert(cell: Any) -> Any:
-    """A cell with an apostrophe before any text that a spreadsheet would run as a formula."""
-    runs = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{cell}" if runs and not _NUMBER.fullmatch(cell) else cell
+    """Put an apostrophe before a cell's text if a spreadsheet would run that text as a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula and not _NUMBER.fullmatch(cell) else cell
 
 
 def for_csv(text: str) -> str:
-    """A cell that is `inert`, and quoted unless it is a number."""
+    """Return a cell for a CSV file.
+
+    Text is passed through `inert` and quoted, but a number is not.
+    """
     return (
         text if not text or _NUMBER.fullmatch(text) else '"' + inert(text).replace('"', '""') + '"'
     )

@@ -1,4 +1,4 @@
-"""A report as one web page, which has no script and loads nothing."""
+"""Write a report as one web page, which has no script and loads no other file."""
 
 from __future__ import annotations
 
@@ -35,6 +35,7 @@ _TAGS = {"title": "h1", "heading": "h2", "paragraph": "p", "small": 'p class="sm
 
 
 def page(blocks: Sequence[Block]) -> bytes:
+    """Return the web page that shows the blocks of a report, encoded as UTF-8."""
     title = next(x.text for x in blocks if isinstance(x, Text))
     head = [
         '<meta charset="utf-8">',
@@ -55,7 +56,10 @@ def _block(block: Block) -> str:
 
 
 def _table(table: Table) -> str:
-    """The alignment is on each cell, where a word processor finds it."""
+    """Return the HTML of a table.
+
+    Each cell has its own alignment, so that word processors keep it.
+    """
 
     def line(row: Sequence[str], tag: str) -> str:
         def cell(text: str, side: str) -> str:

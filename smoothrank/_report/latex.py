@@ -1,4 +1,7 @@
-"""LaTeX that pdflatex sets inside the margins, with no package but booktabs."""
+"""Write tables and notes as LaTeX that fits inside the margins in pdflatex.
+
+The only package that this LaTeX needs is booktabs.
+"""
 
 from __future__ import annotations
 
@@ -36,10 +39,12 @@ _ACCENTS = dict(
         strict=True,
     )
 )
-# LaTeX reads these itself: the first in any font, and the second in its T1 fonts only.
+# LaTeX accepts these characters as they are. Those in _PLAIN work in any font, and those in _T1
+# work only in the fonts with the T1 encoding.
 _PLAIN, _T1 = "ßæÆøØœŒłŁı¡¿§¶£€¥¢©®‰†‡•…–—‘’“”", "đĐðÐþÞŋŊ«»„‚"
 
-# In ems of the normal size: a little under the line of an article at 10, 11 or 12 points.
+# The width of a line, in ems of the normal font size. It is a little less than the line of an
+# article at 10, 11 or 12 points.
 _LINE = 32.0
 _PADDING, _TIGHT = 1.2, 0.6
 _SIZES = (("", 1.0), (r"\small", 0.94), (r"\footnotesize", 0.86))
@@ -64,12 +69,13 @@ _BOLD = 1.17
 
 
 def for_latex(text: str) -> str:
-    """Any text, as text."""
+    """Escape a text, so that LaTeX prints it as it is written."""
     escaped = "".join(map(_character, unicodedata.normalize("NFC", text)))
     return re.sub("-(?=-)", "-{}", escaped)
 
 
 def _character(c: str) -> str:
+    """Return the LaTeX that prints one character."""
     if c.isascii() or c in _PLAIN:
         return _ASCII.get(c, c)
     if c in _T1:
@@ -95,13 +101,14 @@ def _character(c: str) -> str:
             base = f"\\{accent}{{{base}}}"
         return _in_t1(base) if "\u0328" in marks else base
     if (plain := unicodedata.normalize("NFKC", c)) != c:
-        # Fractions, superscripts, the micro sign and the like.
+        # These are characters such as fractions, superscripts and the micro sign.
         if fraction := re.fullmatch(r"(\d+)⁄(\d+)", plain):
             return f"$\\frac{{{fraction[1]}}}{{{fraction[2]}}}$"
         shift = {"<super>": r"\textsuperscript", "<sub>": r"\textsubscript"}
         command = shift.get(unicodedata.decomposition(c).partition(" ")[0])
         return f"{command}{{{for_latex(plain)}}}" if command else for_latex(plain)
-    # pdflatex has no font for it, so there its number stands in. XeLaTeX and LuaLaTeX set it.
+    # pdflatex has no font for this character, so it prints the Unicode number instead. XeLaTeX and
+    # LuaLaTeX print the character itself.
     return f"\\ifdefined\\Umathchar\\relax {c}\\else(U+{ord(c):04X})\\fi{{}}"
 
 
@@ -121,7 +128,11 @@ def tabulars(
     title: str,
     center: bool,
 ) -> str:
-    """A table that is too wide gets smaller type, and then wraps; one too long comes in parts."""
+    """Return the LaTeX of a table.
+
+    A table that is too wide gets a smaller font, and its cells wrap if that is not enough. A table
+    that is too long for a page is split into several tables.
+    """
     size, tight, scale, widths = _fitted(head, body)
 
     def line(row: Sequence[str], bold: bool = False) -> tuple[str, int]:
@@ -153,6 +164,7 @@ def tabulars(
 
 
 def _pages(lines: Sequence[tuple[str, int]]) -> Iterator[list[str]]:
+    """Divide the rows of a table into pages. Each row comes with its height in lines."""
     page: list[str] = []
     used = 0
     for text, height in lines:
@@ -167,7 +179,11 @@ def _pages(lines: Sequence[tuple[str, int]]) -> Iterator[list[str]]:
 def _fitted(
     head: Sequence[Sequence[str]], body: Sequence[Sequence[str]]
 ) -> tuple[str, bool, float, list[float]]:
-    """The type's size, whether the columns are set close, the size's scale, and their widths."""
+    """Choose a font size and column widths with which a table fits the line.
+
+    Return the LaTeX command for the size, whether the space between the columns is reduced, the
+    size as a fraction of the normal size, and the widths of the columns in ems.
+    """
 
     def widest(headers: Sequence[Sequence[str]]) -> list[float]:
         rows = [[_width(x) * _BOLD for x in row] for row in headers]
@@ -180,20 +196,20 @@ def _fitted(
     n = len(whole)
     if sum(whole) + n * _PADDING <= _LINE:
         return "", False, 1.0, whole
-    # Headers break between their words before the type shrinks, or any cell breaks.
+    # Wrap the headers between their words before making the font smaller or wrapping other cells.
     widths = widest([[max(x.split() or [""], key=_width) for x in row] for row in head])
     for size, scale in _SIZES[: 1 if n <= 2 else None]:
         room = (_LINE - n * _TIGHT) / scale
         for choice in whole, widths:
             if sum(choice) <= room:
                 return size, True, scale, choice
-    # The widest columns share what the others leave.
+    # The widest columns get equal shares of the room that the other columns do not need.
     cap = max((room - sum(sorted(widths)[:i])) / (n - i) for i in range(n))
     return size, True, scale, [min(width, cap) for width in widths]
 
 
 def _width(text: str) -> float:
-    """About the most ems that it takes in Computer Modern."""
+    """Estimate the largest width that a text can have in the font Computer Modern, in ems."""
 
     def one(c: str) -> float:
         if "U+" in _character(c):
@@ -208,7 +224,7 @@ def _width(text: str) -> float:
 
 
 def _breakable(text: str, width: float) -> str:
-    """A word that is wider than its line may break anywhere."""
+    """Escape a text, and allow a line break anywhere in a word that is wider than ``width``."""
     words = unicodedata.normalize("NFC", text).split(" ")
     return " ".join(
         r"\allowbreak{}".join(map(for_latex, word))

@@ -1,4 +1,4 @@
-"""How numbers are printed."""
+"""Functions that format numbers as text."""
 
 from __future__ import annotations
 
@@ -11,19 +11,27 @@ from .._input.spelling import label_text
 
 
 def fixed(value: float, digits: int = 3) -> str:
-    """Fixed decimals, with no minus on a zero; blank for a value that does not apply."""
+    """Format a number with a fixed number of decimals.
+
+    A zero has no minus sign, and a very large number has an exponent. NaN, which marks a value that
+    does not apply, gives an empty text.
+    """
     if math.isnan(value):
         return ""
     return f"{value:.4e}" if abs(value) >= 1e8 else f"{value:z.{digits}f}"
 
 
 def significant(value: float) -> str:
-    """Digits enough for a value in the user's units, which may be of any size."""
+    """Format a value in the units of the data. A small value keeps three significant digits."""
     return f"{value:.3g}" if 1e-12 < abs(value) < 0.01 else fixed(value)
 
 
 def probability(p: float) -> str:
-    """Never 0.000: a tiny p is 3.6e-19, and one that underflows says so."""
+    """Format a p-value for a summary.
+
+    It is never shown as 0.000. A very small p-value has an exponent, as in 3.6e-19, and one that is
+    near underflow is shown as "<1e-300".
+    """
     if math.isnan(p):
         return ""
     if p < 1e-300:
@@ -32,13 +40,16 @@ def probability(p: float) -> str:
 
 
 def p_equals(p: float) -> str:
-    """A p-value in a sentence."""
+    """Format a p-value for a sentence in a summary, as in "p = 0.0123"."""
     shown = probability(p)
     return f"p < {shown[1:]}" if shown.startswith("<") else f"p = {shown}"
 
 
 def journal_p(p: float) -> str:
-    """What follows "p" in a journal. One that would round to .050 shows which side it is on."""
+    """Return the text that follows "p" in a journal, such as "= .012" or "< .001".
+
+    A p-value that would round to .050 gets more digits, to show on which side of 0.05 it lies.
+    """
     if not 0.001 <= p < 0.9995:
         return "< .001" if p < 0.5 else "> .999"
     digits = next((n for n in (3, 4, 5, 6) if round(p, n) != 0.05), 3)
@@ -46,32 +57,39 @@ def journal_p(p: float) -> str:
 
 
 def bounded(value: float, digits: int = 2) -> str:
-    """A number that cannot pass 1, with no zero before its point."""
+    """Format a number whose size cannot exceed 1, without the zero before the decimal point."""
     shown = fixed(value, digits)
     return shown.replace("0.", ".", 1) if abs(value) < 1 else shown
 
 
 def degrees(df: float) -> str:
-    """Degrees of freedom, which need not be whole."""
+    """Format degrees of freedom, which need not be a whole number."""
     return f"{df:.0f}" if abs(df - round(df)) < 1e-9 else fixed(df, 2)
 
 
 def enough_digits(values: Iterable[Any], least: int = 4) -> int:
-    """The least significant digits, or as many as keep different numbers apart."""
+    """Return the number of significant digits that keeps different values different in print.
+
+    The result is from ``least`` to 12. For 100 or more different values it is always 6.
+    """
     numbers = {float(f"{x:.12g}") for x in values if isinstance(x, float) and x == x}
     apart = (n for n in range(least, 12) if len({plain(x, n) for x in numbers}) == len(numbers))
     return next(apart, 12) if len(numbers) < 100 else 6
 
 
 def percentages(shares: Iterable[float]) -> list[str]:
-    """Shares, with digits enough to keep them apart from each other and from 100%."""
+    """Format shares as percentages, with enough digits to tell them from each other and 100%."""
     values = [100.0 * x for x in shares]
     digits = enough_digits([*values, 100.0], least=3)
     return [f"{plain(x, digits)}%" for x in values]
 
 
 def decimals(values: Iterable[float], spreads: Iterable[float]) -> int:
-    """For a whole column: those that give two digits of its least spread, rounding errors aside."""
+    """Choose the number of decimals for a column of values, each of which has a spread.
+
+    The decimals are enough to show two significant digits of the smallest spread. A spread that is
+    only a rounding error is ignored. If no spread is left, a tenth of each value is used instead.
+    """
     pairs = [(abs(x), spread) for x, spread in zip(values, spreads, strict=True)]
     real = [spread for x, spread in pairs if 1e-12 * x < spread < math.inf]
     least = min(real or [x / 10 for x, _ in pairs if 0 < x < math.inf], default=1)
@@ -79,14 +97,17 @@ def decimals(values: Iterable[float], spreads: Iterable[float]) -> int:
 
 
 def confidence(about: Mapping[str, Any]) -> str:
-    """The level of some estimates' intervals, from their ``attrs``."""
+    """Return the confidence level of some estimates as text.
+
+    ``about`` is their frame's ``attrs``.
+    """
     rows = "categories" if about.get("kind") == "share" else "pairs"
     at_once = f", for all {rows} at once" if about["simultaneous"] else ""
     return f"{100 * (1 - about['alpha']):g}%{at_once}"
 
 
 def plain(value: Any, digits: int = 12) -> str:
-    """A label or a median. A whole part is never rounded."""
+    """Format a label or a value such as a median. The digits before the point are not rounded."""
     if isinstance(value, float):
         digits = max(digits, min(len(f"{abs(value):.0f}") + (value % 1 != 0 and digits > 3), 12))
         return "" if math.isnan(value) else label_text(float(f"{value:.{digits}g}"))
@@ -94,7 +115,11 @@ def plain(value: Any, digits: int = 12) -> str:
 
 
 def headed(name: str) -> str:
-    """A name with a capital, except on 'van', on a Greek letter or on a word such as 'pH'."""
+    """Start a name with a capital letter.
+
+    The name is not changed if it starts with "van" or a Greek letter, or if its first word already
+    has a capital letter, as "pH" does.
+    """
     greek = unicodedata.name(name[:1] or " ", "").startswith(("GREEK", "MICRO"))
     kept = greek or name.startswith("van ") or not name.partition(" ")[0].islower()
     return name if kept else name[:1].upper() + name[1:]

@@ -1,4 +1,7 @@
-"""A report as headings, paragraphs, tables and pictures. The web page and Word both show this."""
+"""Build a report as a list of blocks, which are headings, paragraphs, tables and pictures.
+
+The web page and the Word file are both written from this list.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ class Text:
 
 @dataclass(frozen=True)
 class Picture:
-    """A PNG, and its size in inches."""
+    """A PNG image with its caption. The width and the height are in inches."""
 
     caption: str
     image: bytes
@@ -39,7 +42,11 @@ Block = Text | Table | Picture
 
 
 def paper(views: Sequence[View], title: str | None) -> list[Block]:
-    """The first result, and those of its data. Other data follows, each under its own name."""
+    """Return the blocks of a report on some results.
+
+    The report starts with the first result and the other results of the same data. The results of
+    each other data set follow, under a title of their own.
+    """
     parts: dict[str | None, list[View]] = {}
     for view in views:
         origin = view.origin() or views[0].origin()
@@ -47,20 +54,26 @@ def paper(views: Sequence[View], title: str | None) -> list[Block]:
     blocks = list[Block]()
     for i, (first, *others) in enumerate(parts.values()):
         more = (x for other in others for x in other.in_report([first, *others]))
-        own = [*first.in_report(others), *more]
-        style = Style(paper=True, titles={k: x for view in own for k, x in view.titles().items()})
-        subject = own[0].heading(style)
+        included = [*first.in_report(others), *more]
+        style = Style(
+            paper=True, titles={k: x for view in included for k, x in view.titles().items()}
+        )
+        subject = included[0].heading(style)
         kind = "One slice" if (origin := first.origin()) and origin.is_slice else "Other data"
         named = f"{kind} ({i}): {subject}" if i else title or headed(subject)
         first_table = 1 + sum(isinstance(block, Table) for block in blocks)
-        blocks += [Text("title", named), *_analysis(own, subject, style, first_table)]
+        blocks += [Text("title", named), *_analysis(included, subject, style, first_table)]
     return list(_numbered(blocks))
 
 
 def _analysis(
     views: Sequence[View], subject: str, style: Style, first_table: int
 ) -> Iterator[Block]:
-    """The results of one data set."""
+    """Yield the sections of a report for the results of one data set.
+
+    ``subject`` says what the results are about, and ``first_table`` is the number of their first
+    table in the report.
+    """
     notes = list(dict.fromkeys(note for view in views for note in view.notes()))
     tables = [_captioned(table, subject) for view in views for table in view.exhibits(style)]
     numbers = {x.key: n for n, x in enumerate(tables, first_table) if x.key is not None}
@@ -88,38 +101,43 @@ def _analysis(
 
 
 def _paragraphs(views: Sequence[View], notes: Sequence[Note], style: Style) -> list[str]:
-    """A paragraph for each result that has sentences. A caution follows the result it is about."""
+    """Return a paragraph for each result that has sentences.
+
+    If a result has a note that the reader must know about, a caution ends its paragraph.
+    """
     paragraphs: dict[str, list[str]] = {}
-    text, told, cautioned = "", set(), set()
+    text, written, cautioned = "", set(), set()
     for view in views:
-        own = list(view.results(style))
-        # No sentence depends on a last one, such as that about a reversal, so it is said once.
-        while own and own[-1] in told:
-            own.pop()
-        told.update(own)
-        text = " ".join(own) or text
+        sentences = list(view.results(style))
+        # Drop the last sentences if an earlier paragraph has them, such as the sentence about a
+        # reversed scale. That is safe, because no later sentence refers to them.
+        while sentences and sentences[-1] in written:
+            sentences.pop()
+        written.update(sentences)
+        text = " ".join(sentences) or text
         cautions = paragraphs.setdefault(text, [])
         for note in view.notes():
-            if (said := gist(note)) and note.code not in cautioned:
+            if (caution := gist(note)) and note.code not in cautioned:
                 cautioned.add(note.code)
                 number = notes.index(note) + 1
-                cautions.append(said if said == note else f"{said[:-1]} (note {number}).")
+                cautions.append(caution if caution == note else f"{caution[:-1]} (note {number}).")
     whole = (" ".join([text, *cautions]).strip() for text, cautions in paragraphs.items())
     return list(filter(None, whole))
 
 
 def _part(heading: str, blocks: Sequence[Block]) -> list[Block]:
+    """Return a section with its heading, or nothing if the section is empty."""
     return [Text("heading", heading), *blocks] if blocks else []
 
 
 def _captioned(table: Table, subject: str) -> Table:
-    """A table with no caption of its own gets its topic, and what the report is about."""
+    """If a table has no caption, make one from its topic and the subject of the report."""
     topic = table.topic or table.title.capitalize() or "The analysis in words"
     return replace(table, caption=table.caption or f"{topic}, for {subject}.")
 
 
 def _picture(figure: Figure) -> tuple[Picture | None, list[str]]:
-    """A figure, and what is amiss with it."""
+    """Draw a figure, and return it with any remarks. If it cannot be drawn, a remark says why."""
     try:
         from . import plots
 
@@ -131,7 +149,7 @@ def _picture(figure: Figure) -> tuple[Picture | None, list[str]]:
 
 
 def _numbered(blocks: Sequence[Block]) -> Iterator[Block]:
-    """With a number before each caption, and with no character that a format cannot hold."""
+    """Number the tables and the figures, and escape the characters that a file cannot contain."""
     tables, figures = itertools.count(1), itertools.count(1)
     for block in blocks:
         if isinstance(block, Text):

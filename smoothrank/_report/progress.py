@@ -1,4 +1,4 @@
-"""A progress bar for long work."""
+"""A progress bar for calculations that take a long time."""
 
 from __future__ import annotations
 
@@ -11,12 +11,16 @@ from typing import Any
 from .._engine.null.tails import Progress, Tick
 from .._messages import check_flag
 
-# Seconds of work before a bar appears unasked.
+# With progress=None, a bar appears after this many seconds of work.
 _DELAY = 2.0
 
 
 def progress_bar(progress: bool | None) -> Progress:
-    """True always shows a bar, False never, and None on a terminal or in a notebook when slow."""
+    """Return a function that reports the progress of a job.
+
+    With True it always shows a bar, and with False it never does. With None it shows a bar if the
+    job is slow and runs in a terminal or a notebook.
+    """
     if progress is not None:
         check_flag("progress", progress)
 

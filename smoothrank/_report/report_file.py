@@ -1,4 +1,4 @@
-"""Writes the report of some results, as a web page or as a Word file."""
+"""Write the report of some results to a web page or a Word file."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ _ENDINGS = ".html", ".htm", ".docx"
 
 
 def report_path(path: Any) -> Path:
-    """Where a report may go. A link is followed."""
+    """Check that a report may be written to a path, and return the path.
+
+    If the path is a symbolic link, the name of its target is checked too.
+    """
     if not isinstance(path, str | os.PathLike):
         raise SmoothRankError(f"Give the report's path, such as 'report.html'; got {show(path)}.")
     given = Path(os.path.expanduser(path))
@@ -38,10 +41,10 @@ def write_report(path: Any, views: Sequence[View], title: Any = None) -> Path:
 
     if not (title is None or isinstance(title, str)):
         raise SmoothRankError(f"title must be text; got {show(title)}.")
-    target, written = report_path(path), page
+    target, to_bytes = report_path(path), page
     if target.suffix.lower() == ".docx":
         from .word_file import word_file
 
-        written = word_file
-    write_whole(target, written(paper(views, title)), "report")
+        to_bytes = word_file
+    write_whole(target, to_bytes(paper(views, title)), "report")
     return target

@@ -1,4 +1,4 @@
-"""Writes a file whole or not at all, and never over the data."""
+"""Write a file either completely or not at all, and never replace a file of data."""
 
 from __future__ import annotations
 
@@ -13,9 +13,14 @@ from .._input.files import was_read
 
 
 def write_whole(path: Path, content: bytes, what: str) -> None:
+    """Write ``content`` to a temporary file, and then move that file to ``path``.
+
+    ``what`` is the word for the content in error messages, such as "report" or "plot".
+    """
     refuse_data_file(path)
     target = Path(os.path.realpath(path))
-    # Replacing a file needs only its folder's permission, and the superuser needs none.
+    # The system would replace a read-only file, because that needs only permission to write in its
+    # folder, and the superuser needs no permission at all. So the file is checked here.
     if os.path.isfile(target) and not (
         os.access(target, os.W_OK) and target.stat().st_mode & 0o222
     ):
@@ -35,7 +40,8 @@ def write_whole(path: Path, content: bytes, what: str) -> None:
     except OSError as error:
         raise SmoothRankError(
             f"Cannot write the {what} to {str(path)!r}: {error.strerror or error}. Nothing was "
-            "changed. Check that the folder exists, has room and may be written to."
+            "changed. Check that the folder exists, that the disk has free space, and that you "
+            "have permission to write there."
         ) from None
     finally:
         with contextlib.suppress(OSError):
@@ -43,7 +49,9 @@ def write_whole(path: Path, content: bytes, what: str) -> None:
 
 
 def refuse_data_file(path: Path) -> None:
+    """Raise SmoothRankError if smoothrank has read data from the file at this path."""
     if was_read(path):
         raise SmoothRankError(
-            f"{str(path)!r} is the file of the data, and is not replaced. Choose another name."
+            f"The data was read from {str(path)!r}, so that file is not replaced. Choose another "
+            "name."
         )

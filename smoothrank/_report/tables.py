@@ -1,4 +1,4 @@
-"""Tables of text, before they are set in any format."""
+"""Tables of text that do not yet depend on an output format."""
 
 from __future__ import annotations
 
@@ -17,10 +17,14 @@ _MOST_LEVELS = 30
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text. ``aligns`` has an l or an r for each column; the last serves any more.
+    """A table whose cells are text.
 
-    A summary prints the ``title``, and a report the ``caption``, or else one that it makes from
-    the ``topic``. A sentence refers to the table by its ``key``.
+    ``aligns`` has an "l" (left) or an "r" (right) for each column. If there are more columns than
+    letters, the last letter is used for the rest.
+
+    A summary prints the ``title``, and a report prints the ``caption``. If there is no caption, the
+    report makes one from the ``topic``, which is a short phrase for the table's contents. A
+    sentence can look up the table's number by its ``key``.
     """
 
     rows: Sequence[Sequence[str]]
@@ -33,24 +37,24 @@ class Table:
 
 
 def two_columns(title: str, left: list[tuple[str, str]], right: list[tuple[str, str]]) -> Table:
-    """A header as statsmodels lays it out."""
+    """Return the header of a summary, with two columns of labelled values as in statsmodels."""
     rows = [[*a, *b] for a, b in zip_longest(left, right, fillvalue=("", ""))]
     return Table(rows, aligns="lrlr", title=title)
 
 
 def finding_rows(sentences: Sequence[str]) -> list[list[str]]:
-    """Rows for a table of sentences."""
+    """Return a table row for each finding. The first row has the label "Findings:"."""
     return [["" if i else "Findings:", sentence] for i, sentence in enumerate(sentences)]
 
 
 def shortened(labels: Any, joint: str) -> str:
-    """Labels in a line; of many, only the first and the last."""
+    """Join labels into one line. If there are many, keep only the first ten and the last ten."""
     shown = labels if len(labels) <= _MOST_LEVELS else [*labels[:10], "...", *labels[-10:]]
     return joint.join(map(label_text, shown))
 
 
 def folded(rows: Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
-    """A row for each level; of many, only the first and the last."""
+    """Shorten a table with a row for each level. Of many rows, keep the first and the last ten."""
     if len(rows) <= _MOST_LEVELS:
         return rows
     gap = [f"({len(rows) - 20:,} more)", *["..."] * (len(rows[0]) - 1)]
@@ -64,7 +68,11 @@ def paged(
     title: str = "",
     align: str = "r",
 ) -> list[Table]:
-    """Headed columns of cells, as many to a table as leave room for the rows' labels."""
+    """Divide columns among as many tables as are needed to fit the width of the page.
+
+    Each of the ``columns`` is a header and its cells. Every table starts with a column of the rows'
+    ``labels``, whose header is ``name``.
+    """
     pages: list[list[tuple[str, Sequence[str]]]] = [[]]
     room = free = WIDTH - min(max(map(len, [name, *labels])), 30)
     for header, cells in columns:
@@ -86,7 +94,7 @@ def paged(
 
 
 def source_rows(formula: str, handling: Handling) -> list[list[str]]:
-    """The first rows of a table of sentences: the formula, and which of the data's rows it took."""
+    """Return the rows of a summary that give the formula, and any subset or weights."""
     rows = {
         "Formula:": " ".join(formula.splitlines()),
         "Subset:": handling.subset and handling.subset.text,

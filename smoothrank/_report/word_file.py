@@ -1,4 +1,7 @@
-"""A report as a Word file, with real tables, captions and pictures. python-docx is an extra."""
+"""Write a report as a Word file, with editable tables, captions and pictures.
+
+This module needs python-docx, which is an optional dependency.
+"""
 
 from __future__ import annotations
 
@@ -25,11 +28,13 @@ _WIDTH, _HEIGHT = 6.5, 8.0
 
 
 def word_file(blocks: Sequence[Block]) -> bytes:
+    """Return the contents of the Word file that shows the blocks of a report."""
     cells = sum(len(x.rows) * len(x.aligns) for x in blocks if isinstance(x, Table))
     if cells > _limits.WORD_CELLS:
         raise LimitError(
             f"The report's tables have {cells:,} cells; the limit for a Word file is "
-            f"{_limits.WORD_CELLS:,}. Write a web page, or compare fewer pairs, as with control=."
+            f"{_limits.WORD_CELLS:,}. Write a web page, or compare fewer pairs, for example with "
+            "control=."
         )
     document = _blank(next(x.text for x in blocks if isinstance(x, Text)))
     tables = []
@@ -45,6 +50,7 @@ def word_file(blocks: Sequence[Block]) -> bytes:
 
 
 def _blank(title: str) -> Any:
+    """Return an empty A4 document that has the styles of a report."""
     document: Any = Document()
     page, about = document.sections[0], document.core_properties
     page.page_width, page.page_height = Mm(210), Mm(297)
@@ -87,7 +93,10 @@ def _add_picture(document: Any, picture: Picture) -> None:
 
 
 def _add_table(document: Any, table: Table) -> list[Iterator[str]]:
-    """Add a table, in several parts if it is too wide. Each part's rows are still to be written."""
+    """Add a table without its rows, in several parts if it is too wide.
+
+    Return the XML of each part's rows, which `with_rows` inserts after the document is saved.
+    """
     parts = []
     for i, part in enumerate(fitted(table, Inches(_WIDTH).pt)):
         caption = f"{table.caption.partition('.')[0]}, continued." if i else table.caption
@@ -97,6 +106,7 @@ def _add_table(document: Any, table: Table) -> list[Iterator[str]]:
 
 
 def _add_part(document: Any, part: Fitted) -> Iterator[str]:
+    """Add one part of a table with a single empty row, and return the XML of its real rows."""
     style = _cell_style(document, part.size).style_id
     added = document.add_table(0, len(part.widths))
     added.autofit = False
@@ -109,7 +119,7 @@ def _add_part(document: Any, part: Fitted) -> Iterator[str]:
 
 
 def _cell_style(document: Any, size: int) -> Any:
-    """The style of a table's text. Smaller type has a style of its own, made on first use."""
+    """Return the style for the text of a table. A style for a smaller font is made on first use."""
     styles, name = document.styles, f"Cell {size} pt"
     if styles["Cell"].font.size == Pt(size):
         return styles["Cell"]

@@ -1,6 +1,6 @@
-"""The size of type and the column widths that keep the words of a Word table whole.
+"""Choose a font size and column widths with which Word does not break the words of a table.
 
-Word breaks a word that is wider than its column. All lengths here are in points.
+Word breaks a word that is wider than its column. The widths of columns and margins are in points.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 from .tables import Table
 
-# A computer without Calibri shows another font. These widths, as shares of the size of type,
-# are enough for DejaVu Sans, which is the widest of the usual substitutes.
+# A computer without Calibri shows another font. These widths are fractions of the font
+# size. They are enough for DejaVu Sans, which is the widest of the usual substitutes.
 _CLASSES = {
     " ',./:;IJ\\fijl|-": 0.35,
     '!()[]rt"': 0.42,
@@ -22,7 +22,7 @@ _CLASSES = {
 }
 _WIDTHS = {letter: width for letters, width in _CLASSES.items() for letter in letters}
 _ORDINARY, _CAPITAL, _SQUARE, _BOLD = 0.64, 0.77, 1.1, 1.14
-# The size of type and the margin at each side of a cell, from the most to the least readable.
+# The font size and the margin at each side of a cell, from the most to the least readable.
 _SETTINGS = [(9, 5.4), (9, 3.0), (8, 3.0), (7, 2.0)]
 # If a table cannot fit, words of more than this many letters break first.
 _LONG_WORD = 24
@@ -30,7 +30,7 @@ _LONG_WORD = 24
 
 @dataclass(frozen=True)
 class Fitted:
-    """A table, or some of its columns, and how to set it."""
+    """A table, or some of its columns, with its font size, cell margin and column widths."""
 
     table: Table
     size: int
@@ -39,7 +39,11 @@ class Fitted:
 
 
 def fitted(table: Table, room: float) -> list[Fitted]:
-    """The table in the largest type that fits. If none does, it comes in parts."""
+    """Fit a table into the width ``room``, with the largest font that is possible.
+
+    If the table is too wide even with the smallest font, its columns are divided into several
+    parts.
+    """
     if whole := _fit(table, room):
         return [whole]
     # Each part repeats the columns of labels that come before the first column of numbers.
@@ -59,7 +63,11 @@ def fitted(table: Table, room: float) -> list[Fitted]:
 
 
 def _fit(table: Table, room: float) -> Fitted | None:
-    """Each column gets room for its widest word, and then a share of the rest for whole cells."""
+    """Return the font size and widths with which a table fits into ``room``, or None.
+
+    Each column first gets enough width for its widest word. The remaining width is then shared, so
+    that whole cells fit on one line where that is possible.
+    """
     head = table.headers or [""] * len(table.aligns)
     columns = [(top, set(cells)) for top, *cells in zip(head, *table.rows, strict=False)]
     lines = [max(map(_width, cells), default=0) for _, cells in columns]
@@ -79,16 +87,19 @@ def _fit(table: Table, room: float) -> Fitted | None:
 
 
 def _grown(widths: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
-    """The spare room in equal shares, but no column gets more than it wants."""
+    """Share the spare room equally among the columns, up to the ``wanted`` width of each."""
     grown = list(widths)
     order = sorted(range(len(grown)), key=lambda j: wanted[j] - widths[j])
-    for done, j in enumerate(order):
-        grown[j] += max(0, min(wanted[j] - widths[j], (room - sum(grown)) / (len(order) - done)))
+    for n_grown, j in enumerate(order):
+        grown[j] += max(0, min(wanted[j] - widths[j], (room - sum(grown)) / (len(order) - n_grown)))
     return grown
 
 
 def _widest_word(texts: Iterable[str], letters: int | None) -> float:
-    """A word of more than so many letters is left to break, and asks for only a little room."""
+    """Return the width of the widest word in some texts, as a multiple of the font size.
+
+    A word with more than ``letters`` letters is allowed to break, so it counts as a short word.
+    """
     return max(
         _width(word) if letters is None or len(word) <= letters else 8 * _ORDINARY
         for word in set(" ".join(texts).split(" "))
@@ -111,6 +122,7 @@ def _letter_width(letter: str) -> float:
 
 
 def _columns(table: Table, chosen: Sequence[int]) -> Table:
+    """Return a table with only the chosen columns."""
     return replace(
         table,
         rows=[[row[j] for j in chosen] for row in table.rows],

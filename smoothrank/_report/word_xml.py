@@ -1,7 +1,7 @@
-"""The XML of a Word file's texts and table rows.
+"""The XML of the texts and the table rows of a Word file.
 
 python-docx needs a millisecond and some kilobytes for each cell, and a table of pairs can have a
-million cells. So the rows are written here as text, straight into the saved file.
+million cells. So the rows are written here as text, directly into the saved file.
 """
 
 from __future__ import annotations
@@ -18,15 +18,16 @@ from docx.shared import Pt
 from .direction import stretches
 from .word_widths import Fitted
 
-# An empty row holds the place of each table's rows.
+# In the saved document, an empty row marks where the rows of each table belong.
 _EMPTY_ROW = b"<w:tr/>"
 _BODY = "word/document.xml"
 
 
 def runs_xml(text: str, size: float, bold: bool = False) -> str:
-    """The XML of a text.
+    """Return the XML of a text.
 
-    Word must be told which text runs from right to left, and its size and weight once more.
+    Word must be told which parts run from right to left. It has separate settings for the font size
+    and the bold type of those parts, so these are given a second time.
     """
     runs = []
     for part, right_to_left in stretches(text):
@@ -39,7 +40,11 @@ def runs_xml(text: str, size: float, bold: bool = False) -> str:
 
 
 def rows_xml(part: Fitted, style: str) -> Iterator[str]:
-    """Rules above, under the header and below. A short table stays on one page."""
+    """Yield the XML of each row of a table.
+
+    There are horizontal rules above the table, under its header and below it. A short table is kept
+    on one page.
+    """
     table = part.table
     rows = [table.headers, *table.rows] if table.headers else table.rows
     runs = functools.lru_cache(maxsize=10_000)(runs_xml)
@@ -62,7 +67,7 @@ def rows_xml(part: Fitted, style: str) -> Iterator[str]:
 
 
 def with_rows(saved: bytes, tables: Iterable[Iterable[str]]) -> bytes:
-    """A saved document, with the rows of each table in the place of its empty row."""
+    """Return a saved document in which each table's empty row is replaced by its real rows."""
     file = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(saved)) as old,

@@ -109,7 +109,7 @@ def test_the_data_is_never_replaced(tmp_path, capsys):
         (tmp_path / f"to-{name}.html").symlink_to(tmp_path / name)
         for target in tmp_path / name, tmp_path / f"to-{name}.html":
             assert main(["y ~ g", str(tmp_path / name), "--report", str(target)]) == 2
-            with pytest.raises(sr.SmoothRankError, match="file of the data"):
+            with pytest.raises(sr.SmoothRankError, match="The data was read from"):
                 sr.fit("y ~ g", sr.read(tmp_path / name)).report(target)
         assert (tmp_path / name).read_text() == text
 

@@ -80,8 +80,8 @@ def test_letters_stand_beside_the_adjusted_means_that_they_follow():
     for data, adjusted in (gaps, True), (panel(), False):
         result = sr.fit("y ~ g | b", data, scores="values")
         assert report(result).tables[0].headers[-2].startswith("Adjusted") == adjusted
-        assert ("The column adjusted mean is the" in words(result)) == adjusted
-    assert "The column adjusted mean is the" in words(sr.fit("y ~ g + covariate(x)", RATED))
+        assert ("The column 'adjusted mean' gives the" in words(result)) == adjusted
+    assert "The column 'adjusted mean' gives the" in words(sr.fit("y ~ g + covariate(x)", RATED))
 
 
 def test_the_figure_of_two_levels_names_its_test():
@@ -104,8 +104,9 @@ def test_a_table_holds_the_observations_that_were_tested():
     assert [row[:3] for row in found.tables[0].rows] == [["before", "7", "3"], ["after", "7", "6"]]
     assert "Another pair had only one of the two values, and was left out." in found.results
     lone = sr.fit("y ~ g | b", panel().drop([1, 2, 3]))
-    assert "The table of treatments leaves out the 1 block with one treatment only" in words(lone)
-    assert "leaves out" not in words(sr.fit("y ~ g | b", panel()))
+    legend = "The test and the table of treatments leave out the 1 block with only one treatment"
+    assert legend in words(lone)
+    assert "leave out" not in words(sr.fit("y ~ g | b", panel()))
 
 
 @pytest.mark.parametrize("formula", ["Pair(before, 3) ~ 1", "Pair(3, before) ~ 1"])
@@ -151,7 +152,7 @@ def test_unordered_categories_are_counted():
     assert table.caption == "Table 1. The count (%) of each category of y by g."
     assert table.headers == ["y", "0", "1"]
     assert table.rows == [["a", "3 (75.0%)", "1 (20.0%)"], ["b", "1 (25.0%)", "4 (80.0%)"]]
-    assert found.figures == ["Figure 1. Y by g, against what chance would give."]
+    assert found.figures == ["Figure 1. Y by g, compared with what is expected by chance."]
 
 
 @pytest.mark.parametrize(

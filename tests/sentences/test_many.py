@@ -154,9 +154,9 @@ def test_the_table_of_tests():
         ["flat", "24", "0.000", "1", "0.00", "> .999", "> .999", "no"],
     ]
     assert table.caption == (
-        "Table 1. 2 responses by g: the test of each. The statistic is chi-squared. The effect "
-        "size is the rank-biserial correlation, of the later level over the earlier. The last "
-        "p-value is Holm-adjusted."
+        "Table 1. 2 responses by g: the test of each response. The statistic is chi-squared. The "
+        "effect size is the rank-biserial correlation of the later level against the earlier one. "
+        "The last p-value is Holm-adjusted."
     )
 
 
@@ -185,7 +185,7 @@ def test_a_reversed_response_is_said_beside_its_signs():
     for formula, reverse in ("flat + -y ~ g", True), ("flat + y ~ g", False):
         found = report(many(formula))
         for caption in found.captions[0], found.figures[0]:
-            assert ("so its signs run opposite to it" in caption) == reverse
+            assert ("its statistics run opposite to the measured values" in caption) == reverse
 
 
 def test_each_row_of_a_profile_has_its_own_sizes():
@@ -207,8 +207,8 @@ def test_the_caption_of_a_profile_says_what_its_cells_hold():
 
     assert caption("y + flat ~ g") == (
         "Table 2. Median of each response by g, with its test's p-value (Holm-adjusted). In a row, "
-        "those that share a letter were not shown to differ; the letters compare mean ranks or "
-        "scores, and are all a if the response's own test is not significant."
+        "levels that share a letter were not shown to differ. The letters compare mean ranks or "
+        "scores. If the test of a response is not significant, all its levels have the letter a."
     )
     assert caption("y + C(site) ~ g", "quartiles") == (
         "Table 2. Median [quartiles] of each response, or the count (%) of each category, by g, "
@@ -230,13 +230,14 @@ def test_a_profile_says_that_its_values_are_not_those_that_were_ranked():
         result = many(formula)
         return report(result, result.profile(value)).tables[1]
 
-    said = "The values are as they were measured, whatever the test made of them"
+    said = "The values are shown as they were measured, even if the test transformed them"
     for left in "-y", "median(y)", "spread(y)":
         found = table(f"flat + {left} ~ g", "quartiles")
         assert f"{said}." in found.caption and found.rows[1][2].startswith("25.5 [")
     assert table("flat + -y ~ g", "median").rows[1][2].startswith("25.5 ")
     spread = table("flat + spread(y) ~ g", "median")
-    assert f"{said}, except that a row of spread" in spread.caption and spread.rows[1][2] == "3 a"
+    assert f"{said}. The exception is a row for spread" in spread.caption
+    assert spread.rows[1][2] == "3 a"
     assert said not in table("flat + -y ~ g", "mean_rank").caption
 
 

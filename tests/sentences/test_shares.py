@@ -42,7 +42,7 @@ def test_two_groups_have_counts_percentages_and_their_difference():
     assert "is a score interval (Miettinen and Nurminen 1985)." in found.methods
     summary = " ".join(str(TRIAL.summary()).split())
     assert "That is the risk difference." in summary and " 80% " in summary
-    assert "The column share is the share with cured = 1." in summary
+    assert "The column 'share' gives the share with cured = 1." in summary
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_the_summary_of_pairs_gives_each_verdict_and_explains_its_letters():
     assert cells(every, 3)[0] == ["g", "mean rank", "letters"]
     assert words(every).endswith("] Levels that share a letter do not differ significantly.")
     assert "letter" not in words(chosen) and "Component: location" in words(every)
-    assert "The letter a marks the low end" in words(result.pairwise(best="low"))
+    assert "The letter a marks the lowest means" in words(result.pairwise(best="low"))
     assert "Critical Diff.:" in words(result.pairwise(test="nemenyi"))
     assert cells(result.pairwise(test="conover"), 2)[0][4:6] == ["t", "P>|t|"]
 
@@ -67,13 +67,14 @@ def test_pairs_carry_the_conditions_of_their_fit():
             "a * b | subject",
             [
                 "No. Subjects: 12",
-                "Subjects: b taken to vary within each subject; a between them",
+                "Subjects: The analysis assumes that b varies within each subject, and that a "
+                "varies between them",
                 "than in one from the whole study",
-                "as Friedman's are. =",
+                "as they are in Friedman's test. =",
             ],
             ["No. Blocks", "stratum"],
         ),
-        ("a * b | block", ["a and b taken to vary within each block "], ["between them"]),
+        ("a * b | block", ["a and b vary within each block. "], ["between them"]),
         (
             "a * b + Error(block/a)",
             ["No. Blocks: 6", "Test: F on ranks", "term stratum df num", "a block:a 1 5"],
@@ -136,7 +137,10 @@ def test_a_planned_study(formula, data, options, size, test):
 
 def test_a_study_that_is_planned_for_a_power():
     text = words(sr.fit("y ~ g", STEPS).power(target=0.8, n_simulations=100, rng=0))
-    assert "Target: 0.8" in text and "That is the least n found to reach 80%." in text
+    assert (
+        "Target: 0.8" in text
+        and "That is the smallest n that was found to reach 80% power." in text
+    )
 
 
 def test_only_the_summary_warns_that_a_trend_need_not_hold_at_every_step():

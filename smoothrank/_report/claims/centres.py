@@ -1,4 +1,4 @@
-"""The typical value of each treatment, in the quantity that the test compared."""
+"""The centre (typical value) of each treatment, in the quantity that the test compared."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .records import CentreKind, Centres
 
 
 def centres(analysis: Analysis) -> Centres:
-    """They are of the observations that the test used."""
+    """Return the centre of each treatment, from the observations that the test used."""
     study, quantity = analysis.study.compared, analysis.quantity
     layout, scores = study.layout, analysis.category_scores
     if quantity.kind == "share":
@@ -25,7 +25,8 @@ def centres(analysis: Analysis) -> Centres:
         sign = -1 if quantity.falling_scores else 1
         return _means(study, "mean score", scores[layout.run_category], sign)
     if study.handling.ranked_blanks or quantity.ranking:
-        # A blank has a rank but no value, so it cannot be a median. Nor is one usual for ballots.
+        # A ranked blank has no value, so it cannot be a median. For ballots, the mean rank is more
+        # usual than the median.
         return _means(study, "mean rank", layout.midranks(), quantity.sign)
     data = responses(study)
     described = description(data)
@@ -34,7 +35,8 @@ def centres(analysis: Analysis) -> Centres:
         means = tuple(described["mean"].tolist())
         return Centres("mean", means, means, counts, tuple(described["sd"].tolist()))
     medians = described["median"]
-    # Labels are in the order of the ranks. Numbers, dates and durations have their own order.
+    # The order of labels is that of their ranks. Numbers, dates and durations can be sorted
+    # directly.
     heights = medians
     if data.scale.kind == "labels" and not all(isinstance(x, float) for x in medians):
         heights = _places(medians, data.scale.index()[:: -1 if data.scale.reverse else 1])
@@ -43,6 +45,10 @@ def centres(analysis: Analysis) -> Centres:
 
 
 def _means(study: Study, kind: CentreKind, per_run: Array, sign: int = 1) -> Centres:
+    """Return each treatment's mean of ``per_run``, which has a value for each run of the layout.
+
+    ``sign`` is -1 if a larger mean corresponds to a lower value of the quantity.
+    """
     layout, per_run = study.layout, per_run.astype(np.float64)
     means = layout.by_treatment(per_run) / layout.counts
     deviations = per_run[layout.cell_run] - means[layout.cell_treatment]
@@ -57,10 +63,10 @@ def _means(study: Study, kind: CentreKind, per_run: Array, sign: int = 1) -> Cen
 
 
 def _places(medians: list[object], rising: pd.Index) -> list[float]:
-    """Each median's place among some labels.
+    """Return the position of each median among the labels ``rising``, which go from low to high.
 
-    Between two numbers of a scale that also has words, such as "<0.5", a median is no label. It
-    then comes just after the last number that is below it.
+    A scale can have both numbers and words, such as "<0.5". A median that lies between two of its
+    numbers is not one of the labels. It is placed just after the last number that is below it.
     """
     places = {label: float(i) for i, label in enumerate(rising)}
     numbers = {x: i for x, i in places.items() if isinstance(x, int | float)}

@@ -1,4 +1,4 @@
-"""The test behind a claim: its name, its statistics, its p-value and its effect size."""
+"""Build the `Evidence` for a claim: its test's name, statistics, p-value and effect size."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ..._followup.pairs.comparisons import Comparisons
 from .records import Evidence, Statistic
 
 _SYMBOLS = {"r": "r", "spearman_rho": "ρ", "epsilon_squared": "ε²", "kendall_w": "W"}
-# The scores whose tests the effect sizes of the midranks measure.
+# The effect sizes are computed from midranks, so they only describe the tests with these scores.
 _MEASURED_SCORES = ("ranks", "signed-ranks", "residuals")
 
 
@@ -30,7 +30,7 @@ def of_row(
     statistics: tuple[Statistic, ...] = (),
     size: Statistic | None = None,
 ) -> Evidence:
-    """One row's p-value in one tail, by that row's own method."""
+    """Return the evidence from one row of the partition, in one tail and by that row's method."""
     unusual = "two-sided" if analysis.tail != BOTH and analysis.partition.rows[row].signed else ""
     return Evidence(
         pvalue=float(analysis.tails[tail, row]),
@@ -43,16 +43,16 @@ def of_row(
 
 
 def asymptotic(analysis: Analysis, pvalue: float, test: NamedTest | None = None) -> Evidence:
-    """A further test that is asymptotic, whatever the fit's method."""
+    """Return the evidence from a further test that is asymptotic, whatever the fit's method is."""
     method = "" if analysis.options.method == "asymptotic" else "asymptotic"
     return Evidence(pvalue, test, method=method)
 
 
 def headline(analysis: Analysis) -> Evidence:
-    """The test that `apa()` and the report give.
+    """Return the evidence from the main test, which `apa()` and the report give.
 
-    For one sample with no direction that is Pearson's, because the test of location cannot see
-    counts in the shape of a U.
+    For one sample with a two-sided alternative, this is Pearson's test. The reason is that the test
+    of location cannot detect counts in the shape of a U.
     """
     frequencies = analysis.study.frequencies
     if frequencies and analysis.tail == BOTH:
@@ -60,39 +60,51 @@ def headline(analysis: Analysis) -> Evidence:
     if frequencies:
         statistics = [Statistic("count", frequencies.counts[1], n=analysis.study.spec.nobs)]
         return of_row(analysis, analysis.headline, analysis.tail, None, tuple(statistics))
-    known = classical(analysis)
-    # With two treatments, Page's L says no more than z.
+    classical_values = classical(analysis)
+    # With two treatments, Page's L gives no more information than z.
     sums = ("U", "T") if len(analysis.study.spec.levels) == 2 else ("L",)
-    statistics = [Statistic(name, known[name]) for name in sums if name in known]
-    if "z" in known:
-        statistics.append(Statistic("z", known["z"]))
+    statistics = [
+        Statistic(name, classical_values[name]) for name in sums if name in classical_values
+    ]
+    if "z" in classical_values:
+        statistics.append(Statistic("z", classical_values["z"]))
     else:
         statistics.append(_chi_squared(analysis, analysis.headline))
-    test, size = shown_test(analysis), _size(analysis, known.get("z"))
-    return of_row(analysis, analysis.headline, analysis.tail, test, tuple(statistics), size)
+    test, size = shown_test(analysis), _size(analysis, classical_values.get("z"))
+    return of_row(
+        analysis,
+        row=analysis.headline,
+        tail=analysis.tail,
+        test=test,
+        statistics=tuple(statistics),
+        size=size,
+    )
 
 
 def location(analysis: Analysis) -> Evidence:
-    """The overall test of location, which is two-sided whatever the fit's alternative."""
+    """Return the evidence from the overall test of location, which is always two-sided."""
     row = component_lines(analysis)[0].row
     return of_row(analysis, row, BOTH, kind_of(analysis).shown(0), (_chi_squared(analysis, row),))
 
 
 def trend(analysis: Analysis, row: int, tail: int) -> Evidence:
-    """A trend in location."""
+    """Return the evidence for the trend in location that is in one row of the partition."""
     test = kind_of(analysis).shown(analysis.partition.rows[row].degree)
     return of_row(analysis, row, tail, test, (Statistic("z", analysis.partition.observed[row]),))
 
 
 def of_term(test: Test) -> Evidence:
-    """A term or a trend of a factorial. One that could not be tested has no statistic."""
+    """Return the evidence for a factorial term or trend.
+
+    If it was not tested, it has no statistic.
+    """
     statistic = Statistic("F", test.statistic, (test.df_num, test.df_denom))
     return Evidence(test.pvalue, statistics=() if np.isnan(test.statistic) else (statistic,))
 
 
-def of_pairs(found: Comparisons) -> Iterator[Evidence]:
-    """Each pair's test, with its adjusted p-value."""
-    verdicts, tested = found.verdicts, found.verdicts.tested
+def of_pairs(comparisons: Comparisons) -> Iterator[Evidence]:
+    """Yield the evidence from the test of each pair, with its adjusted p-value."""
+    verdicts, tested = comparisons.verdicts, comparisons.verdicts.tested
     df = np.broadcast_to(np.nan if tested.df is None else tested.df, tested.se.shape)
     methods = tested.methods or ["montecarlo" if verdicts.adjusted.resampled else ""] * len(df)
     for i, value in enumerate(tested.statistic):
@@ -100,18 +112,19 @@ def of_pairs(found: Comparisons) -> Iterator[Evidence]:
         yield Evidence(
             pvalue=verdicts.adjusted.pvalue_adjusted[i],
             statistics=(statistic,),
-            sides="" if found.asked.tail == BOTH else "one-sided",
+            sides="" if comparisons.asked.tail == BOTH else "one-sided",
             method="" if methods[i] == "asymptotic" else methods[i],
             adjustment=verdicts.adjusted.method if len(df) > 1 else "",
         )
 
 
 def measures_ranks(scores: str) -> bool:
-    """Whether the effect sizes, which are of the midranks, belong to a test with these scores."""
+    """Return whether the effect sizes, which use midranks, describe a test with these scores."""
     return scores in _MEASURED_SCORES
 
 
 def _chi_squared(analysis: Analysis, row: int) -> Statistic:
+    """Return a row's chi-squared statistic, under the symbol that a journal would use."""
     value, df = analysis.partition.observed[row], (analysis.partition.rows[row].df,)
     if "H" in classical(analysis):
         return Statistic("H", value, df)
@@ -122,15 +135,19 @@ def _chi_squared(analysis: Analysis, row: int) -> Statistic:
 
 
 def _size(analysis: Analysis, z: float | None) -> Statistic | None:
-    """The effect size that measures the headline test. One that has a sign has the sign of z."""
+    """Return the effect size that describes the headline test, or None if there is none.
+
+    An effect size that has a sign is only returned if it agrees with the sign of ``z``.
+    """
     if not measures_ranks(analysis.options.scores) or analysis.options.umbrella:
         return None
-    suiting = ["epsilon_squared", "kendall_w"]
+    candidates = ["epsilon_squared", "kendall_w"]
     if z is not None:
-        suiting = ["r"] if len(analysis.study.spec.levels) == 2 else ["spearman_rho"]
+        candidates = ["r"] if len(analysis.study.spec.levels) == 2 else ["spearman_rho"]
     sizes = effect_size(analysis)
-    name = next((name for name in suiting if name in sizes), None)
-    # Spearman's rho ranks the treatments' scores, so near zero it can have the other sign.
+    name = next((name for name in candidates if name in sizes), None)
+    # Spearman's rho uses the ranks of the treatments' scores, so near zero its sign can differ from
+    # that of z.
     if name is None or (z is not None and z * sizes[name] < -1e-12):
         return None
     return Statistic(_SYMBOLS[name], sizes[name])

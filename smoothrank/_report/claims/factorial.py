@@ -1,4 +1,4 @@
-"""What a fit with several factors shows."""
+"""The claims of a fit with several factors."""
 
 from __future__ import annotations
 
@@ -37,21 +37,26 @@ TERMS_TABLE = "terms"
 
 
 def findings(fit: FactorialFit) -> tuple[Found, ...]:
-    tests, found = term_tests(fit), list[Found]()
+    """Return the findings for the summary of a fit with several factors."""
+    tests, results = term_tests(fit), list[Found]()
     for test in (test for test in tests if test.pvalue <= ALPHA):
         if len(test.term) > 1:
-            found.append(Found("interaction", _interaction(fit, test, tests)))
+            results.append(Found("interaction", _interaction(fit, test, tests)))
         else:
-            found.append(Found("main-effect", Difference(_topic(fit, test), of_term(test))))
-            found.append(Found("extremes", _extremes(fit, test)))
-    found += _trends(fit, tests)
-    if quiet := [test for test in tests if test.pvalue > ALPHA]:
-        found.append(Found("not-significant", _terms(fit, quiet, "not significant")))
-    return tuple(found) or (Found("not-tested", _terms(fit, tests, "not tested")),)
+            results.append(Found("main-effect", Difference(_topic(fit, test), of_term(test))))
+            results.append(Found("extremes", _extremes(fit, test)))
+    results += _trends(fit, tests)
+    if not_significant := [test for test in tests if test.pvalue > ALPHA]:
+        results.append(Found("not-significant", _terms(fit, not_significant, "not significant")))
+    return tuple(results) or (Found("not-tested", _terms(fit, tests, "not tested")),)
 
 
 def paragraph(fit: FactorialFit, pairs: Sequence[Comparisons]) -> Iterator[Claim]:
-    """Interactions come first, since they qualify the rest. ``pairs`` are the report's default."""
+    """Yield the claims of the fit's paragraph in a report.
+
+    Interactions come first, because they affect how the other claims must be read. ``pairs`` are
+    the comparisons that the report makes by default.
+    """
     tests = term_tests(fit)
     significant = [test for test in tests if test.pvalue <= ALPHA]
     main_effects = [test for test in significant if len(test.term) == 1]
@@ -66,8 +71,8 @@ def paragraph(fit: FactorialFit, pairs: Sequence[Comparisons]) -> Iterator[Claim
         for test in main_effects:
             yield from _main_effect(fit, test, [x for x in pairs if x.term == test.name])
     yield from _trends(fit, tests)
-    if quiet := [test for test in tests if test.pvalue > ALPHA]:
-        yield _terms(fit, quiet, "not significant")
+    if not_significant := [test for test in tests if test.pvalue > ALPHA]:
+        yield _terms(fit, not_significant, "not significant")
     if untested := [test for test in tests if not of_term(test).statistics]:
         yield _terms(fit, untested, "not tested")
     yield from category_order(fit.study.quantity, fit.study.scale)
@@ -77,14 +82,16 @@ def paragraph(fit: FactorialFit, pairs: Sequence[Comparisons]) -> Iterator[Claim
 
 
 def compared_first(fit: FactorialFit, term: tuple[int, ...]) -> list[int]:
-    """A term's factors, starting with the one whose levels a reader would compare.
+    """Sort the factors of a term, so that the first is the one whose levels a reader would compare.
 
-    That is the one with the fewest levels, and then one that does not vary inside a subject.
+    That is the factor with the fewest levels. If there is a tie, a factor that does not vary within
+    a subject comes first.
     """
     return sorted(term, key=lambda i: (fit.study.shape[i], i in fit.study.within))
 
 
 def _topic(fit: FactorialFit, test: Test, first: int | None = None) -> Topic:
+    """Return the topic of a term's test. ``first`` is the factor whose levels are compared."""
     factor = fit.study.factors[test.term[0] if first is None else first]
     return Topic(
         quantity=fit.study.quantity,
@@ -106,7 +113,7 @@ def _extremes(fit: FactorialFit, test: Test) -> Extremes:
 
 
 def term_claim(fit: FactorialFit, position: int) -> Tested:
-    """What the term at a position in the formula shows, if it is significant."""
+    """Return what the term at a position in the formula shows, assuming that it is significant."""
     tests = term_tests(fit)
     test = tests[position]
     if len(test.term) > 1:
@@ -117,6 +124,7 @@ def term_claim(fit: FactorialFit, position: int) -> Tested:
 
 
 def _main_effect(fit: FactorialFit, test: Test, pairs: list[Comparisons]) -> Iterator[Claim]:
+    """Yield the claims about a significant main effect, and about the ``pairs`` of its levels."""
     topic, order = _topic(fit, test), _extremes(fit, test)
     if len(topic.factor.levels) == 2:
         yield Direction(topic, of_term(test), a=1, b=0, sign=1 if order.highest == (1,) else -1)
@@ -143,17 +151,26 @@ def _interaction(fit: FactorialFit, test: Test, tests: list[Test]) -> Interactio
 
 
 def _trends(fit: FactorialFit, tests: list[Test]) -> Iterator[Found]:
-    trends = [test for test in trend_tests(fit) if _is_said(fit, test)]
+    """Yield the significant trends of each term. Some of them may be marked as leads."""
+    trends = [test for test in trend_tests(fit) if _can_be_a_finding(fit, test)]
     for term in tests:
-        own = [test for test in trends if test.term == term.term]
-        # As with one factor, a factor's own linear trend is planned beside its overall test.
-        planned = [term, *own[:1]] if len(term.term) == 1 else [term]
-        looks = (Look(x.pvalue, _trend(fit, x, tests) if x.pvalue <= ALPHA else None) for x in own)
+        term_trends = [test for test in trends if test.term == term.term]
+        # As in a fit with one factor, both the overall test of a factor and its linear trend count
+        # as planned tests.
+        planned = [term, *term_trends[:1]] if len(term.term) == 1 else [term]
+        looks = (
+            Look(x.pvalue, _trend(fit, x, tests) if x.pvalue <= ALPHA else None)
+            for x in term_trends
+        )
         yield from judged(looks, any(test.pvalue <= ALPHA for test in planned))
 
 
-def _is_said(fit: FactorialFit, test: Test) -> bool:
-    """A trend over two levels is the term itself. Curves that differ are left to the table."""
+def _can_be_a_finding(fit: FactorialFit, test: Test) -> bool:
+    """Return whether a trend can be a finding, or else appears only in the table of trends.
+
+    The term must have exactly one ordered factor, with three or more levels. With two levels, the
+    trend is the same test as the term. In an interaction, only the linear trend can be a finding.
+    """
     ordered = [x for i in test.term if (x := fit.study.factors[i].scores) is not None]
     if len(ordered) != 1 or len(ordered[0]) < 3:
         return False

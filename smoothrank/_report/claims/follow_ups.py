@@ -1,4 +1,4 @@
-"""What the tests of a margin, and Jonckheere's and Mack and Wolfe's tests, show."""
+"""The claims of equivalence tests, of Jonckheere's test, and of Mack and Wolfe's test."""
 
 from __future__ import annotations
 
@@ -21,20 +21,24 @@ _MACK_WOLFE = NamedTest("Mack-Wolfe", "Mack and Wolfe 1981")
 
 
 def estimated_quantity(about: Mapping[str, Any]) -> Quantity:
-    """What a frame of estimates is of, from its ``attrs``. Its signs are unknown without them."""
+    """Return the quantity that a frame of estimates describes. ``about`` is the frame's ``attrs``.
+
+    If the ``attrs`` do not record the quantity, its direction is unknown, and its sign is 0.
+    """
     if "quantity" not in about:
         return Quantity("response", UNNAMED, sign=0)
-    # A saved frame gives its tuples back as lists.
+    # If a frame was saved and read again, its tuples have become lists.
     facts: Any = {k: tuple(x) if isinstance(x, list) else x for k, x in about["quantity"].items()}
     return Quantity(**facts)
 
 
 def estimated_at(about: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
-    """The slice that a frame of estimates is of, if it is of one."""
+    """Return the factors and levels of the slice that a frame of estimates describes, if any."""
     return tuple(about.get("at", {}).items())
 
 
 def margin_findings(frame: pd.DataFrame) -> Iterator[Found]:
+    """Yield a finding for each pair in a frame from ``equivalence()``."""
     about = frame.attrs
     quantity, covariates = estimated_quantity(about), tuple(about.get("covariates", ()))
     for row in frame.itertuples():
@@ -58,7 +62,11 @@ def pair_count_test(count: PairCount) -> NamedTest:
 
 
 def pair_count_claim(count: PairCount) -> Tested:
-    """These tests count the pairs that are in order, so the fit's scores play no part."""
+    """Return the claim of Jonckheere's test, or of Mack and Wolfe's test.
+
+    These tests count the pairs of observations that are in order, so they do not use the fit's
+    scores.
+    """
     analysis, study = count.analysis, count.analysis.study
     topic, umbrella = topic_of(study, study.quantity), count.peak is not None
     test = Evidence(

@@ -1,4 +1,12 @@
-"""A finding that nobody planned to test, beside planned tests that found nothing, is a lead."""
+"""Decide which findings are only leads.
+
+A look is one of the further tests that are run on a fit in addition to its planned tests, such as
+the test for a peak. The more looks there are, the more likely it is that one is significant by
+chance.
+
+A lead is a finding from a look that needs to be confirmed in a new study. A finding is a lead if no
+planned test is significant, unless its own p-value is very small.
+"""
 
 from __future__ import annotations
 
@@ -7,20 +15,23 @@ from dataclasses import dataclass, replace
 
 from .records import Found
 
-# What a p-value times the number of looks must be under, to stand with no plan behind it.
+# A finding is never a lead if its p-value times the number of looks is at most this value.
 _FIRM = 0.01
 
 
 @dataclass(frozen=True)
 class Look:
-    """One test, and what it found; None if nothing."""
+    """The p-value of one further test, and its finding. ``found`` is None if it has no finding."""
 
     pvalue: float
     found: Found | None = None
 
 
 def judged(looks: Iterable[Look], backed: bool) -> Iterator[Found]:
-    """The findings of some looks. They are ``backed`` if a planned test is significant."""
+    """Yield the findings of some looks, and mark those that are leads.
+
+    ``backed`` is true if a planned test is significant. In that case no finding is a lead.
+    """
     looks = list(looks)
     for look in looks:
         if look.found is not None:

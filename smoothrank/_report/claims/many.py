@@ -1,4 +1,7 @@
-"""What the tests of many responses show. Each response has the claim that its own fit has."""
+"""The claims of the tests of many responses.
+
+Each response has the same claim as it would have in a fit of its own.
+"""
 
 from __future__ import annotations
 
@@ -16,24 +19,26 @@ from .factorial import term_claim
 from .one_factor import headline
 from .records import Found, ManyVerdicts, Response, Tested
 
-# The most significant responses that are named.
+# A finding names at most this many significant responses.
 MOST_NAMED = 15
-# What a claim that several responses share calls them.
+# This replaces the name of the response in a claim that several responses share.
 ANY_RESPONSE = "the response"
 
 
 def sizes_belong(fit: ManyFit) -> Array:
-    """For each row, whether its effect size, which is of the midranks, measures its test."""
+    """Return for each row whether its effect size, which uses midranks, describes its test."""
     belong = np.zeros(len(fit.table), dtype=bool)
     for rows in fit.rows_by_form():
         analysis = fit.asymptotic_analysis(rows[0])
-        # Epsilon squared and W measure the overall test, which is not the headline of a trend.
+        # Epsilon squared and W describe the overall test, so they do not apply if the headline is a
+        # trend.
         overall = not analysis.signed or len(analysis.study.spec.levels) == 2
         belong[rows] = overall and measures_ranks(analysis.options.scores)
     return belong
 
 
 def many_finding(fit: ManyFit) -> Found:
+    """Return the finding that says how many responses are significant, and what they show."""
     table = fit.table
     rows = np.flatnonzero(table["reject"])
     strongest = rows[np.argsort(table["log10_pvalue"].to_numpy()[rows], kind="stable")]
@@ -47,11 +52,11 @@ def many_finding(fit: ManyFit) -> Found:
         one_sided=fit.settings.options.alternative != "two-sided",
         groups=_sharing(fit, claims),
     )
-    return _found(verdicts)
+    return _as_finding(verdicts)
 
 
 def term_findings(many: ManyFactorial) -> Iterator[Found]:
-    """With several factors, a finding for each term."""
+    """Yield a finding for each term of a design with several factors."""
     columns = many.by_term("pvalue"), many.by_term("reject")
     for j, (term, pvalue, reject) in enumerate(zip(many.terms, *columns, strict=True)):
         cases = np.flatnonzero(reject)
@@ -66,17 +71,21 @@ def term_findings(many: ManyFactorial) -> Iterator[Found]:
             groups=_sharing(many, claims),
             term=term,
         )
-        yield _found(verdicts)
+        yield _as_finding(verdicts)
 
 
 def _sharing(
     cases: Cases, claims: dict[int, Tested]
 ) -> tuple[tuple[Tested, tuple[Response, ...]], ...]:
-    """Each distinct claim of some cases, with the responses of which it is true."""
+    """Group the responses that have the same claim, and return each claim with its responses.
+
+    ``claims`` gives the claim of each case, by the number of the case.
+    """
     groups: dict[Tested, list[Response]] = {}
     for case, claim in claims.items():
         quantity, key = claim.topic.quantity, cases.keys[case % len(cases.keys)]
-        # The claim's own sign is already that of the response as it was measured.
+        # The claim's sign already refers to the response as it was measured. So the quantity's sign
+        # is reset, and a reversed response can share a claim with the others.
         shared = replace(quantity, name=ANY_RESPONSE, sign=1)
         if claim.topic.factor.name is not None:
             claim = replace(claim, topic=replace(claim.topic, quantity=shared))
@@ -85,7 +94,7 @@ def _sharing(
     return tuple((claim, tuple(responses)) for claim, responses in groups.items())
 
 
-def _found(verdicts: ManyVerdicts) -> Found:
+def _as_finding(verdicts: ManyVerdicts) -> Found:
     if not verdicts.n_tests:
         return Found("not-tested", verdicts)
     return Found("responses" if verdicts.n_significant else "not-significant", verdicts)

@@ -1,7 +1,7 @@
-"""What a fit with one factor shows: its headline, and its findings.
+"""The claims of a fit with one factor: the claim of its headline test, and its findings.
 
-Each finding has a test of its own, and none accepts a null hypothesis. How often each appears
-when it is false is measured by tests/benchmarks/findings.py.
+Each finding has a test of its own, and no finding accepts a null hypothesis. The benchmark
+tests/benchmarks/findings.py measures how often each finding appears when it is false.
 """
 
 from __future__ import annotations
@@ -50,13 +50,15 @@ from .records import (
     UnexplainedDifference,
 )
 
-# The most pairs of ratings that are laid out one by one, to compare the counts of the ratings.
+# To compare the counts of paired ratings, each pair needs a block of its own. That comparison is
+# left out if there are more pairs than this.
 _MOST_PAIRS = 10**6
-# The sign that each tail looks for.
+# The direction that each alternative tests. It is 0 for a two-sided test.
 PLANNED_SIGNS = {BOTH: 0, GREATER: 1, LESS: -1}
 
 
 def topic_of(study: Study, quantity: Quantity) -> Topic:
+    """Return the topic of a claim that compares the treatments of a study in some quantity."""
     spec = study.spec
     name = None if spec.family == PAIRED else spec.treatment or quantity.name
     layout = study.compared.layout
@@ -71,30 +73,41 @@ def topic_of(study: Study, quantity: Quantity) -> Topic:
 
 
 def two_levels(analysis: Analysis) -> tuple[int, int]:
-    """Two treatments as (a, b), where a positive z favours a."""
+    """Return the positions of two treatments as (a, b), where a positive z favours a."""
     return (1, 0) if later_level_sign(analysis) > 0 else (0, 1)
 
 
 def ends(values: Array) -> tuple[Levels, Levels]:
-    """The levels that have the lowest value, and those that have the highest."""
-    room = 1e-9 * np.ptp(values)
-    low, high = values <= values.min() + room, values >= values.max() - room
+    """Return the levels that have the lowest value, and the levels that have the highest value."""
+    tolerance = 1e-9 * np.ptp(values)
+    low, high = values <= values.min() + tolerance, values >= values.max() - tolerance
     return tuple(np.flatnonzero(low).tolist()), tuple(np.flatnonzero(high).tolist())
 
 
 def extremes(topic: Topic, means: Array, basis: str) -> Extremes:
-    """From the means of a table, which have the signs of the statistics."""
+    """Return the claim that names the highest and the lowest levels.
+
+    ``means`` run in the direction of the statistics, as they do in the tables. ``basis`` says what
+    kind of means they are.
+    """
     lowest, highest = ends(topic.quantity.sign * means)
     return Extremes(topic, highest=highest, lowest=lowest, basis=basis)
 
 
 def headline(analysis: Analysis, test: Evidence | None) -> Tested:
-    """What the headline test shows. With no ``test``, it is known to be significant."""
+    """Return the claim of the headline test. If ``test`` is None, it is known to be significant."""
     topic, frequencies = topic_of(analysis.study, analysis.quantity), analysis.study.frequencies
     planned = PLANNED_SIGNS[analysis.tail]
     if frequencies and planned:
         count, share = int(frequencies.counts[1]), float(frequencies.expected_shares[1])
-        return OneShare(topic, test, count, analysis.study.spec.nobs, share, planned)
+        return OneShare(
+            topic=topic,
+            evidence=test,
+            count=count,
+            n=analysis.study.spec.nobs,
+            expected=share,
+            sign=planned,
+        )
     if frequencies:
         shares = frequencies.expected_shares
         if test is None or not np.ptp(shares):
@@ -105,13 +118,18 @@ def headline(analysis: Analysis, test: Evidence | None) -> Tested:
     if analysis.nominal or not (analysis.signed or len(topic.factor.levels) == 2):
         return Difference(topic, test)
     degree = 2 if analysis.options.umbrella else 1
-    return directed(analysis, topic, test, headline_z(analysis), planned, degree)
+    return directed(
+        analysis, topic=topic, test=test, z=headline_z(analysis), planned=planned, degree=degree
+    )
 
 
 def directed(
     analysis: Analysis, topic: Topic, test: Evidence | None, z: float, planned: int, degree: int = 1
 ) -> Tested:
-    """The claim of a z. ``planned`` is the sign that the test looked for, or 0 for both."""
+    """Return the claim of a test whose statistic is a z, which compares two levels or is a trend.
+
+    ``planned`` is the sign that a one-sided test looked for, or 0 for a two-sided test.
+    """
     significant = test is None or test.significant
     sign = topic.quantity.sign * (planned or (int(np.sign(z)) if significant else 0))
     if len(topic.factor.levels) == 2:
@@ -121,10 +139,19 @@ def directed(
     assert analysis.study.treatment_scores is not None
     start, end = ends(analysis.study.treatment_scores)
     disconnected = analysis.partition.components[0].metric.rank < len(topic.factor.levels) - 1
-    return Trend(topic, test, degree, start, end, sign, disconnected=disconnected)
+    return Trend(
+        topic=topic,
+        evidence=test,
+        degree=degree,
+        start=start,
+        end=end,
+        sign=sign,
+        disconnected=disconnected,
+    )
 
 
 def turn(peak: Peak) -> Turn:
+    """Return the claim of a test for a peak or a valley."""
     analysis = peak.analysis
     return Turn(
         topic=topic_of(analysis.study, analysis.quantity),
@@ -137,6 +164,7 @@ def turn(peak: Peak) -> Turn:
 
 
 def findings(analysis: Analysis) -> tuple[Found, ...]:
+    """Return the findings for the summary of a fit with one factor."""
     if analysis.one_sample:
         return tuple(_one_sample(analysis))
     if analysis.nominal:
@@ -159,6 +187,7 @@ def _one_sample(analysis: Analysis) -> Iterator[Found]:
 
 
 def _change(analysis: Analysis) -> Found:
+    """Return the finding that says whether the two columns of ``Pair(...)`` differ."""
     claim = _trend_claim(analysis, 1)
     if claim and claim.significant:
         return Found("change", claim)
@@ -166,6 +195,7 @@ def _change(analysis: Analysis) -> Found:
 
 
 def _location(analysis: Analysis) -> Iterator[Found]:
+    """Yield the finding of the overall test of location, and then the highest and lowest levels."""
     topic, test = topic_of(analysis.study, analysis.quantity), evidence.location(analysis)
     two = len(topic.factor.levels) == 2
     if two and analysis.tail != BOTH:
@@ -179,31 +209,43 @@ def _location(analysis: Analysis) -> Iterator[Found]:
 
 
 def _trend_claim(analysis: Analysis, degree: int) -> Tested | None:
-    """A trend is one-sided only if the fit asked for that side, and found it."""
+    """Return the claim about the trend of some degree, or None if the fit has no such trend.
+
+    Its p-value is one-sided only if this trend is the fit's one-sided headline test, and that test
+    is significant.
+    """
     row = analysis.partition.find(1, degree)
     if row is None:
         return None
     tail = analysis.tail if row == analysis.headline and analysis.pvalue <= ALPHA else BOTH
     topic, test = topic_of(analysis.study, analysis.quantity), evidence.trend(analysis, row, tail)
     z = analysis.partition.observed[row]
-    return directed(analysis, topic, test, z, PLANNED_SIGNS[tail], degree)
+    return directed(
+        analysis, topic=topic, test=test, z=z, planned=PLANNED_SIGNS[tail], degree=degree
+    )
 
 
-def _look(found: Found, hidden: bool = False) -> Look:
-    """A look at one test. It finds nothing if the test is not significant, or is ``hidden``."""
-    claim = found.claim
+def _look(finding: Found, hidden: bool = False) -> Look:
+    """Return the look for a possible finding.
+
+    The look has no finding if the test is not significant, or if ``hidden`` is true. It still
+    counts in the number of looks.
+    """
+    claim = finding.claim
     assert isinstance(claim, Tested) and claim.evidence is not None
-    return Look(claim.evidence.pvalue, found if claim.significant and not hidden else None)
+    return Look(claim.evidence.pvalue, finding if claim.significant and not hidden else None)
 
 
 def _linear_trend(analysis: Analysis) -> Iterator[Look]:
     claim = _trend_claim(analysis, 1)
-    # As the two-sided headline it is planned, and is no further look.
+    # In a two-sided fit, this trend is the planned headline test. If it is not significant, it does
+    # not count as a further look.
     if claim and (claim.significant or analysis.tail != BOTH):
         yield _look(Found("trend", claim))
 
 
 def _turns(analysis: Analysis) -> Iterator[Look]:
+    """Yield the looks for a peak, a valley and a curved trend, if the design allows them."""
     if not can_turn(analysis):
         return
     peaks = [find_peak(analysis, shape) for shape in ("peak", "valley")]
@@ -218,7 +260,12 @@ def _turns(analysis: Analysis) -> Iterator[Look]:
 
 
 def _dispersion(analysis: Analysis) -> Iterator[Look]:
-    """Who splits the responses, whether the ratings' counts differ, or else that something does."""
+    """Yield the looks for differences other than in location.
+
+    They test whether the counts of the ratings differ, and whether a treatment has more of both the
+    lowest and the highest values. The dispersion component gives a finding only if neither of
+    these, nor a difference in location, explains it.
+    """
     table, other = splits(analysis), list(_other_difference(analysis))
     yield from other
     if table is None:
@@ -227,8 +274,8 @@ def _dispersion(analysis: Analysis) -> Iterator[Look]:
     for level in np.flatnonzero(table["splits"]).tolist():
         row = table.iloc[level]
         z_low, z_high = (row.z_low, row.z_high)[:: topic.quantity.sign]
-        found = Found("split", Split(topic, level, z_low, z_high))
-        yield Look(len(table) * ndtr(-row.z_dispersion), found)
+        finding = Found("split", Split(topic, level, z_low, z_high))
+        yield Look(len(table) * ndtr(-row.z_dispersion), finding)
     if not table["splits"].any():
         yield Look(1.0)
     row = component_lines(analysis)[1].row
@@ -240,7 +287,10 @@ def _dispersion(analysis: Analysis) -> Iterator[Look]:
 
 
 def _other_difference(analysis: Analysis) -> Iterator[Look]:
-    """Ratings can differ while their location does not, as on a just-about-right scale."""
+    """Yield the look that compares the counts of the ratings, if location was not shown to differ.
+
+    Ratings can differ although their location does not, for example on a just-about-right scale.
+    """
     study = analysis.study
     layout = None if location_found(analysis) else _layout_of_ratings(study)
     if layout is None or (total := table_total(layout, by_category(layout), None)) is None:
@@ -253,7 +303,10 @@ def _other_difference(analysis: Analysis) -> Iterator[Look]:
 
 
 def _layout_of_ratings(study: Study) -> Layout | None:
-    """Each block's own responses, if they are ratings: a few values that are often tied."""
+    """Return a layout of the responses if they are ratings, and None otherwise.
+
+    Ratings are responses with a few different values, which are often tied.
+    """
     layout = study.layout
     if study.spread or study.covariates or study.scale.kind == "quantiles" or layout.repeats > 1:
         return None
@@ -270,9 +323,12 @@ def _layout_of_ratings(study: Study) -> Layout | None:
 
 
 def _each_pair(study: Study) -> Layout:
-    """A layout of each pair's two values, where the study's own holds differences or counts."""
+    """Return a layout in which each pair is a block with its two values.
+
+    The study's own layout cannot be used, because it contains differences or counts.
+    """
     data, n = responses(study), study.spec.nobs
-    # Each half lists the pairs in the same order.
+    # The first values and the second values list the pairs in the same order.
     counts = 1 if data.weights is None else data.weights
     half, category = (np.repeat(x, counts) for x in (data.treatment, data.category))
     category = category[np.argsort(half, kind="stable")]

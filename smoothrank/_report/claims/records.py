@@ -1,4 +1,7 @@
-"""The kinds of claim. A level is given by its position among its factor's levels."""
+"""The kinds of claim, and the records from which they are built.
+
+In these records, a level is given by its position among the levels of its factor.
+"""
 
 from __future__ import annotations
 
@@ -15,10 +18,10 @@ CentreKind = Literal["median", "mean", "share", "mean score", "mean distance", "
 
 @dataclass(frozen=True)
 class Factor:
-    """The levels that are compared.
+    """A factor whose levels are compared.
 
-    The two columns of ``Pair(...)`` have no name in common. In ``Pair(y, 3)``, one level is a
-    ``constant``.
+    For ``Pair(...)``, the levels are the two columns, and ``name`` is None. In ``Pair(y, 3)`` one
+    level is a number, and ``constant`` is the position of that level.
     """
 
     name: str | None
@@ -28,11 +31,18 @@ class Factor:
 
 @dataclass(frozen=True)
 class Topic:
-    """What a claim is about, and the conditions under which it holds.
+    """A topic says what a claim is about: which quantity was compared between which levels.
 
-    ``uneven_blocks`` names the blocks if they hold the treatments in different proportions. A claim
-    is then true inside the blocks, and need not be true of all the observations together. In a
-    slice of several factors, ``at`` has each other factor's name and its level.
+    It also records the conditions under which the claim is true:
+
+    - ``adjusted_for`` names the covariates.
+    - ``averaged_over`` names the other factors over which the comparison was averaged.
+    - ``has_repeats`` is true if a treatment is repeated within a block.
+    - ``uneven_blocks`` names the column of blocks, if the blocks contain the treatments in
+      different proportions. The claim is then true within the blocks, and need not be true of all
+      the observations together.
+    - ``at`` is used for one slice of a design with several factors. It has the name and the level
+      of each factor that was fixed.
     """
 
     quantity: Quantity
@@ -46,7 +56,7 @@ class Topic:
 
 @dataclass(frozen=True)
 class Statistic:
-    """A number that a journal prints after a symbol, with its degrees of freedom and its n."""
+    """A statistic as a journal prints it: a symbol, a value, and any degrees of freedom and n."""
 
     symbol: str
     value: float
@@ -56,10 +66,10 @@ class Statistic:
 
 @dataclass(frozen=True)
 class Evidence:
-    """One test's result.
+    """The result of the test that supports a claim.
 
-    ``sides`` and ``method`` are empty where a reader would suppose them: for a two-sided,
-    asymptotic test in an analysis that has no other kind.
+    ``size`` is the effect size. ``sides`` and ``method`` are empty if a reader would assume them.
+    That is the case for a two-sided, asymptotic test in an analysis that has no other kind of test.
     """
 
     pvalue: float
@@ -76,12 +86,19 @@ class Evidence:
 
 
 class Claim:
-    """Anything that can be said in a sentence or two."""
+    """A claim is one statement about the data, stored as facts and not yet as words.
+
+    Each subclass is one kind of statement. `words.sentences.sentence` turns a claim into one
+    sentence or a few.
+    """
 
 
 @dataclass(frozen=True)
 class Tested(Claim):
-    """A claim that has a test. With no ``evidence``, it is significant by a test told elsewhere."""
+    """A claim that is based on a test.
+
+    If ``evidence`` is None, the claim is significant by a test that is reported elsewhere.
+    """
 
     topic: Topic
     evidence: Evidence | None
@@ -93,16 +110,20 @@ class Tested(Claim):
 
 @dataclass(frozen=True)
 class Difference(Tested):
-    """The levels differ, in no stated direction. It is ``overall`` beside a test of a trend."""
+    """The levels differ, and no direction is stated.
+
+    ``overall`` is true if there is also a test of a trend, so that the sentence must say that it is
+    about the overall test.
+    """
 
     overall: bool = False
 
 
 @dataclass(frozen=True)
 class Direction(Tested):
-    """Level ``a`` is higher (``sign`` 1) or lower (-1) than level ``b``.
+    """Level ``a`` is higher (``sign`` 1) or lower (``sign`` -1) than level ``b``.
 
-    If it is not significant, the sign is the one that a one-sided test looked for.
+    If the claim is not significant, the sign is the one that a one-sided test looked for.
     """
 
     a: int
@@ -112,9 +133,13 @@ class Direction(Tested):
 
 @dataclass(frozen=True)
 class Trend(Tested):
-    """A rise (``sign`` 1) or a fall from ``start`` to ``end``; for degree 2, a curve up or down.
+    """The quantity has a trend from the levels ``start`` to the levels ``end``.
 
-    If it is not significant, the sign is the one that a one-sided test looked for, or 0. In a
+    With degree 1, it rises (``sign`` 1) or falls (``sign`` -1). With degree 2, it curves upward or
+    downward. If the claim is not significant, the sign is the one that a one-sided test looked for,
+    or 0 for a two-sided test.
+
+    ``turn_not_shown`` is true if the sentence must add that no peak or valley was shown. In a
     ``disconnected`` design, the two ends may never have been compared.
     """
 
@@ -128,7 +153,7 @@ class Trend(Tested):
 
 @dataclass(frozen=True)
 class Turn(Tested):
-    """An inner level is higher (``sign`` 1) or lower than both ends."""
+    """An inner level is higher (``sign`` 1) or lower than both the first and the last level."""
 
     sign: int
     level: int
@@ -138,7 +163,10 @@ class Turn(Tested):
 
 @dataclass(frozen=True)
 class Umbrella(Tested):
-    """Mack and Wolfe's test of a peak (``sign`` 1) or a valley at one level."""
+    """Mack and Wolfe's test finds a peak (``sign`` 1) or a valley at one level.
+
+    ``estimated`` is true if that level was estimated from the data.
+    """
 
     sign: int
     level: int
@@ -147,19 +175,20 @@ class Umbrella(Tested):
 
 @dataclass(frozen=True)
 class OtherDifference(Tested):
-    """The counts of the ratings differ, although their location was not shown to."""
+    """The counts of the ratings differ, although no difference in location was shown."""
 
 
 @dataclass(frozen=True)
 class UnexplainedDifference(Tested):
-    """The dispersion row is significant, and no other test says why."""
+    """The dispersion component is significant, and no other test explains why."""
 
 
 @dataclass(frozen=True)
 class Shares(Tested):
-    """The categories of one sample depart from ``equal`` shares, or from others.
+    """The counts of one sample differ from the expected shares, which may be ``equal``.
 
-    Others come with each category's count and expected share, which show if they were misplaced.
+    If the shares are not equal, ``counts`` and ``expected`` list the count and the share of each
+    category. A reader can then see if the shares were matched with the wrong categories.
     """
 
     equal: bool
@@ -179,7 +208,11 @@ class OneShare(Tested):
 
 @dataclass(frozen=True)
 class Interaction(Tested):
-    """The factor's effect, or only its ``trend``, depends on some other factors."""
+    """The effect of the topic's factor, or only its ``trend``, depends on the factors ``others``.
+
+    ``may_be_additive`` is true if two main effects that simply add up could have caused this
+    interaction on the scale of ranks.
+    """
 
     others: tuple[str, ...]
     trend: bool = False
@@ -188,7 +221,10 @@ class Interaction(Tested):
 
 @dataclass(frozen=True)
 class Extremes(Claim):
-    """Which levels are highest and lowest on a ``basis``. It describes the sample only."""
+    """Some levels are the highest and some the lowest. This claim describes only the sample.
+
+    ``basis`` names the measure by which the levels are ordered, such as "relative effect".
+    """
 
     topic: Topic
     highest: Levels
@@ -198,7 +234,7 @@ class Extremes(Claim):
 
 @dataclass(frozen=True)
 class CountExtremes(Claim):
-    """Which categories of one sample are the most and the least common, for their shares."""
+    """Some categories of one sample are the most and the least common, relative to their shares."""
 
     topic: Topic
     highest: Levels
@@ -218,9 +254,10 @@ class Split(Claim):
 
 @dataclass(frozen=True)
 class Terms(Claim):
-    """Some terms of a factorial, each as the names of its factors, that share a verdict.
+    """Some terms of a factorial design have the same verdict.
 
-    They are ``every`` term if the formula has no other. Significant ones are main effects.
+    Each term is given by the names of its factors and its evidence. ``every`` is true if the
+    formula has no other terms. The verdict "significant" is only used for main effects.
     """
 
     terms: tuple[tuple[tuple[str, ...], Evidence], ...]
@@ -232,7 +269,8 @@ class Terms(Claim):
 class Centres:
     """A typical value of each level, from the observations that the test used.
 
-    ``heights`` order them as the quantity is ordered, and ``spreads`` set a mean's decimals.
+    ``heights`` are numbers that put the values in the order of the quantity, even if the values are
+    labels. ``spreads`` are standard deviations, which decide how many decimals a mean gets.
     """
 
     kind: CentreKind
@@ -242,13 +280,13 @@ class Centres:
     spreads: tuple[float, ...] = ()
 
     def agree(self, levels: Levels, others: Levels, sign: int) -> bool:
-        """Whether each of some levels lies on the stated side of each of the others."""
+        """Return whether each of ``levels`` is above (``sign`` 1) or below each of ``others``."""
         return all(sign * (self.heights[i] - self.heights[j]) > 0 for i in levels for j in others)
 
 
 @dataclass(frozen=True)
 class TwoCentres(Claim):
-    """The centres of two levels. They are ``contrary`` if they do not show the test's direction."""
+    """The centres of two levels. ``contrary`` is true if they do not show the test's direction."""
 
     topic: Topic
     centres: Centres
@@ -261,7 +299,10 @@ class TwoCentres(Claim):
 
 @dataclass(frozen=True)
 class Effect(Claim):
-    """The superiority of level ``a`` over ``b``, their risk difference or their rank-biserial."""
+    """An estimate that compares level ``a`` with level ``b``, and its 95% confidence interval.
+
+    It is the probability of superiority, the risk difference or the rank-biserial correlation.
+    """
 
     topic: Topic
     kind: str
@@ -275,7 +316,10 @@ class Effect(Claim):
 
 @dataclass(frozen=True)
 class Unmatched(Claim):
-    """So many ``pairs``, ``ballots`` or other blocks held one treatment only, and were not used."""
+    """``n`` blocks contained only one treatment, and were not used.
+
+    ``pairs`` and ``ballots`` say whether the sentence calls the blocks pairs or ballots.
+    """
 
     n: int
     pairs: bool
@@ -284,7 +328,7 @@ class Unmatched(Claim):
 
 @dataclass(frozen=True)
 class CategoryOrder(Claim):
-    """The two ends of a response whose categories are words. They say what "higher" means."""
+    """The lowest and the highest category of a response in words. They show what "higher" means."""
 
     quantity: Quantity
     lowest: str
@@ -300,12 +344,16 @@ class Reversed(Claim):
 
 @dataclass(frozen=True)
 class Approximate(Claim):
-    """The sample is so small that an accurate p-value could give another verdict."""
+    """The sample is so small that an accurate p-value could lead to a different conclusion."""
 
 
 @dataclass(frozen=True)
 class OneSlice(Claim):
-    """The analysis is of the rows ``at`` some levels, and is not adjusted for other such slices."""
+    """Only the rows ``at`` some levels were analysed, with no adjustment for other such slices.
+
+    ``complete_only`` is true if the rows came only from the subjects or blocks that were complete
+    in the whole study.
+    """
 
     at: tuple[tuple[str, Any], ...]
     complete_only: bool
@@ -313,7 +361,7 @@ class OneSlice(Claim):
 
 @dataclass(frozen=True)
 class Contrast:
-    """Each of some levels is significantly higher (``sign`` 1) or lower than each of the others."""
+    """Each of ``levels`` is significantly higher (``sign`` 1) or lower than each of ``others``."""
 
     levels: Levels
     others: Levels
@@ -322,10 +370,14 @@ class Contrast:
 
 @dataclass(frozen=True)
 class Pattern:
-    """Which pairs differ at some ``places``, which are levels of another factor.
+    """A set of pairs that differ.
 
-    The contrasts hold each pair that differs once, and the largest is first. If the levels fall
-    into three or more ``steps`` that all differ from one another, those are given, highest first.
+    If the pairs were compared within the levels of another factor, ``places`` are the levels of
+    that factor at which exactly these pairs differ.
+
+    Each pair that differs is in exactly one of the ``contrasts``, and the largest contrast is
+    first. If the levels form three or more groups that all differ from one another, ``steps`` lists
+    those groups from the highest to the lowest.
     """
 
     contrasts: tuple[Contrast, ...]
@@ -335,9 +387,10 @@ class Pattern:
 
 @dataclass(frozen=True)
 class PairVerdicts(Claim):
-    """The comparisons of pairs. ``table`` is the key of the table that lists them.
+    """The results of pairwise comparisons.
 
-    A later component is ``confounded`` if the levels also differ in location.
+    ``table`` is the key of the table that lists the pairs. ``confounded`` is true if the pairs were
+    compared in a later component, such as dispersion, and the levels also differ in location.
     """
 
     topic: Topic
@@ -358,10 +411,12 @@ class PairVerdicts(Claim):
 
 @dataclass(frozen=True)
 class Margin(Claim):
-    """Whether an estimate lies inside a margin. Its numbers have the signs of the table.
+    """The result of testing whether an estimate lies inside a margin.
 
-    The factor's levels are ``a`` and ``b``, and ``null`` is the value of no difference. For a
-    response with two values, ``event`` is the value that the analysis took as the higher one.
+    The numbers have the same signs as in the table of estimates. ``estimate`` is the estimate with
+    its lower and upper limits, and ``null`` is the value that means no difference. The two levels
+    of the topic's factor are the table's ``a`` and ``b``. For a response with two values, ``event``
+    is the value that the analysis took as the higher one.
     """
 
     topic: Topic
@@ -377,7 +432,7 @@ class Margin(Claim):
 
 @dataclass(frozen=True)
 class Response:
-    """One test among many: its column, and the levels of ``by`` at which it was made."""
+    """One test among many, given by its response and the levels of ``by`` at which it was made."""
 
     name: str
     at: tuple[tuple[str, Any], ...]
@@ -385,9 +440,10 @@ class Response:
 
 @dataclass(frozen=True)
 class ManyVerdicts(Claim):
-    """How many tests are significant. ``groups`` has the responses that share each claim.
+    """The number of significant tests among the tests of many responses.
 
-    With several factors, the tests are those of one ``term``, which is the names of its factors.
+    ``groups`` has each claim with the responses that share it. With several factors, the tests are
+    those of one term, and ``term`` has the names of its factors.
     """
 
     n_tests: int
@@ -401,7 +457,7 @@ class ManyVerdicts(Claim):
 
 @dataclass(frozen=True)
 class Power(Claim):
-    """The share of simulated ``studies`` of some ``size`` in which the test is significant."""
+    """The test is significant in the proportion ``power`` of simulated studies of some ``size``."""
 
     size: str
     alpha: float
@@ -412,7 +468,11 @@ class Power(Claim):
 
 @dataclass(frozen=True)
 class Found(Claim):
-    """A claim under its code. A ``lead`` had no planned test, and ``plan`` says how to plan one."""
+    """A finding, which is a claim together with its finding code.
+
+    ``lead`` is true if the finding was not planned and needs to be confirmed; see the module
+    `leads`. ``plan`` says how to ask for the test in a new study.
+    """
 
     code: str
     claim: Claim

@@ -1,1 +1,1 @@
-"""Each kind of result as a `View`: its tables, findings, JSON, methods and figures."""
+"""A `View` for each kind of result, which gives its tables, findings, JSON, methods and figures."""

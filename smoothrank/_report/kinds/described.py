@@ -1,4 +1,4 @@
-"""The response in its own units, as a table of a report."""
+"""The table of descriptive statistics in a report, which shows the response in its own units."""
 
 from __future__ import annotations
 
@@ -18,24 +18,28 @@ from ..words.style import Style
 
 
 def labels(index: pd.Index) -> list[list[str]]:
+    """Return the labels of each row of an index as text, with one label for each of its levels."""
     return [list(map(label_text, key if index.nlevels > 1 else [key])) for key in index]
 
 
 def opening(data: Observations, handling: Handling, subject: str) -> str:
-    """The start of the table's caption."""
+    """Return the start of the table's caption."""
     if is_yes_or_no(data, handling):
         return f"Counts (%) of {subject}.{_described_values(handling)}"
     return f"Descriptive statistics of {subject}.{_described_values(handling)}"
 
 
 def _described_values(handling: Handling) -> str:
-    """A caption's sentence, if the table does not describe the values as they were given."""
+    """Return a sentence for the caption, if blanks or repeats affect what the table shows."""
     if handling.ranked_blanks:
         return " Blank cells were ranked and counted, so there are no medians."
     if not handling.collapsed:
         return ""
     if handling.replicates == "mean-rank":
-        return " Each repeat counts here, although the test used the mean rank of the repeats."
+        return (
+            " This table counts each repeat as an observation, although the test used the mean "
+            "rank of the repeats."
+        )
     return f" Each value is the {handling.replicates} of its repeats."
 
 
@@ -45,7 +49,7 @@ def description_table(
     caption: str,
     style: Style,
 ) -> Table:
-    """The levels and the sizes in a frame of ``describe()``, and then some columns."""
+    """Return a table with the levels and sizes from a ``describe()`` frame, and more columns."""
     columns = {"n": [f"{n:,}" for n in frame["n"]], **columns}
     rows = [
         [*key, *cells] for key, *cells in zip(labels(frame.index), *columns.values(), strict=True)
@@ -55,7 +59,7 @@ def description_table(
 
 
 def is_yes_or_no(data: Observations, handling: Handling) -> bool:
-    """Whether the response was measured with two values, which medians would not describe."""
+    """Return whether the response has only two values, so that counts must replace medians."""
     averaged = handling.collapsed and handling.replicates != "mean-rank"
     return len(data.scale.labels) == 2 and not (averaged or handling.ranked_blanks)
 
@@ -63,19 +67,19 @@ def is_yes_or_no(data: Observations, handling: Handling) -> bool:
 def value_columns(
     frame: pd.DataFrame, data: Observations, handling: Handling
 ) -> dict[str, list[str]]:
-    """The columns that describe a response. ``frame`` is the ``describe()`` of the data."""
+    """Return the columns that describe a response. ``frame`` is the data's ``describe()``."""
     if not is_yes_or_no(data, handling):
         return _summary_columns(frame, handling)
     counts, values = value_counts(data), data.scale.index()[:: -1 if data.scale.reverse else 1]
     columns = {}
-    for value, own in zip(values, counts.T, strict=True):
-        cells = zip(own, percentages(own / counts.sum(axis=1)), strict=True)
+    for value, level_counts in zip(values, counts.T, strict=True):
+        cells = zip(level_counts, percentages(level_counts / counts.sum(axis=1)), strict=True)
         columns[f"{label_text(value)}, n (%)"] = [f"{n:,} ({share})" for n, share in cells]
     return columns
 
 
 def ranking_columns(study: Study) -> dict[str, list[str]]:
-    """The columns that describe the items of a ranking."""
+    """Return the columns that describe the items of a ranking."""
     layout, first = study.layout, first_places(study)
     means = layout.by_treatment(layout.midranks()) / layout.counts
     shares = zip(first.tolist(), percentages(first / layout.counts), strict=True)
@@ -90,7 +94,7 @@ def _summary_columns(frame: pd.DataFrame, handling: Handling) -> dict[str, list[
     digits = max(enough_digits(frame["median"]), *map(enough_digits, ranges))
 
     def spans(low: str, high: str) -> list[str]:
-        """Numbers go from the lower to the higher, also if ``levels=`` lists them downward."""
+        """Format ranges. The lower number is first, even if ``levels=`` lists it last."""
         ends = frame[[low, high]].to_numpy(object).tolist()
         ends = [sorted(x) if all(isinstance(end, Real) for end in x) else x for x in ends]
         return [" to ".join(plain(end, digits) for end in x) for x in ends]

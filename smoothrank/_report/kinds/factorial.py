@@ -1,4 +1,4 @@
-"""A fit with several factors."""
+"""The view of a fit with several factors."""
 
 from __future__ import annotations
 
@@ -30,16 +30,17 @@ from .described import labels
 from .pairs import PairsView
 
 _MEANINGS = {
-    "effects": "equal relative effects; the cells' spreads may differ",
+    "effects": "equal relative effects (the cells may differ in spread)",
     "distributions": "equal distributions",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class FactorialView(View):
-    """A fit as it is shown. In a report, ``pairs`` give the table its letters.
+    """The view of a fit with several factors.
 
-    They are ``default_pairs`` if the user did not ask for them, and the fit's paragraph has them.
+    In a report, the letters in the table come from ``pairs``. ``default_pairs`` is true if the
+    report added these pairs itself, and then the fit's paragraph describes them.
     """
 
     detailed = True
@@ -114,11 +115,11 @@ class FactorialView(View):
         return factorial_exhibits.exhibits(self.fit, self.pairs, style)
 
     def in_report(self, others: Sequence[View]) -> list[View]:
-        """The fit and its default pairs, unless it comes with others."""
-        if given := [x.found for x in others if isinstance(x, PairsView)]:
+        """Return the fit and its default pairs. If ``others`` include pairs, use those instead."""
+        if given := [x.comparisons for x in others if isinstance(x, PairsView)]:
             return [replace(self, pairs=given)]
         pairs = factorial_exhibits.default_pairs(self.fit)
-        views = (PairsView(found, default=True) for found in pairs)
+        views = (PairsView(comparisons, default=True) for comparisons in pairs)
         return [replace(self, pairs=pairs, default_pairs=True), *views]
 
     def methods(self, style: Style) -> Iterator[str]:
@@ -136,6 +137,7 @@ class FactorialView(View):
 
 
 def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
+    """Yield the rows of the summary that describe the analysis in words."""
     study, spec = fit.study, fit.study.spec
     yield from source_rows(study.formula, study.handling)
     yield from (["Slice:", sentences.sentence(x, SUMMARY)] for x in one_slice(study.handling))
@@ -146,29 +148,37 @@ def _sentences(fit: FactorialFit) -> Iterator[list[str]]:
     yield from (["Averages:", text] for text in unequal_shares(fit, SUMMARY))
     everyone = "a cell drawn at random" if spec.family == FACTORIAL else "the whole study"
     meaning = captions.relative_effect(study.quantity, everyone, SUMMARY)
-    yield ["Effect:", f"A relative effect is {meaning}. The average is 0.5."]
+    yield ["Effect:", f"A relative effect is {meaning}. The average of the effects is 0.5."]
     if spec.block is not None:
         adjusted = "" if study.within else f" The effects are adjusted for {spec.block}."
         yield [
             "Ranks:",
-            "They are taken over all observations here, not inside each block as Friedman's "
-            f"are.{adjusted}",
+            "All observations are ranked together. They are not ranked within each block, as they "
+            f"are in Friedman's test.{adjusted}",
         ]
 
 
 def design_rows(fit: FactorialFit) -> Iterator[list[str]]:
-    """The null hypothesis, or else which factors vary inside a subject or a plot."""
+    """Yield rows that give any null hypothesis, and say which factors vary within a unit.
+
+    A unit is a subject, a block or a whole plot.
+    """
     study = fit.study
     if fit.hypothesis:
         yield ["Null:", _MEANINGS[fit.hypothesis]]
-    # Error(tray) with labels that start again in each group would be read as blocks.
+    # If the labels of Error(tray) start again in each group, the trays are read as blocks. The row
+    # lets the user notice that mistake.
     could_be_misread = study.plots == () and len(study.factors) > 1
     if not (study.spec.family == REPEATED or study.has_whole_plots or could_be_misread):
         return
     inside, between = ([study.factors[i].name for i in x] for x in (study.within, study.between))
-    others = f"; {in_words(between)} between them" if between else ""
-    text = f"{in_words(inside)} taken to vary within each {study.spec.block}{others}"
+    others = f", and that {_varies(between)} between them" if between else ""
+    text = f"The analysis assumes that {_varies(inside)} within each {study.spec.block}{others}."
     yield [f"{headed(study.unit)}s:", text]
+
+
+def _varies(factors: Sequence[str]) -> str:
+    return f"{in_words(factors)} {'varies' if len(factors) == 1 else 'vary'}"
 
 
 def _tests(frame: pd.DataFrame) -> Table:

@@ -1,4 +1,4 @@
-"""A fit with one factor."""
+"""The view of a fit with one factor."""
 
 from __future__ import annotations
 
@@ -41,9 +41,10 @@ from .peak import PeakView
 
 @dataclass(frozen=True, eq=False)
 class FitView(View):
-    """A fit as it is shown. In a report, ``pairs`` give the figures their letters.
+    """The view of a fit with one factor.
 
-    They are ``default_pairs`` if the user did not ask for them, and the fit's paragraph has them.
+    In a report, the letters in the table and the figures come from ``pairs``. ``default_pairs`` is
+    true if the report added these pairs itself, and then the fit's paragraph describes them.
     """
 
     detailed = True
@@ -70,18 +71,18 @@ class FitView(View):
         study, legends = self.analysis.study, []
         if needs_adjusted_means(self.analysis) or study.covariates:
             label = treatment_effects(self.analysis, "location").label
-            legends.append(f"The column adjusted mean is the {label}.")
+            legends.append(f"The column 'adjusted mean' gives the {label}.")
         if self.analysis.quantity.kind == "share":
             share = names.compared(self.analysis.quantity, SUMMARY)
-            legends.append(f"The column share is {share}.")
+            legends.append(f"The column 'share' gives {share}.")
         if study.quantity.ranking:
             legends.append(
-                "Rank 1 is the first choice. The column first is the share of first places."
+                "Rank 1 is the first choice. The column 'first' gives the share of first places."
             )
         if left_out := study.spec.n_blocks - study.compared.spec.n_blocks:
             legends.append(
-                f"The table of treatments leaves out the {counted(left_out, 'block')} with one "
-                "treatment only, as the test does. res.groups and res.describe() include them."
+                f"The test and the table of treatments leave out the {counted(left_out, 'block')} "
+                "with only one treatment. res.groups and res.describe() include all the blocks."
             )
         return legends
 
@@ -152,8 +153,8 @@ class FitView(View):
         return fit_exhibits.figures(self.analysis, self.pairs, style)
 
     def in_report(self, others: Sequence[View]) -> list[View]:
-        """The fit and its default pairs, unless it comes with others."""
-        given = next((x.found for x in others if isinstance(x, PairsView)), None)
+        """Return the fit and its default pairs. If ``others`` include pairs, use those instead."""
+        given = next((x.comparisons for x in others if isinstance(x, PairsView)), None)
         few = len(self.analysis.study.spec.levels) <= MOST_LEVELS_BY_DEFAULT
         if given or not (self._has_letters and few):
             return [replace(self, pairs=given)]

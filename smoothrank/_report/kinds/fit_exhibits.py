@@ -28,7 +28,7 @@ from .fit_tables import category_table
 
 
 def labelled(analysis: Analysis, style: Style) -> Analysis:
-    """The analysis with its columns under their variable labels, for a figure's axes."""
+    """Return the analysis with its column names replaced by variable labels, for figures."""
     return replace(analysis, study=_labelled(analysis.study, style))
 
 
@@ -48,22 +48,22 @@ def _labelled(study: Study, style: Style) -> Study:
 
 
 def exhibit(analysis: Analysis, pairs: Comparisons | None, style: Style) -> Table:
-    """The one table that describes the data. It holds the observations that the test used."""
+    """Return the report's table that describes the observations which the test used."""
     if analysis.one_sample:
         caption = f"{headed(captions.heading(analysis.study, analysis.quantity, style))}"
         table = category_table(labelled(analysis, style))
         return replace(table, caption=f"{caption}, and the counts that were expected.")
     used = replace(analysis, study=_labelled(analysis.study.compared, style))
-    # The table is of the response itself, whatever was made of it for the test.
-    own = replace(analysis.quantity, kind="response")
-    subject = captions.heading(analysis.study.plain, own, style)
+    # The table describes the response itself, even if the test used a transformation of it.
+    as_measured = replace(analysis.quantity, kind="response")
+    subject = captions.heading(analysis.study.plain, as_measured, style)
     left_out = ""
     if analysis.study.n_unmatched:
         left_out = " The observations that the test could not use are left out."
     if analysis.nominal:
         return _category_counts(used, f"The count (%) of each category of {subject}.{left_out}")
     study, more = analysis.study, dict[str, list[str]]()
-    data, found = responses(used.study), centres(analysis)
+    data, level_centres = responses(used.study), centres(analysis)
     frame = result_tables.describe(used)
     if study.quantity.ranking:
         caption = f"{headed(subject)}. {_about_ranks(used.study)}{left_out}"
@@ -71,18 +71,18 @@ def exhibit(analysis: Analysis, pairs: Comparisons | None, style: Style) -> Tabl
     else:
         caption = opening(data, study.handling, subject) + left_out
         columns = value_columns(frame, data, study.handling)
-    counted = found.kind == "share" and is_yes_or_no(data, study.handling)
-    in_table = counted or (study.quantity.ranking and found.kind == "mean rank")
-    if found.kind not in ("median", "mean") and not in_table:
-        more[headed(NOUNS[found.kind])] = centre_texts(found)
-    if found.kind == "share" and not counted:
+    counted = level_centres.kind == "share" and is_yes_or_no(data, study.handling)
+    in_table = counted or (study.quantity.ranking and level_centres.kind == "mean rank")
+    if level_centres.kind not in ("median", "mean") and not in_table:
+        more[headed(NOUNS[level_centres.kind])] = centre_texts(level_centres)
+    if level_centres.kind == "share" and not counted:
         caption += f" The column Share gives {names.compared(analysis.quantity, style)}."
-    ranked = analysis.quantity if found.kind == "mean rank" else None
+    ranked = analysis.quantity if level_centres.kind == "mean rank" else None
     letters = pairs.verdicts.shown_letters() if pairs and pairs.lettered else None
     if pairs and letters and len(letters) > 2:
         verdicts = pairs.verdicts
-        # The letters follow these means, which the other columns may not show.
-        if found.kind == "median" or needs_adjusted_means(analysis) or study.covariates:
+        # The letters are based on these means, and the other columns may show a different order.
+        if level_centres.kind == "median" or needs_adjusted_means(analysis) or study.covariates:
             more[headed(verdicts.label)] = [fixed(x, 2) for x in verdicts.means]
             ranked = pairs.quantity
         more["Letters"] = letters
@@ -99,6 +99,7 @@ def exhibit(analysis: Analysis, pairs: Comparisons | None, style: Style) -> Tabl
 
 
 def _about_ranks(study: Study) -> str:
+    """Return the sentences of the caption that explain the table of a ranking."""
     ballots = "the ballots that ranked the item" if not study.layout.complete else "ballots"
     text = f"Rank 1 is the first choice, and n is the number of {ballots}."
     tied = (study.layout.run_size[study.layout.block_runs[:-1]] > 1).any()
@@ -106,14 +107,14 @@ def _about_ranks(study: Study) -> str:
 
 
 def _in_what(topic: Topic, style: Style) -> str:
-    """What letters compare, unless it is simply the response that the caption has named."""
+    """Return words that say what the letters compare, unless it is simply the response."""
     compared, adjusted = names.compared(topic.quantity, style), names.adjusted_for(topic, style)
     plain = topic.quantity.kind == "response" or topic.quantity.falling_scores
     return adjusted if plain else f" in {compared}{adjusted}"
 
 
 def _letters_caution(pairs: Comparisons) -> str:
-    """A sentence for letters that a reader could take for more than they are."""
+    """Return a warning if a reader could misunderstand the letters, and otherwise ""."""
     t = pairs.verdicts.n_levels
     if not pairs.lettered:
         return (
@@ -144,7 +145,7 @@ def figures(analysis: Analysis, pairs: Comparisons | None, style: Style) -> list
     subject += ", where rank 1 is the first choice" if study.quantity.ranking else ""
     if not analysis.compares_location:
         kind = "counts" if analysis.nominal else "means"
-        caption = f"{subject}, against what chance would give."
+        caption = f"{subject}, compared with what is expected by chance."
         return [Figure(caption, "draw", (drawn, kind, None, False))]
     topic = topic_of(study, pairs.quantity if pairs and pairs.lettered else analysis.quantity)
     adjusted = names.adjusted_for(topic, style)

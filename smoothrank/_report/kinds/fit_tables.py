@@ -1,4 +1,4 @@
-"""The tables of a fit's summary."""
+"""The tables in the summary of a fit with one factor."""
 
 from __future__ import annotations
 
@@ -66,12 +66,14 @@ def _header(analysis: Analysis) -> Table:
         ("Scores:", options.scores),
         *([("Ties:", options.ties if spec.has_ties else "none")] if options.on_ranks else []),
     ]
-    known = classical(analysis)
-    as_z = analysis.signed or "U" in known
+    classical_values = classical(analysis)
+    as_z = analysis.signed or "U" in classical_values
     right = [
         ("Test:", shown_test(analysis).name),
-        *([("U:", plain(known["U"]))] if "U" in known else []),
-        ("z:", fixed(known["z"])) if as_z else ("Chi-squared:", fixed(analysis.statistic)),
+        *([("U:", plain(classical_values["U"]))] if "U" in classical_values else []),
+        ("z:", fixed(classical_values["z"]))
+        if as_z
+        else ("Chi-squared:", fixed(analysis.statistic)),
         ("Alternative:", options.alternative)
         if as_z or analysis.tail != BOTH
         else ("Df:", str(analysis.df)),
@@ -79,7 +81,11 @@ def _header(analysis: Analysis) -> Table:
         ("Method:", analysis.methods[analysis.headline]),
     ]
     sums = {"L": "Page's L:", "T_plus": "Positive Rank Sum:"}
-    right += [(label, plain(known[name])) for name, label in sums.items() if name in known]
+    right += [
+        (label, plain(classical_values[name]))
+        for name, label in sums.items()
+        if name in classical_values
+    ]
     if analysis.one_sample and analysis.headline:
         right.append(("Pearson's X^2:", fixed(analysis.partition.observed[0])))
         right.append(("Pearson's P-value:", probability(analysis.tails[BOTH, 0])))
@@ -89,19 +95,22 @@ def _header(analysis: Analysis) -> Table:
 
 
 def _sentences(analysis: Analysis, findings: Sequence[str]) -> Table:
+    """Return the table of the summary that describes the analysis and its findings in words."""
     study, covariates = analysis.study.plain, analysis.study.covariates
     levels = [label_text(level) for level in study.spec.levels]
-    x = study.treatment_scores
+    scores = study.treatment_scores
     if (
-        x is not None
+        scores is not None
         and study.spec.ordered
-        and (x.tolist() != list(range(1, len(x) + 1)) or unevenly_spaced(study.spec.levels))
+        and (
+            scores.tolist() != list(range(1, len(scores) + 1)) or unevenly_spaced(study.spec.levels)
+        )
     ):
         levels = [
             f"{level} (score {plain(score)})"
-            for level, score in zip(levels, x.tolist(), strict=True)
+            for level, score in zip(levels, scores.tolist(), strict=True)
         ]
-    rising = x is not None and bool((x[1:] > x[:-1]).all())
+    rising = scores is not None and bool((scores[1:] > scores[:-1]).all())
     rows = [
         *source_rows(analysis.study.formula, study.handling),
         *(["Slice:", sentence(claim, SUMMARY)] for claim in one_slice(study.handling)),
@@ -114,14 +123,15 @@ def _sentences(analysis: Analysis, findings: Sequence[str]) -> Table:
         rows.append(
             [
                 "Response:",
-                "the distance from the treatment's median, so the row location compares spread",
+                "Each value is replaced by its distance from the treatment's median, so the row "
+                "'location' compares spread.",
             ]
         )
     if covariates:
         rows.append(
             [
                 "Adjusted for:",
-                f"{in_words(covariates.names)}; but the mean ranks and medians below are not",
+                f"{in_words(covariates.names)}. The mean ranks and medians below are not adjusted.",
             ]
         )
     if name := familiar_name(analysis):
@@ -165,7 +175,11 @@ def _trends(analysis: Analysis) -> list[Table]:
 def _with_methods(
     analysis: Analysis, frame: pd.DataFrame, rows: list[list[str]], headers: list[str]
 ) -> Table:
-    """Say how each p-value was found if that varies, and its error if all are sampled."""
+    """Return a table of tests, with an extra column about the p-values if one is needed.
+
+    If the p-values were computed by different methods, the column names each method. If they are
+    all Monte Carlo p-values, it gives their standard errors.
+    """
     if len(set(analysis.methods)) > 1:
         headers, extra = [*headers, "method"], list(frame["method"])
     elif analysis.methods[0] == "montecarlo":
@@ -179,6 +193,7 @@ def _with_methods(
 
 
 def _groups(analysis: Analysis) -> list[Table]:
+    """Return the table of the treatments, in several parts if it is too wide."""
     groups = result_tables.compared_groups(analysis)
     contributions = result_tables.contributions(analysis)
     columns = {"n": [str(n) for n in groups["n"]]}
@@ -209,6 +224,7 @@ def _groups(analysis: Analysis) -> list[Table]:
 
 
 def category_table(analysis: Analysis) -> Table:
+    """Return the table of the observed and the expected counts of one sample."""
     counts = count_table(analysis)
     observed, expected = counts.observed.iloc[0], counts.expected[0]
     rows = [
@@ -220,6 +236,7 @@ def category_table(analysis: Analysis) -> Table:
 
 
 def _variants(analysis: Analysis) -> Table:
+    """Return the table of the headline test under each way of handling ties."""
     rows = [
         [
             f"{name} (z squared)" if name == "cmh" and analysis.signed else name,
@@ -231,5 +248,5 @@ def _variants(analysis: Analysis) -> Table:
     return Table(
         rows,
         [f"{headline_test(analysis).name}, by tie variant", "statistic", "p-value"],
-        topic="The headline test under each treatment of ties",
+        topic="The headline test under each way of handling ties",
     )

@@ -1,4 +1,4 @@
-"""The follow-ups that are plain data frames. Their ``attrs`` say what they are."""
+"""The views of follow-ups that are plain data frames. The ``attrs`` of a frame describe it."""
 
 from __future__ import annotations
 
@@ -117,8 +117,8 @@ class EquivalenceView(EstimatesView):
             f"Whether it lies {self._margin} was tested at {self.frame.attrs['alpha'] / 2:g} by "
         )
         test = "score test" if self.frame.attrs["kind"] == "risk-difference" else "rank test"
-        two = cite(f"the two one-sided {test}s that the interval inverts", "Schuirmann 1987")
-        one = f"the one-sided {test} that the interval inverts"
+        two = cite(f"the two one-sided {test}s on which the interval is based", "Schuirmann 1987")
+        one = f"the one-sided {test} on which the interval is based"
         yield joined(start, two if np.isfinite(self.frame.attrs["margin"]).all() else one, ".")
 
 
@@ -139,9 +139,9 @@ class BlocksView(_FrameView):
 
     def legends(self) -> list[str]:
         return [
-            "The agreement is Spearman's correlation with the other blocks' mean ranks. With few "
-            "treatments, chance alone gives some low values: check the records, and do not drop a "
-            "block only because it disagrees."
+            "A block's agreement is Spearman's correlation between its ranks and the mean ranks "
+            "in the other blocks. With few treatments, some values are low by chance alone. Check "
+            "the records of such a block, but do not drop it only because it disagrees."
         ]
 
     def data(self) -> Any:
@@ -149,11 +149,12 @@ class BlocksView(_FrameView):
 
 
 def frame_view(frame: pd.DataFrame) -> View:
+    """Return the view of a data frame, according to the follow-up that made the frame."""
     if "agreement" in frame:
         return BlocksView(frame)
     if "meaning" not in frame.attrs:
         raise SmoothRankError(
-            "Of data frames, a report takes those of estimates(), equivalence(), profile() and "
-            "blocks."
+            "A report cannot include this data frame. It accepts only the data frames from "
+            "estimates(), equivalence(), profile() and blocks."
         )
     return EquivalenceView(frame) if "margin" in frame.attrs else EstimatesView(frame)

@@ -1,4 +1,4 @@
-"""The tests of many responses."""
+"""The view of the tests of many responses."""
 
 from __future__ import annotations
 
@@ -29,11 +29,14 @@ from .profile import ProfileView, by_treatment, keyed
 
 _MOST_ROWS = 60
 _SIZES = {
-    "rank_biserial": "the rank-biserial correlation, of the later level over the earlier",
+    "rank_biserial": "the rank-biserial correlation of the later level against the earlier one",
     "epsilon_squared": "epsilon squared",
-    "kendall_w": "Kendall's W, where the blocks are complete, or balanced and untied",
+    "kendall_w": (
+        "Kendall's W, which is given if the blocks are complete, or are balanced and have no ties"
+    ),
 }
-# A report's heading for each column of the summary that does not only gain a capital.
+# The headers that a report uses in place of the summary's. Any other header only gets a capital
+# letter.
 _HEADERS = {
     "nobs": "n",
     "df": "df",
@@ -97,8 +100,8 @@ class ManyView(View):
     def legends(self) -> list[str]:
         n = len(self.fit.table)
         legend = (
-            f"These are the {_MOST_ROWS} smallest p-values. All {n:,} are in many.table (--format "
-            "json)."
+            f"These are the {_MOST_ROWS} smallest p-values. All {n:,} are in many.table, or in the "
+            "output of --format json."
         )
         return [legend] if n > _MOST_ROWS else []
 
@@ -124,7 +127,7 @@ class ManyView(View):
 
     def exhibits(self, style: Style) -> list[Table]:
         fit, table = self.fit, self._tests(style)
-        caption = f"{headed(self.heading(style))}: the test of each.{self._statistic}"
+        caption = f"{headed(self.heading(style))}: the test of each response.{self._statistic}"
         if self._size_column():
             caption += f" The effect size is {_SIZES[fit.size_name]}."
         caption += f" The last p-value is {adjusted_by(fit.adjust)}.{self._reversal}"
@@ -138,7 +141,7 @@ class ManyView(View):
 
     def figures(self, style: Style) -> list[Figure]:
         caption = (
-            f"{headed(self.heading(style))}: which levels are high and low in each response."
+            f"{headed(self.heading(style))}: the levels at which each response is high or low."
             f"{self._reversal}"
         )
         return [Figure(caption, "heat_map", (self.fit, TOP, style))]
@@ -154,15 +157,19 @@ class ManyView(View):
         if not any(term.response.reverse for term in self.fit.responses.terms):
             return ""
         return (
-            " A response with a minus sign was taken in reverse, so its signs run opposite to it."
+            " A response with a minus sign was analysed in reverse order, so the signs of its "
+            "statistics run opposite to the measured values."
         )
 
     def _test_names(self) -> list[str]:
-        """The name of each test that was made, as a reader knows it."""
+        """Return the familiar name of each kind of test that was made."""
         return list(dict.fromkeys(test.name for test in self.fit.shown_tests[self.fit.tested]))
 
     def _size_column(self) -> dict[str, list[str]]:
-        """The effect sizes that belong to the tests in their rows; nothing if none does."""
+        """Return the column of effect sizes, or no column if all its cells would be empty.
+
+        A cell is empty if the effect size does not describe the test in its row.
+        """
         rows = self.fit.strongest(_MOST_ROWS)
         sizes = self.fit.table["effect_size"].iloc[rows].where(sizes_belong(self.fit)[rows])
         return {"effect size": [fixed(x, 2) for x in sizes]} if sizes.notna().any() else {}
@@ -187,11 +194,11 @@ class ManyView(View):
         return Table(cells, list(columns), "llr" if several else "lr", topic="Each response's test")
 
     def in_report(self, others: Sequence[View]) -> list[View]:
-        """The tests and their default profile, unless they come with another."""
+        """Return the tests and a default profile, unless ``others`` already include a profile."""
         if len(self.fit.table) <= TOP and not any(isinstance(x, ProfileView) for x in others):
             # Pairs, one sample and unordered categories have no profile.
             with contextlib.suppress(SmoothRankError):
-                asked = letters_request(self.fit, {})
-                found = profile(self.fit, "median", None, asked, silent, mixed=True)
-                return [self, ProfileView.of(found)]
+                request = letters_request(self.fit, {})
+                default_profile = profile(self.fit, "median", None, request, silent, mixed=True)
+                return [self, ProfileView.of(default_profile)]
         return [self]

@@ -1,4 +1,4 @@
-"""The tests of many responses, in a design with several factors."""
+"""The view of the tests of many responses, in a design with several factors."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from ..words.style import SUMMARY, Style
 from .factorial import design_rows
 from .profile import keyed
 
-# Of each term.
+# The table of each term shows at most this many rows.
 _MOST_ROWS = 30
 _HEADERS = ["n", "df", "F", "p", "Adjusted p", "Significant"]
 
@@ -79,7 +79,7 @@ class ManyFactorialView(View):
         if len(many.outcomes) > _MOST_ROWS:
             legends.append(
                 f"These are the {_MOST_ROWS} smallest p-values of each term. All "
-                f"{len(many.table):,} rows are in many.table (--format json)."
+                f"{len(many.table):,} rows are in many.table, or in the output of --format json."
             )
         return legends
 
@@ -126,6 +126,7 @@ class ManyFactorialView(View):
         return of_many_factorial(self.fit, style)
 
     def _shown(self, j: int) -> Array:
+        """Return the cases to show for term ``j``: all, or those with the smallest p-values."""
         pvalues = self.fit.by_term("pvalue")[j]
         if len(pvalues) <= _MOST_ROWS:
             return np.arange(len(pvalues))
@@ -133,15 +134,17 @@ class ManyFactorialView(View):
 
     def _tests(self, j: int, style: Style) -> Table:
         many, cases, rows = self.fit, self._shown(j), []
-        for case, x in zip(
+        for case, test in zip(
             cases, many.table.iloc[cases * len(many.terms) + j].itertuples(), strict=True
         ):
             numbers = [
-                f"{degrees(x.df_num)}, {degrees(x.df_denom)}" if x.pvalue == x.pvalue else "",
-                fixed(x.statistic, 2 if style.paper else 3),
-                *map(style.probability, (x.pvalue, x.pvalue_adjusted)),
-                "" if x.pvalue != x.pvalue else "yes" if x.reject else "no",
+                f"{degrees(test.df_num)}, {degrees(test.df_denom)}"
+                if test.pvalue == test.pvalue
+                else "",
+                fixed(test.statistic, 2 if style.paper else 3),
+                *map(style.probability, (test.pvalue, test.pvalue_adjusted)),
+                "" if test.pvalue != test.pvalue else "yes" if test.reject else "no",
             ]
-            rows.append([many.label(case, style.column), str(x.nobs), *numbers])
+            rows.append([many.label(case, style.column), str(test.nobs), *numbers])
         headers = ["response", "nobs", "df", "F", "p-value", "adjusted", "reject"]
         return Table(rows, headers, title=f"Term: {':'.join(many.terms[j])}")

@@ -1,4 +1,4 @@
-"""Jonckheere's test, and Mack and Wolfe's."""
+"""The view of Jonckheere's test, and of Mack and Wolfe's test."""
 
 from __future__ import annotations
 
@@ -39,10 +39,12 @@ class PairCountView(View):
 
     def content(self) -> dict[str, Any]:
         count = self.count
-        found = {key: getattr(count, key) for key in ("statistic", "z", "pvalue", "method", "seed")}
+        numbers = {
+            key: getattr(count, key) for key in ("statistic", "z", "pvalue", "method", "seed")
+        }
         if count.peak is None:
-            return found | {"alternative": count.analysis.options.alternative}
-        return found | {"peak": count.peak}
+            return numbers | {"alternative": count.analysis.options.alternative}
+        return numbers | {"peak": count.peak}
 
     def titles(self) -> Mapping[str, str]:
         return self.count.analysis.study.handling.titles

@@ -1,4 +1,4 @@
-"""Pairwise comparisons."""
+"""The view of pairwise comparisons."""
 
 from __future__ import annotations
 
@@ -24,55 +24,64 @@ from ..words.apa import adjusted_by
 from ..words.sentences import sentence
 from ..words.style import SUMMARY, Style
 
-# The most levels of a factor whose pairs a report compares by default.
+# By default, a report compares the pairs of a factor only if it has at most this many levels.
 MOST_LEVELS_BY_DEFAULT = 12
 
 
 @dataclass(frozen=True, eq=False)
 class PairsView(View):
-    """Pairs as they are shown.
+    """The view of pairwise comparisons.
 
-    The ``default`` pairs of a report add only their table and their methods to it.
+    ``default`` is true if the report added these comparisons itself. They then contribute a table
+    and their methods, but no paragraph or figure of their own.
     """
 
     key = "pairwise"
     detailed = True
-    found: Comparisons
+    comparisons: Comparisons
     default: bool = False
 
     def origin(self) -> Origin:
-        return self.found.origin
+        return self.comparisons.origin
 
     def notes(self) -> tuple[Note, ...]:
-        return self.found.notes
+        return self.comparisons.notes
 
     def claims(self) -> tuple[Found, ...]:
-        return (pairs_finding(self.found),)
+        return (pairs_finding(self.comparisons),)
 
     def tables(self, style: Style) -> list[Table]:
-        verdicts, asked = self.found.verdicts, self.found.asked
+        verdicts, request = self.comparisons.verdicts, self.comparisons.asked
         left = [
-            ("Design:", self.found.origin.family),
-            ("Term:", self.found.term) if self.found.term else ("Component:", asked.component),
+            ("Design:", self.comparisons.origin.family),
+            ("Term:", self.comparisons.term)
+            if self.comparisons.term
+            else ("Component:", request.component),
             ("No. Comparisons:", str(len(verdicts.reject))),
         ]
         right = [
             ("Test:", verdicts.test),
             ("Adjustment:", verdicts.adjusted.method),
-            ("Alpha:", f"{asked.alpha:g}"),
+            ("Alpha:", f"{request.alpha:g}"),
         ]
         if verdicts.critical_difference is not None:
             left.append(("Critical Diff.:", significant(verdicts.critical_difference)))
-        if planned := self.found.quantity.sign * PLANNED_SIGNS[asked.tail]:
+        if planned := self.comparisons.quantity.sign * PLANNED_SIGNS[request.tail]:
             way = f"{names.higher(planned)} than"
-            if self.found.quantity.is_place:
+            if self.comparisons.quantity.is_place:
                 way = rankings.way(planned)
             right.append(("One-sided:", f"a {way} b"))
         sentences = [
             ["Formula:", self.title()],
-            *(["Slice:", sentence(claim, SUMMARY)] for claim in one_slice(self.found.handling)),
+            *(
+                ["Slice:", sentence(claim, SUMMARY)]
+                for claim in one_slice(self.comparisons.handling)
+            ),
             ["Difference:", f"a minus b, in {verdicts.tested.label}"],
-            *(["Signs:", sentence(claim, SUMMARY)] for claim in reversal(self.found.quantity)),
+            *(
+                ["Signs:", sentence(claim, SUMMARY)]
+                for claim in reversal(self.comparisons.quantity)
+            ),
         ]
         rows = [
             [
@@ -114,26 +123,26 @@ class PairsView(View):
         return tables
 
     def legends(self) -> list[str]:
-        best = self.found.asked.best
+        best = self.comparisons.asked.best
         first = (
-            f" The letter a marks the {best} end of the table's means, which is best."
+            f" The letter a marks the {best}est means in the table, because {best} values are best."
             if best
             else ""
         )
-        within = self.found.verdicts.within
+        within = self.comparisons.verdicts.within
         start = "Levels" if within is None else f"Within each level of {within.name}, levels"
         legend = f"{start} that share a letter do not differ significantly.{first}"
-        return [legend] if self.found.verdicts.pairs.every else []
+        return [legend] if self.comparisons.verdicts.pairs.every else []
 
     def content(self) -> dict[str, Any]:
-        verdicts, letters = self.found.verdicts, self.found.verdicts.letters()
+        verdicts, letters = self.comparisons.verdicts, self.comparisons.verdicts.letters()
         keys = ["level"] if verdicts.within is None else ["within", "level"]
         return {
-            "component": self.found.term or self.found.asked.component,
+            "component": self.comparisons.term or self.comparisons.asked.component,
             "test": verdicts.test,
             "adjust": verdicts.adjusted.method,
             "alpha": verdicts.alpha,
-            "alternative": self.found.asked.alternative,
+            "alternative": self.comparisons.asked.alternative,
             "best": verdicts.best,
             "table": verdicts.table().to_dict("records"),
             "letters": None if letters is None else records(letters.to_frame(), *keys),
@@ -141,20 +150,28 @@ class PairsView(View):
         }
 
     def titles(self) -> Mapping[str, str]:
-        return self.found.handling.titles
+        return self.comparisons.handling.titles
 
     def heading(self, style: Style) -> str:
-        within = within_factor(self.found)
+        within = within_factor(self.comparisons)
         at = f" at each level of {names.factor_name(within, style)}" if within else ""
-        return captions.of_topic(pairs_topic(self.found), style) + at
+        return captions.of_topic(pairs_topic(self.comparisons), style) + at
 
     def results(self, style: Style) -> Iterator[str]:
         if not self.default:
             yield from super().results(style)
 
     def exhibits(self, style: Style) -> list[Table]:
-        found, verdicts, tested = self.found, self.found.verdicts, self.found.verdicts.tested
-        factor, within, t = pairs_topic(found).factor, within_factor(found), verdicts.n_levels
+        comparisons, verdicts, tested = (
+            self.comparisons,
+            self.comparisons.verdicts,
+            self.comparisons.verdicts.tested,
+        )
+        factor, within, t = (
+            pairs_topic(comparisons).factor,
+            within_factor(comparisons),
+            verdicts.n_levels,
+        )
         digits = decimals(tested.difference, tested.se)
         rows = [
             [
@@ -175,12 +192,12 @@ class PairsView(View):
                 strict=True,
             )
         ]
-        how = ["two-sided" if found.asked.tail == BOTH else "one-sided"]
+        how = ["two-sided" if comparisons.asked.tail == BOTH else "one-sided"]
         how += [adjusted_by(verdicts.adjusted.method)] if len(rows) > 1 else []
         caption = (
-            f"{headed(self.heading(style))}: comparisons of pairs by {found.test_name}. Each "
+            f"{headed(self.heading(style))}: comparisons of pairs by {comparisons.test_name}. Each "
             f"difference is the first level minus the second, in {tested.label}."
-            f"{captions.reversed_scale(found.quantity, 'The signs', style)} The p-values are "
+            f"{captions.reversed_scale(comparisons.quantity, 'The signs', style)} The p-values are "
             f"{' and '.join(how)}."
         )
         keys = [*([within] if within else []), factor]
@@ -191,20 +208,20 @@ class PairsView(View):
             "p",
             f"Significant at {verdicts.alpha:g}",
         ]
-        return [Table(rows, headers, "l" * len(keys) + "r", caption=caption, key=found)]
+        return [Table(rows, headers, "l" * len(keys) + "r", caption=caption, key=comparisons)]
 
     def details(self) -> list[Table]:
-        """Those of the default pairs would add nothing to the report's own table."""
+        """Return the summary's tables. For default pairs they would only repeat the exhibit."""
         return [] if self.default else self.tables(SUMMARY)
 
     def methods(self, style: Style) -> Iterator[str]:
-        yield methods.of_pairs(self.found, style)
+        yield methods.of_pairs(self.comparisons, style)
 
     def figures(self, style: Style) -> list[Figure]:
         if self.default:
             return []
         caption = (
             f"{headed(self.heading(style))}. A bar joins levels that were not shown to differ."
-            f"{captions.reversed_scale(self.found.quantity, 'The means', style)}"
+            f"{captions.reversed_scale(self.comparisons.quantity, 'The means', style)}"
         )
-        return [Figure(caption, "difference_diagram", (self.found.verdicts,))]
+        return [Figure(caption, "difference_diagram", (self.comparisons.verdicts,))]

@@ -1,4 +1,4 @@
-"""A test for a peak or a valley."""
+"""The view of a test for a peak or a valley."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A planned study."""
+"""The view of the power of a planned study."""
 
 from __future__ import annotations
 

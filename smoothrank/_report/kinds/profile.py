@@ -1,4 +1,4 @@
-"""A profile: responses by treatments, with letters."""
+"""The view of a profile, which is a table of responses by treatments, with letters."""
 
 from __future__ import annotations
 
@@ -31,7 +31,11 @@ from ..words.style import SUMMARY, Style
 
 @dataclass(frozen=True, eq=False)
 class ProfileView(View):
-    """A profile whose ``cells`` are as the user has them: perhaps edited, cut down or turned."""
+    """The view of a profile.
+
+    ``cells`` is the table as the user now has it. The user may have edited it, selected a part of
+    it or transposed it.
+    """
 
     key = "profile"
     profile: Profile
@@ -39,7 +43,7 @@ class ProfileView(View):
 
     @classmethod
     def of(cls, profile: Profile) -> ProfileView:
-        """The view whose cells are each a value and its letters."""
+        """Return the view of a profile in which each cell has a value and its letters."""
 
         def cell(value: Any, letters: str, digits: int) -> str:
             if isinstance(value, Count):
@@ -75,25 +79,26 @@ class ProfileView(View):
 
     def tables(self, style: Style) -> list[Table]:
         fit, treatment = self.profile.fit, str(self.profile.values.columns.name)
-        turned = self.cells.columns.names == fit.table.index.names != self.cells.index.names
-        cells = self.cells.T if turned else self.cells
-        known = pd.Series(self.profile.rows, self.profile.values.index)
-        known = known[~known.index.duplicated()]
-        if (known.index.get_indexer(cells.index) < 0).any():
+        transposed = self.cells.columns.names == fit.table.index.names != self.cells.index.names
+        cells = self.cells.T if transposed else self.cells
+        test_rows = pd.Series(self.profile.rows, self.profile.values.index)
+        test_rows = test_rows[~test_rows.index.duplicated()]
+        if (test_rows.index.get_indexer(cells.index) < 0).any():
             raise SmoothRankError(
                 "The responses have been renamed or replaced, so their p-values are not known. "
                 "Choose them with profile(responses=...)."
             )
-        rows = known.loc[cells.index]
-        # A response's categories share its one test.
+        rows = test_rows.loc[cells.index]
+        # The categories of a response share one test, so its p-value is shown only in the first
+        # row.
         pvalues = fit.table["pvalue_adjusted"].iloc[rows].mask(rows.duplicated().to_numpy())
         grid = cells.map(str).assign(**{"adjusted p": list(map(style.probability, pvalues))})
         grid.index = [fit.named(key, style.column) for key in cells.index]
-        grid = grid.T if turned else grid
+        grid = grid.T if transposed else grid
         columns = [(label_text(header), list(column)) for header, column in grid.items()]
         title = f"Profile: {self.profile.value.replace('_', ' ')} by {treatment}"
         labels = list(map(label_text, grid.index))
-        tables = paged(treatment if turned else "response", labels, columns, title, "l")
+        tables = paged(treatment if transposed else "response", labels, columns, title, "l")
         return [
             replace(x, caption=self._caption(style) + (" (Continued.)" if i else ""))
             for i, x in enumerate(tables)
@@ -109,8 +114,9 @@ class ProfileView(View):
         }
         counts = any(isinstance(x, Count) for x in profile.values.to_numpy().flat)
         letters = (
-            " In a row, those that share a letter were not shown to differ; the letters compare "
-            "mean ranks or scores, and are all a if the response's own test is not significant."
+            " In a row, levels that share a letter were not shown to differ. The letters compare "
+            "mean ranks or scores. If the test of a response is not significant, all its levels "
+            "have the letter a."
         )
         return (
             f"{what[profile.value]} of each "
@@ -126,7 +132,7 @@ class ProfileView(View):
         return list(self._about_shares(SUMMARY))
 
     def _about_shares(self, style: Style) -> Iterator[str]:
-        """Which value the percentages count, and of how many observations they are."""
+        """Yield sentences that say which value the percentages count, and the sample sizes."""
         profile = self.profile
         if not profile.shared:
             return
@@ -152,15 +158,16 @@ class ProfileView(View):
 
     @property
     def _changed_responses(self) -> str:
-        """What the cells hold, if the formula makes something else of a response."""
+        """A sentence that says what the cells contain, if the formula transforms a response."""
         responses = [term.response for term in self.profile.fit.responses.terms]
         if self.profile.value in ("mean_rank", "share") or not any(
             x.reverse or x.spread or x.classes for x in responses
         ):
             return ""
         distances = self.profile.value == "median" and any(x.spread for x in responses)
-        but = ", except that a row of spread has the distances from the median" if distances else ""
-        return f" The values are as they were measured, whatever the test made of them{but}."
+        text = " The values are shown as they were measured, even if the test transformed them."
+        exception = " The exception is a row for spread, which shows distances from the median."
+        return text + exception if distances else text
 
     def titles(self) -> Mapping[str, str]:
         return self.profile.fit.settings.handling.titles
@@ -181,25 +188,25 @@ class ProfileView(View):
         return {"value": self.profile.value, "table": table}
 
     def methods(self, style: Style) -> Iterator[str]:
-        asked = self.profile.asked
+        request = self.profile.asked
         if self.profile.adjustment:
             start = "The letters are from comparisons of pairs within each response, by "
-            how = methods.adjusted(self.profile.adjustment, "each response's pairs", asked.alpha)
-            yield joined(start, PAIR_TESTS[asked.test].described, ". Their p-values ", how, ".")
+            how = methods.adjusted(self.profile.adjustment, "each response's pairs", request.alpha)
+            yield joined(start, PAIR_TESTS[request.test].described, ". Their p-values ", how, ".")
 
 
 def _common_sizes(profile: Profile) -> Array | None:
-    """Each treatment's n; None if it differs between the levels of ``by``."""
+    """Return the n of each treatment, or None if it differs between the levels of ``by``."""
     sizes = profile.sizes[profile.rows % len(profile.sizes)]
     # A level of by at which nothing was tested has no sizes.
-    known = sizes[sizes.any(axis=1)]
-    return known[0] if len(known) and (known == known[0]).all() else None
+    tested = sizes[sizes.any(axis=1)]
+    return tested[0] if len(tested) and (tested == tested[0]).all() else None
 
 
 def _with_sizes(profile: Profile, cells: Array) -> tuple[Array, pd.Index]:
-    """The cells and the headings, with each treatment's n.
+    """Return the cells and the column headings, with the n of each treatment added.
 
-    It goes in the heading if that is true of every row, and otherwise beside each cell's quartiles.
+    The n goes in the heading if it is the same in every row, and otherwise in each cell.
     """
     columns, sizes = profile.values.columns, profile.sizes[profile.rows % len(profile.sizes)]
     if (common := _common_sizes(profile)) is not None:
@@ -213,7 +220,7 @@ def _with_sizes(profile: Profile, cells: Array) -> tuple[Array, pd.Index]:
 
 
 def by_treatment(fit: ManyFit, style: Style) -> str:
-    """What many responses are, in words."""
+    """Return a phrase that says what the tests are about, such as "5 responses by product"."""
     treatment = [x.shared.study.spec.treatment for x in fit.parts if x.shared][:1]
     factors = [style.column(str(name)) for name in (*treatment, *fit.by)]
     count = counted(len(fit.responses.names), "response")
@@ -221,6 +228,6 @@ def by_treatment(fit: ManyFit, style: Style) -> str:
 
 
 def keyed(fit: Cases, index: pd.Index) -> list[dict[str, Any]]:
-    """The response and the levels of ``by`` that start each of the JSON's rows."""
+    """Return the response and the levels of ``by`` for each row, as the first keys of its JSON."""
     keys = index if fit.by else [(name,) for name in index]
     return [{"response": name, "by": dict(zip(fit.by, at, strict=True))} for name, *at in keys]

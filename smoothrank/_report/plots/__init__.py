@@ -1,4 +1,4 @@
-"""Plots. matplotlib is an extra, and is imported when this package is."""
+"""The plots. Importing this package imports matplotlib, which is an optional dependency."""
 
 from ..._messages import require
 

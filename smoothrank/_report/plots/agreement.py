@@ -1,4 +1,4 @@
-"""Each block's agreement with the others, from the least up."""
+"""A plot of each block's agreement with the other blocks, starting with the lowest agreement."""
 
 from __future__ import annotations
 
@@ -19,8 +19,11 @@ def agreement_plot(analysis: Analysis, canvas: Canvas) -> Axes:
         raise SmoothRankError(
             "kind='blocks' needs an ordered response in blocks, as in 'y ~ product | taster'."
         )
-    known = table["agreement"].dropna().sort_values(kind="stable")
-    shown, labels = known.to_numpy()[:_MOST], [text(label, 60) for label in known.index[:_MOST]]
+    agreements = table["agreement"].dropna().sort_values(kind="stable")
+    shown, labels = (
+        agreements.to_numpy()[:_MOST],
+        [text(label, 60) for label in agreements.index[:_MOST]],
+    )
     ax = canvas(5 + longest(["", *labels]), 1.5 + 0.17 * max(len(shown), 5))
     open_frame(ax)
     y = np.arange(len(shown))
@@ -31,11 +34,11 @@ def agreement_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     ax.set(xlim=(-1.05, 1.05), ylim=(max(len(shown), 1) - 0.3, -0.7), ylabel=text(table.index.name))
     ax.set_yticks(y, labels, fontsize=FONT - 1)
     ax.set_xlabel("Agreement with the others: reversed ← Spearman's rho → alike")
-    caption = "With few treatments, chance alone gives some low values"
+    caption = "With few treatments, some values are low by chance alone"
     if len(shown) < len(table):
         caption += (
-            f"\nShown: the lowest {len(shown)} of {len(known):,}; {len(table) - len(known):,} "
-            "more have no correlation"
+            f"\nShown: the lowest {len(shown)} of {len(agreements):,}; "
+            f"{len(table) - len(agreements):,} more have no correlation"
         )
     ax.set_title(caption, loc="left", fontsize=FONT - 1)
     return ax

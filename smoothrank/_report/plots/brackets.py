@@ -1,4 +1,7 @@
-"""Brackets over pairs, each with its p-value or its stars, stacked so that none touches another."""
+"""Brackets over pairs of levels, each with its p-value or its stars.
+
+The brackets are stacked in rows, called tiers, so that they do not touch each other.
+"""
 
 from __future__ import annotations
 
@@ -20,10 +23,10 @@ from ..words.apa import bracket
 from .headroom import Headroom
 from .style import FONT, OWN, inches, longest
 
-# True asks for p-values.
+# What the brackets show: True for p-values, "stars" for stars, and False for no brackets.
 Marks = bool | Literal["stars"]
 
-# In one group of levels.
+# The largest number of brackets in one group of levels.
 _MOST = 28
 # In inches: the height of a tier, and the gap at each end of a bracket.
 _TIER, _GAP = 0.24, 0.04
@@ -31,30 +34,41 @@ _TIER, _GAP = 0.24, 0.04
 
 @dataclass(frozen=True)
 class Brackets:
-    """Each bracket's two levels and its label; and what they are, for the plot's key."""
+    """The brackets of a plot.
+
+    ``pairs`` has the two levels and the label of each bracket. ``key`` is the text that explains
+    the brackets.
+    """
 
     pairs: list[tuple[int, int, str]]
     key: str
 
     @classmethod
     def of_pairs(cls, compared: Comparisons, marks: Marks) -> Brackets:
-        """Of all pairs, those that differ. Of pairs that were named, all."""
-        found = compared.verdicts
-        shown = found.reject | (not found.pairs.every)
-        most = np.bincount(found.pairs.a[shown] // found.n_levels, minlength=1).max()
+        """Return the brackets for pairwise comparisons.
+
+        If all pairs were compared, only those that differ get a bracket. If the user chose the
+        pairs, each of them gets one.
+        """
+        verdicts = compared.verdicts
+        shown = verdicts.reject | (not verdicts.pairs.every)
+        most = np.bincount(verdicts.pairs.a[shown] // verdicts.n_levels, minlength=1).max()
         if most > _MOST:
             raise LimitError(
-                f"{most:,} brackets cannot be read; the limit is {_MOST}. Use letters, or name "
-                "some pairs with using=res.pairwise(pairs=...)."
+                f"A plot with {most:,} brackets would be unreadable; the limit is {_MOST}. Use "
+                "letters, or name some pairs with using=res.pairwise(pairs=...)."
             )
-        each = zip(found.pairs.a, found.pairs.b, evidence.of_pairs(compared), strict=True)
+        each = zip(verdicts.pairs.a, verdicts.pairs.b, evidence.of_pairs(compared), strict=True)
         tested = [pair for pair, drawn in zip(each, shown, strict=True) if drawn]
         key = captions.brackets_key(compared, any_drawn=bool(tested))
-        return cls._labelled(tested, key, marks, found.alpha)
+        return cls._labelled(tested, key, marks, verdicts.alpha)
 
     @classmethod
     def of_two(cls, analysis: Analysis, marks: Marks, always: bool) -> Brackets:
-        """Two treatments have the fit's own p-value."""
+        """Return the bracket for two treatments, which shows the p-value of the fit itself.
+
+        Unless ``always`` is true, there is no bracket if the difference is not significant.
+        """
         test = evidence.headline(analysis)
         if always or test.significant:
             return cls._labelled([(0, 1, test)], "", marks, ALPHA)
@@ -72,7 +86,10 @@ class Brackets:
         return cls([(int(a), int(b), label) for (a, b, _), label in pairs], key)
 
     def draw(self, ax: Axes, x: Array) -> None:
-        """Above all that the axes hold, which are made taller if they are our own."""
+        """Draw the brackets above the data. ``x`` has the position of each level.
+
+        If smoothrank created the figure, it is made taller when the brackets need more room.
+        """
         if not self.pairs:
             return
         width, height = inches(ax)
@@ -81,7 +98,8 @@ class Brackets:
         if ax.get_gid() == OWN and room > height / 3:
             figure.set_figheight(figure.get_figheight() + room - height / 3)
             height = inches(ax)[1]
-        # In axes that the user brought, the brackets shrink to leave a quarter for the data.
+        # If the user supplied the axes, the brackets shrink so that a quarter of the height is left
+        # for the data.
         shrink = min(1.0, 0.75 * height / room)
         headroom = Headroom(room * shrink / height, shrink / height)
         for start, end, tier, label in placed:
@@ -93,7 +111,10 @@ class Brackets:
         headroom.attach(ax)
 
     def _in_tiers(self, x: Array, inch: float) -> list[tuple[float, float, int, str]]:
-        """Each bracket's ends, tier and label. ``inch`` is that length along the x axis."""
+        """Return the two ends, the tier and the label of each bracket.
+
+        ``inch`` is the length of one inch in the units of the x axis.
+        """
         tiers, placed = list[list[tuple[float, float]]](), []
         for a, b, label in sorted(
             self.pairs, key=lambda pair: (round(abs(x[pair[0]] - x[pair[1]]), 9), pair)
@@ -101,7 +122,7 @@ class Brackets:
             start, end = np.sort(x[[a, b]]) + np.array([_GAP, -_GAP]) * inch
             middle = (start + end) / 2
             reach = max(end - middle, (longest([label]) / 2 + _GAP) * inch)
-            # A wider bracket goes over every one that it spans.
+            # A wider bracket is placed above every bracket that it overlaps.
             spanned = [
                 i
                 for i, tier in enumerate(tiers)

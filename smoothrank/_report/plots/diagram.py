@@ -1,4 +1,7 @@
-"""The critical-difference diagram: means on a line, with bars over those that do not differ."""
+"""The critical-difference diagram.
+
+It shows the means on a line, and bars join the levels that do not differ significantly.
+"""
 
 from __future__ import annotations
 
@@ -13,12 +16,12 @@ from ..words.apa import adjusted_by
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, check_size, inches, longest, text
 
 
-def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
-    levels, means = found.names, found.means
-    t, critical = len(levels), found.critical_difference
+def difference_diagram(verdicts: Verdicts, canvas: Canvas) -> Axes:
+    levels, means = verdicts.names, verdicts.means
+    t, critical = len(levels), verdicts.critical_difference
     check_size(t)
-    order, bars = np.argsort(means, kind="stable"), _bars(found)
-    marks, key = _beyond_bars(found, bars)
+    order, bars = np.argsort(means, kind="stable"), _bars(verdicts)
+    marks, key = _beyond_bars(verdicts, bars)
     labels = [text(level + mark, 30) for level, mark in zip(levels, marks, strict=True)]
     half, pitch = (t + 1) // 2, 1.0 + 0.7 * max(label.count("\n") for label in labels)
     first_row = 1.2 + 0.55 * len(bars)
@@ -42,14 +45,14 @@ def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
     ax.set_xticks(ticks)
     ax.tick_params(labelsize=FONT)
     ends = {"low": "← best    {}", "high": "{}    best →", None: "{}"}
-    ax.set_xlabel(ends[found.best].format(headed(found.label)))
+    ax.set_xlabel(ends[verdicts.best].format(headed(verdicts.label)))
 
     for position, level in enumerate(order):
         left = position < half
         y = first_row + pitch * (position if left else t - 1 - position)
         end = low - overhang if left else high + overhang
         ax.plot([means[level], means[level], end], [0, y, y], color=GREY, linewidth=0.8)
-        weight = "bold" if level == found.pairs.control else "normal"
+        weight = "bold" if level == verdicts.pairs.control else "normal"
         ax.annotate(
             labels[level],
             (end, y),
@@ -71,12 +74,12 @@ def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
             markersize=4.5,
         )
 
-    about = "" if found.pairs.control is None else " from the control"
+    about = "" if verdicts.pairs.control is None else " from the control"
     caption = (
         f"Bars join levels that do not differ significantly{about} "
-        f"({adjusted_by(found.adjusted.method)}, at {found.alpha:g}){key}"
+        f"({adjusted_by(verdicts.adjusted.method)}, at {verdicts.alpha:g}){key}"
     )
-    if found.pairs.control is None and len(found.reject) < t * (t - 1) // 2:
+    if verdicts.pairs.control is None and len(verdicts.reject) < t * (t - 1) // 2:
         caption += "\nLevels that were never compared are not joined"
     if critical is not None:
         ax.set_ylim(depth + 1.4, 0)
@@ -103,13 +106,17 @@ def difference_diagram(found: Verdicts, canvas: Canvas) -> Axes:
     return ax
 
 
-def _bars(found: Verdicts) -> list[Array]:
-    """The longest stretches of the line on which all levels are alike, or all like the control."""
-    alike = found.alike
-    if found.pairs.control is not None:
-        alike = np.outer(alike[found.pairs.control], alike[found.pairs.control])
-    # Levels with one mean stand on one spot, so a bar takes all of them or none.
-    spot = np.unique(found.places, return_inverse=True)[1]
+def _bars(verdicts: Verdicts) -> list[Array]:
+    """Return the levels that each bar joins.
+
+    A bar is a longest run of neighbouring levels that do not differ significantly from each other.
+    With a control, they do not differ significantly from the control.
+    """
+    alike = verdicts.alike
+    if verdicts.pairs.control is not None:
+        alike = np.outer(alike[verdicts.pairs.control], alike[verdicts.pairs.control])
+    # Levels with equal means are at the same position, so a bar includes all of them or none.
+    spot = np.unique(verdicts.places, return_inverse=True)[1]
     bars, reached, last = [], -1, -1
     for first in range(spot.max() + 1):
         last = max(last, first - 1)
@@ -119,15 +126,18 @@ def _bars(found: Verdicts) -> list[Array]:
                 break
             last += 1
         members = np.flatnonzero((spot >= first) & (spot <= last))
-        if last > reached and len(members) > 1 and found.pairs.control in (None, *members):
+        if last > reached and len(members) > 1 and verdicts.pairs.control in (None, *members):
             bars.append(members)
         reached = last
     return bars
 
 
-def _beyond_bars(found: Verdicts, bars: list[Array]) -> tuple[list[str], str]:
-    """Marks for the labels, and their key, if some levels are alike but no bar can join them."""
-    left, letters = found.alike, found.letters()
+def _beyond_bars(verdicts: Verdicts, bars: list[Array]) -> tuple[list[str], str]:
+    """Return a mark for each level's label, and a line of the key that explains the marks.
+
+    They are needed if some levels do not differ significantly, but no bar can join them.
+    """
+    left, letters = verdicts.alike, verdicts.letters()
     np.fill_diagonal(left, False)
     for members in bars:
         left[np.ix_(members, members)] = False
@@ -135,9 +145,12 @@ def _beyond_bars(found: Verdicts, bars: list[Array]) -> tuple[list[str], str]:
         return [""] * len(left), ""
     if letters is not None:
         marks = [f" ({group})" for group in letters]
-        return marks, "\nNor do levels that share a letter; a bar would cross another level"
-    if found.pairs.control is not None:
+        return marks, (
+            "\nLevels that share a letter also do not differ significantly,"
+            "\nbut their bar would cross another level"
+        )
+    if verdicts.pairs.control is not None:
         return [
-            " (n.s.)" if x else "" for x in left[found.pairs.control]
-        ], "\nNor do those marked n.s."
-    return [""] * len(left), "\nSome such pairs have no bar, as it would cross another level"
+            " (n.s.)" if x else "" for x in left[verdicts.pairs.control]
+        ], "\nLevels marked n.s. also do not differ significantly from the control"
+    return [""] * len(left), "\nSome such pairs have no bar, because it would cross another level"

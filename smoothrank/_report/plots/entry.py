@@ -1,4 +1,4 @@
-"""Chooses the plot, and gives it axes."""
+"""The entry points of plotting, which choose the plot and create its axes."""
 
 from __future__ import annotations
 
@@ -42,12 +42,15 @@ Drawing = Callable[[Canvas], Any]
 
 
 def draw(analysis: Analysis, kind: str, using: Any, brackets: Marks, canvas: Canvas) -> Axes:
+    """Draw the plot of some ``kind`` for a fit with one factor."""
     if kind in ("means", "data"):
         check_size(len(analysis.study.spec.levels))
         marks = _brackets(analysis, using, brackets) if brackets else _lettered(analysis, using)
         return (means_plot if kind == "means" else data_plot)(analysis, marks, canvas)
     if brackets:
-        raise SmoothRankError("brackets is for the kinds 'means' and 'data'.")
+        raise SmoothRankError(
+            "The option brackets can only be used with the kinds 'means' and 'data'."
+        )
     if kind == "estimates":
         return forest_plot(estimates(analysis, Estimating()) if using is None else using, canvas)
     plot = {"map": map_plot, "counts": counts_plot, "blocks": agreement_plot}[kind]
@@ -70,19 +73,19 @@ def draw_factorial(
     brackets: Marks,
     canvas: Canvas,
 ) -> Axes:
-    """A plot of several factors. The pairs in ``using`` say how the data is grouped."""
+    """Draw a plot for a fit with several factors. Any pairs in ``using`` decide the grouping."""
     if kind == "effects":
         if brackets or using:
             raise SmoothRankError(
-                "With several factors, brackets and using are for the plot of the observations. "
-                "Add kind='data' (--plot-kind data)."
+                "With several factors, the options brackets and using can only be used in the plot "
+                "of the observations. Add kind='data' (--plot-kind data)."
             )
         return interaction_plot(fit, term, canvas)
     grouping = Grouping.of_term(fit.study, term)
     if using is not None:
-        asked, grouping = grouping, Grouping.of_pairs(fit.study, using)
+        of_term, grouping = grouping, Grouping.of_pairs(fit.study, using)
         factors = (*grouping.columns, *grouping.groups)
-        if term is not None and factors != (*asked.columns, *asked.groups):
+        if term is not None and factors != (*of_term.columns, *of_term.groups):
             raise SmoothRankError(
                 f"The pairs in using belong to the plot of {fit.study.name(factors)!r}, and not "
                 f"of {show(term)}. Leave out the term, or compare the first factor within the last."
@@ -92,12 +95,15 @@ def draw_factorial(
 
 
 def two_treatments(analysis: Analysis, canvas: Canvas) -> Axes:
-    """The responses under a bracket, whatever its p-value."""
+    """Draw the responses of two treatments with a bracket, even if they do not differ."""
     return data_plot(analysis, Brackets.of_two(analysis, True, always=True), canvas)
 
 
 def rendered(drawing: Drawing, form: str) -> tuple[bytes, tuple[float, float], list[str]]:
-    """A plot's file, its size in inches and any remarks. The user's own settings play no part."""
+    """Draw a plot in a file format, and return its bytes, its size in inches and any remarks.
+
+    The user's own matplotlib settings are ignored.
+    """
     with style.context("default"), _without_glyph_warnings():
         figure, image = Figure(layout="constrained"), io.BytesIO()
 
@@ -115,10 +121,11 @@ def rendered(drawing: Drawing, form: str) -> tuple[bytes, tuple[float, float], l
 
 
 def save(drawing: Drawing, path: Path) -> list[str]:
-    """Write a plot, and give any remarks on it."""
+    """Write a plot to a file, and return any remarks about it."""
     if (form := path.suffix[1:].lower()) not in Figure().canvas.get_supported_filetypes():
         raise SmoothRankError(
-            f"Cannot tell a format from the name {path.name!r}. End it in .png, .pdf or .svg."
+            f"The file name {path.name!r} does not end in a known image format. Use a name that "
+            "ends in .png, .pdf or .svg."
         )
     image, _, remarks = rendered(drawing, form)
     write_whole(path, image, "plot")
@@ -126,7 +133,7 @@ def save(drawing: Drawing, path: Path) -> list[str]:
 
 
 def on_axes(ax: Axes | None, plot: Callable[..., Axes], *arguments: Any) -> Axes:
-    """Draw on the user's axes, or in a new window."""
+    """Draw a plot on the user's axes, or in a new figure if ``ax`` is None."""
     if ax is not None and not isinstance(ax, Axes):
         raise SmoothRankError(f"ax must be a matplotlib Axes; got {type(ax).__name__}.")
 
@@ -148,7 +155,10 @@ def on_axes(ax: Axes | None, plot: Callable[..., Axes], *arguments: Any) -> Axes
 
 @contextlib.contextmanager
 def _without_glyph_warnings() -> Iterator[None]:
-    """matplotlib warns of each missing character, each time that it measures a text."""
+    """Hide matplotlib's warnings about characters that are missing from a font.
+
+    It would repeat them each time that it measures a text. `use_fonts` gives one remark instead.
+    """
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
@@ -158,12 +168,18 @@ def _brackets(analysis: Analysis, given: Comparisons | None, marks: Marks) -> Br
     if given is None and len(analysis.study.spec.levels) == 2 and not analysis.one_sample:
         return Brackets.of_two(analysis, marks, always=False)
     if given is not None and given.asked.component != "location":
-        raise SmoothRankError("Brackets show differences in location. Give using= those pairs.")
+        raise SmoothRankError(
+            "Brackets can only show differences in location, but the pairs in using= compare "
+            "another component. Give pairs that compare location."
+        )
     return Brackets.of_pairs(given or compare(analysis, Request(), silent), marks)
 
 
 def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:
-    """The comparisons given, if they have letters for location; otherwise the default ones."""
+    """Return the comparisons from which a plot takes its letters.
+
+    They are the ``given`` ones if those have letters for location, and otherwise the default ones.
+    """
     if not analysis.compares_location:
         return None
     if given is None or not given.lettered:

@@ -1,4 +1,4 @@
-"""A forest plot: each pair's estimate and interval, against the value that means no difference."""
+"""A forest plot, which shows the estimate and the confidence interval of each pair."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ def forest_plot(frame: pd.DataFrame, canvas: Canvas) -> Axes:
     ax.set_xlabel(text(headed(meaning(frame.attrs, SUMMARY)), 70))
     ax.set_title(
         f"Intervals: {confidence(frame.attrs)}"
-        + ("" if null is None else ". Dashed: no difference")
+        + ("" if null is None else ". Dashed line: no difference")
         + (". Shaded: within the margin" if len(ends) else ""),
         loc="left",
         fontsize=FONT - 1,

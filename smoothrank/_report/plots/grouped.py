@@ -1,4 +1,4 @@
-"""The observations of several factors, in grouped columns, with medians and any brackets."""
+"""A plot of the observations for several factors, in groups of columns with their medians."""
 
 from __future__ import annotations
 
@@ -39,14 +39,15 @@ from .style import (
     wrapped_key,
 )
 
-# The share of a group's width that its columns take; and the least inches for a column.
+# The fraction of a group's width that its columns fill, and the smallest width of a column in
+# inches.
 _FILLED, _COLUMN = 0.8, 0.3
 
 
 def grouped_plot(
     fit: FactorialFit, grouping: Grouping, pairs: Comparisons | None, marks: Marks, canvas: Canvas
 ) -> Axes:
-    """With ``marks``, the brackets of ``pairs`` stand over the columns that they compare."""
+    """Draw the observations. If ``marks`` is set, draw the brackets of ``pairs`` above them."""
     study, data = fit.study, fit.study.responses
     along, inside = (
         (grouping.groups, grouping.columns) if grouping.groups else (grouping.columns, ())
@@ -63,15 +64,15 @@ def grouped_plot(
     x = np.add.outer(np.arange(m), (np.arange(k) - (k - 1) / 2) * _FILLED / k).ravel()
     column_of_cell = (fit.means((*along, *inside)) > 0).argmax(axis=0)
     columns = replace(data, treatment=column_of_cell[data.treatment])
-    looks = list(islice(zip(cycle(COLOURS[:-1]), cycle(MARKERS)), k)) * m
+    styles = list(islice(zip(cycle(COLOURS[:-1]), cycle(MARKERS)), k)) * m
     pooled = study.other_factors((*along, *inside))
     if is_yes_or_no(data, study.handling):
-        handles = _shares(ax, columns, x, _FILLED / k, [colour for colour, _ in looks])
+        handles = _shares(ax, columns, x, _FILLED / k, [colour for colour, _ in styles])
         about = captions.shares_key(data.scale, study.quantity, pooled, SUMMARY)
     else:
         heights = category_heights(ax, data.scale)
         handles, thinned = draw_columns(
-            ax, columns, heights, x, width=_FILLED / k, looks=looks, median_colour="black"
+            ax, columns, heights, x, width=_FILLED / k, styles=styles, median_colour="black"
         )
         ax.set_ylabel(text(value_label(study.quantity.name, data.scale), 40))
         about = captions.observations_key(thinned, study.handling, pooled, SUMMARY)
@@ -90,7 +91,10 @@ def grouped_plot(
 def _shares(
     ax: Axes, columns: Observations, x: Array, width: float, colours: list[str]
 ) -> list[Any]:
-    """A bar for each column's share with the higher of two values, which a median would hide."""
+    """Draw a bar for each column, which shows the share that has the higher of two values.
+
+    A median would not show that share.
+    """
     counts = value_counts(columns)
     bars = ax.bar(x, counts[:, 1] / counts.sum(axis=1), 0.85 * width, color=colours)
     ax.set(ylim=(0, 1), ylabel="Share of the responses")

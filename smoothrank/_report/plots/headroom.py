@@ -1,4 +1,4 @@
-"""The room for brackets above a plot's data, which follows the scale of the y axis."""
+"""Keep room for brackets above the data of a plot, even if the scale of the y axis changes."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from matplotlib.ticker import FixedLocator, Locator, NullLocator
 
 from ..._arrays import Array
 
-# The length of a bracket's feet, in inches.
+# The length of the short vertical lines at the ends of a bracket, in inches.
 _FOOT = 0.05
 
 
 class _Below(Locator):
-    """Another locator's ticks, except those beside the brackets."""
+    """A locator that gives the ticks of another locator, except those beside the brackets."""
 
     def __init__(self, inner: Locator, top: float) -> None:
         self.inner, self.top = inner, top
@@ -36,10 +36,13 @@ class _Below(Locator):
 
 
 class Headroom(Artist):
-    """Keeps the top of the axes for the brackets, whatever scale the axis is given, and when.
+    """An invisible artist that keeps the top of the axes free for the brackets.
 
-    ``share`` is that part of the axes' height, and ``inch`` is the part that one inch takes. Each
-    of the ``brackets`` is a line, its label, and its height above the data in inches.
+    It does so on any scale of the y axis, even if the user changes the scale later.
+
+    ``share`` is the fraction of the axes' height that is kept free, and ``inch`` is the fraction
+    that equals one inch. Each of the ``brackets`` is a line, its label, and its height above the
+    data in inches.
     """
 
     zorder = -np.inf
@@ -55,7 +58,8 @@ class Headroom(Artist):
         ax.add_artist(self)
         if not ax.get_autoscaley_on():
             self._raise_the_top(self.share)
-        # A change to a log scale is announced in this way. Any other is seen at the next drawing.
+        # A change to a log scale triggers this callback. Any other change is noticed when the
+        # figure is next drawn.
         ax.callbacks.connect("ylim_changed", self.follow)
         self.follow()
 
@@ -80,7 +84,7 @@ class Headroom(Artist):
             self.busy = False
 
     def _at(self, shares: Any) -> Array:
-        """The values at some shares of the axes' height, on the axis's present scale."""
+        """Return the y values at some fractions of the axes' height, on the current scale."""
         scale = self.axes.yaxis.get_transform()
         low, top = scale.transform(np.array(self.axes.get_ylim()))
         return np.asarray(scale.inverted().transform(low + (top - low) * np.asarray(shares)))
@@ -89,7 +93,10 @@ class Headroom(Artist):
         self.axes.set_ylim(*self._at([0, 1 / (1 - share)]), auto=None)
 
     def _end_the_ticks(self, share: float) -> None:
-        """A new scale brings new locators. Ticks that were placed by hand stay as they are."""
+        """Remove the ticks beside the brackets, unless they were placed by hand.
+
+        This must be repeated after a change of scale, which replaces the locators.
+        """
         axis, top = self.axes.yaxis, float(self._at([1 - share + 1e-9])[0])
         for locator, use in (
             (axis.get_major_locator(), axis.set_major_locator),

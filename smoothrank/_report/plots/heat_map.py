@@ -1,4 +1,4 @@
-"""Responses x treatments: which treatments make each response's test of location."""
+"""A heat map of how much each treatment contributes to each response's test of location."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def heat_map(fit: ManyFit, top: int, style: Style, canvas: Canvas) -> Axes:
     rows = fit.strongest(check_count("top", top, 200))
     rows = rows[np.isin(rows, fit.tested)]
     if not len(rows):
-        raise DataError("No response could be tested: see the column note of the table.")
+        raise DataError("No response could be tested. The column 'note' of the table says why.")
     frame, n_strongest = contributions(fit, rows), len(rows)
     rows = frame.index.to_numpy()
     values, (n, t) = frame.to_numpy(), frame.shape
@@ -32,7 +32,7 @@ def heat_map(fit: ManyFit, top: int, style: Style, canvas: Canvas) -> Axes:
     reach = max(3.0, float(np.nanmax(np.abs(values))))
     image = ax.imshow(values, cmap="PuOr_r", vmin=-reach, vmax=reach, aspect="auto")
     bar = ax.figure.colorbar(image, ax=ax, aspect=max(20, 1.5 * n))
-    bar.set_label("Share of the test (about a z)\nlower ← 0 → higher", fontsize=FONT)
+    bar.set_label("Contribution (roughly a z-score)\nlower ← 0 → higher", fontsize=FONT)
     bar.ax.tick_params(labelsize=FONT)
     ax.set_yticks(range(n), labels, fontsize=FONT)
     label_x_axis(ax, np.arange(t), list(frame.columns), t)

@@ -1,4 +1,7 @@
-"""An interaction plot: relative effects with their intervals, a line for each level of the rest."""
+"""An interaction plot, which shows relative effects with their confidence intervals.
+
+The last factor is on the x axis. There is a line for each combination of the other factors.
+"""
 
 from __future__ import annotations
 
@@ -63,7 +66,9 @@ def interaction_plot(fit: FactorialFit, term: Any, canvas: Canvas) -> Axes:
     )
     ax.set_ylabel(f"Relative effect on {text(study.spec.response, 40)}")
     ax.set_title(
-        "With 95% intervals. Whether two of them overlap is no test", loc="left", fontsize=FONT - 1
+        "Bars are 95% intervals. Their overlap is not a test of a difference",
+        loc="left",
+        fontsize=FONT - 1,
     )
     if others:
         level_legend(ax, handles, names, [study.factors[i].name for i in others])

@@ -1,4 +1,4 @@
-"""Each treatment's location contribution against its dispersion contribution."""
+"""A plot of each treatment's contribution to dispersion against its contribution to location."""
 
 from __future__ import annotations
 
@@ -39,11 +39,12 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     check_size(len(table))
     split = verdicts["splits"].to_numpy()
     points, counts = table[["location", "dispersion"]].to_numpy(), analysis.study.layout.counts
-    # A contribution's null variance is 1 - n_i / n. The circle takes the largest.
+    # Under the null hypothesis, a contribution has the variance 1 - n_i / n. The circle uses the
+    # largest of these variances.
     radius = np.sqrt(chdtri(2, 0.05) * (1 - counts.min() / counts.sum()))
     labels, key = [text(level, 24) for level in table.index], []
     if len(points) * longest(labels) > 9:
-        # Too much text to stand among the points: number them, and give a key.
+        # The labels are too long to fit among the points, so the points get numbers and a key.
         key = [f"{i}  {text(level)}" for i, level in enumerate(table.index, start=1)]
         labels = [str(i) for i in range(1, len(key) + 1)]
     columns = -(-len(key) // _KEY_LINES)
@@ -67,7 +68,7 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     ax.axvline(0, color=GREY, linewidth=0.5, zorder=0)
     ax.add_patch(Circle((0, 0), radius, fill=False, color=GREY, linestyle="--"))
     if split.any():
-        about = "splits: more of both the lowest and the highest ranks"
+        about = "splits: has more of both the lowest and the highest ranks"
         ax.plot(*points[split].T, "o", color=GREEN, markersize=13, fillstyle="none", label=about)
         ax.legend(loc="lower center", frameon=False, fontsize=FONT - 1)
     outside = np.hypot(*points.T) > radius
@@ -76,11 +77,15 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     ax.set_xlabel(
         f"Location contribution: lower ← {text(analysis.study.spec.response, 30)} → higher"
     )
-    ax.set_ylabel("Dispersion contribution: middling ← ranks → extreme")
+    ax.set_ylabel("Dispersion contribution: middle ← ranks → extreme")
     caption = (
-        "Dashed: the 95% circle if nothing differs. An extreme mean also lifts a point,\n"
-        "so height alone does not show spread. "
-        + ("A ring marks who splits." if split.any() else "None here is shown to split.")
+        "The dashed line is the 95% circle if the treatments do not differ.\n"
+        "An extreme mean also raises a point, so height alone does not show spread.\n"
+        + (
+            "A ring marks each treatment that splits the responses."
+            if split.any()
+            else "No treatment is shown to split the responses."
+        )
     )
     ax.set_title(caption, loc="left", fontsize=FONT - 1)
     _label(ax, points, labels, reach)
@@ -88,7 +93,7 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
 
 
 def _label(ax: Axes, points: Array, labels: list[str], reach: float) -> None:
-    """Put each label in the nearest free spot around its point, with a line if that is far."""
+    """Put each label in the nearest free place around its point, with a line if that is far."""
     per_inch = 2 * reach / min(inches(ax))
     dot = 0.05 * per_inch
     taken = [np.array([*point, dot, dot]) for point in points]

@@ -1,4 +1,4 @@
-"""Mean ranks with intervals and letters, and the fitted trends."""
+"""A plot of the mean ranks with their intervals and letters, and with the fitted trends."""
 
 from __future__ import annotations
 
@@ -61,7 +61,11 @@ def means_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Ca
 
 
 def _places(analysis: Analysis) -> tuple[Array, Array | None]:
-    """Levels stand at their scores, unless those would crowd them."""
+    """Return the x position of each level, and the levels' scores if they have any.
+
+    The levels are placed at their scores. They are evenly spaced if they have no scores, or if the
+    scores would put some of them too close together.
+    """
     scores = analysis.study.treatment_scores
     even = np.arange(1.0, len(analysis.study.spec.levels) + 1)
     if scores is None or analysis.one_sample:
@@ -72,7 +76,7 @@ def _places(analysis: Analysis) -> tuple[Array, Array | None]:
 def _means(ax: Axes, x: Array, effects: Effects, marks: Verdicts | Brackets) -> None:
     means, half = effects.means, _Z * effects.scale * np.sqrt(effects.metric.effect_variance())
     ax.axhline(effects.centre, color=GREY, linewidth=0.7, zorder=1)
-    about = "Mean, ± 1.96 standard errors if nothing differs\n"
+    about = "Mean ± 1.96 standard errors (computed under the null hypothesis)\n"
     about += marks.key if isinstance(marks, Brackets) else letters_key(marks)
     if isinstance(marks, Verdicts) and len(marks.reject) < len(x) * (len(x) - 1) // 2:
         about += "\nSome levels were never compared, and so share no letter"
@@ -98,7 +102,11 @@ def _means(ax: Axes, x: Array, effects: Effects, marks: Verdicts | Brackets) -> 
 
 
 def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
-    """The effects are the sum of each z times its contrast; a trend is the first few terms."""
+    """Draw the fitted linear and quadratic trends.
+
+    The effects can be written as a sum of terms, each of which is a z times its contrast. A fitted
+    trend is the sum of the first terms, up to its degree.
+    """
     component, weights = effects.component, effects.metric.counts
     z = effects.sums @ component.contrasts
     styles = {1: ("linear trend", GREEN, "--"), 2: ("quadratic trend", VERMILION, "-")}
@@ -123,7 +131,7 @@ def _trends(ax: Axes, x: Array, scores: Array, effects: Effects) -> None:
 
 
 def _frequencies(ax: Axes, analysis: Analysis, x: Array) -> None:
-    """One sample has no means to compare: its counts stand against those expected."""
+    """Draw the observed and the expected counts of one sample, which has no means to compare."""
     counts = count_table(analysis)
     ax.bar(x, counts.observed.iloc[0], color=BLUE, label="observed")
     label = "uniform" if analysis.options.expected is None else "expected"

@@ -1,4 +1,4 @@
-"""Columns of observations, each with a line at its median."""
+"""Draw observations as columns of points, each with a line at its median."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from ..numbers import plain
 from .style import text
 
 MOST_RATINGS = 12
-# Of more points or lines than this, evenly spaced ones are drawn.
+# If there are more points or lines than this, an evenly spaced selection is drawn.
 MOST_DRAWN = 1000
 
 
@@ -25,7 +25,11 @@ def value_label(name: str, scale: Scale) -> str:
 
 
 def category_heights(ax: Axes, scale: Scale) -> Array:
-    """Each category's height: its number, or else its place, with the labels on the axis."""
+    """Return the y position of each category of the response.
+
+    A number is drawn at its value. Other categories are evenly spaced, and this function puts their
+    labels on the axis.
+    """
     c = len(scale.labels)
     numbers = scale.numbers() if scale.kind == "values" else None
     if numbers is not None and np.isfinite(numbers).all() and scale.labels.dtype.kind != "M":
@@ -43,12 +47,13 @@ def draw_columns(
     places: Array,
     *,
     width: float,
-    looks: Sequence[tuple[str, str]],
+    styles: Sequence[tuple[str, str]],
     median_colour: str,
 ) -> tuple[list[Any], int | None]:
-    """A column for each treatment, with a colour and a marker from ``looks``.
+    """Draw a column of points for each treatment, with a colour and a marker from ``styles``.
 
-    It gives each column's points, and how many of a column are drawn if some have more.
+    Return the artist of each column, and the number of points to which the long columns were
+    reduced. That number is None if all the observations are drawn.
     """
     counts = np.ones(len(data.category), int) if data.weights is None else data.weights
     rising = np.arange(len(heights))[:: -1 if data.scale.reverse else 1]
@@ -57,14 +62,15 @@ def draw_columns(
     numeric = data.scale.kind == "values" or data.scale.has_numbers_as_labels
     medians = heights[rising[low]] / 2 + heights[rising[high if numeric else low]] / 2
     points, thinned = [], None
-    for level, (place, (colour, marker)) in enumerate(zip(places, looks, strict=True)):
+    for level, (place, (colour, marker)) in enumerate(zip(places, styles, strict=True)):
         rows = np.flatnonzero(data.treatment == level)
         rows = rows[np.argsort(heights[data.category[rows]])]
         passed = np.cumsum(counts[rows])
         drawn = int(min(passed[-1], MOST_DRAWN))
         thinned = MOST_DRAWN if passed[-1] > drawn else thinned
         chosen = rows[np.searchsorted(passed, np.linspace(1, passed[-1], drawn).round())]
-        # The golden ratio spreads neighbours apart, and the same way every time.
+        # Multiples of the golden ratio move neighbouring points apart. Unlike random jitter, they
+        # give the same plot every time.
         spread = (np.arange(drawn) * 0.618034 % 1 - 0.5) * min(0.6, 0.25 + drawn / 60)
         points += ax.plot(
             place + spread * width,

@@ -1,4 +1,4 @@
-"""Power against the size of the study."""
+"""A plot of the power against the size of the study."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from ... import _limits
 from ..._many.power.plan import Plan
 from .style import BLUE, FONT, GREY, VERMILION, Canvas, open_frame, text
 
-# The other sizes only give the curve its shape.
+# The sizes other than the planned one only show the shape of the curve, so they get at most this
+# many simulations.
 _SIMULATIONS = 2_000
 
 

@@ -1,4 +1,4 @@
-"""The count table as residuals from the null."""
+"""A plot of the table of counts, coloured by the Pearson residuals under the null hypothesis."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def counts_plot(analysis: Analysis, canvas: Canvas) -> Axes:
 
 
 def _pooled(observed: Array, expected: Array, labels: Any) -> tuple[Array, Array, list[str]]:
-    """Many response values, merged into a few classes of about equal size."""
+    """Merge the columns of many response values into a few classes of about equal size."""
     totals = observed.sum(axis=0)
     classes = int(np.clip(totals.sum() / len(observed) / 4, 4, 10))
     starts = np.flatnonzero(firsts((np.cumsum(totals) - totals) * classes // totals.sum()))

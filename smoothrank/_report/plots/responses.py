@@ -1,4 +1,7 @@
-"""The responses themselves, by treatment: points, lines for pairs, or the shares of the ratings."""
+"""A plot of the responses by treatment.
+
+It shows them as points, as lines that join pairs, or as bars with the share of each rating.
+"""
 
 from __future__ import annotations
 
@@ -35,7 +38,7 @@ from .style import (
 )
 
 
-def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
+def data_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
     study, layout = analysis.study.plain, analysis.study.plain.layout
     if analysis.one_sample:
         return means_plot(analysis, None, canvas)
@@ -53,8 +56,8 @@ def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Can
     ax.set_xlim(-0.6, t - 0.4)
     ax.set_xlabel("" if study.spec.family == PAIRED else treatment_label(study))
     label_x_axis(ax, np.arange(t), study.spec.levels, t + 0.2)
-    letters = found.letters() if isinstance(found, Verdicts) else None
-    if isinstance(found, Verdicts) and letters is not None:
+    letters = marks.letters() if isinstance(marks, Verdicts) else None
+    if isinstance(marks, Verdicts) and letters is not None:
         for place, group in enumerate(letters):
             ax.text(
                 place,
@@ -65,18 +68,18 @@ def data_plot(analysis: Analysis, found: Verdicts | Brackets | None, canvas: Can
                 va="bottom",
                 fontsize=FONT,
             )
-        about += f"\n{letters_key(found)}"
-    elif isinstance(found, Brackets):
-        about += f"\n{found.key}"
+        about += f"\n{letters_key(marks)}"
+    elif isinstance(marks, Brackets):
+        about += f"\n{marks.key}"
     lines = 0 if letters is None else 1 + max(len(group) - 1 for group in letters) // 8
     ax.set_title(about.strip(), loc="left", fontsize=FONT - 1, pad=8 + 12 * lines)
-    if isinstance(found, Brackets):
-        found.draw(ax, np.arange(t))
+    if isinstance(marks, Brackets):
+        marks.draw(ax, np.arange(t))
     return ax
 
 
 def _drawn_value(study: Study) -> str:
-    """What each point stands for."""
+    """Return the label that says which value each point represents."""
     if study.spec.family == PAIRED:
         return "Value"
     name = study.quantity.name
@@ -95,7 +98,7 @@ def _points(ax: Axes, study: Study) -> str:
         category_heights(ax, study.scale),
         np.arange(t),
         width=0.8,
-        looks=[(BLUE, "o")] * t,
+        styles=[(BLUE, "o")] * t,
         median_colour=VERMILION,
     )
     return captions.observations_key(thinned, study.handling, (), SUMMARY)
@@ -113,7 +116,7 @@ def _lines(ax: Axes, study: Study) -> str:
     passed = np.cumsum(np.ones(n, int) if counts is None else counts[order])
     drawn = np.linspace(0, n - 1, min(n, MOST_DRAWN)).astype(int)
     values = values[:, order[np.searchsorted(passed, drawn, "right")]]
-    # Pairs of ratings would hide one another, so each is nudged sideways.
+    # Equal pairs of ratings would hide one another, so each pair is moved a little sideways.
     x = np.add.outer([0.0, 1.0], (np.arange(values.shape[1]) * 0.618034 % 1 - 0.5) * 0.12)
     faint = float(np.clip(15 / values.shape[1], 0.08, 0.7))
     ax.add_collection(
@@ -131,7 +134,7 @@ def _lines(ax: Axes, study: Study) -> str:
         markeredgewidth=0,
     )
     return "A line joins each pair" + (
-        f", for {MOST_DRAWN:,} of the {n:,}" if n > MOST_DRAWN else ""
+        f" ({MOST_DRAWN:,} of the {n:,} pairs are shown)" if n > MOST_DRAWN else ""
     )
 
 

@@ -1,4 +1,7 @@
-"""What the plots share: colours, fonts, and labels that are shown as written and do not overlap."""
+"""The colours, fonts and labels that the plots share.
+
+Labels are shown exactly as they are written, and are arranged so that they do not overlap.
+"""
 
 from __future__ import annotations
 
@@ -28,37 +31,39 @@ from ..words.captions import shared_letter
 from ..words.names import at_levels
 from ..words.style import SUMMARY
 
-# Gives axes, on a new figure of this width and height in inches unless the user brought some.
+# A function that returns the axes to draw on. Unless the user supplied axes, it creates a figure
+# with the given width and height in inches.
 Canvas: TypeAlias = Callable[[float, float], Axes]
 
-# From Okabe and Ito's palette for colour-blind readers. Lines differ in their dashes too.
+# These colours are from Okabe and Ito's palette for colour-blind readers. Lines also differ in
+# their dashes.
 BLUE, VERMILION, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#666666"
 COLOURS = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 MARKERS = "os^Dv"
 FONT = 9
-# The gid of axes whose figure we made, and so may resize.
+# This gid marks the axes of a figure that smoothrank created, and may therefore resize.
 OWN = "smoothrank"
 
 
 def text(label: Any, width: int = 200) -> str:
-    """A label, wrapped, that matplotlib will not read as mathematics."""
+    """Wrap a label to ``width`` characters, and stop matplotlib from reading it as mathematics."""
     lines = textwrap.wrap(visible(label_text(label)), width) or [""]
     return "\n".join(lines).replace("$", r"\$")
 
 
 def treatment_label(study: Study) -> str:
-    """The label of the treatments' axis. In a slice, it also says which slice this is."""
+    """Return the label of the treatments' axis. For a slice, it also names the slice."""
     name = study.spec.treatment or study.spec.response
     return text(name + at_levels(study.handling.at, SUMMARY), 70 if study.handling.at else 200)
 
 
 def level_names(study: FactorialStudy, term: tuple[int, ...]) -> list[str]:
-    """Each level of a factor, or each combination of several."""
+    """Return the name of each level of a factor, or of each combination of several factors."""
     return [", ".join(parts) for parts in described.labels(level_index(study, term))]
 
 
 def legend_names(study: FactorialStudy, term: tuple[int, ...]) -> list[str]:
-    """The same for a legend. With no factor, there is one series, which has no name."""
+    """Return the level names for a legend. With no factor, there is one series without a name."""
     return [text(name, 30) for name in level_names(study, term)] if term else [""]
 
 
@@ -78,13 +83,13 @@ def level_legend(
 
 
 def wrapped_key(parts: Sequence[str], width: float) -> str:
-    """The lines of a plot's key, wrapped to so many inches."""
+    """Join the parts of a plot's key, and wrap its lines to ``width`` inches."""
     letters = max(30, int(width * 125 / (FONT - 1)))
     return "\n".join(text(line, letters) for part in parts for line in part.split("\n"))
 
 
-def letters_key(found: Verdicts) -> str:
-    return f"Levels {shared_letter(found.adjusted.method, found.alpha)}"
+def letters_key(verdicts: Verdicts) -> str:
+    return f"Levels {shared_letter(verdicts.adjusted.method, verdicts.alpha)}"
 
 
 def check_size(t: int, what: str = "levels") -> None:
@@ -96,7 +101,7 @@ def check_size(t: int, what: str = "levels") -> None:
 
 
 def inches(ax: Axes) -> tuple[float, float]:
-    """The width and height of the axes."""
+    """Return the width and the height of the axes in inches."""
     figure = ax.figure.figure
     if engine := figure.get_layout_engine():
         engine.execute(figure)
@@ -105,12 +110,12 @@ def inches(ax: Axes) -> tuple[float, float]:
 
 
 def longest(labels: Sequence[str]) -> float:
-    """About how many inches the widest line of any label takes."""
+    """Estimate the width in inches of the longest line in some labels."""
     return max(len(line) for label in labels for line in label.split("\n")) * FONT / 118
 
 
 def label_x_axis(ax: Axes, places: Array, labels: Sequence[Any], span: float) -> None:
-    """Level labels if they fit, wrapped if that is enough, and otherwise turned."""
+    """Label the levels on the x axis. Labels that do not fit are wrapped, or else rotated."""
     room = inches(ax)[0] * np.diff(np.sort(places)).min() / span if len(places) > 1 else np.inf
     words = [word for label in labels for word in label_text(label).split()] or [""]
     width = max(1, int(min(room, 5) * 110 / FONT) - 1)
@@ -129,18 +134,19 @@ def label_x_axis(ax: Axes, places: Array, labels: Sequence[Any], span: float) ->
 
 
 def open_frame(ax: Axes) -> None:
+    """Remove the top and right borders of the axes, and set the size of the tick labels."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=FONT)
 
 
 def use_fonts(drawn: Artist) -> list[str]:
-    """Give each text fonts that have its characters. Returns a remark if some have none."""
+    """Give each text fonts that have its characters. Return a remark if no font has some."""
     lacking: dict[str, None] = {}
     for label in drawn.findobj(Text):
         if (text := label.get_text()).isascii():
             continue
-        own = font_manager.findfont(label.get_fontproperties())
-        others = {x: _family_with(x) for x in text if not x.isascii() and not _has(own, x)}
+        font_path = font_manager.findfont(label.get_fontproperties())
+        others = {x: _family_with(x) for x in text if not x.isascii() and not _has(font_path, x)}
         lacking |= {x: None for x, family in others.items() if family is None}
         label.set_fontfamily(
             [*label.get_fontfamily(), *dict.fromkeys(filter(None, others.values()))]
@@ -161,7 +167,7 @@ def _has(path: str, character: str) -> bool:
 
 @functools.cache
 def _family_with(character: str) -> str | None:
-    # The font of last resort has every character, as a box.
+    # The font "Last Resort" is left out, because it has every character but draws each as a box.
     fonts = (
         x
         for x in font_manager.fontManager.ttflist

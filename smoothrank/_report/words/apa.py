@@ -1,4 +1,4 @@
-"""A test's evidence as a journal prints it, and as the summary does."""
+"""Format the evidence from a test, in the style of a journal or of the summary."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _ADJUSTMENTS = {"holm": "Holm", "bonferroni": "Bonferroni", "sidak": "Šidák", 
 
 
 def line(test: Evidence) -> str:
-    """The statistics, the p-value and the effect size."""
+    """Return the statistics, the p-value and the effect size of a test, in APA style."""
     if test.pvalue != test.pvalue:
         return "not tested"
     adjustment = test.adjustment and adjusted_by(test.adjustment)
@@ -27,7 +27,10 @@ def line(test: Evidence) -> str:
 
 
 def quoted(test: Evidence | None, style: Style) -> str:
-    """The brackets after a claim. The summary leaves the statistics to its tables."""
+    """Return the evidence in brackets, to follow a claim.
+
+    In the summary it has no statistics, because those are in the tables.
+    """
     if test is None:
         return ""
     if style.paper:
@@ -39,18 +42,22 @@ def quoted(test: Evidence | None, style: Style) -> str:
     return bracket(test.test.name if test.test else "", pvalue)
 
 
-def of_pairs(found: Comparisons) -> Iterator[str]:
-    """A line for each pair."""
-    factor, within, t = pairs_topic(found).factor, within_factor(found), found.verdicts.n_levels
-    pairs, known = found.verdicts.pairs, Style(factor=factor.name)
-    for a, b, test in zip(pairs.a, pairs.b, evidence.of_pairs(found), strict=True):
-        first, second = (names.named(factor, [level % t], known) for level in (a, b))
+def of_pairs(comparisons: Comparisons) -> Iterator[str]:
+    """Yield a line in APA style for each pair."""
+    factor, within, t = (
+        pairs_topic(comparisons).factor,
+        within_factor(comparisons),
+        comparisons.verdicts.n_levels,
+    )
+    pairs, style = comparisons.verdicts.pairs, Style(factor=factor.name)
+    for a, b, test in zip(pairs.a, pairs.b, evidence.of_pairs(comparisons), strict=True):
+        first, second = (names.named(factor, [level % t], style) for level in (a, b))
         at = f" at {names.named(within, [a // t], SUMMARY)}" if within else ""
         yield f"{first} vs {second}{at}: {line(test)}"
 
 
 def adjusted_by(method: str) -> str:
-    """An adjustment in a few words."""
+    """Return a short phrase for a method of adjustment, such as "Holm-adjusted"."""
     if method in _ADJUSTMENTS:
         return f"{_ADJUSTMENTS[method]}-adjusted"
     if method == "none":
@@ -59,7 +66,7 @@ def adjusted_by(method: str) -> str:
 
 
 def bracket(*parts: str) -> str:
-    """The parts that are not empty, in brackets after a space; nothing if there are none."""
+    """Return a space and the non-empty parts in brackets, or "" if all parts are empty."""
     text = ", ".join(filter(None, parts))
     return f" ({text})" if text else ""
 

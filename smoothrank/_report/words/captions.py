@@ -1,4 +1,4 @@
-"""The words of titles, captions and the keys of figures."""
+"""The text of titles, of captions, and of the keys that explain a figure."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _STARS = 0.05, 0.01, 0.001
 
 
 def heading(study: Study, quantity: Quantity, style: Style) -> str:
-    """What a result with one factor is about."""
+    """Return a phrase that says what a result with one factor is about."""
     topic = topic_of(study, quantity)
     if study.frequencies:
         return f"the counts of {names.response(quantity, style)}{names.at_levels(topic.at, style)}"
@@ -33,6 +33,7 @@ def heading(study: Study, quantity: Quantity, style: Style) -> str:
 
 
 def of_topic(topic: Topic, style: Style) -> str:
+    """Return a phrase for a topic, such as "yield by variety"."""
     factor = topic.factor
     if factor.name is None:
         first, second = (names.labels(factor, [level], style) for level in (1, 0))
@@ -52,20 +53,26 @@ def factorial_heading(study: FactorialStudy, style: Style) -> str:
 
 
 def relative_effect(quantity: Quantity, others: str, style: Style) -> str:
-    """What a relative effect is the chance of. Its value keeps the sign of the formula."""
+    """Return a phrase that defines a relative effect. ``others`` names the group for comparison.
+
+    If the formula reverses the response, so do the effects, and the phrase then says "lower".
+    """
     return (
         f"the chance that {names.one_value(quantity, style)} is {names.higher(quantity.sign)} in "
-        f"an observation than in one from {others}, a tie counting half"
+        f"an observation than in one from {others}, where a tie counts as one half"
     )
 
 
 def shared_letter(adjustment: str, alpha: float) -> str:
-    """What a shared letter means. It follows the word "levels"."""
+    """Return a clause that explains a shared letter. It is written to follow the word "levels"."""
     return f"that share a letter were not shown to differ ({adjusted_by(adjustment)}, at {alpha:g})"
 
 
 def reversed_scale(quantity: Quantity, what: str, style: Style) -> str:
-    """A sentence for a table or a figure whose numbers run opposite to the response, if they do."""
+    """Return a warning if the numbers in a table or a figure run opposite to the response.
+
+    ``what`` names those numbers, as in "The means". If no warning is needed, the result is "".
+    """
     why = (
         "whose scores fall as it rises" if quantity.falling_scores else "which was taken in reverse"
     )
@@ -76,50 +83,57 @@ def reversed_scale(quantity: Quantity, what: str, style: Style) -> str:
 def observations_key(
     thinned: int | None, handling: Handling, pooled: Sequence[str], style: Style
 ) -> str:
-    """What the points of a plot are. ``pooled`` names the factors that it does not show."""
+    """Return the key that explains the points of a plot.
+
+    ``thinned`` is the number of points drawn in a column, if some columns have more observations
+    than that. ``pooled`` names the factors that the plot does not separate.
+    """
     points = "Observations"
     if handling.collapsed and handling.replicates != "mean-rank":
         points = f"{headed(handling.replicates)}s of repeats"
     together = f" at all levels of {names.columns(pooled, style)}" if pooled else ""
-    some = f", {thinned:,} of each at even steps" if thinned else ""
+    some = f" (at most {thinned:,} in a column, evenly spaced in rank)" if thinned else ""
     return f"{points}{together}{some}, and medians"
 
 
 def shares_key(scale: Scale, quantity: Quantity, pooled: Sequence[str], style: Style) -> str:
-    """What the bars are, in a plot of a response with two values."""
+    """Return the key that explains the bars, in a plot of a response with two values."""
     higher = label_text(scale.index()[0 if scale.reverse else 1])
     together = f", at all levels of {names.columns(pooled, style)}" if pooled else ""
     return headed(names.share_with(names.response(quantity, style), higher)) + together
 
 
-def brackets_key(found: Comparisons, any_drawn: bool, style: Style = SUMMARY) -> str:
-    """Which pairs have a bracket, and how their p-values were found."""
-    verdicts, how = found.verdicts, adjusted_by(found.verdicts.adjusted.method)
-    within, topic = within_factor(found), pairs_topic(found)
+def brackets_key(comparisons: Comparisons, any_drawn: bool, style: Style = SUMMARY) -> str:
+    """Return the key that says which pairs have a bracket, and how their p-values were found."""
+    verdicts, how = comparisons.verdicts, adjusted_by(comparisons.verdicts.adjusted.method)
+    within, topic = within_factor(comparisons), pairs_topic(comparisons)
     where = f" within each level of {names.factor_name(within, style)}" if within else ""
-    if found.term:
-        # The plot shows values, and so a reader might take these for tests of the values.
+    if comparisons.term:
+        # The plot shows the observed values, so the key must say that the tests compare relative
+        # effects and not those values.
         where += names.conditions(topic, style)
         over = f" over {len(verdicts.reject):,} pairs" if verdicts.adjusted.method != "none" else ""
         how = f"{how}{over}" if len(verdicts.reject) > 1 else "not adjusted"
         how = f"from t tests of relative effects, {how}"
     level = "" if verdicts.alpha == ALPHA else f"at the level {verdicts.alpha:g}"
     if not any_drawn:
-        return f"No pair differs significantly{where}{bracket(how if found.term else '', level)}"
+        return (
+            f"No pair differs significantly{where}{bracket(how if comparisons.term else '', level)}"
+        )
     if not verdicts.pairs.every:
         return f"The p-values{where}{',' if topic.averaged_over else ''} are {how}"
     return f"Brackets join the pairs that differ{where}{bracket(how, level)}"
 
 
 def stars(test: Evidence, alpha: float) -> str:
-    """The mark that stands for a p-value. It is explained by `stars_key`."""
+    """Return the mark that represents a p-value, such as "**" or "ns". `stars_key` explains it."""
     if test.pvalue > alpha:
         return "ns"
     return "*" * sum(test.pvalue <= limit for limit in _STARS) or "(*)"
 
 
 def stars_key(marks: Collection[str], alpha: float, sides: str) -> str:
-    """What the stars mean, and any other marks that are used."""
+    """Return the key that explains the stars, and any other ``marks`` that the plot uses."""
     parts = [f"{'*' * n} p ≤ {f'{x:g}'.lstrip('0')}" for n, x in enumerate(_STARS, start=1)]
     level = f"{alpha:g}".lstrip("0")
     parts = [f"(*) p ≤ {level}", *parts] if "(*)" in marks else parts

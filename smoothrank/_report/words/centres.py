@@ -1,4 +1,4 @@
-"""Medians, means and shares in a sentence."""
+"""Sentences and phrases that give medians, means and shares."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ NOUNS = {
 
 
 def centre_texts(centres: Centres) -> list[str]:
-    """Each level's centre, with digits enough to keep different ones apart."""
+    """Format the centre of each level, with enough digits to tell different centres apart."""
     values = centres.values
     if centres.kind == "share":
         return percentages(values)
@@ -31,7 +31,7 @@ def centre_texts(centres: Centres) -> list[str]:
 
 
 def beside(centres: Centres, levels: Levels) -> str:
-    """What follows some levels in brackets, such as "median 5" or "medians 6 to 7.5"."""
+    """Return the centres of some levels in brackets, as in " (medians 6 to 7.5)"."""
     texts, in_order = centre_texts(centres), sorted(levels, key=centres.heights.__getitem__)
     low, high = texts[in_order[0]], texts[in_order[-1]]
     values = low if low == high else f"{low} to {high}"
@@ -44,9 +44,9 @@ def two_centres(claim: TwoCentres, style: Style) -> str:
     topic, centres, factor = claim.topic, claim.centres, claim.topic.factor
     texts, noun = centre_texts(centres), NOUNS[centres.kind]
     if factor.constant is not None:
-        own = 1 - factor.constant
-        name = names.labels(factor, [own], style)
-        text = f"The {noun} of {name} was {texts[own]} (n = {centres.counts[own]:,})."
+        column = 1 - factor.constant
+        name = names.labels(factor, [column], style)
+        text = f"The {noun} of {name} was {texts[column]} (n = {centres.counts[column]:,})."
         return text + _why_contrary(claim)
     if centres.kind == "median" and topic.quantity.kind != "response":
         noun += f" of {names.response(topic.quantity, style)}"
@@ -66,6 +66,7 @@ def two_centres(claim: TwoCentres, style: Style) -> str:
 
 
 def _why_contrary(claim: TwoCentres) -> str:
+    """If the centres do not show the test's direction, return a sentence that explains why."""
     if not claim.contrary:
         return ""
     reasons = {

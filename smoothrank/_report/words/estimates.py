@@ -1,4 +1,4 @@
-"""What an estimate means, and what a test of a margin shows."""
+"""Sentences that explain an estimate, and that give the result of testing it against a margin."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ from .style import Style
 
 
 def meaning(about: Mapping[str, Any], style: Style) -> str:
-    """What the numbers of a frame of estimates are, from its ``attrs``. It follows "the"."""
+    """Return a phrase that defines the estimates in a frame. It is written to follow "the".
+
+    ``about`` is the frame's ``attrs``.
+    """
     return _meaning(about, style) + names.at_clause(estimated_at(about), style)
 
 
@@ -24,7 +27,9 @@ def _meaning(about: Mapping[str, Any], style: Style) -> str:
     topic = Topic(estimated_quantity(about), Factor(None, ()), tuple(about["covariates"]))
     quantity, kind = topic.quantity, about["kind"]
     if kind == "odds-ratio":
-        return f"odds of {names.event(quantity, about['event'], style)} for a, over those for b"
+        return (
+            f"odds of {names.event(quantity, about['event'], style)} for a, divided by those for b"
+        )
     if kind == "risk-difference":
         return f"risk difference: the {_risk_difference(topic, about['event'], 'a', 'b', style)}"
     if kind == "share":
@@ -35,14 +40,18 @@ def _meaning(about: Mapping[str, Any], style: Style) -> str:
         return (
             f"rank-biserial correlation of the differences in {_difference(topic, 'a', 'b', style)}"
         )
-    chance = f"{_chance(topic, 'a', 'b', style)}, a tie counting half"
+    chance = f"{_chance(topic, 'a', 'b', style)}, where a tie counts as one half"
     if kind == "rank-biserial":
         chance = f"rank-biserial correlation: twice the {chance}, minus one"
     return chance + names.adjusted_for(topic, style)
 
 
 def _difference(topic: Topic, a: str, b: str, style: Style) -> str:
-    """A difference that keeps the sign of its table, in the response as it was measured."""
+    """Name a difference, such as "weight, a minus b".
+
+    If the response was reversed, a and b change places. The phrase then describes the number in the
+    table, but in terms of the response as it was measured.
+    """
     first, second = (b, a) if topic.quantity.sign < 0 else (a, b)
     return f"{names.one_value(topic.quantity, style)}, {first} minus {second}"
 
@@ -57,7 +66,11 @@ def _risk_difference(topic: Topic, event: str, a: str, b: str, style: Style) -> 
 
 
 def _chance(topic: Topic, a: str, b: str, style: Style) -> str:
-    """A superiority that keeps the value of its table, in the response as it was measured."""
+    """Return a phrase that defines a probability of superiority.
+
+    If the response was reversed, the phrase says "lower". It then describes the number in the
+    table, but in terms of the response as it was measured.
+    """
     way = "lower" if topic.quantity.sign < 0 else "higher"
     return (
         f"probability that {names.one_value(topic.quantity, style)} is {way} for {a} than for {b}"
@@ -70,7 +83,7 @@ def effect(claim: Effect, style: Style) -> str:
     if claim.kind == "risk-difference":
         return _points(claim, a, b, style)
     numbers = claim.value, claim.lower, claim.upper
-    # A narrow interval gets the digits that show its width.
+    # A narrow interval gets enough digits to show its width.
     digits = max(2 if style.paper else 3, decimals([claim.value], [claim.upper - claim.lower]) - 1)
     value, lower, upper = ((bounded if style.paper else fixed)(x, digits) for x in numbers)
     result = f"{style.be} {value} (95% CI {lower} to {upper})"
@@ -83,7 +96,7 @@ def effect(claim: Effect, style: Style) -> str:
         against = f"that {b} {style.be} ranked ahead of {a} on a ballot"
     if factor.constant is not None:
         against = f"that {a} is higher than {b}"
-    # The summary also gives the name by which estimates() knows it.
+    # The summary also gives the name that estimates() uses for this estimate.
     name = "" if style.paper else " That is the probability of superiority."
     return (
         f"The {'adjusted ' if topic.adjusted_for else ''}chance {against} {result}, with a tie "
@@ -92,9 +105,9 @@ def effect(claim: Effect, style: Style) -> str:
 
 
 def _points(claim: Effect, a: str, b: str, style: Style) -> str:
-    """A risk difference, in percentage points."""
+    """Return the sentence for a risk difference, in percentage points."""
     points = [100 * x for x in (claim.value, claim.lower, claim.upper)]
-    # A limit that is near zero gets the digits that show on which side it lies.
+    # A limit that is near zero gets enough digits to show on which side of zero it lies.
     digits = max(1, decimals(points[:1], [points[2] - points[1]]))
     while digits < 6 and any(abs(x) > 1e-6 and not round(x, digits) for x in points[1:]):
         digits += 1
@@ -125,7 +138,11 @@ def margin(claim: Margin, style: Style) -> str:
 
 
 def _margin_in_points(claim: Margin, style: Style) -> str:
-    """With two values, a superiority is one half plus half the difference between the shares."""
+    """Return a sentence that restates a margin for superiority in percentage points.
+
+    This is only done for a response with two values. Its probability of superiority is one half
+    plus half the difference between the two shares.
+    """
     if claim.kind != "superiority" or claim.event is None:
         return ""
     a, b = (names.named(claim.topic.factor, [level], style) for level in (0, 1))
@@ -137,6 +154,7 @@ def _margin_in_points(claim: Margin, style: Style) -> str:
 
 
 def _margin_verdict(claim: Margin, style: Style) -> str:
+    """Return the text that says whether the estimate was shown to lie inside the margin."""
     topic, (low, high), (_, lower, upper) = claim.topic, claim.margin, claim.estimate
     a, b = (names.named(topic.factor, [level], style) for level in (0, 1))
     statement = _inside_the_margin(claim, a, b, style)
@@ -147,12 +165,14 @@ def _margin_verdict(claim: Margin, style: Style) -> str:
         if lower <= claim.null <= upper:
             return f"{text} The interval also includes {claim.null:g}, which is no difference."
         return text
-    # A range that leaves out "no difference" is no margin of equivalence.
+    # If the margin does not include the value that means no difference, the result cannot be called
+    # equivalence.
     if not (topic.quantity.sign and low < claim.null < high):
         return statement
     quantity, sign = names.compared(topic.quantity, style), topic.quantity.sign
     if claim.kind == "risk-difference" and claim.event:
-        # Its sign is that of the event's share, even if the event is the lower value.
+        # A risk difference refers to the share with the event, even if the event is the lower
+        # value.
         quantity, sign = f"the share with {names.event(topic.quantity, claim.event, style)}", 1
     if math.isfinite(low) and math.isfinite(high):
         are = style.verb("are", "were")
@@ -164,7 +184,7 @@ def _margin_verdict(claim: Margin, style: Style) -> str:
 
 
 def _inside_the_margin(claim: Margin, a: str, b: str, style: Style) -> str:
-    """What the test would show, and its numbers."""
+    """Return the statement that the test tries to show, with its estimate, interval and p-value."""
     topic = claim.topic
     if not topic.quantity.sign:
         what = f"the {claim.kind} of {a} over {b}"

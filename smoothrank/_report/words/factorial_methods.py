@@ -1,4 +1,4 @@
-"""A paper's methods, for a fit with several factors."""
+"""The sentences of a report's section "Methods", for a fit with several factors."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ def of_factorial(fit: FactorialFit, style: Style) -> Iterator[str]:
 
 
 def unequal_shares(fit: FactorialFit, style: Style) -> Iterator[str]:
-    """A sentence if the averages over a factor give its levels different weights."""
+    """Yield a sentence if the averages over a factor give its levels different weights."""
     if fit.cell_shares is not None and np.ptp(fit.cell_shares):
         yield _weighted(fit.study, style)
 
@@ -50,7 +50,10 @@ def _weighted(study: FactorialStudy, style: Style) -> str:
 
 
 def rules_for_plots(study: FactorialStudy, style: Style) -> Iterator[str]:
-    """What is done for ``Error(...)``, in words that hold whichever plots a response has lost."""
+    """Yield sentences that say how ``Error(...)`` is handled.
+
+    They are true of every response, whichever of its plots are missing.
+    """
     if study.plots is not None:
         yield "Any lost plot was estimated by least squares."
     if study.has_whole_plots:
@@ -58,7 +61,11 @@ def rules_for_plots(study: FactorialStudy, style: Style) -> Iterator[str]:
 
 
 def test_of(fit: FactorialFit, style: Style, with_count: bool = True) -> str:
-    """The test and its design. The count of the subjects or blocks holds for one response only."""
+    """Return a phrase that names the test and its design.
+
+    The number of subjects or blocks can differ between responses. So for many responses, it is left
+    out with ``with_count=False``.
+    """
     study, spec = fit.study, fit.study.spec
     count = f"{spec.n_blocks:,} " if with_count else ""
     if spec.family == FACTORIAL:

@@ -1,4 +1,4 @@
-"""A paper's methods, for the tests of many responses."""
+"""The sentences of a report's section "Methods", for the tests of many responses."""
 
 from __future__ import annotations
 
@@ -27,17 +27,18 @@ _METHODS = {
 def of_many(fit: ManyFit, style: Style) -> Iterator[str]:
     options = fit.settings.options
     studies = [part.shared.study for part in fit.parts if part.shared]
-    done = "analysed"
+    action = "analysed"
     if studies:
-        # The levels of by may differ in their sizes, and the responses in their missing values.
+        # No sizes are given, because they can differ between the levels of by, and because the
+        # responses can have different missing values.
         treatment, block = studies[0].spec.treatment, studies[0].spec.block
         inside = f"within the levels of {style.column(block)}" if block else "in independent groups"
-        done = f"compared among the levels of {style.column(str(treatment))} {inside}"
+        action = f"compared among the levels of {style.column(str(treatment))} {inside}"
     by = f", at each level of {names.columns(fit.by, style)}," if fit.by else ""
     tests = {test.name: test.cited for test in fit.shown_tests[fit.tested]}
     n = len(fit.responses.names)
     yield joined(
-        f"{f'Each of {n:,} responses' if n > 1 else 'The response'} was {done}{by} with the ",
+        f"{f'Each of {n:,} responses' if n > 1 else 'The response'} was {action}{by} with the ",
         joined(*tests.values(), joint=" or the ") or "rank test of its design",
         ".",
     )
@@ -52,22 +53,26 @@ def of_many(fit: ManyFit, style: Style) -> Iterator[str]:
 
 
 def _steps(fit: ManyFit, style: Style) -> Iterator[str]:
-    """What was done to each response. A passage that is not true of them all names its own."""
+    """Yield passages that say what was done to the responses.
+
+    A passage that is not true of all the responses names those that it applies to.
+    """
     rows_of: dict[str, list[int]] = {}
     for rows in fit.rows_by_form():
         analysis = fit.asymptotic_analysis(rows[0])
         study, quantity = analysis.study, replace(analysis.study.quantity, name=ANY_RESPONSE)
-        # This response stands for others, which may have ties although it has none.
+        # This response represents a group of responses. The others may have ties even if this one
+        # has none.
         tied = replace(study, spec=replace(study.spec, has_ties=True))
         claim = one_factor.headline(analysis, evidence.headline(analysis))
         direction = methods.planned_direction(claim, style) if analysis.tail != BOTH else ""
-        said = [
+        step_sentences = [
             *study.handling.sentences(study),
             *methods.response_steps(quantity, None, style),
             *methods.test_steps(replace(analysis, study=tied), style),
             *([f"The test was one-sided{direction}."] if direction else []),
         ]
-        for sentence in said:
+        for sentence in step_sentences:
             rows_of.setdefault(sentence, []).extend(rows)
     return _passages(fit, rows_of, len(fit.tested), style)
 
@@ -81,13 +86,13 @@ def of_many_factorial(many: ManyFactorial, style: Style) -> Iterator[str]:
     for cases in many.cases_by_form():
         fit = many.fit(cases[0])
         study, quantity = fit.study, replace(fit.study.quantity, name=ANY_RESPONSE)
-        said = [
+        step_sentences = [
             joined("The terms were tested with ", test_of(fit, style, with_count=False), "."),
             *study.handling.sentences(study),
             *methods.response_steps(quantity, None, style),
             *rules_for_plots(study, style),
         ]
-        for sentence in said:
+        for sentence in step_sentences:
             cases_of.setdefault(sentence, []).extend(cases)
     yield from _passages(many, cases_of, len(many.fitted), style)
     if many.settings.handling.missing == "drop-blocks":
@@ -108,19 +113,23 @@ def of_many_factorial(many: ManyFactorial, style: Style) -> Iterator[str]:
 def _passages(
     cases: Cases, rows_of: dict[str, list[int]], n_tested: int, style: Style
 ) -> Iterator[str]:
-    """Sentences, each of which holds for some cases. Those of the same cases make one passage."""
+    """Join the sentences that apply to the same cases into one passage.
+
+    ``rows_of`` gives the cases that each sentence applies to. If they are fewer than the
+    ``n_tested`` cases, the passage starts by naming their responses.
+    """
     sentences_of: dict[tuple[int, ...], list[str]] = {}
     for sentence, rows in rows_of.items():
         sentences_of.setdefault(tuple(rows), []).append(sentence)
-    for own, sentences in sentences_of.items():
-        if len(own) < n_tested:
+    for case_rows, sentences in sentences_of.items():
+        if len(case_rows) < n_tested:
             first = sentences[0]
-            start = f"For {_responses(cases, own, style)}, {first[0].lower()}"
+            start = f"For {_responses(cases, case_rows, style)}, {first[0].lower()}"
             sentences = [reworded(first, start + first[1:]), *sentences[1:]]
         yield joined(*sentences, joint=" ")
 
 
 def _responses(cases: Cases, rows: tuple[int, ...], style: Style) -> str:
-    """The responses of some rows, each once whatever its levels of ``by``."""
+    """List the responses of some rows. Each is named once, even if it has several rows."""
     each = sorted({row // len(cases.keys) for row in rows})
     return in_words([style.column(str(cases.responses.names[i])) for i in each], 12)

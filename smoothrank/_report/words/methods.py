@@ -1,7 +1,7 @@
-"""The sentences of a paper's methods.
+"""The sentences of a report's section "Methods".
 
-They say all that changed the analysis, and nothing that did not. An option's own sentence stands
-with its declaration.
+They mention everything that affected the analysis, and nothing else. The sentence that describes an
+option is not here: it is defined where that option is declared.
 """
 
 from __future__ import annotations
@@ -51,11 +51,11 @@ def of_fit(analysis: Analysis, style: Style) -> Iterator[str]:
     yield joined(
         f"{what_was_compared(study, analysis.quantity, style)} with the ", named.cited, "."
     )
-    # These two designs have the familiar name already.
-    known = familiar_name(analysis)
-    said = study.matched_pairs or kind_of(analysis).mann_whitney or study.nominal
-    if known and known.exact and not said:
-        yield f"Here that is {known.name}."
+    # For these designs, the sentence above has already given the test's familiar name.
+    familiar = familiar_name(analysis)
+    already_named = study.matched_pairs or kind_of(analysis).mann_whitney or study.nominal
+    if familiar and familiar.exact and not already_named:
+        yield f"Here that is {familiar.name}."
     yield from handling(study, style)
     yield from response_steps(study.quantity, study.plain.scale, style)
     yield from test_steps(analysis, style)
@@ -81,7 +81,7 @@ def of_fit(analysis: Analysis, style: Style) -> Iterator[str]:
 
 
 def _interval(claim: Effect) -> str:
-    """How the interval of the paragraph's effect was found."""
+    """Return a sentence that says how the confidence interval of an effect was computed."""
     if claim.kind == "risk-difference":
         return risk_interval(claim.design)
     if claim.kind == "rank-biserial":
@@ -99,7 +99,10 @@ def _interval(claim: Effect) -> str:
 
 
 def risk_interval(design: str) -> str:
-    """How a risk difference got its interval, in "groups", "strata" or "pairs"."""
+    """Return a sentence that says how the interval of a risk difference was computed.
+
+    ``design`` is "groups", "strata" or "pairs".
+    """
     start = "The interval of the difference between two shares is a score interval"
     if design == "pairs":
         return joined(cite(f"{start} for matched pairs", "Tango 1998"), ".")
@@ -108,7 +111,7 @@ def risk_interval(design: str) -> str:
 
 
 def what_was_compared(study: Study, quantity: Quantity, style: Style) -> str:
-    """The start of the first sentence: the quantity, the design, and the observations used."""
+    """Return the start of the first sentence: the quantity, the design and the sample size."""
     spec, start = study.compared.spec, headed(names.compared(quantity, style))
     if study.frequencies:
         return f"{start}, in {counted(spec.nobs, 'observation')}, was tested"
@@ -119,14 +122,14 @@ def what_was_compared(study: Study, quantity: Quantity, style: Style) -> str:
     if factor.constant is None:
         halves = names.labels(factor, [1, 0], style)
         return f"{start} was compared between {halves} in {counted(spec.nobs, 'pair')}"
-    own, constant = (
+    column, constant = (
         names.labels(factor, [i], style) for i in (1 - factor.constant, factor.constant)
     )
-    return f"The {counted(spec.nobs, 'value')} of {own} were tested against {constant}"
+    return f"The {counted(spec.nobs, 'value')} of {column} were tested against {constant}"
 
 
 def among(study: Study, style: Style) -> str:
-    """The treatments and the blocks, as in "5 levels of product in 10 complete blocks"."""
+    """Describe the treatments and the blocks, as in "5 levels of product in 10 complete blocks"."""
     spec = study.spec
     ordered = "ordered " if spec.ordered and len(spec.levels) > 2 else ""
     levels = f"{len(spec.levels):,} {ordered}levels of {style.column(str(spec.treatment))}"
@@ -139,7 +142,7 @@ def among(study: Study, style: Style) -> str:
 
 
 def handling(study: Study | FactorialStudy, style: Style) -> Iterator[str]:
-    """What became of the rows before the test."""
+    """Yield sentences that say which rows were left out or changed before the test."""
     spec = study.spec
     yield from study.handling.steps
     if spec.n_dropped and not study.quantity.ranking:
@@ -158,9 +161,9 @@ def handling(study: Study | FactorialStudy, style: Style) -> Iterator[str]:
 
 
 def response_steps(quantity: Quantity, scale: Scale | None, style: Style) -> Iterator[str]:
-    """What was done to the response before it was ranked.
+    """Yield sentences that say what was done to the response before it was ranked.
 
-    With no ``scale``, the sentences hold for several responses, and so they give no values.
+    If ``scale`` is None, the sentences must be true of several responses, so they give no values.
     """
     name = names.response(quantity, style)
     if quantity.kind == "spread":
@@ -174,9 +177,10 @@ def response_steps(quantity: Quantity, scale: Scale | None, style: Style) -> Ite
 
 
 def _cuts(quantity: Quantity, name: str, with_values: bool) -> str:
+    """Return a sentence that says where the response was cut into classes."""
     at = in_words([names.percentile(share) for share in quantity.cuts], _MOST_LISTED)
     if with_values:
-        # If ties made some cuts coincide, the values no longer match the shares one for one.
+        # If ties made some cuts equal, there are fewer values than percentiles.
         fewer = len(quantity.cut_values) < len(quantity.cuts)
         at += f" ({'because of ties, only at ' if fewer else ''}{_listed(quantity.cut_values)})"
     return (
@@ -186,8 +190,8 @@ def _cuts(quantity: Quantity, name: str, with_values: bool) -> str:
 
 
 def test_steps(analysis: Analysis, style: Style) -> Iterator[str]:
-    """The test's covariates, expected shares, scores and treatment of ties."""
-    study, x = analysis.study, analysis.study.treatment_scores
+    """Yield sentences on the test's covariates, expected shares, scores and handling of ties."""
+    study, scores = analysis.study, analysis.study.treatment_scores
     if study.covariates:
         yield f"The test was adjusted for {names.columns(study.covariates.names, style)}."
     if study.frequencies:
@@ -199,12 +203,12 @@ def test_steps(analysis: Analysis, style: Style) -> Iterator[str]:
             yield f"The categories {categories} were expected to have equal shares."
         return
     yield from analysis.options.sentences(study)
-    if x is not None and len(x) > 2 and analysis.compares_location:
-        yield trend_scores(style.column(str(study.spec.treatment)), study.spec.levels, x)
+    if scores is not None and len(scores) > 2 and analysis.compares_location:
+        yield trend_scores(style.column(str(study.spec.treatment)), study.spec.levels, scores)
 
 
 def trend_scores(factor: str, levels: Sequence[Any], scores: Array) -> str:
-    """Where an ordered factor's levels stand along its trends."""
+    """Return a sentence that gives the scores of an ordered factor's levels in its trends."""
     listed = _listed(list(levels))
     if (np.diff(scores) == 1).all():
         return f"The trends in {factor} took its levels {listed} as equal steps, in that order."
@@ -212,14 +216,17 @@ def trend_scores(factor: str, levels: Sequence[Any], scores: Array) -> str:
 
 
 def sides(claim: Tested, style: Style) -> str:
-    """The words before a p-value's method: its sides, and the direction that one side tested."""
+    """Return words that say whether a p-value is one-sided, and if so in which direction.
+
+    They end in "and", because the method of the p-value follows.
+    """
     if claim.evidence is None or claim.evidence.sides != "one-sided":
         return "two-sided, and "
     return f"one-sided{planned_direction(claim, style)}, and "
 
 
 def planned_direction(claim: Tested, style: Style) -> str:
-    """What a one-sided test looked for, in the response's own direction."""
+    """Return a phrase for what a one-sided test looked for, in terms of the measured response."""
     factor = claim.topic.factor
     if isinstance(claim, Direction):
         a, b = (names.named(factor, [level], style) for level in (claim.a, claim.b))
@@ -237,28 +244,32 @@ def planned_direction(claim: Tested, style: Style) -> str:
 
 
 def found_by(method: str, n: int, seed: int | None) -> str:
-    """How a p-value was found."""
+    """Return a phrase that says how a p-value was computed. ``n`` is the number of resamples."""
     if method == "montecarlo":
         return f"from {n:,} Monte Carlo resamples" + ("" if seed is None else f" (seed {seed})")
     return "exact" if method == "exact" else "asymptotic, with no continuity correction"
 
 
 def adjusted(method: str, over: str, alpha: float) -> str:
-    """The end of a sentence about p-values."""
+    """Return the end of a sentence that says how p-values were adjusted, and at which level."""
     if method == "none":
         return f"were not adjusted for the {over}, and the level was {alpha:g}"
     how = _ADJUSTMENTS.get(method, f"the method {method} of statsmodels")
     return joined(f"were adjusted over {over} by ", how, f", at the level {alpha:g}")
 
 
-def of_pairs(found: Comparisons, style: Style) -> str:
-    """One passage, so that the pairs of two factors each keep all their sentences."""
-    claim = pair_verdicts(found)
+def of_pairs(comparisons: Comparisons, style: Style) -> str:
+    """Return the methods of some pairwise comparisons, as a single passage.
+
+    A report removes repeated items from its methods. If the sentences were separate items, the
+    comparisons of a second factor would lose those that they share with the first.
+    """
+    claim = pair_verdicts(comparisons)
     topic, factor = claim.topic, claim.topic.factor
     levels = f"levels of {names.factor_name(factor, style)}" if factor.name else "columns"
-    between = f"{'all' if found.asked.pairs is None else 'chosen'} pairs of {levels}"
-    if found.asked.control is not None:
-        control = names.named(factor, [found.verdicts.pairs.b[0]], style)
+    between = f"{'all' if comparisons.asked.pairs is None else 'chosen'} pairs of {levels}"
+    if comparisons.asked.control is not None:
+        control = names.named(factor, [comparisons.verdicts.pairs.b[0]], style)
         between = f"{control} and each of the other {levels}"
     at = f" at each level of {names.factor_name(claim.within, style)}" if claim.within else ""
     start = (
@@ -268,7 +279,7 @@ def of_pairs(found: Comparisons, style: Style) -> str:
     side = "two-sided"
     if claim.planned_sign:
         side = f"{names.planned_side(claim.planned_sign, topic.quantity)},"
-    used = {test.method or "asymptotic" for test in evidence.of_pairs(found)}
+    used = {test.method or "asymptotic" for test in evidence.of_pairs(comparisons)}
     ways = {
         "exact": "exact",
         "montecarlo": "from Monte Carlo resamples",
@@ -280,8 +291,8 @@ def of_pairs(found: Comparisons, style: Style) -> str:
         over = counted(claim.n_pairs, "pair")
         adjustment = joined("they ", adjusted(claim.adjustment, over, claim.alpha))
     return joined(
-        joined(start, found.described, "."),
-        *filter(None, [found.procedure]),
+        joined(start, comparisons.described, "."),
+        *filter(None, [comparisons.procedure]),
         joined(f"These p-values are {side} and {how}; ", adjustment, "."),
         joint=" ",
     )

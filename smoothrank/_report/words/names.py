@@ -1,4 +1,4 @@
-"""What sentences call a quantity, a factor's levels, and the conditions of a claim."""
+"""The words that sentences use for a quantity, a factor's levels and the conditions of a claim."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..claims.records import Factor, Topic
 from .style import Style
 
 _SMALL_NUMBERS = "zero one two three four five six seven eight nine ten".split()  # noqa: SIM905
-# Labels that are words, but say nothing without their factor's name.
+# These labels are words, but they cannot be understood without the name of their factor.
 _VAGUE_LABELS = frozenset({"yes", "none", "true", "false", "low", "high"})
 _MOST_LEVELS = 8
 _THE_VALUE = f"the {UNNAMED}"
@@ -25,7 +25,7 @@ def number_word(n: int) -> str:
 
 
 def how_many(n: int, of: int) -> str:
-    """A count that follows words such as "Of 6 pairs"."""
+    """Return a count that can follow "Of 6 pairs", such as "2", "all" or "none"."""
     if n == of > 1:
         return "both" if of == 2 else "all"
     return f"{n:,}" if n else "none"
@@ -36,12 +36,12 @@ def higher(sign: int) -> str:
 
 
 def result(quantity: Quantity) -> str:
-    """What a one-sided test calls the thing that is higher or lower."""
+    """Return the noun for what is higher or lower, in the description of a one-sided test."""
     return "rank number" if quantity.ranking and quantity.kind != "component" else "result"
 
 
 def planned_side(sign: int, quantity: Quantity) -> str:
-    """What one-sided tests of pairs looked for."""
+    """Return a phrase that says what one-sided tests of pairs looked for."""
     return f"one-sided, for a {higher(sign)} {result(quantity)} at the first level of each pair"
 
 
@@ -50,22 +50,23 @@ def shape(sign: int) -> str:
 
 
 def response(quantity: Quantity, style: Style) -> str:
-    """The response as it was measured."""
+    """Return the name of the response as it was measured."""
     if quantity.ranking:
-        # "A higher rank" could mean a better one.
+        # "Rank" alone is avoided, because a reader could take "a higher rank" to mean a better one.
         return "the rank number"
     name = style.column(quantity.name)
     return _THE_VALUE if name == UNNAMED else name
 
 
 def compared(quantity: Quantity, style: Style) -> str:
-    """What was compared, as the subject of a sentence."""
+    """Return a phrase for the quantity that was compared. It can be the subject of a sentence."""
     name = response(quantity, style)
     if quantity.kind == "share":
         return _share(quantity, name)
     if quantity.kind == "component":
         return f"the mean {quantity.detail} score of {name}"
-    # "The mean score was higher" would be the opposite of "the response was higher".
+    # With falling scores, a higher mean score means a lower response. So the sentence names the
+    # response and not the score.
     if quantity.kind == "response" or (quantity.kind == "score" and quantity.falling_scores):
         return name
     nouns = {
@@ -79,12 +80,12 @@ def compared(quantity: Quantity, style: Style) -> str:
 
 
 def subject(topic: Topic, style: Style) -> str:
-    """What was compared, or "it" if the sentence before has just said so."""
+    """Return the phrase for the quantity, or "it" if the previous sentence has named it."""
     return "it" if style.subject == topic.quantity else compared(topic.quantity, style)
 
 
 def one_value(quantity: Quantity, style: Style) -> str:
-    """What each observation gave to the ranks."""
+    """Return a phrase for the value of one observation that was ranked."""
     name = response(quantity, style)
     if quantity.kind == "spread":
         return f"the distance of {name} from its group's median"
@@ -92,7 +93,7 @@ def one_value(quantity: Quantity, style: Style) -> str:
 
 
 def percentile(share: float) -> str:
-    """Such as "median" or "90th percentile"."""
+    """Return the name of a percentile, such as "median" or "90th percentile"."""
     if share == 0.5:
         return "median"
     number = f"{100 * share:.4g}"
@@ -101,14 +102,17 @@ def percentile(share: float) -> str:
 
 
 def share_with(name: str, value: str) -> str:
-    """Such as "the share with cured = 1", or "the share with the value 1"."""
+    """Return a phrase such as "the share with cured = 1" or "the share with the value 1"."""
     if name in (_THE_VALUE, ANY_RESPONSE):
         return f"the share with {_THE_VALUE} {value}"
     return f"the share with {name} = {value}"
 
 
 def event(quantity: Quantity, value: str, style: Style) -> str:
-    """One of two outcomes, such as "cured = 1" or "weight > 5". A class's label has its sign."""
+    """Return a phrase for one of two outcomes, such as "cured = 1" or "weight > 5".
+
+    If the response was cut into classes, ``value`` already includes a sign such as ">".
+    """
     if quantity.cut_values:
         return f"{response(quantity, style)} {value}"
     name = one_value(quantity, style)
@@ -118,21 +122,22 @@ def event(quantity: Quantity, value: str, style: Style) -> str:
 def _share(quantity: Quantity, name: str) -> str:
     if not quantity.cut_values:
         return share_with(name, quantity.detail)
-    # If ties made several cuts into one, only its value says where it is.
+    # If ties merged several cuts into one, no single percentile describes it, so its value is
+    # given.
     one_cut = len(quantity.cuts) == 1
     cut = f"the {percentile(quantity.cuts[0])}" if one_cut else quantity.cut_values[0]
     return f"the share of {name} above {cut}"
 
 
 def labels(factor: Factor, levels: Sequence[int], style: Style) -> str:
-    """Some levels without their factor's name."""
+    """List the labels of some levels, without the name of their factor."""
     texts = [label_text(factor.levels[i]) for i in levels]
     # The levels of a pair are columns.
     return in_words(list(map(style.column, texts)) if factor.name is None else texts, _MOST_LEVELS)
 
 
 def has_telling_labels(factor: Factor) -> bool:
-    """Whether the labels are words that a reader understands once the factor has been named."""
+    """Return whether the labels can be understood alone, once the factor has been named."""
     return all(
         isinstance(x, str) and len(x) > 2 and x[0].isalpha() and x.casefold() not in _VAGUE_LABELS
         for x in factor.levels
@@ -140,36 +145,41 @@ def has_telling_labels(factor: Factor) -> bool:
 
 
 def needs_name(factor: Factor, style: Style) -> bool:
-    """Whether the factor's name must stand before a level, as in "dose 10"."""
+    """Return whether the factor's name must be written before a level, as in "dose 10"."""
     if factor.name is None or (style.factor == factor.name and has_telling_labels(factor)):
         return False
     name = style.column(factor.name).casefold()
     starts = (label_text(x).casefold().partition(name) for x in factor.levels)
-    # "Week 12" has the name of the factor week already, but "weekend" has not.
+    # For a factor named week, the label "Week 12" already starts with the name, but "weekend" does
+    # not.
     return not all(
-        found and not before and not after[:1].isalpha() for before, found, after in starts
+        match and not before and not after[:1].isalpha() for before, match, after in starts
     )
 
 
 def named(factor: Factor, levels: Sequence[int], style: Style) -> str:
-    """Some levels, after their factor's name unless that is known."""
+    """List some levels, after the name of their factor if the reader needs it."""
     text = labels(factor, levels, style)
     return f"{factor_name(factor, style)} {text}" if needs_name(factor, style) else text
 
 
 def introduction(factor: Factor, style: Style) -> tuple[str, Style]:
-    """Words that name the factor once, and the style in which its levels then stand alone.
+    """Return words that name the factor, and a style in which its levels then omit that name.
 
-    There are none if each level needs the name anyway, as numbers do, or if none needs it.
+    The words are empty if they would not help. That is the case if each level needs the name
+    anyway, as numbers do, or if no level needs it.
     """
-    known = replace(style, factor=factor.name)
-    if needs_name(factor, style) and not needs_name(factor, known):
-        return f"by {factor_name(factor, style)}", known
+    introduced = replace(style, factor=factor.name)
+    if needs_name(factor, style) and not needs_name(factor, introduced):
+        return f"by {factor_name(factor, style)}", introduced
     return "", style
 
 
 def places(factor: Factor, levels: Sequence[int], style: Style) -> str:
-    """Some levels of another factor, after "at". A run of numbered levels is given by its ends."""
+    """Name some levels of another factor, in a phrase that follows "at".
+
+    Three or more consecutive numeric levels are given as a range.
+    """
     name, values = factor_name(factor, style), [factor.levels[i] for i in levels]
     if len(levels) == len(factor.levels):
         return f"each level of {name}"
@@ -190,13 +200,13 @@ def columns(names: Sequence[str], style: Style) -> str:
 
 
 def at_levels(at: Sequence[tuple[str, Any]], style: Style) -> str:
-    """Such as " at week 12 and site north"; nothing for no levels."""
+    """Return a phrase such as " at week 12 and site north", or "" if there are no levels."""
     levels = [named(Factor(name, (level,)), [0], style) for name, level in at]
     return f" at {in_words(levels)}" if levels else ""
 
 
 def at_clause(at: Sequence[tuple[str, Any]], style: Style) -> str:
-    """The same after a comma."""
+    """Return the phrase of `at_levels` with a comma before it."""
     return f",{at_levels(at, style)}" if at else ""
 
 
@@ -205,14 +215,17 @@ def adjusted_for(topic: Topic, style: Style) -> str:
 
 
 def term(factors: Sequence[str], style: Style) -> str:
-    """A main effect or an interaction, from the names of its factors."""
+    """Name a main effect or an interaction, given the names of its factors."""
     return (
         f"the {'interaction' if len(factors) > 1 else 'main effect'} of {columns(factors, style)}"
     )
 
 
 def conditions(topic: Topic, style: Style) -> str:
-    """The clauses that limit a claim. A paper has a sentence of its own about repeats."""
+    """Return the clauses that state the conditions of a claim, such as ", adjusted for age".
+
+    In a paper the clause about repeats is left out, because a separate sentence covers them.
+    """
     text = at_clause(topic.at, style) + adjusted_for(topic, style)
     if topic.uneven_blocks:
         text += f", allowing for {style.column(topic.uneven_blocks)}"

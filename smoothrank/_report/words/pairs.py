@@ -1,4 +1,4 @@
-"""The pairs that differ, said once for each pattern."""
+"""Sentences that say which pairs differ. Pairs that form a pattern are described together."""
 
 from __future__ import annotations
 
@@ -15,12 +15,12 @@ from .apa import adjusted_by, bracket
 from .centres import beside
 from .style import Style
 
-# The most sentences that are spent on patterns, and the most steps in one sentence.
+# The patterns may take at most this many sentences, and one sentence at most this many steps.
 _MOST_SENTENCES, _MOST_STEPS = 3, 6
 
 
 def after_the_test(claim: PairVerdicts, style: Style) -> str:
-    """The default pairs of a report, which follow the sentence on the test of their factor."""
+    """Describe the default pairs of a report. This text follows the test of their factor."""
     table = bracket(style.table(claim.table))
     if not claim.n_differ:
         at = f" at any level of {names.factor_name(claim.within, style)}" if claim.within else ""
@@ -34,7 +34,7 @@ def after_the_test(claim: PairVerdicts, style: Style) -> str:
 
 
 def alone(claim: PairVerdicts, style: Style) -> str:
-    """Pairs that the user asked for. The passage names its test, and depends on no other."""
+    """Describe pairs that the user asked for. The text names its test and can be read alone."""
     topic = claim.topic
     levels = f" of levels of {names.factor_name(topic.factor, style)}" if topic.factor.name else ""
     if claim.within:
@@ -71,14 +71,17 @@ def alone(claim: PairVerdicts, style: Style) -> str:
 
 
 def _in_steps(pattern: Pattern) -> bool:
+    """Return whether a pattern can be described in one sentence, from highest to lowest."""
     return 0 < len(pattern.steps) <= _MOST_STEPS
 
 
 def _is_short(claim: PairVerdicts) -> bool:
+    """Return whether all the patterns can be described in a few sentences."""
     return sum(1 if _in_steps(x) else len(x.contrasts) for x in claim.patterns) <= _MOST_SENTENCES
 
 
 def _patterns(claim: PairVerdicts, style: Style) -> str:
+    """Return the sentences that describe all the patterns."""
     sentences = []
     for pattern in claim.patterns:
         if claim.topic.quantity.is_place:
@@ -88,8 +91,8 @@ def _patterns(claim: PairVerdicts, style: Style) -> str:
             clauses = [_steps(claim, pattern.steps, style)]
         else:
             # With several contrasts, the centres would be repeated.
-            own = claim if len(pattern.contrasts) == 1 else replace(claim, centres=None)
-            clauses = [_contrast(own, contrast, style) for contrast in pattern.contrasts]
+            shown_claim = claim if len(pattern.contrasts) == 1 else replace(claim, centres=None)
+            clauses = [_contrast(shown_claim, contrast, style) for contrast in pattern.contrasts]
         for clause in clauses:
             start = headed(names.subject(claim.topic, style))
             sentences.append(f"{start} {style.be} {clause}{_at(claim, pattern.places, style)}.")
@@ -98,7 +101,7 @@ def _patterns(claim: PairVerdicts, style: Style) -> str:
 
 
 def _example(claim: PairVerdicts, style: Style) -> str:
-    """Of many patterns, the contrast that holds the most pairs."""
+    """Describe only the contrast that covers the most pairs, when there are too many to list."""
     pattern = max(claim.patterns, key=lambda x: len(x.places) * _size(x.contrasts[0]))
     if claim.topic.quantity.is_place:
         return f"For example, {_ahead(claim, pattern.contrasts[0], rankings.items, style)}."
@@ -115,9 +118,10 @@ def _size(contrast: Contrast) -> int:
 def _with_centres(
     claim: PairVerdicts, texts: list[str], sides: tuple[Levels, ...], sign: int
 ) -> list[str]:
-    """Each side's words with its centres. Each side is higher (``sign`` 1) or lower than the next.
+    """Add the centres of each group of levels in ``sides`` to its text in ``texts``.
 
-    Centres that do not show the direction of the ranks are left to the table.
+    Each group is higher (``sign`` 1) or lower than the next. If the centres do not show that order,
+    the texts are returned unchanged, and the reader finds the centres in the table.
     """
     centres = claim.centres
     if centres and all(centres.agree(x, y, sign) for x, y in pairwise(sides)):
@@ -145,11 +149,11 @@ def _steps(claim: PairVerdicts, steps: tuple[Levels, ...], style: Style) -> str:
 
 
 def _of_items(claim: PairVerdicts, pattern: Pattern, style: Style) -> list[str]:
-    """A pattern among the items of a ranking."""
+    """Return the sentences for a pattern among the items of a ranking."""
     factor = claim.topic.factor
     if not _in_steps(pattern):
-        own = claim if len(pattern.contrasts) == 1 else replace(claim, centres=None)
-        return [f"{_ahead(own, x, rankings.opening, style)}." for x in pattern.contrasts]
+        shown_claim = claim if len(pattern.contrasts) == 1 else replace(claim, centres=None)
+        return [f"{_ahead(shown_claim, x, rankings.opening, style)}." for x in pattern.contrasts]
     steps = pattern.steps[::-1]
     texts = [rankings.opening(factor, steps[0], style)]
     texts += [rankings.items(factor, step, style) for step in steps[1:]]
@@ -167,7 +171,10 @@ def _ahead(
     name: Callable[[Factor, Levels, Style], str],
     style: Style,
 ) -> str:
-    """A contrast among items. ``name`` words those that stand first in the sentence."""
+    """Describe a contrast among the items of a ranking.
+
+    ``name`` is the function that names the items which come first in the sentence.
+    """
     factor = claim.topic.factor
     ahead, behind = (contrast.others, contrast.levels)[:: contrast.sign]
     first, second = name(factor, ahead, style), rankings.items(factor, behind, style)
@@ -182,12 +189,15 @@ def _at(claim: PairVerdicts, places: Levels, style: Style) -> str:
 
 
 def _the_rest(claim: PairVerdicts, style: Style) -> str:
-    """What became of the pairs that the patterns do not hold."""
+    """Return a closing sentence about the remaining pairs, without its full stop.
+
+    If no pair remains, the sentence says that all the differences were significant.
+    """
     if claim.n_differ == claim.n_pairs:
         which = "This difference" if claim.n_pairs == 1 else "Each of these differences"
         return f"{which} was significant"
     if claim.within and len(claim.topic.factor.levels) == 2:
-        said = {at for pattern in claim.patterns for at in pattern.places}
-        rest = tuple(at for at in range(len(claim.within.levels)) if at not in said)
+        described = {at for pattern in claim.patterns for at in pattern.places}
+        rest = tuple(at for at in range(len(claim.within.levels)) if at not in described)
         return f"{headed(_at(claim, rest, style).lstrip())} the difference was not significant"
     return f"No other pair {'' if claim.all_pairs else 'that was compared '}differed significantly"

@@ -1,6 +1,7 @@
 """Sentences about rankings.
 
-A low rank is good, so "higher" could be read in either way. These say which item was ahead.
+A low rank is good, so the word "higher" would be ambiguous. These sentences say instead which item
+was ranked ahead.
 """
 
 from __future__ import annotations
@@ -12,12 +13,12 @@ from .style import Style
 
 
 def way(sign: int) -> str:
-    """Where an item stands if its rank number is higher (``sign`` 1) or lower than another's."""
+    """Return "behind" for an item whose rank number is higher (``sign`` 1), or else "ahead of"."""
     return "behind" if sign > 0 else "ahead of"
 
 
 def items(factor: Factor, levels: Levels, style: Style) -> str:
-    """Some items. Only numbers and the like need the word "item" before them."""
+    """Name some items. The word "item" is added only before labels such as numbers."""
     text = names.labels(factor, levels, style)
     if names.has_telling_labels(factor) or not names.needs_name(factor, style):
         return text
@@ -29,7 +30,7 @@ def be(levels: Levels, style: Style) -> str:
 
 
 def opening(factor: Factor, levels: Levels, style: Style) -> str:
-    """Some items at the start of a sentence. Their own names keep their letter case."""
+    """Name some items at the start of a sentence, without changing the case of their labels."""
     text = items(factor, levels, style)
     if text == names.labels(factor, levels, style) and text[:1].islower():
         return f"The item{'s' if len(levels) > 1 else ''} {text}"
@@ -56,7 +57,7 @@ def direction(claim: Direction, ending: str, style: Style) -> str:
 
 
 def meaning_of_trend(claim: Trend, style: Style) -> str:
-    """A sentence after that of a significant linear trend."""
+    """Return a sentence that explains what a significant linear trend means for the items."""
     first, last = (items(claim.topic.factor, x, style) for x in (claim.start, claim.end))
     return (
         f"So the items nearer to {last} {style.verb('tend', 'tended')} to be ranked "

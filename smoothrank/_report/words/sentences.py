@@ -1,4 +1,4 @@
-"""Each kind of claim as a sentence, and a sequence of claims as a paragraph."""
+"""Turn each kind of claim into a sentence, and a sequence of claims into a paragraph."""
 
 from __future__ import annotations
 
@@ -24,23 +24,29 @@ _MOST_COUNTS = 8
 
 @singledispatch
 def sentence(claim: Claim, style: Style) -> str:
-    """A claim in words: one sentence, or a few that belong together."""
+    """Return a claim in words, as one sentence or as a few that belong together."""
     raise NotImplementedError(type(claim))
 
 
 def findings(each: Iterable[Found], style: Style) -> Iterator[Finding]:
-    """Each finding stands alone, except that the extremes follow the test of their factor."""
-    for found in each:
-        claim = found.claim
-        known = claim.topic.factor.name if isinstance(claim, claims.Extremes) else None
-        finding = Finding(found.code, sentence(found, replace(style, factor=known)))
-        finding.lead = found.lead
+    """Turn each finding into text that can be read alone.
+
+    The exception is the finding about the highest and lowest levels. It follows the test of its
+    factor, so it need not name the factor again.
+    """
+    for finding_claim in each:
+        claim = finding_claim.claim
+        named_factor = claim.topic.factor.name if isinstance(claim, claims.Extremes) else None
+        finding = Finding(
+            finding_claim.code, sentence(finding_claim, replace(style, factor=named_factor))
+        )
+        finding.lead = finding_claim.lead
         yield finding
 
 
-def paragraph(said: Iterable[Claim], style: Style) -> Iterator[str]:
-    """Each claim in turn. It leaves out what the sentence before it has made known."""
-    for claim in said:
+def paragraph(paragraph_claims: Iterable[Claim], style: Style) -> Iterator[str]:
+    """Yield the text of each claim. It does not repeat names that the text before has given."""
+    for claim in paragraph_claims:
         if isinstance(claim, claims.PairVerdicts):
             yield pairs.after_the_test(claim, style)
         else:
@@ -61,18 +67,19 @@ sentence.register(claims.PairVerdicts, pairs.alone)
 
 
 @sentence.register
-def _found(found: Found, style: Style) -> str:
-    text = sentence(found.claim, style)
-    if not found.lead:
+def _finding(finding: Found, style: Style) -> str:
+    text = sentence(finding.claim, style)
+    if not finding.lead:
         return text
-    plan = f", as with {found.plan}" if found.plan and not style.paper else ""
+    plan = f", for example with {finding.plan}" if finding.plan and not style.paper else ""
     return (
-        f"{text} This is only a lead: it was one of several looks at the data, and needs a planned "
-        f"test in a new study{plan}."
+        f"{text} This is only a lead: it comes from one of several tests of the same data, and "
+        f"needs to be confirmed by a planned test in a new study{plan}."
     )
 
 
 def _ending(claim: claims.Tested, style: Style) -> str:
+    """Return the end of a claim's sentence, which has its conditions and its evidence."""
     return conditions(claim.topic, style) + quoted(claim.evidence, style)
 
 
@@ -111,10 +118,12 @@ def _direction(claim: claims.Direction, style: Style) -> str:
     factor, start = claim.topic.factor, _compared(claim, style)
     be = style.be if claim.significant else f"{style.be} not significantly"
     if factor.constant is not None:
-        own = 1 - factor.constant
-        name, constant = (names.labels(factor, [level], style) for level in (own, factor.constant))
+        column = 1 - factor.constant
+        name, constant = (
+            names.labels(factor, [level], style) for level in (column, factor.constant)
+        )
         start = f"the mean of {name}" if claim.topic.quantity.kind == "mean" else name
-        way = higher(claim.sign if claim.a == own else -claim.sign)
+        way = higher(claim.sign if claim.a == column else -claim.sign)
         return f"{headed(start)} {be} {way} than {constant}{_ending(claim, style)}."
     by, style = names.introduction(factor, style)
     if by and claim.significant:
@@ -213,7 +222,7 @@ def _shares(claim: claims.Shares, style: Style) -> str:
 
 
 def _counts_and_expected(claim: claims.Shares, style: Style) -> str:
-    """Each category's count beside its expected share. Many are left to the table."""
+    """List each category's count and expected share, unless there are too many categories."""
     if not 0 < len(claim.counts) <= _MOST_COUNTS:
         return ""
     n, k = sum(claim.counts), len(claim.counts)
@@ -247,7 +256,7 @@ def _interaction(claim: claims.Interaction, style: Style) -> str:
     elif len(claim.others) > 1:
         inner = [str(claim.topic.factor.name), *claim.others[:-1]]
         what = f"the interaction of {names.columns(inner, style)} in {quantity}"
-    # A paper has this among the cautions that end its paragraph.
+    # In a paper, this warning is one of the cautions at the end of the paragraph.
     additive = claim.may_be_additive and not style.paper
     caveat = " Two main effects that simply add up can cause that." if additive else ""
     return (
@@ -301,7 +310,7 @@ def _terms(claim: claims.Terms, style: Style) -> str:
         effects = "effect" if len(claim.terms) == 1 else "effects"
         return f"The main {effects} of {factors} {be} also significant{table}."
     tested = claim.verdict != "not tested"
-    # A paper leaves a long list to its table.
+    # In a paper, a long list of terms is only given in the table.
     if style.paper and tested and len(claim.terms) > 2:
         other = "" if claim.every else "other "
         return f"No {other}main effect or interaction was significant{table}."
@@ -372,7 +381,7 @@ def _power(claim: claims.Power, style: Style) -> str:
     )
     if claim.target is None:
         return text
-    return f"{text} That is the least n found to reach {100 * claim.target:g}%."
+    return f"{text} That is the smallest n that was found to reach {100 * claim.target:g}% power."
 
 
 @sentence.register
@@ -386,19 +395,19 @@ def _many(claim: claims.ManyVerdicts, style: Style) -> str:
     verdict = f"Of {claim.n_tests:,} tests{of_term}, {some} {be}"
     if claim.n_tests == 1:
         verdict = f"The only test{of_term} {be}{'' if n else ' not'}"
-    said = [f"{verdict} significant at the level {claim.alpha:g}{how}."]
+    parts = [f"{verdict} significant at the level {claim.alpha:g}{how}."]
     if not (n or style.paper or claim.term):
-        said.append("That does not show that nothing differs.")
+        parts.append("That does not show that nothing differs.")
     if n > (shown := sum(len(responses) for _, responses in claim.groups)):
-        said.append(f"The {shown} with the smallest p-values follow.")
-    said += (_of_responses(shared, responses, style) for shared, responses in claim.groups)
-    return " ".join(said)
+        parts.append(f"The {shown} with the smallest p-values follow.")
+    parts += (_of_responses(shared, responses, style) for shared, responses in claim.groups)
+    return " ".join(parts)
 
 
 def _of_responses(
     claim: claims.Tested, responses: tuple[claims.Response, ...], style: Style
 ) -> str:
-    """One claim, after the responses of which it is true."""
+    """Return the sentence of a claim, starting with the responses that it is true of."""
 
     places: dict[str, list[str]] = {}
     for response in responses:
@@ -406,7 +415,7 @@ def _of_responses(
         places.setdefault(style.column(response.name), []).extend([at] if at else [])
     where = {name: f"at {in_words(at, 15)}" if at else "" for name, at in places.items()}
     text = sentence(claim, style)
-    # A pair's own sentence names its columns.
+    # The sentence for Pair(...) already names its two columns.
     if claim.topic.factor.name is None:
         (at,) = where.values()
         return f"{text[:-1]}, {at}." if at else text

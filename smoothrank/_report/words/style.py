@@ -1,4 +1,4 @@
-"""How a claim is worded: for the person who ran the analysis, or for the readers of a paper."""
+"""The style of a text, which is either for the person who ran the analysis or for a paper."""
 
 from __future__ import annotations
 
@@ -12,8 +12,10 @@ from ..numbers import journal_p, p_equals, probability
 
 @dataclass(frozen=True)
 class Style:
-    """The summary uses the present tense and the columns' own names. A paper uses the past tense,
-    the variable labels of a file, and a journal's form of numbers.
+    """The choices that decide how a claim is worded.
+
+    The summary uses the present tense and the names of the columns. A paper uses the past tense,
+    the variable labels from the data file, and numbers in the format of a journal.
 
     Attributes
     ----------
@@ -22,9 +24,9 @@ class Style:
     tables
         The number of each of the report's tables, by the table's key.
     subject
-        The quantity of the sentence before, which the next can call "it".
+        The quantity that the previous sentence named. The next sentence can call it "it".
     factor
-        The factor that the paragraph has named already, so that its levels can stand alone.
+        The factor that the paragraph has already named. Its levels need not repeat that name.
     """
 
     paper: bool = False
@@ -34,12 +36,12 @@ class Style:
     factor: str | None = None
 
     def column(self, name: str) -> str:
-        """What a sentence calls a column. A label that is a sentence itself is in quotes."""
+        """Return the name of a column for a sentence. A label that is a sentence is quoted."""
         title = self.title(name)
         return f"“{title}”" if title != name and title.endswith(("?", ".", "!", ":")) else title
 
     def title(self, name: str) -> str:
-        """The label of a column, or of one that a minus sign reverses."""
+        """Return the variable label of a column, or else its name. A leading minus is kept."""
         if name not in self.titles and name.startswith("-"):
             return f"-{self.title(name[1:])}"
         return self.titles.get(name, name)
@@ -52,19 +54,19 @@ class Style:
         return self.verb("is", "was")
 
     def probability(self, p: float) -> str:
-        """A p-value in a table. It is blank if there is none."""
+        """Format a p-value for a table. NaN gives an empty cell."""
         return journal_p(p).removeprefix("= ") if self.paper and p == p else probability(p)
 
     def p_equals(self, p: float) -> str:
-        """A p-value in a sentence."""
+        """Format a p-value for a sentence."""
         return f"p {journal_p(p)}" if self.paper else p_equals(p)
 
     def table(self, key: object) -> str:
-        """The name of one of the report's tables, such as "Table 2"; nothing outside a report."""
+        """Return the name of a table in the report, such as "Table 2", or "" if it has none."""
         return f"Table {self.tables[key]}" if key in self.tables else ""
 
     def after(self, topic: Topic) -> Style:
-        """The style of the sentence that follows one which named this topic."""
+        """Return the style for the next sentence, after a sentence has named this topic."""
         return replace(self, subject=topic.quantity, factor=topic.factor.name)
 
 
