@@ -14,24 +14,24 @@ def ones(n: int) -> Array:
 
 
 def index_type(n: int) -> Any:
-    """The narrower integer type that can count to n."""
+    """Return int32 if it can represent n, and otherwise int64."""
     return np.int32 if n < 2**31 else np.int64
 
 
 def code_type(n: int) -> Any:
-    """The narrowest integer type that holds -1 to n."""
+    """Return the smallest integer type that can represent every number from -1 to n."""
     return np.min_scalar_type(-n - 1)
 
 
 def firsts(ordered: Array) -> Array:
-    """A mask of the elements that differ from the one before."""
+    """Mark the first element, and each element that differs from the one before it."""
     mask = np.ones(len(ordered), dtype=bool)
     mask[1:] = ordered[1:] != ordered[:-1]
     return mask
 
 
 def offsets(lengths: Array) -> Array:
-    """Where each of some consecutive segments starts, and where the last one ends."""
+    """Return where each of some consecutive segments starts, and then where the last one ends."""
     result = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.cumsum(lengths, out=result[1:])
     return result
@@ -44,7 +44,7 @@ def ranges(starts: Array, lengths: Array) -> Array:
 
 
 def weighted_counts(codes: Array, weights: Array | None, n: int) -> Array:
-    """``np.bincount``, a piece at a time, so that its copies of the arguments stay small."""
+    """Compute ``np.bincount`` in pieces, so that its copies of the arguments stay small."""
     step = max(1 << 16, 8 * n)
     total = np.zeros(n)
     for i in range(0, len(codes), step):
@@ -63,14 +63,15 @@ def runs_of(ordered: Array) -> tuple[Array, Array]:
 
 
 def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]:
-    """The distinct keys in order, and each one's total weight.
+    """Return the distinct keys in ascending order, and the total weight of each.
 
-    Keys lie in ``range(bound)``, weights are positive, and ``keys`` may be reordered.
+    The keys must lie in ``range(bound)``, and the weights must be positive. The function may sort
+    ``keys`` in place.
     """
     if bound <= 2 * len(keys):
         totals = weighted_counts(keys, weights, bound)
-        seen = np.flatnonzero(totals)
-        return seen, totals[seen].astype(np.int64 if weights is None else weights.dtype)
+        present = np.flatnonzero(totals)
+        return present, totals[present].astype(np.int64 if weights is None else weights.dtype)
     if weights is None:
         keys.sort()
         return runs_of(keys)
@@ -81,13 +82,15 @@ def tally(keys: Array, weights: Array | None, bound: int) -> tuple[Array, Array]
 
 
 def distinct_rows(rows: Array) -> tuple[Array, Array]:
-    """The first position of each distinct row, and which of them each row is.
+    """Find the distinct rows of a matrix, and number them.
 
-    Rows of whole numbers, which may not be negative, are numbered in ascending order.
+    The result has the position at which each distinct row first occurs, and the number of the
+    distinct row that each row equals. Rows of integers must not be negative, and are numbered in
+    ascending order.
     """
     if len(rows) == 1:
         return np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64)
-    kind = rows.dtype if rows.dtype.kind == "f" else np.min_scalar_type(rows.max())
-    small = np.ascontiguousarray(rows, dtype=kind.newbyteorder(">"))
-    whole = small.view(f"V{small.itemsize * small.shape[1]}").ravel()
-    return np.unique(whole, return_index=True, return_inverse=True)[1:]
+    dtype = rows.dtype if rows.dtype.kind == "f" else np.min_scalar_type(rows.max())
+    compact = np.ascontiguousarray(rows, dtype=dtype.newbyteorder(">"))
+    row_bytes = compact.view(f"V{compact.itemsize * compact.shape[1]}").ravel()
+    return np.unique(row_bytes, return_index=True, return_inverse=True)[1:]

@@ -2,13 +2,13 @@
 
 
 class SmoothRankError(ValueError):
-    """The root of every error that smoothrank raises; raised itself for a bad option."""
+    """The base class of all the errors of smoothrank. An invalid option raises it directly."""
 
     __module__ = "smoothrank"
 
 
 class FormulaError(SmoothRankError):
-    """The formula is outside the grammar, or names a column that is not there."""
+    """The formula is not valid, or it names a column that is not in the data."""
 
     __module__ = "smoothrank"
 
@@ -20,18 +20,21 @@ class DataError(SmoothRankError):
 
 
 class LimitError(SmoothRankError):
-    """The job is past a documented limit of size or work."""
+    """The analysis would exceed a documented limit on its size or on the amount of computation."""
 
     __module__ = "smoothrank"
 
 
 class UnknownOptionError(SmoothRankError, TypeError):
-    """A keyword that the call does not take; also the TypeError that Python would raise."""
+    """The call has no option of this name. This is also a TypeError, as Python would raise."""
 
 
 class TextError(DataError):
-    """A column holds text where numbers are needed; a caller may know a better cure."""
+    """A column contains text where numbers are needed.
+
+    It has its own class so that a caller can catch it and give more specific advice.
+    """
 
 
 class UnreadError(DataError):
-    """A column is used that its file's reader left out."""
+    """The analysis uses a column that was left out when its file was read."""

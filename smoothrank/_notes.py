@@ -1,55 +1,107 @@
-"""Sentences that carry a code, so that programs need not read their words."""
+"""Notes and findings. Each has a code, so that a program does not have to read its words."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from typing import Any, Self
 
-# The notes that can change what a reader should conclude, the gravest first. Each has its gist for
-# someone who has not seen the code, unless its own words serve.
+# The notes that can change what a reader should conclude, with the most serious first. Each has a
+# gist: a short version for someone who reads the report and has not seen the code of the analysis.
+# If the gist is None, the report uses the text of the note itself.
 _GRAVE = {
-    "no-control": "No level was named as the standard, so the margin may be on the wrong side.",
-    "expected-order": "The expected shares went to the categories in alphabetical order.",
-    "choice-columns": "Columns that may be the places of a ranking were compared as items.",
-    "rank-columns": "Columns that may be items were read as the places of a ranking.",
-    "rare-items": "A name that almost no ballot has, perhaps a misspelling, counted as an item.",
-    "counted-blocks": "Weights that may count whole blocks were taken as repeats inside a block.",
-    "two-values": "The response has two values, and this is not a test of their shares.",
-    "repeated-units": "Some subjects seem to have several rows, which were counted as independent.",
-    "shared-ids": "Rows with the same ID in different groups were taken as different subjects.",
+    "no-control": (
+        "No level was named as the control, so the margin may have been applied in the wrong "
+        "direction."
+    ),
+    "expected-order": "The expected shares were assigned to the categories in alphabetical order.",
+    "choice-columns": (
+        "The columns were compared as items, but they may be the places of a ranking."
+    ),
+    "rank-columns": "The columns were read as the places of a ranking, but they may be the items.",
+    "rare-items": (
+        "A name that appears on very few ballots was counted as an item, but it may be a "
+        "misspelling."
+    ),
+    "counted-blocks": (
+        "The weights were treated as repeated observations within a block, but they may count "
+        "whole blocks."
+    ),
+    "two-values": (
+        "The response has only two values, and this test is not a test of their proportions."
+    ),
+    "repeated-units": (
+        "Some subjects seem to have several rows, and those rows were treated as independent."
+    ),
+    "shared-ids": "Rows with the same ID in different groups were treated as different subjects.",
     "unread-columns": "Some columns of the file could not be read, and were left out.",
-    "lost-order": "A column's declared order was not in the file, and so it was not used.",
-    "file-weights": "The file's weights were not used.",
-    "non-answers": "Codes that may mean no answer were ranked as answers.",
-    "labels-not-filled": "Rows with no label of their own were dropped, perhaps wrongly.",
+    "lost-order": (
+        "A column was ordered when it was saved, but the file does not contain that order, so the "
+        "order was not used."
+    ),
+    "file-weights": "The weights in the file were not used.",
+    "non-answers": "Some codes were ranked as answers, but they may mean that no answer was given.",
+    "labels-not-filled": (
+        "Rows with no label were dropped, but the label above them may have been meant for them "
+        "too."
+    ),
     "summary-row": "A row that may be a summary of the others was analysed as data.",
     "summary-column": "A column that may be a summary of the others was analysed as data.",
-    "suspect-column": "A column that may be no treatment was analysed as one.",
-    "hidden-rows": "Rows or columns that the workbook hides were analysed.",
-    "unused-counts": "A column that may hold the rows' counts was not used as counts.",
-    "many-levels": "Numbers that look like a measurement were taken as labels.",
+    "suspect-column": "A column was analysed as a treatment, but it may not be one.",
+    "hidden-rows": "Rows or columns that are hidden in the workbook were included in the analysis.",
+    "unused-counts": (
+        "A column may give the number of observations in each row, but it was not used as counts."
+    ),
+    "many-levels": "A column of numbers was treated as labels, but it looks like a measurement.",
     "dropout": None,
-    "least-pvalue": "With so few observations, an exact test could not confirm all these results.",
-    "repeats": "Repeats in a block count as independent, which is wrong if they are one subject's.",
+    "least-pvalue": (
+        "There are so few observations that an exact test could not confirm all these results."
+    ),
+    "repeats": (
+        "Repeated observations in a block were treated as independent, which is wrong if they come "
+        "from the same subject."
+    ),
     "baseline-imbalance": "The groups differ in a covariate, so the adjustment may be wrong.",
-    "uniformity-only": "This tests whether the values are equally common, not whether they moved.",
+    "uniformity-only": (
+        "This test asks whether the values are equally common, and not whether they lie above or "
+        "below zero."
+    ),
     "disconnected": None,
     "lost-plots": None,
     "unequal-spread": "The groups differ in size and perhaps in spread, so p-values may be wrong.",
-    "collapsed-variance": "Some cells barely overlap, which inflates a statistic.",
-    "umbrella-unconfirmed": "The curve need not turn back: it may only level off.",
-    "rank-interaction": "An interaction on ranks need not be one in the response's own units.",
-    "interval-disagrees": "The test and the interval disagree; the test gives the verdict.",
-    "few-values": "The shift rests on few distinct values, so it moves in whole steps.",
+    "collapsed-variance": (
+        "The responses of some cells barely overlap, which makes a test statistic too large."
+    ),
+    "umbrella-unconfirmed": (
+        "The trend may only level off, and it was not confirmed that it changes direction."
+    ),
+    "rank-interaction": (
+        "An interaction in the ranks does not always mean that there is an interaction on the "
+        "original scale of the response."
+    ),
+    "interval-disagrees": (
+        "The test and the confidence interval disagree, and the conclusion should be taken from "
+        "the test."
+    ),
+    "few-values": (
+        "The shift is estimated from only a few distinct values, so it can change only in whole "
+        "steps."
+    ),
     "tied-shift": "So many values are tied that a shift of 0 may hide a large difference.",
-    "conover-pooled": "The tests of pairs pool one variance, and can find false differences.",
-    "averaged-over": "The pairs are averages over a factor with which they interact.",
+    "conover-pooled": (
+        "The pairwise tests use one pooled variance, so they can find false differences too often."
+    ),
+    "averaged-over": (
+        "The pairwise comparisons are averaged over another factor, although there is an "
+        "interaction with that factor."
+    ),
     "not-adjusted": None,
 }
 _PLACES = {code: place for place, code in enumerate(_GRAVE)}
 
 
 class _Coded(str):
+    """A string with a ``code`` attribute, which is kept when the string is copied or pickled."""
+
     code: str
 
     def __new__(cls, code: str, text: str) -> Self:
@@ -62,9 +114,9 @@ class _Coded(str):
 
 
 class Note(_Coded):
-    """Something that a reader should know: a string with a ``code``.
+    """A message about the data or the analysis. It is a string with a ``code`` attribute.
 
-    The words may change between releases, and the code does not. The manual lists the codes.
+    The words may change between releases, but the code does not. The manual lists the codes.
 
     Examples
     --------
@@ -78,10 +130,12 @@ class Note(_Coded):
 
 
 class Finding(_Coded):
-    """What the data show: a string with a ``code``, which does not change between releases.
+    """A statement of what the data show. It is a string with a ``code`` attribute.
 
-    If ``lead`` is true, no planned test was significant, and this is one of several other looks at
-    the data. It is a reason for a new study, and no conclusion.
+    The code does not change between releases.
+
+    If ``lead`` is true, no planned test was significant, and the finding comes from one of several
+    other tests of the same data. It is not a conclusion, and needs to be confirmed in a new study.
 
     Examples
     --------
@@ -96,15 +150,23 @@ class Finding(_Coded):
 
 
 def gist(note: Note) -> str | None:
-    """What a reader of the results must be told of a note, if anything."""
+    """Return the short warning that a report gives for a note, or None if it needs no warning."""
     return (_GRAVE[note.code] or note) if note.code in _GRAVE else None
 
 
 def gravest_first(notes: Iterable[Note]) -> tuple[Note, ...]:
-    """Each note once. Those that can change a conclusion come first; the rest keep their order."""
-    return tuple(sorted(dict.fromkeys(notes), key=lambda x: _PLACES.get(x.code, len(_PLACES))))
+    """Remove repeated notes, and put first those that can change a conclusion.
+
+    The other notes keep their order.
+    """
+    return tuple(
+        sorted(dict.fromkeys(notes), key=lambda note: _PLACES.get(note.code, len(_PLACES)))
+    )
 
 
 def stored_notes(texts: Any) -> tuple[Note, ...]:
-    """The notes in a frame's attrs. A frame that was saved may have kept only their words."""
+    """Convert the texts in the ``attrs`` of a frame to notes.
+
+    A frame that was saved to a file may have lost the codes. Such notes get the code "stored".
+    """
     return tuple(text if isinstance(text, Note) else Note("stored", text) for text in texts)

@@ -1,8 +1,8 @@
-"""The papers that a methods paragraph can cite, and text that remembers which it cites."""
+"""The papers that a methods section can cite, and a type of string that records its citations."""
 
 from __future__ import annotations
 
-# The name that the text gives to each paper, and its whole reference in the style of the APA.
+# The short name by which the text cites each paper, and its full reference in APA style.
 REFERENCES = {
     "Benjamini and Hochberg 1995": (
         "Benjamini, Y., & Hochberg, Y. (1995). Controlling the false discovery rate: A practical "
@@ -186,21 +186,21 @@ class Cited(str):
 
 
 def cite(text: str, paper: str | None) -> Cited:
-    """The text, and after it one of the `REFERENCES` in brackets."""
+    """Add the short name of a paper in `REFERENCES` to the text, in brackets. None adds nothing."""
     cited = Cited(f"{text} ({paper})" if paper else text)
     cited.papers = frozenset([paper] if paper else [])
     return cited
 
 
 def reworded(text: str, words: str) -> Cited:
-    """Other words, which cite all that a text does."""
+    """Return ``words`` as a text that cites the same papers as ``text``."""
     other = Cited(words)
     other.papers = joined(text).papers
     return other
 
 
 def joined(*parts: str, joint: str = "") -> Cited:
-    """The parts as one text, which cites all that they do."""
+    """Join the parts into one text, which cites every paper that any part cites."""
     whole = Cited(joint.join(parts))
     whole.papers = whole.papers.union(*(x.papers for x in parts if isinstance(x, Cited)))
     return whole

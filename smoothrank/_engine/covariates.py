@@ -1,6 +1,8 @@
-"""The rank analysis of covariance. Each category of the layout stands for several variables.
+"""The rank analysis of covariance.
 
-``variables`` is variables x categories: the response's own code, and then each covariate's.
+Here each category of the layout represents a combination of values of the response and the
+covariates. ``variables`` is variables x categories. Its first row has the code of the response in
+each category, and each later row has the code of one covariate.
 """
 
 from __future__ import annotations
@@ -16,7 +18,11 @@ from .ranks import placements
 
 
 def _placer(layout: Layout, codes: Array) -> Callable[[Array], Array]:
-    """From a weight for each run, to each run's placement by one variable inside its block."""
+    """Return a function that ranks the runs within their blocks by one variable.
+
+    The function takes a weight for each run. It returns each run's placement, which is the weight
+    with a lower code plus half of the weight with the same code.
+    """
     slots, edges = codes[layout.run_category], None
     if layout.n_blocks > 1:
         width = int(codes.max()) + 1
@@ -28,26 +34,37 @@ def _placer(layout: Layout, codes: Array) -> Callable[[Array], Array]:
 
 
 def centred_ranks(layout: Layout, variables: Array) -> Array:
-    """Variables x runs: the rank in the block, over the block's size plus one, less a half."""
+    """Return rank / (k + 1) - 1/2 as variables x runs, for ranks within blocks of size k."""
     size = layout.spread(layout.block_size)
     return np.array(
-        [(_placer(layout, x)(layout.run_size) - size / 2) / (size + 1) for x in variables]
+        [(_placer(layout, codes)(layout.run_size) - size / 2) / (size + 1) for codes in variables]
     )
 
 
 def residuals(ranks: Array, products: Array) -> Array:
-    """What the covariates leave of the response. ``products`` are the ranks' sums of products."""
+    """Return the residuals of the regression of the response's ranks on the covariates' ranks.
+
+    ``products`` is the matrix of the sums of products of the ranks.
+    """
     return ranks[0] - np.linalg.solve(products[1:, 1:], products[1:, 0]) @ ranks[1:]
 
 
 def superiorities(pair: Layout, variables: Array, weights: Array) -> tuple[Array, Array]:
-    """Each variable's superiority in each block, and a weighted sum of their covariances."""
+    """Compute the superiority of treatment 1 over treatment 0 for every variable.
+
+    The result has the superiorities as variables x blocks, and the sum over blocks of their
+    covariance matrices, each multiplied by the block's weight. `two_samples.Superiority` defines a
+    superiority.
+    """
     counts = two_samples.run_counts(pair)
-    sizes, placers = [pair.by_block(row) for row in counts], [_placer(pair, x) for x in variables]
+    sizes, placers = (
+        [pair.by_block(row) for row in counts],
+        [_placer(pair, codes) for codes in variables],
+    )
     covariance = np.zeros((len(placers), len(placers)))
-    for own, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
+    for this, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
         placed = np.array([place(other) / pair.spread(m) for place in placers])
-        shares = np.array([pair.by_block(own * row) / n for row in placed])
+        shares = np.array([pair.by_block(this * row) / n for row in placed])
         placed -= np.array([pair.spread(row) for row in shares])
-        covariance += (placed * (own * pair.spread(weights / np.maximum(n - 1, 1) / n))) @ placed.T
+        covariance += (placed * (this * pair.spread(weights / np.maximum(n - 1, 1) / n))) @ placed.T
     return shares, covariance

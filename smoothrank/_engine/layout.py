@@ -1,4 +1,13 @@
-"""The data as counts over integer codes. Everything from scores to null laws sees only this."""
+"""The data, reduced to counts over integer codes.
+
+The scores, the components and the null distributions are all computed from a `Layout`. They do not
+use the original rows.
+
+- A *category* is a distinct value of the response. Categories are numbered in ascending order.
+- A *run* is the set of observations in one block that have the same category. It is a group of tied
+  observations, or a single observation that is tied with no other.
+- A *cell* is the set of observations in one run that have the same treatment.
+"""
 
 from __future__ import annotations
 
@@ -29,20 +38,26 @@ _PART = 1 << 15
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Observations sorted by block and response. One-way data is one block.
+    """The observations, sorted by block and then by response. One-way data have one block.
 
-    A *run* is the observations of one block that share a response category. A *cell* is the
-    observations of one run that share a treatment.
+    A *stored* block is one that is in the arrays. It usually is one block of the data, but with
+    ``repeats`` or ``frequency`` it represents several.
 
     Attributes
     ----------
+    cell_treatment, cell_count, cell_run
+        The treatment of each cell, its number of observations, and the run that it belongs to.
+    run_category, run_size
+        The category of each run, and its number of observations in one block.
     block_runs
-        The first run of each block, then the number of runs.
+        The index of the first run of each block, followed by the total number of runs.
     repeats
-        Above 1, the one stored block stands for this many with the same runs, and its cells
-        hold their totals. A table of rank counts, or one sample, says no more than that.
+        If this is above 1, there is one stored block. It represents this many blocks that have the
+        same runs, and its cells contain the totals over those blocks. This form is used for a table
+        of rank counts and for one sample, which give no more detail than that.
     frequency
-        For counted pairs: how many blocks each stored one stands for. Its cells hold their totals.
+        For paired data with frequency weights, the number of blocks that each stored block
+        represents. The cells contain the totals over those blocks.
     """
 
     n_treatments: int
@@ -58,29 +73,30 @@ class Layout:
 
     @property
     def times(self) -> Array | int:
-        """How many blocks each stored one stands for."""
+        """The number of blocks that each stored block represents."""
         return self.repeats if self.frequency is None else self.frequency
 
     def over_blocks(self, per_block: Array) -> Any:
-        """The sum of a value over all the blocks that the stored ones stand for."""
+        """Sum a value over all blocks, given its value for each stored block."""
         return (
             per_block.sum() * self.repeats if self.frequency is None else per_block @ self.frequency
         )
 
     @property
     def run_weight(self) -> Array:
-        """The observations that each run stands for."""
+        """The number of observations that each run represents, over all blocks."""
         if self.frequency is not None:
             return self.run_size * self.spread(self.frequency)
         return self.run_size if self.repeats == 1 else self.run_size * self.repeats
 
     @property
     def all_blocks(self) -> int:
+        """The number of blocks that the stored blocks represent in total."""
         return self.n_blocks * self.repeats if self.frequency is None else int(self.frequency.sum())
 
     @property
     def cell_size(self) -> Array:
-        """Each cell's observations in one of the blocks that its own stands for."""
+        """The count of each cell. With ``frequency``, it is the count in a single block."""
         return self.cell_count if self.frequency is None else ones(len(self.cell_count))
 
     @property
@@ -103,7 +119,7 @@ class Layout:
 
     @cached_property
     def counts(self) -> Array:
-        """The observations of each treatment, as floats."""
+        """The number of observations of each treatment, as floats."""
         return weighted_counts(self.cell_treatment, self.cell_count, self.n_treatments)
 
     @cached_property
@@ -112,16 +128,22 @@ class Layout:
 
     @property
     def blocks_known(self) -> bool:
-        """False for a table of rank counts in incomplete blocks, which hides who met whom."""
+        """Whether it is known which treatments shared a block.
+
+        This is false for a table of rank counts from incomplete blocks.
+        """
         return self.repeats == 1 or self.shared
 
     @property
     def within_df(self) -> int:
-        """The observations less the blocks."""
+        """The number of observations minus the number of blocks."""
         return self.nobs - self.all_blocks
 
     def parts(self) -> Iterator[tuple[slice, Layout]]:
-        """Consecutive blocks and their runs, in pieces that stay in the processor's cache."""
+        """Split the layout into groups of consecutive blocks that fit in the processor's cache.
+
+        Each item has the slice of the group's runs, and a layout of that group alone.
+        """
         if self.n_blocks == 1 or len(self.run_size) <= _PART:
             yield slice(None), self
             return
@@ -148,24 +170,24 @@ class Layout:
             )
 
     def by_block(self, per_run: Array) -> Array:
-        """Sum over the runs of each block."""
+        """Sum a value over the runs of each block, given its value for each run."""
         return np.add.reduceat(per_run, self.block_runs[:-1])
 
     def by_treatment(self, per_run: Array) -> Array:
-        """Sum a run's value over the observations of each treatment."""
+        """Sum a value over the observations of each treatment, given its value for each run."""
         values = per_run if len(per_run) == len(self.cell_run) else per_run[self.cell_run]
         if len(values) != self.nobs or self.repeats > 1:
             values = values * self.cell_count
         return weighted_counts(self.cell_treatment, values, self.n_treatments)
 
     def spread(self, per_block: Array) -> Array:
-        """A block's value for each of its runs."""
+        """Repeat the value of each block for each of its runs."""
         if self.n_blocks == 1:
             return np.broadcast_to(per_block, self.run_size.shape)
         return np.repeat(per_block, self.distinct)
 
     def below(self) -> Array:
-        """For each run, the observations of its block with a lower response."""
+        """For each run, count the observations in its block that have a lower response."""
         return ranks.below(self.run_size, self.block_runs)
 
     def midranks(self) -> Array:
@@ -175,7 +197,7 @@ class Layout:
         return ranks.midranks(self.run_size, self.block_runs)
 
     def centred_ranks(self) -> Array:
-        """Each run's midrank, less the mean rank of its block."""
+        """Each run's midrank minus the mean rank of its block."""
         return self.midranks() - self.spread((self.block_size + 1) / 2)
 
     def cell_blocks(self) -> Array:
@@ -189,7 +211,7 @@ class Layout:
         if not self.blocks_known:
             raise DataError(
                 "A table of rank counts does not say which treatments shared a block, and this "
-                "result depends on that. Give the blocks themselves to from_formula or from_wide."
+                "result depends on that. Give the data of each block to from_formula or from_wide."
             )
         if self.n_blocks == 1:
             return sparse.csr_array(self.counts[None, :] / self.times)
@@ -203,14 +225,17 @@ class Layout:
 
     @property
     def informative(self) -> Array:
-        """The blocks that hold two responses and two treatments, and so can vary."""
+        """A mask of the blocks that have at least two different responses and two treatments.
+
+        A permutation cannot change the sums of any other block.
+        """
         if self.n_blocks == 1 or self.balanced:
             return self.distinct > 1
         return (self.distinct > 1) & (np.diff(self.incidence.indptr) > 1)
 
     @cached_property
     def complete(self) -> bool:
-        """Whether every block holds every treatment once."""
+        """Whether every block contains every treatment exactly once."""
         t = self.n_treatments
         if self.frequency is not None:
             return True
@@ -226,7 +251,7 @@ class Layout:
 
     @cached_property
     def shared(self) -> bool:
-        """Whether all blocks hold the same treatments, equally often."""
+        """Whether all blocks contain the same treatments, with the same counts in every block."""
         if self.complete or self.n_blocks == 1:
             return self.repeats == 1 or bool(self.block_size[0] >= self.n_treatments)
         if np.ptp(self.block_size) or self.incidence.nnz != self.n_blocks * self.n_treatments:
@@ -254,24 +279,37 @@ def build_layout(
     weights: Array | None,
     shape: tuple[int, int, int],
 ) -> Layout:
-    """Reduce rows to cells. ``shape`` counts the treatments, the categories and the blocks."""
+    """Build a `Layout` from the integer codes of each row of the data.
+
+    ``weights`` are frequency weights. ``shape`` has the numbers of treatments, categories and
+    blocks.
+    """
     t, c, b = shape
     if b == 1 and c == len(category) and weights is None:
-        # Untied: the category is the rank, so nothing is left to sort.
+        # There are no ties, so the category is the rank and no sorting is needed.
         runs = np.arange(c, dtype=index_type(c))
         in_order = np.empty(c, dtype=code_type(t))
         in_order[category] = treatment
         return Layout(
-            t, c, in_order.astype(runs.dtype), ones(c), runs, runs, ones(c), np.array([0, c])
+            n_treatments=t,
+            n_categories=c,
+            cell_treatment=in_order.astype(runs.dtype),
+            cell_count=ones(c),
+            cell_run=runs,
+            run_category=runs,
+            run_size=ones(c),
+            block_runs=np.array([0, c]),
         )
     t_bits, c_bits = (t - 1).bit_length(), (c - 1).bit_length()
     bound = (((b - 1) << c_bits) + c) << t_bits
     if bound >= 2**63:
         raise LimitError(
-            f"{b:,} blocks x {c:,} distinct responses x {t:,} treatments is past the limit. "
-            "Round the response, as in round(y, 3)."
+            f"{b:,} blocks x {c:,} distinct responses x {t:,} treatments is too many "
+            "combinations. Round the response, as in round(y, 3)."
         )
-    # One integer a row, so that one sort (or, for ratings, one count) orders everything.
+    # Pack the block, the category and the treatment of each row into one integer key. Then one sort
+    # puts everything in order. If there are few possible keys, as with ratings, they are counted
+    # instead.
     keys: Array = category.astype(code_type(max(bound, 2**8)))
     if block is not None:
         keys += np.left_shift(block, c_bits, dtype=keys.dtype, casting="unsafe")
@@ -302,7 +340,16 @@ def build_layout(
     block_starts = np.flatnonzero(firsts(keys >> c_bits)) if b > 1 else [0]
     run_category = (keys & ((1 << c_bits) - 1)).astype(index, copy=False)
     block_runs = np.append(block_starts, len(keys))
-    layout = Layout(t, c, cell_treatment, cell_count, cell_run, run_category, run_size, block_runs)
+    layout = Layout(
+        n_treatments=t,
+        n_categories=c,
+        cell_treatment=cell_treatment,
+        cell_count=cell_count,
+        cell_run=cell_run,
+        run_category=run_category,
+        run_size=run_size,
+        block_runs=block_runs,
+    )
     if rows is not None:
         layout.__dict__.update(complete=rows[1], block_size=np.full(b, len(category) // b))
     return layout
@@ -311,13 +358,13 @@ def build_layout(
 def _in_rows(
     keys: Array, treatment: Array, block: Array, t: int, b: int
 ) -> tuple[Array, bool] | None:
-    """The keys with a row for each block, and whether the blocks are complete.
+    """Arrange the keys with a row for each block, so that each block can be sorted separately.
 
-    Then each row can be sorted alone. It is None unless the blocks are complete, or of one size
-    and already in order.
+    The result has that matrix, and whether the blocks are complete. It is None unless there are
+    many blocks, and they are either complete, or all of one size and already in order.
     """
-    k, left = divmod(len(keys), b)
-    if left or b < 100:
+    k, remainder = divmod(len(keys), b)
+    if remainder or b < 100:
         return None
     if k == t:
         rows = np.full(b * t, -1, dtype=keys.dtype)
@@ -329,45 +376,77 @@ def _in_rows(
 
 
 def pooled_layout(table: Array, run_size: Array | None = None) -> Layout:
-    """Blocks that all have the same runs, from the treatments x runs table of their totals."""
+    """Build the layout of blocks that all have the same runs.
+
+    ``table`` is treatments x runs, and has the totals over the blocks. ``run_size`` has the size of
+    each run in one block, which is 1 by default.
+    """
     t, c = table.shape
     run_size = ones(c) if run_size is None else run_size
     runs, treatments = np.nonzero(table.T)
     repeats = int(table[:, 0].sum() // run_size[0])
-    cells = treatments, table[treatments, runs], runs
-    return Layout(t, c, *cells, np.arange(c), run_size, np.array([0, c]), repeats)
+    return Layout(
+        n_treatments=t,
+        n_categories=c,
+        cell_treatment=treatments,
+        cell_count=table[treatments, runs],
+        cell_run=runs,
+        run_category=np.arange(c),
+        run_size=run_size,
+        block_runs=np.array([0, c]),
+        repeats=repeats,
+    )
 
 
 def paired_layout(steps: Array, falls: Array, most: int) -> Layout:
-    """Blocks of two: treatment 0 in the category ``most``, and treatment 1 some steps from it."""
+    """Build the layout of paired data, in which each pair is a block of two.
+
+    Treatment 0 is always in the category ``most``, which is the largest possible step. In pair i,
+    treatment 1 is ``steps[i]`` categories lower if ``falls[i]`` is true, and otherwise that many
+    categories higher.
+    """
     n = len(steps)
     index = index_type(2 * n + 2 * most)
     treatment, category = np.empty((2, n, 2), dtype=index)
     treatment[:, 0], treatment[:, 1] = falls, ~falls
     category[:, 0] = most - steps.astype(index, copy=False) * falls
     category[:, 1] = category[:, 0] + steps
-    cells = treatment.ravel(), ones(2 * n)
     if steps.all():
-        runs = np.arange(2 * n, dtype=index), category.ravel(), ones(2 * n)
+        cell_run, run_category, run_size = (
+            np.arange(2 * n, dtype=index),
+            category.ravel(),
+            ones(2 * n),
+        )
         block_runs = np.arange(0, 2 * n + 1, 2, dtype=index)
     else:
-        new = np.column_stack([np.ones(n, dtype=bool), steps > 0]).ravel()
+        starts_run = np.column_stack([np.ones(n, dtype=bool), steps > 0]).ravel()
         block_runs = offsets(1 + (steps > 0))
-        sizes = np.ones(block_runs[-1], dtype=np.int64)
-        sizes[block_runs[:-1][steps == 0]] = 2
-        runs = np.cumsum(new, dtype=index) - 1, category.ravel()[new], sizes
-    layout = Layout(2, 2 * most + 1, *cells, *runs, block_runs)
-    # Known already, and a million pairs would spend a third of their time on finding it out.
-    known = {
+        run_size = np.ones(block_runs[-1], dtype=np.int64)
+        run_size[block_runs[:-1][steps == 0]] = 2
+        cell_run = np.cumsum(starts_run, dtype=index) - 1
+        run_category = category.ravel()[starts_run]
+    layout = Layout(
+        n_treatments=2,
+        n_categories=2 * most + 1,
+        cell_treatment=treatment.ravel(),
+        cell_count=ones(2 * n),
+        cell_run=cell_run,
+        run_category=run_category,
+        run_size=run_size,
+        block_runs=block_runs,
+    )
+    # Fill in the cached properties whose values are already known. With a million pairs, computing
+    # them would take a third of the time.
+    cached = {
         "complete": True,
         "nobs": 2 * n,
         "counts": np.full(2, float(n)),
         "block_size": np.broadcast_to(np.int64(2), n),
     }
-    layout.__dict__.update(known)
+    layout.__dict__.update(cached)
     return layout
 
 
 def counted(pairs: Layout, frequency: Array) -> Layout:
-    """Blocks of two, each of which stands for so many."""
+    """Return a paired layout in which pair i represents ``frequency[i]`` identical pairs."""
     return replace(pairs, cell_count=np.repeat(frequency, 2), frequency=frequency)

@@ -1,7 +1,8 @@
-"""The k-th smallest of all sums x + y, found without forming them.
+"""Find the k-th smallest of all the sums x + y, without computing every sum.
 
-Each x has a range of the sorted y's still in play. A pivot from among those sums halves the
-ranges, so the work is n log^2 n and the memory linear.
+For each x, the search keeps the range of the sorted y values that can still give the answer. Each
+step chooses a pivot among the remaining sums, and discards about half of them. The time is of order
+n log^2 n, and the memory is of order n.
 """
 
 from __future__ import annotations
@@ -27,15 +28,15 @@ class Sample:
 
 
 def count_sums(x: Sample, y: Sample, most: float) -> float:
-    """How many of the sums are ``most`` or less."""
+    """Count the sums x + y that are less than or equal to ``most``."""
     below = np.append(0.0, np.cumsum(y.counts))
     return float(x.counts @ below[np.searchsorted(y.values, most - x.values, "right")])
 
 
 def kth_sum(x: Sample, y: Sample, k: float, extra: Sample | None = None) -> float:
-    """Counted from 1, among the sums and any ``extra`` values."""
+    """Return the k-th smallest of the sums x + y and any ``extra`` values, counting from 1."""
     extra = extra or Sample(np.zeros(0), np.zeros(0))
-    # Descending, so that the searches below run through y in order.
+    # Take x in descending order, so that the searches below move through y in ascending order.
     xs, weights = x.values[::-1], x.counts[::-1].astype(np.float64)
     below, extra_below = (
         np.append(0.0, np.cumsum(y.counts)),

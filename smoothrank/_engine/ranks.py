@@ -1,4 +1,4 @@
-"""Midranks: the rank that tied observations share."""
+"""Midranks. A midrank is the mean of the ranks that a run of tied observations occupies."""
 
 from __future__ import annotations
 
@@ -8,19 +8,21 @@ from .._arrays import Array, offsets
 
 
 def below(sizes: Array, edges: Array | None = None) -> Array:
-    """For runs of ties in ascending order, along the last axis: the weight that lies under each.
+    """Return the total size of the runs that lie below each run.
 
-    With ``edges``, the count starts again at each of those runs; the last edge is the end.
+    ``sizes`` has the sizes of the runs along its last axis, in ascending order of the response.
+    ``edges`` has the first run of each block, followed by the number of runs. If it is given, the
+    count starts again from zero in each block.
     """
-    whole = sizes.ndim == 1 and sizes.dtype.kind == "i"
-    passed = offsets(sizes)[:-1] if whole else np.cumsum(sizes, axis=-1) - sizes
+    integer_vector = sizes.ndim == 1 and sizes.dtype.kind == "i"
+    lower = offsets(sizes)[:-1] if integer_vector else np.cumsum(sizes, axis=-1) - sizes
     if edges is not None and len(edges) > 2:
-        passed -= np.repeat(passed[edges[:-1]], edges[1:] - edges[:-1])
-    return passed
+        lower -= np.repeat(lower[edges[:-1]], edges[1:] - edges[:-1])
+    return lower
 
 
 def placements(sizes: Array, edges: Array | None = None) -> Array:
-    """The weight under each run, and half of its own."""
+    """Return the placement of each run: the total size below it, plus half of its own size."""
     return below(sizes, edges) + sizes / 2
 
 

@@ -1,4 +1,4 @@
-"""Runs batches on several threads, with results that do not depend on how many."""
+"""Run batches on several threads. The results do not depend on the number of threads."""
 
 from __future__ import annotations
 
@@ -16,7 +16,11 @@ Result = TypeVar("Result")
 def in_order(
     function: Callable[[Item], Result], items: Iterable[Item], workers: int
 ) -> Iterator[Result]:
-    """As ``map``. Few items are in hand at once, so memory is bounded and Ctrl-C is heard."""
+    """Work like ``map``, but on several threads.
+
+    Only a few items are submitted at a time. This limits the memory, and lets Ctrl-C stop the work
+    quickly.
+    """
     if workers == 1:
         yield from map(function, items)
         return
@@ -34,6 +38,10 @@ def in_order(
 
 
 def streams(rng: np.random.Generator) -> Callable[..., np.random.Generator]:
-    """A generator for each batch, which depends only on the batch's numbers and on ``rng``."""
+    """Return a function that makes a random generator for each batch.
+
+    The function takes the numbers that identify a batch. The generator depends only on those
+    numbers and on ``rng``.
+    """
     entropy = rng.integers(2**32, size=4).tolist()
     return lambda *key: np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=key))

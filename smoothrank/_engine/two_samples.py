@@ -1,4 +1,4 @@
-"""Two treatments alone: how often one beats the other, and the variance of that share."""
+"""Comparisons of two treatments that ignore all the other treatments."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .ranks import midranks, placements
 
 
 class PairLayouts:
-    """Cuts a layout down to any two treatments, in time linear in those two."""
+    """Extracts the layout of any two treatments, in time proportional to the data of those two."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._blocks = layout, layout.cell_blocks()
@@ -20,7 +20,10 @@ class PairLayouts:
         self._edges = offsets(np.bincount(layout.cell_treatment, minlength=layout.n_treatments))
 
     def of(self, a: int, b: int) -> Layout | None:
-        """The layout of b as treatment 0 and a as 1, in the blocks that hold both, if any do."""
+        """Return the layout with b as treatment 0 and a as treatment 1.
+
+        Only the blocks that contain both are kept. The result is None if there is no such block.
+        """
         layout = self._layout
         if (a, b, layout.n_treatments) == (1, 0, 2) and layout.shared:
             return layout
@@ -44,10 +47,18 @@ class PairLayouts:
 
 @dataclass(frozen=True, eq=False)
 class Superiority:
-    """For each block: P(1 > 0) + P(1 = 0) / 2, and for each treatment its size and its variance.
+    """The superiority of treatment 1 over treatment 0 in each block.
 
-    ``parts`` are Brunner and Munzel's (2000) two terms of the share's variance: that of each
-    treatment's placements among the other's, over its size. They are zero for a size of one.
+    Attributes
+    ----------
+    share
+        The superiority, P(Y1 > Y0) + P(Y1 = Y0) / 2, for each block.
+    sizes
+        The numbers of observations, as treatments x blocks.
+    parts
+        The two terms of the variance of ``share`` (Brunner and Munzel, 2000), as treatments x
+        blocks. Each is the variance of one treatment's placements among the observations of the
+        other, divided by its number of observations. It is zero if there is one observation.
     """
 
     share: Array
@@ -56,7 +67,7 @@ class Superiority:
 
 
 def run_counts(layout: Layout) -> Array:
-    """Treatments x runs."""
+    """Return the numbers of observations as a table of treatments x runs."""
     counts = np.zeros((layout.n_treatments, len(layout.run_size)))
     counts[layout.cell_treatment, layout.cell_run] = layout.cell_count
     return counts
@@ -74,20 +85,24 @@ def fourfold_tables(layout: Layout) -> Array:
 
 
 def superiority(layout: Layout) -> Superiority:
-    """How often treatment 1 beats treatment 0, in a layout whose blocks all hold both."""
+    """Compute the `Superiority` in a layout in which every block contains both treatments."""
     counts = run_counts(layout)
     sizes = np.array([layout.by_block(row) for row in counts])
     shares, parts = [], []
-    for own, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
+    for this, other, n, m in zip(counts, counts[::-1], sizes, sizes[::-1], strict=True):
         placement = placements(other, layout.block_runs) / layout.spread(m)
-        shares.append(layout.by_block(own * placement) / n)
-        squares = layout.by_block(own * (placement - layout.spread(shares[-1])) ** 2)
+        shares.append(layout.by_block(this * placement) / n)
+        squares = layout.by_block(this * (placement - layout.spread(shares[-1])) ** 2)
         parts.append(np.where(squares > 1e-24 * n, squares, 0.0) / np.maximum(n - 1, 1) / n)
     return Superiority(shares[1], sizes, np.array(parts))
 
 
 def matched_matrix(layout: Layout, per_category: Array) -> Array:
-    """Treatments x blocks, for blocks without repeats; NaN where a block lacks a treatment."""
+    """Arrange the values of the responses as treatments x blocks.
+
+    ``per_category`` has the value of each category. A treatment may occur at most once in a block.
+    The entry is NaN if it does not occur.
+    """
     matrix = np.full((layout.n_treatments, layout.n_blocks), np.nan)
     values = per_category[layout.run_category[layout.cell_run]]
     matrix[layout.cell_treatment, layout.cell_blocks()] = values
@@ -95,10 +110,14 @@ def matched_matrix(layout: Layout, per_category: Array) -> Array:
 
 
 def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Array, Array]:
-    """For each row of differences, the sum of its signed ranks, and the sum of their squares.
+    """For each row of differences, return the sum of the signed ranks and the sum of their squares.
 
-    NaN is no pair, and sizes within ``room`` of each other tie. The sign rides in the last bit of
-    each size, so that one plain sort does for an argsort. The differences are overwritten.
+    NaN marks a missing pair. Absolute differences that are within ``room`` of each other are tied.
+    With ``pratt``, zero differences are ranked before they are left out. The array ``differences``
+    is overwritten.
+
+    The sign is stored in the last bit of each absolute difference, so that a plain sort can be used
+    instead of an argsort.
     """
     rows, n = differences.shape
     rises = differences > 0
@@ -128,7 +147,10 @@ def signed_rank_sums(differences: Array, room: float, pratt: bool) -> tuple[Arra
 
 
 def rank_sums(layout: Layout, a: Array, b: Array) -> tuple[Array, Array]:
-    """For pairs of independent groups: Mann and Whitney's U less its mean, and its variance."""
+    """Return the Mann-Whitney U minus its mean, and its variance, for pairs of independent groups.
+
+    Pair i compares the treatments ``a[i]`` and ``b[i]``. U counts how often a is higher than b.
+    """
     excess, ties = np.empty((2, len(a)))
     treatment, count, run = (
         layout.cell_treatment,
@@ -139,12 +161,16 @@ def rank_sums(layout: Layout, a: Array, b: Array) -> tuple[Array, Array]:
     order = np.argsort(b, kind="stable")
     for same in np.split(order, np.flatnonzero(firsts(b[order]))[1:]):
         level, others = b[same[0]], a[same]
-        own = np.bincount(run, count * (treatment == level))
-        beaten, shared = (placements(own) - layout.counts[level] / 2)[run], own[run]
+        level_counts = np.bincount(run, count * (treatment == level))
+        beaten, shared = (
+            (placements(level_counts) - layout.counts[level] / 2)[run],
+            level_counts[run],
+        )
         excess[same] = np.bincount(treatment, count * beaten, t)[others]
         mixed = np.bincount(treatment, count * shared * (count + shared), t)[others]
         ties[same] = cubes[others] + cubes[level] + 3 * mixed
     n = layout.counts[a] + layout.counts[b]
-    # Unless all tie, the cubes fall short of n**3 by about 3 n**2 or more.
+    # If the observations are not all tied, n**3 - ties is at least about 3 n**2. So a value of n or
+    # less is only rounding error.
     untied = np.where(n**3 - ties > n, n**3 - ties, 0.0)
     return excess, layout.counts[a] * layout.counts[b] * untied / (12 * n * (n - 1))

@@ -1,1 +1,1 @@
-"""Formula text to terms. Nothing here sees data or runs code."""
+"""Parse the text of a formula into terms. This layer uses no data and runs no user code."""

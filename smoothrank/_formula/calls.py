@@ -1,4 +1,7 @@
-"""Reads the calls in a formula by position: ``C(...)``, ``quantiles(...)`` and arithmetic."""
+"""Read the calls in a formula, such as ``C(...)`` and ``quantiles(...)``, and its arithmetic.
+
+Which calls are allowed depends on their position in the formula.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +17,7 @@ from .syntax import Node, Tree
 from .terms import Expression, Factor, Operation, Response
 
 FUNCTIONS = ("I", "log", "log2", "log10", "log1p", "sqrt", "exp", "abs", "round")
-# The calls that can only stand outermost in the response, and how each is written.
+# The calls that must enclose the whole response, and how to write each of them.
 _OUTERMOST = {
     "median": "median(y)",
     "quantiles": (
@@ -36,7 +39,7 @@ class CallReader:
     tree: Tree
 
     def response(self, node: ast.expr) -> Response:
-        """The response, without any sign before it."""
+        """Read a response. The caller has already removed any sign before it."""
         text, function = self.tree.text(node), self._function(node)
         if function == "C":
             return Response(text, self.factor(node, "response"))
@@ -66,7 +69,10 @@ class CallReader:
         raise FormulaError(f"Cannot read {text!r}. Write {_OUTERMOST[str(function)]}.")
 
     def _computed(self, text: str, node: ast.expr, **form: Any) -> Response:
-        """A response whose value is a column or arithmetic. A reader is not shown ``I(...)``."""
+        """Build a response from a column or from arithmetic.
+
+        An enclosing ``I(...)`` is left out of ``arithmetic``, which is the name that users see.
+        """
         value = self._expression(node)
         if isinstance(node, ast.Call) and self._function(node) == "I":
             node = node.args[0]
@@ -74,7 +80,7 @@ class CallReader:
         return Response(text, value, arithmetic=arithmetic, **form)
 
     def factor(self, node: Node | ast.expr, role: str) -> Factor:
-        """``g`` or ``C(g, ...)``."""
+        """Read ``g`` or ``C(g, ...)``. ``role`` names the term in an error message."""
         column = self._column(node)
         if column is not None:
             return Factor(column)
@@ -139,17 +145,17 @@ class CallReader:
                 return Operation("round", (self._expression(node.args[0]), digits))
         if function == "Surv":
             raise FormulaError(
-                "Censored survival times are not supported, and ranking them as they stand would "
-                "be wrong. Use a log-rank test: statsmodels.duration.survfunc.survdiff, or "
+                "Censored survival times are not supported, and ranking them as ordinary values "
+                "would be wrong. Use a log-rank test: statsmodels.duration.survfunc.survdiff, or "
                 "lifelines."
             )
-        known = (*FUNCTIONS, "C", *_OUTERMOST)
+        allowed = (*FUNCTIONS, "C", *_OUTERMOST)
         raise FormulaError(
             f"Cannot use {self.tree.text(node)!r} in the response."
-            f"{nearest(function, known) if function and function not in known else ''} "
-            "A formula runs no code: it has + - * / ** inside I(...), log(y), sqrt(y), exp(y), "
-            "abs(y) and round(y, 3), and outermost C(y, ...), median(y), quantiles(y, 4), "
-            "spread(y) or Pair(after, before)."
+            f"{nearest(function, allowed) if function and function not in allowed else ''} "
+            "A formula runs no code. You can use + - * / ** inside I(...), and the functions "
+            "log(y), sqrt(y), exp(y), abs(y) and round(y, 3). The whole response can also be "
+            "C(y, ...), median(y), quantiles(y, 4), spread(y) or Pair(after, before)."
         )
 
     def _ordered(self, node: ast.expr) -> bool:

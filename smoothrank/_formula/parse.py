@@ -1,4 +1,4 @@
-"""The grammar: a syntax tree to a response, a treatment and blocks."""
+"""The grammar of a formula: find the response, the treatment and the blocks in a syntax tree."""
 
 from __future__ import annotations
 
@@ -33,9 +33,11 @@ def _checked(text: Any) -> str:
 
 @dataclass(frozen=True)
 class LeftSide:
-    """The left side of a formula with several: a formula for each term, and the columns left out.
+    """A formula whose left side may have several responses.
 
-    In a term that is ``.`` or ``-.``, the dot stands for every other numeric column.
+    ``formulas`` has a formula for each term of the left side. In the term ``.`` or ``-.``, the dot
+    represents every other numeric column. ``excluded`` has the columns that are subtracted from the
+    dot, as in ``. - id``.
     """
 
     formulas: tuple[Formula, ...]
@@ -47,6 +49,7 @@ class LeftSide:
 
 
 def is_dot(formula: Formula) -> bool:
+    """Whether the response is the dot, which represents every other numeric column."""
     return formula.response.text.lstrip("+-") == "."
 
 
@@ -59,7 +62,8 @@ def parse_many(text: Any) -> LeftSide:
 def _parse_many(text: str) -> LeftSide:
     if len(text) > _limits.FORMULA_LENGTH or "~" not in text:
         _sides(text)
-    # Split before parsing: a list of responses may be far longer than any one formula.
+    # Split the text before it is parsed, because a list of responses may be much longer than the
+    # limits for one formula allow.
     *terms, right = _summands(text)
     formulas, excluded = [], []
     for term in dict.fromkeys(terms):
@@ -73,7 +77,7 @@ def _parse_many(text: str) -> LeftSide:
 
 
 def _summands(text: str) -> list[str]:
-    """The terms that '+' joins on the left side, and then the right side."""
+    """Split the left side at each '+' between terms. Return those terms and then the right side."""
     parts, start, depth = [], 0, 0
     for mark in re.finditer(r"""`[^`]*`|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[][(){}+~]""", text):
         depth += (mark[0] in "([{") - (mark[0] in ")]}")
@@ -88,6 +92,7 @@ def _summands(text: str) -> list[str]:
 
 
 def _sides(text: str) -> tuple[Tree, Node | ast.expr, Node | ast.expr]:
+    """Parse the text, and return the tree and the two sides of its '~'."""
     tree = syntax_tree(text)
     root = tree.root
     if not (isinstance(root, Node) and root.symbol == "~" and len(root.operands) == 2):
@@ -103,7 +108,7 @@ def _parse(text: str) -> Formula:
     if len(sides) > 2:
         blocks = ":".join(tree.text(side) for side in sides[1:])
         raise FormulaError(
-            "A formula has one bar. To block on several columns, write "
+            "A formula can have only one bar (|). To block on several columns, write "
             f"'{response.text} ~ {tree.text(sides[0])} | {blocks}'."
         )
     fixed, covariates, error = _special_terms(tree, response, sides[0])
@@ -122,7 +127,15 @@ def _parse(text: str) -> Formula:
     treatment, terms = _treatment(tree, response.text, sides)
     block, crossed = _blocks(tree, response.text, sides, bool(terms))
     terms = ((0,),) if crossed else terms
-    formula = Formula(text.strip(), response, treatment, block, True, terms, crossed)
+    formula = Formula(
+        text=text.strip(),
+        response=response,
+        treatment=treatment,
+        block=block,
+        typed=True,
+        terms=terms,
+        crossed=crossed,
+    )
     if error is not None:
         formula = with_strata(formula, tree, error)
     if covariates:
@@ -132,16 +145,19 @@ def _parse(text: str) -> Formula:
 
 
 def _written(part: Expression | Factor, text: str) -> str:
+    """Return one half of a pair as a formula must write it, with backticks if they are needed."""
     return quote(part) if isinstance(part, str) else text
 
 
 def _split(node: Node | ast.expr, *symbols: str) -> list[Node | ast.expr]:
+    """Split a node at these binary operators, and return the operands from left to right."""
     if isinstance(node, Node) and node.symbol in symbols and len(node.operands) == 2:
         return [part for operand in node.operands for part in _split(operand, *symbols)]
     return [node]
 
 
 def _response(tree: Tree, left: Node | ast.expr) -> Response:
+    """Read the left side of a formula, including any minus sign that reverses the response."""
     text, node, reverse = tree.text(left), left, False
     while isinstance(node, Node) and node.symbol in "+-" and len(node.operands) == 1:
         reverse ^= node.symbol == "-"
@@ -156,12 +172,13 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
     value = response.value
     if reverse and response.spread:
         raise FormulaError(
-            f"Reversing a response leaves its spread as it is. Drop the '-' of {text!r}."
+            f"Reversing a response does not change its spread. Drop the '-' from {text!r}."
         )
     if response.against is not None and (reverse or value == response.against):
         raise FormulaError(
-            f"Cannot use {text!r}. A pair is two different things, and its order gives the sign: "
-            "write Pair(after, before) or Pair(before, after)."
+            f"Cannot use {text!r}. Pair needs two different arguments, and it cannot "
+            "have a minus sign before it. The order of the arguments gives the sign of the "
+            "difference: write Pair(after, before) or Pair(before, after)."
         )
     if not any(map(columns_in, response.parts)):
         raise FormulaError(
@@ -169,10 +186,14 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
         )
     if isinstance(value, Factor):
         if value.scores is not None:
-            raise FormulaError("The response's scores are an option: write fit(scores=[...]).")
+            raise FormulaError(
+                "The scores of the response cannot be given in the formula. Give them as an "
+                "option: write fit(scores=[...])."
+            )
         if reverse and not value.ordered:
             raise FormulaError(
-                f"{text!r} reverses categories that have no order. Drop the '-', or add 'ordered'."
+                f"{text!r} reverses categories that have no order. Drop the '-', "
+                "or add 'ordered' inside C(...)."
             )
     return replace(response, text=text, reverse=reverse)
 
@@ -180,7 +201,7 @@ def _response(tree: Tree, left: Node | ast.expr) -> Response:
 def _special_terms(
     tree: Tree, response: Response, side: Node | ast.expr
 ) -> tuple[Node | ast.expr, list[ast.Call], ast.Call | None]:
-    """The treatment's own terms, any ``covariate(...)``, and any ``Error(...)``."""
+    """Separate the treatment's terms from any ``covariate(...)`` and any ``Error(...)``."""
 
     def calls(nodes: list[Node | ast.expr], name: str) -> list[ast.Call]:
         return [x for x in nodes if isinstance(x, ast.Call) and tree.text(x.func) == name]
@@ -206,7 +227,10 @@ def _special_terms(
 def _without_the_block(
     tree: Tree, fixed: list[Node | ast.expr], error: ast.Call
 ) -> list[Node | ast.expr]:
-    """R's users add the block as a term too, though ``Error(block/a)`` has already taken it out."""
+    """Remove a term that names the block of ``Error(block/a)``.
+
+    Users of R often add the block as a term too, although ``Error`` already accounts for it.
+    """
     first = next(iter(error.args), None)
     while isinstance(first, ast.BinOp):
         first = first.left
@@ -226,7 +250,10 @@ def _without_the_block(
 def _treatment(
     tree: Tree, response: str, sides: list[Node | ast.expr]
 ) -> tuple[tuple[Factor, ...], tuple[tuple[int, ...], ...]]:
-    """The factors, and the terms if there are several. ``a:b`` alone is one treatment."""
+    """Return the factors of the treatment and, if there are several factors, their terms.
+
+    ``a:b`` alone is a single treatment whose levels are the combinations, so it has no terms.
+    """
     leaves = _split(sides[0], "+", "*", ":")
     if len(_split(sides[0], ":")) == len(leaves) and len(_split(sides[0], "/", "in", "-")) == 1:
         return _factors(tree, sides[0], "treatment"), ()
@@ -253,20 +280,24 @@ def _treatment(
 
 
 def _not_crossed(tree: Tree, response: str, sides: list[Node | ast.expr]) -> FormulaError:
+    """Build the error for factors that are not properly crossed, with a formula that would work."""
     leaves = _split(sides[0], "+", "*", ":", "/", "in", "-", "**", "^")
     names = dict.fromkeys(tree.text(leaf) for leaf in leaves if not isinstance(leaf, ast.Constant))
     right = " | ".join([" * ".join(names) or "treatment", *map(tree.text, sides[1:])])
     return FormulaError(
-        f"Cannot use {tree.text(sides[0])!r}: factors are crossed, with * or +, and an interaction "
-        f"needs its main effects. Write {f'{response} ~ {right}'!r}. A name that holds an operator "
-        "goes in backticks."
+        f"Cannot use {tree.text(sides[0])!r}: factors must be crossed with * or +, and an "
+        f"interaction needs its main effects. Write {f'{response} ~ {right}'!r}. If the name of a "
+        "column contains an operator, put the name in backticks."
     )
 
 
 def _blocks(
     tree: Tree, response: str, sides: list[Node | ast.expr], several: bool
 ) -> tuple[tuple[Factor, ...], int]:
-    """The blocks' factors, and how many of them are the column's in ``row + column``."""
+    """Return the factors of the blocks, and how many of them define the column.
+
+    The number is 0 unless the blocks are written as ``row + column``.
+    """
     if len(sides) == 1:
         return (), 0
     parts, leaves = _split(sides[1], "+"), _split(sides[1], "+", "*", "/", "in", "-")
@@ -277,8 +308,9 @@ def _blocks(
         plots = f"{response} ~ {tree.text(sides[0])} + Error({tree.text(sides[1])})"
         nested = len(_split(sides[1], "/")) > 1
         raise FormulaError(
-            f"Cannot use {tree.text(sides[1])!r} after the bar. There is one blocking term, or for "
-            f"one treatment two, joined by +. To block on the combinations, write {advice!r}."
+            f"Cannot use {tree.text(sides[1])!r} after the bar. A formula can have one blocking "
+            "term. With a single treatment factor, it can also have two that are joined by +. "
+            f"To block on the combinations, write {advice!r}."
             + (f" For a split plot, write {plots!r}." if nested else "")
         )
     factors = [_factors(tree, part, "block") for part in parts]
@@ -286,19 +318,22 @@ def _blocks(
 
 
 def _factors(tree: Tree, node: Node | ast.expr, role: str) -> tuple[Factor, ...]:
+    """Read one factor, or several that are joined by colons. ``role`` names them in errors."""
     factors = tuple(CallReader(tree).factor(part, role) for part in _split(node, ":"))
     for factor in factors:
         if (role == "block" or len(factors) > 1) and (factor.ordered or factor.scores):
             raise FormulaError(
                 f"{'Blocks' if role == 'block' else 'Combinations of factors'} have no order or "
-                f"scores. Drop them from {tree.text(node)!r}."
+                f"scores. Remove those options from {tree.text(node)!r}."
             )
     return factors
 
 
 def _refuse_repeats(formula: Formula) -> None:
+    """Raise FormulaError if the formula uses one column in two roles."""
     factors, blocks = ([x.column for x in side] for side in (formula.treatment, formula.block))
-    # In '| arm:id' a factor helps to name the subjects, and rows and columns may share one.
+    # Two cases are allowed. In '| arm:id', a treatment factor also helps to identify the subjects.
+    # In '| row + column', the rows and the columns may have a factor in common.
     if formula.terms and not formula.crossed and set(blocks) - set(factors):
         blocks = [name for name in blocks if name not in factors]
     if formula.crossed and set(blocks[: -formula.crossed]) != set(blocks[-formula.crossed :]):

@@ -1,8 +1,11 @@
-"""The one module that talks to formulaic: text to a syntax tree, with nothing evaluated.
+"""Convert the text of a formula to a syntax tree, without evaluating anything.
 
-Names and strings are swapped for placeholders first. formulaic hands each call to Python's
-parser, which refuses keywords (``log(yield)``), splits dotted names and folds look-alike
-characters, and its tokenizer miscounts brackets inside strings.
+This is the only module that uses formulaic.
+
+Names and strings are replaced by placeholders before formulaic reads the text. There are two
+reasons. First, formulaic passes each call to Python's parser, which rejects keywords (as in
+``log(yield)``), splits names that contain a dot, and treats some similar characters as the same.
+Second, the tokenizer of formulaic miscounts brackets that are inside strings.
 """
 
 from __future__ import annotations
@@ -39,7 +42,7 @@ _PLACEHOLDER = re.compile(r"\b_(\d+)_\b")
 
 @dataclass(frozen=True)
 class Atom:
-    """A name or a string that a placeholder stands for, and how it was written."""
+    """A name or a string that was replaced by a placeholder. ``text`` is how it was written."""
 
     kind: str
     value: str
@@ -62,12 +65,12 @@ class Tree:
     atoms: tuple[Atom, ...]
 
     def atom(self, node: Any) -> Atom | None:
-        """The name or string that a leaf stands for, if it is one."""
-        found = _PLACEHOLDER.fullmatch(node.id) if isinstance(node, ast.Name) else None
-        return self.atoms[int(found[1])] if found else None
+        """Return the name or string that a leaf represents, or None if it is not a placeholder."""
+        match = _PLACEHOLDER.fullmatch(node.id) if isinstance(node, ast.Name) else None
+        return self.atoms[int(match[1])] if match else None
 
     def text(self, node: Node | ast.AST) -> str:
-        """A part of the formula, much as it was written."""
+        """Return the text of a part of the formula, nearly as it was written."""
         if isinstance(node, Node):
             parts = [
                 f"({self.text(x)})" if _needs_brackets(x, node) else self.text(x)
@@ -75,7 +78,7 @@ class Tree:
             ]
             joint = ":" if node.symbol == ":" else f" {node.symbol} "
             return joint.join(parts) if len(parts) > 1 else node.symbol + "".join(parts)
-        return _PLACEHOLDER.sub(lambda found: self.atoms[int(found[1])].text, ast.unparse(node))
+        return _PLACEHOLDER.sub(lambda match: self.atoms[int(match[1])].text, ast.unparse(node))
 
 
 def _needs_brackets(inner: Node | ast.expr, outer: Node) -> bool:
@@ -105,11 +108,13 @@ def syntax_tree(text: str) -> Tree:
     except (RecursionError, MemoryError):
         raise LimitError(f"The formula is nested too deeply. {USAGE}") from None
     except (FormulaicError, SyntaxError, ValueError, LookupError, AttributeError):
-        # formulaic's own messages hold colour codes, and would show the placeholders.
+        # The messages of formulaic are not shown, because they contain colour codes and the
+        # placeholders.
         raise FormulaError(f"Cannot read the formula {text!r}. {_advice(masked, atoms)}") from None
 
 
 def _mask(text: str) -> tuple[str, tuple[Atom, ...]]:
+    """Replace names and strings by placeholders. Return the new text and what was replaced."""
     atoms: list[Atom] = []
 
     def swap(token: re.Match[str]) -> str:
@@ -140,6 +145,7 @@ def _string(literal: str) -> str:
 
 
 def _check_size(masked: str) -> None:
+    """Raise LimitError if the formula has too many levels of brackets or too many operators."""
     depth = deepest = 0
     for bracket in re.findall(r"[][()]", masked):
         depth += 1 if bracket in "([" else -1
@@ -149,31 +155,34 @@ def _check_size(masked: str) -> None:
     operators = len(re.findall(r"[-+*/^%~|:]|\)\s*[(\[]|\]\s*[(\[]", unsigned))
     if deepest > _limits.FORMULA_NESTING or operators > _limits.FORMULA_OPERATORS:
         raise LimitError(
-            f"The formula nests {deepest} deep and has {operators} operators; the limits are "
-            f"{_limits.FORMULA_NESTING} and {_limits.FORMULA_OPERATORS}. "
+            f"The formula has {deepest} levels of brackets and {operators} operators; the limits "
+            f"are {_limits.FORMULA_NESTING} and {_limits.FORMULA_OPERATORS}. "
             "Compute the response as a column first, and list several covariates in one term, as "
             "in covariate(a, b)."
         )
 
 
 def _convert(node: Any) -> Node | ast.expr:
+    """Convert formulaic's tree to `Node` objects, with Python expressions as the leaves."""
     if isinstance(node, ASTNode):
         return Node(node.operator.symbol, tuple(_convert(operand) for operand in node.args))
     return ast.parse(node.token, mode="eval").body
 
 
 def _advice(masked: str, atoms: tuple[Atom, ...]) -> str:
+    """Suggest a correction for a formula that could not be parsed."""
     left, _, right = masked.partition("~")
     if groups := [re.sub(r"\s*[/:]\s*", ":", x.strip()) for x in _RANDOM_EFFECT.findall(right)]:
         fixed = _RANDOM_EFFECT.sub("", right).strip(" +") or "treatment"
         crossed = len(groups) == 2 and not re.search("[+*:]", fixed)
         form = f"{left} ~ {fixed} | {(' + ' if crossed else ':').join(groups)}"
-        form = _PLACEHOLDER.sub(lambda found: atoms[int(found[1])].text, " ".join(form.split()))
-        return f"Blocks follow a bar, with no brackets: write {form!r}."
+        form = _PLACEHOLDER.sub(lambda match: atoms[int(match[1])].text, " ".join(form.split()))
+        return f"Put the blocks after a bar, with no brackets: write {form!r}."
     if re.search(r"Error\s*\([^)]*:", _PLACEHOLDER.sub(lambda x: atoms[int(x[1])].text, right)):
         return (
-            "Inside Error(...), write a slash, as in Error(block/a). If two columns together name "
-            "a whole plot that is in no block, join them into one column, and write Error(plot)."
+            "Inside Error(...), write a slash, as in Error(block/a). If the whole plots are not in "
+            "blocks, and two columns together identify each whole plot, join them into one "
+            "column and write Error(plot)."
         )
     if re.search(r"_\s+_", masked):
         return f"Put a name that has spaces in backticks, as in `my score`. {USAGE}"

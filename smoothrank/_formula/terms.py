@@ -1,4 +1,4 @@
-"""What a formula says, as plain data."""
+"""The data classes that represent a parsed formula."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ Expression: TypeAlias = "str | int | float | Operation"
 
 @dataclass(frozen=True)
 class Factor:
-    """A column of labels: ``g`` or ``C(g, ...)``. With ``ordered=None`` its dtype decides."""
+    """A column of labels, written as ``g`` or ``C(g, ...)``.
+
+    If ``ordered`` is None, the dtype of the column decides whether its levels are ordered.
+    """
 
     column: str
     ordered: bool | None = None
@@ -30,7 +33,7 @@ class Factor:
 
     @property
     def text(self) -> str:
-        """As a formula would write it."""
+        """The factor as it is written in a formula."""
         given = {"ordered": self.ordered, "levels": self.levels, "scores": self.scores}
         options = [
             f", {name}={list(x) if isinstance(x, tuple) else x!r}".removesuffix("=True")
@@ -42,11 +45,22 @@ class Factor:
 
 @dataclass(frozen=True)
 class Response:
-    """The left side.
+    """The left side of a formula. A covariate is also stored in this form.
 
-    ``classes`` is the k of ``quantiles(y, k)``, or its list of cuts. ``spread`` is ``spread(y)``.
-    ``against`` is the second half of ``Pair(value, against)``, and ``halves`` are both as written.
-    ``arithmetic`` is the value as it was written, if it is more than a column.
+    Attributes
+    ----------
+    reverse
+        Whether a minus sign reverses the response.
+    classes
+        The k of ``quantiles(y, k)``, or its list of cut points.
+    spread
+        Whether the response is written as ``spread(y)``.
+    against
+        The second argument of ``Pair(value, against)``.
+    halves
+        The two arguments of ``Pair``, as they were written.
+    arithmetic
+        The value as it was written, if it is computed and is not simply a column.
     """
 
     text: str
@@ -60,14 +74,14 @@ class Response:
 
     @property
     def measured(self) -> str:
-        """The name of what was measured, before any sign, cut or distance."""
+        """The name of the measured value, without a minus sign, ``quantiles`` or ``spread``."""
         if isinstance(self.value, str | Factor):
             return columns_in(self.value)[0]
         return self.arithmetic
 
     @property
     def constant_half(self) -> int | None:
-        """In ``Pair(y, 3)``, the place of the number among the halves."""
+        """The position (0 or 1) of the number in a pair such as ``Pair(y, 3)``, or None."""
         return next((i for i, part in enumerate(self.parts) if not columns_in(part)), None)
 
     @property
@@ -77,14 +91,21 @@ class Response:
 
 @dataclass(frozen=True)
 class Formula:
-    """``response ~ treatment | block``. ``y ~ 1`` has no treatment factors.
+    """A parsed formula, ``response ~ treatment | block``. ``y ~ 1`` has no treatment factors.
 
-    It is ``typed`` if the user wrote it, and not if it stands for wide data or a table.
-
-    With several factors, ``terms`` has the main effects and interactions, each as positions among
-    the treatment's factors. In ``| row + column``, the column's factors are the last ``crossed``
-    of the block's. ``strata`` has, for ``Error(block/a)``, the factors of each size of plot below
-    the block; it is None without ``Error``.
+    Attributes
+    ----------
+    typed
+        True if the user wrote the formula. False if it was made to describe wide data or a table.
+    terms
+        With several factors, the main effects and the interactions. Each is a tuple of positions in
+        ``treatment``.
+    crossed
+        For ``| row + column``, the number of factors at the end of ``block`` that define the
+        column.
+    strata
+        For ``Error(block/a)``, the factors of each size of plot within the block. It is None if the
+        formula has no ``Error``.
     """
 
     text: str
@@ -104,7 +125,7 @@ class Formula:
 
     @property
     def unadjusted(self) -> str:
-        """The text, without any covariates."""
+        """The text of the formula without its covariates."""
         right = (":".join(x.text for x in side) for side in (self.treatment, self.block) if side)
         return f"{self.response.text} ~ {' | '.join(right)}"
 
@@ -143,10 +164,10 @@ def columns_in(value: Expression | Factor) -> list[str]:
 
 
 def quote(column: str) -> str:
-    """A column's name as a formula must write it."""
+    """Return the name of a column as a formula must write it, with backticks if they are needed."""
     return column if re.fullmatch(r"[^\W\d][\w.]*", column) else f"`{column}`"
 
 
 def signed(name: str, reverse: bool) -> str:
-    """A response's name, with the minus that reverses it."""
+    """Return the name of a response, with a minus sign before it if it is reversed."""
     return f"-{name}" if reverse else name

@@ -1,4 +1,4 @@
-"""``covariate(...)`` and ``Error(...)``, which are added to a treatment."""
+"""Read ``covariate(...)`` and ``Error(...)``, which a formula adds to the treatment with +."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from .terms import Factor, Formula, columns_in
 
 
 def with_covariates(formula: Formula, tree: Tree, calls: list[ast.Call]) -> Formula:
+    """Return the formula with the covariates of these ``covariate(...)`` calls added."""
     if (count := sum(len(call.args) for call in calls)) > _limits.COVARIATES:
         raise LimitError(
             f"The formula has {count:,} covariates; the limit is {_limits.COVARIATES}. Keep those "
@@ -28,20 +29,25 @@ def with_covariates(formula: Formula, tree: Tree, calls: list[ast.Call]) -> Form
         )
     if formula.terms:
         raise FormulaError(
-            "A covariate adjusts the test of one treatment, in groups or after one bar; several "
-            "factors, rows and columns, and Error(...) cannot be adjusted. Compare the "
-            "combinations, as in 'y ~ a:b + covariate(x)', or put a factor after the bar."
+            "A covariate can adjust only the test of one treatment, in independent groups or with "
+            "one blocking term after the bar. A design with several factors, with rows and "
+            "columns, or with Error(...) cannot be adjusted. Compare the combinations, as in "
+            "'y ~ a:b + covariate(x)', or put a factor after the bar."
         )
     if formula.response.classes or formula.response.spread:
         raise FormulaError(
-            f"{formula.response.text} cannot be adjusted for a covariate. Write the response "
-            "itself."
+            f"{formula.response.text} cannot be adjusted for a covariate. Use the response "
+            "itself, without median(), quantiles() or spread()."
         )
     return replace(formula, covariates=tuple(covariates))
 
 
 def with_strata(formula: Formula, tree: Tree, call: ast.Call) -> Formula:
-    """``Error(site/block/a)`` has blocks of site:block, and whole plots of a inside them."""
+    """Return the formula with the blocks and the sizes of plot of an ``Error(...)`` call added.
+
+    For example, ``Error(site/block/a)`` has a block for each combination of site and block. Within
+    each block, there is a whole plot for each level of a.
+    """
     usage = (
         f"Cannot use {tree.text(call)!r}. Write Error(block), Error(block/a) with a on the whole "
         "plots, Error(block/a/b), or for a strip plot Error(block/(a + b))."
@@ -64,7 +70,9 @@ def with_strata(formula: Formula, tree: Tree, call: ast.Call) -> Formula:
     if len(call.args) != 1 or call.keywords:
         raise FormulaError(usage)
     if formula.block:
-        raise FormulaError("Error(...) names the blocks itself. Give it or a bar, not both.")
+        raise FormulaError(
+            "Error(...) already names the blocks. Use either Error(...) or a bar, but not both."
+        )
     if len(formula.treatment) > 1 and not formula.terms:
         raise FormulaError("With Error(...), cross the factors with * in place of the colon.")
     names = [factor.column for factor in formula.treatment]
@@ -82,7 +90,7 @@ def with_strata(formula: Formula, tree: Tree, call: ast.Call) -> Formula:
         raise FormulaError(f"{usage} Every size of plot must be inside one block.")
     if stray := [name for x in plots for name in x[len(block) :] if name not in names]:
         raise FormulaError(
-            f"{usage} After the block come the factors that the plots were given, and "
+            f"{usage} The names after the block must be treatment factors, and "
             f"{show(stray[0])} is not one of {listing(names)}."
         )
     strata = dict.fromkeys(tuple(map(names.index, x[len(block) :])) for x in plots)

@@ -1,4 +1,4 @@
-"""Each exact route against brute force, and against laws known in closed form."""
+"""Compare each exact route with brute force, and with distributions known in closed form."""
 
 import math
 from fractions import Fraction
@@ -22,7 +22,7 @@ EXACT = {"method": "exact", "rng": 0, "n_resamples": 9}
 
 
 def check_exact_rows(result, data, scores, balanced):
-    """Holds the exact rows to brute force, and returns their keys."""
+    """Check the exact rows of a result against brute force, and return their keys."""
     dealt = np.vstack([data["g"], brute_force.arrangements(data)])
     expected = brute_force.statistics(data, dealt, scores, balanced)
     rows = {
@@ -91,7 +91,7 @@ def test_chunks_change_nothing(monkeypatch):
 
 
 @pytest.mark.parametrize("ties", ["daniel", "conover"])
-def test_a_tie_variant_is_permuted_as_it_stands(ties):
+def test_the_exact_test_permutes_the_statistic_of_the_tie_variant(ties):
     data = pd.DataFrame(
         {
             "y": [1, 1, 2, 1, 2, 3, 1, 2],
@@ -168,7 +168,7 @@ def test_blocks_of_many_sizes_agree_with_resampling(t, kinds):
         assert sampled.pvalue == pytest.approx(exact, abs=0.01)
 
 
-def test_scipys_exact_laws_where_there_are_no_ties():
+def test_scipys_exact_distributions_where_there_are_no_ties():
     rng = np.random.default_rng(4)
     rows = rng.normal(np.arange(6) / 6, size=(9, 6))
     result = sr.fit("y ~ C(g, ordered) | b", blocks_frame(rows), alternative="increasing", **EXACT)
@@ -193,7 +193,7 @@ def test_a_two_by_two_table_gives_fishers_test(table):
     )
 
 
-def test_sums_that_are_equal_but_for_round_off_count():
+def test_sums_that_are_equal_except_for_rounding_error_count():
     data = {"y": [0.1, 0.2, 0.3, 0.0, 0.4, 0.7], "g": [1, 1, 0, 0, 0, 0]}
     whole = data | {"y": [1, 2, 3, 0, 4, 7]}
     fits = [
@@ -203,7 +203,7 @@ def test_sums_that_are_equal_but_for_round_off_count():
     assert [fit.pvalue for fit in fits] == pytest.approx([4 / 15] * 2)
 
 
-def test_rows_with_no_cheap_law_are_resampled_and_say_so():
+def test_rows_with_no_cheap_exact_route_are_resampled_and_say_so():
     data = sr.datasets.load("dried_egg")
     result = sr.fit("-score ~ C(sample, ordered) | sitting", data, method="exact", rng=7)
     assert result.trends["method"].iloc[0] == "exact"
@@ -223,7 +223,7 @@ def test_rows_with_no_cheap_law_are_resampled_and_say_so():
         ("C(y) ~ g", {"y": np.arange(900) % 7, "g": np.arange(900) % 5}),
     ],
 )
-def test_past_the_reach_the_error_names_monte_carlo(text, data):
+def test_above_the_exact_limit_the_error_names_monte_carlo(text, data):
     with pytest.raises(sr.LimitError, match='method="montecarlo"'):
         sr.fit(text, data, method="exact")
 

@@ -82,7 +82,7 @@ def test_values_of_any_size_are_scores(change):
     assert_same_numbers(*(sr.fit("y ~ g | b", frame, scores="values") for frame in (data, moved)))
 
 
-def test_a_large_block_effect_costs_the_mean_score_no_digits():
+def test_a_large_block_effect_does_not_reduce_the_precision_of_the_mean_score():
     data = blocks_frame(np.random.default_rng(2).integers(0, 5, (15, 3)))
     moved = data.assign(y=data.y + data.b * 10**12)
     first, second = (

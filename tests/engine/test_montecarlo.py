@@ -33,7 +33,7 @@ def all_pvalues(result):
 
 @pytest.mark.parametrize("sampler", ["multinomial", "tables", "products"])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_each_sampler_against_the_exact_law(sampler, family, monkeypatch):
+def test_each_sampler_against_the_exact_distribution(sampler, family, monkeypatch):
     force(monkeypatch, sampler)
     for seed, scores in enumerate(["ranks", "ranks", "values", "normal"]):
         data = random_design(family, seed, small=True)
@@ -75,13 +75,13 @@ def test_thousands_of_blocks_with_patterns_of_their_own():
         (50, 50, 2),
     ],
 )
-def test_hypergeometric_draws_have_the_right_law(route, good, bad, sample):
+def test_hypergeometric_draws_have_the_right_distribution(route, good, bad, sample):
     n = 200_000
     drawn = route(*(np.full(n, x) for x in (good, bad, sample)), np.random.default_rng(0))
     support = np.arange(min(good, sample) + 1)
-    found = np.cumsum(np.bincount(drawn, minlength=len(support))) / n
+    empirical_cdf = np.cumsum(np.bincount(drawn, minlength=len(support))) / n
     assert np.abs(
-        found - stats.hypergeom(good + bad, good, sample).cdf(support)
+        empirical_cdf - stats.hypergeom(good + bad, good, sample).cdf(support)
     ).max() < 1.8 / np.sqrt(n)
 
 

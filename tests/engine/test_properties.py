@@ -16,7 +16,7 @@ ties = st.sampled_from(["pirie", "daniel", "statxact", "conover"])
 
 
 @given(families, seeds, scores)
-def test_every_row_is_as_the_plain_method_has_it(family, seed, scores):
+def test_every_row_agrees_with_the_plain_method(family, seed, scores):
     data = random_design(family, seed)
     result = sr.fit(formula(family), data, scores=scores)
     balanced = family != "one-way" and result.design.family != "general blocks"
@@ -57,7 +57,7 @@ def test_row_order_labels_and_monotone_transforms_change_nothing(family, seed, t
 
 
 @given(families, seeds, scores)
-def test_counts_are_as_good_as_rows(family, seed, scores):
+def test_counts_give_the_same_results_as_repeated_rows(family, seed, scores):
     data = random_design(family, seed)
     data["w"] = np.random.default_rng(seed).integers(1, 4, len(data))
     rows = data.loc[data.index.repeat(data["w"])]
@@ -71,7 +71,7 @@ def test_counts_are_as_good_as_rows(family, seed, scores):
 
 
 @given(families, seeds)
-def test_reversing_the_response_turns_the_odd_components(family, seed):
+def test_reversing_the_response_changes_the_sign_of_the_odd_components(family, seed):
     data = random_design(family, seed)
     plain, reverse = (sr.fit(formula(family, response=y), data) for y in ("y", "-y"))
     signs = np.array([{"dispersion": 1}.get(name, -1) for name, _ in plain.trends.index])

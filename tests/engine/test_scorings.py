@@ -1,7 +1,7 @@
-"""Every registered score, in every design, is either refused or equal to plain enumeration.
+"""In every design, each registered score must be refused or must agree with plain enumeration.
 
-Two scores that are not in the package join them. They are skewed, which none of ours is, and they
-show that one `Scoring` is all that a new score needs.
+Two scores that are not in the package are tested too. They are skewed, unlike the package's own
+scores. They also show that a new score needs nothing more than one `Scoring`.
 """
 
 import itertools
@@ -59,7 +59,7 @@ def small_designs(family):
 
 
 def fit_or_refusal(name, kind, fit):
-    """The fit; None if the scores do not suit the design, in which case they must be refused."""
+    """Return the fit. If the scores do not suit the design, check the error and return None."""
     if kind in SCORINGS[name].suits.kinds:
         return fit()
     with pytest.raises(sr.SmoothRankError, match=name):
@@ -68,7 +68,7 @@ def fit_or_refusal(name, kind, fit):
 
 
 def scores_of(name, data, result):
-    """Each row's score. Scores of runs that the tests have no formula for come from the fit."""
+    """Return each row's score. If the tests have no formula for it, take it from the fit."""
     y, b = data["y"].to_numpy(float), data["b"].to_numpy()
     if SCORINGS[name].of_runs and name not in plain.ACROSS_BLOCKS:
         run = np.unique(np.c_[b, y], axis=0, return_inverse=True)[1].ravel()
@@ -77,7 +77,7 @@ def scores_of(name, data, result):
 
 
 def enumerated(scores, data):
-    """The statistic of location and its exact p-value, from all the arrangements alone."""
+    """Compute the location statistic and its exact p-value by listing all the arrangements."""
     dealt = np.vstack([data["g"], brute_force.arrangements(data)])
     sums = np.stack([(dealt == level) @ scores for level in np.unique(dealt)], axis=1, dtype=float)
     sums -= sums[1:].mean(axis=0)
@@ -92,7 +92,7 @@ def assert_location(result, scores, data):
 
 
 def takes(name, data):
-    """Signed ranks need two treatments, once in a block."""
+    """Whether the score suits the data. Signed ranks need two treatments, each once in a block."""
     return name != "signed-ranks" or (
         data.g.nunique() == 2 and not data.duplicated(["b", "g"]).any()
     )
@@ -233,8 +233,8 @@ def test_the_step_down_of_one_response_is_its_permutation_test(name):
             sr.fit_many("y ~ g | b", data, **options)
         return
     exact = enumerated(plain.observation_scores(data["y"].to_numpy(), data["b"], name), data)[1]
-    found = sr.fit_many("y ~ g | b", data, **options).table["pvalue_adjusted"].item()
-    assert found == pytest.approx(exact, abs=4 * np.sqrt(exact / 20_000))
+    adjusted = sr.fit_many("y ~ g | b", data, **options).table["pvalue_adjusted"].item()
+    assert adjusted == pytest.approx(exact, abs=4 * np.sqrt(exact / 20_000))
 
 
 @every_score
@@ -279,8 +279,8 @@ def test_a_textbook_name_for_two_categories_has_the_textbook_number(name):
     strata["y"] = [0, 0, 0, 0, 0, 1, 0, 0, 1, 1, 1, 0]
     mantel_haenszel = (1 - 0.5 + 2 - 1.5) ** 2 / (9 * 5 / 180 + 9 * 9 / 180)
     result = sr.fit("y ~ g | b", strata, scores=name)
-    said = "Here that is the Mantel-Haenszel test" in report(result).methods
-    assert said == (result.statistic == pytest.approx(mantel_haenszel))
+    named = "Here that is the Mantel-Haenszel test" in report(result).methods
+    assert named == (result.statistic == pytest.approx(mantel_haenszel))
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ DATA = pd.DataFrame(
 
 
 def test_what_is_assumed_of_formulaic():
-    """Its tree keeps a leading minus, a bar and a colon, and hands over calls unevaluated."""
+    """Its tree keeps a leading minus, a bar and a colon, and it does not evaluate calls."""
     root = DefaultFormulaParser(include_intercept=False).get_ast("-y ~ C(g, ordered):h | b")
     left, right = root.args
     assert [node.operator.symbol for node in (root, left, right, right.args[0])] == list("~-|:")

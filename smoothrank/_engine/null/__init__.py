@@ -1,1 +1,1 @@
-"""Null laws: a p-value for each row of a partition."""
+"""Null distributions, which give a p-value for each row of a partition."""

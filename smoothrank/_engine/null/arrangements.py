@@ -1,7 +1,10 @@
-"""Lists the distinct ways in which one block's responses can fall to its treatments.
+"""List the distinct ways to assign the responses of one block to its treatments.
 
-Each is a table of runs x treatments with the block's margins. The tables are built a run at a
-time, in chunks, so memory does not grow with their number.
+Each way is an *arrangement*. It is a table of runs x treatments that has the same margins as the
+block. The tables are built one run at a time and in chunks, so the memory does not grow with the
+number of tables.
+
+In the names of this module, ``law`` means a probability distribution.
 """
 
 from __future__ import annotations
@@ -15,12 +18,15 @@ from scipy.special import gammaln
 from ..._arrays import Array, ranges
 from .patterns import Pattern
 
-# Array elements in one chunk.
+# The number of array elements in one chunk.
 CHUNK = 1 << 19
 
 
 def count(pattern: Pattern) -> float:
-    """An upper bound on the number of tables; exact without ties or without replicates."""
+    """Return an upper bound on the number of tables.
+
+    The bound is exact if the block has no ties, or if no treatment occurs in it more than once.
+    """
     for single, other in ((pattern.counts, pattern.sizes), (pattern.sizes, pattern.counts)):
         if single.max() == 1:
             return math.exp(min(_log_orderings(other), 600.0))
@@ -35,21 +41,25 @@ def equally_likely(pattern: Pattern) -> bool:
 
 
 def cost(pattern: Pattern, p: int) -> float:
-    """About how many nanoseconds `arrangements` takes with p features; infinite past its memory."""
+    """Estimate the nanoseconds that `arrangements` takes with p features.
+
+    The cost is infinite if it would need too much memory.
+    """
     n, t, k = count(pattern), len(pattern.counts), int(pattern.sizes.sum())
     second = float(np.sort(pattern.sizes)[-2])
     splits = min(n, math.exp(min(float(_log_choose(second + t - 1, t - 1)), 600.0)))
     if splits * t * (p + 4) > 4e7:
         return math.inf
-    # Where one treatment has nearly all of the block, the partial tables multiply only slowly.
+    # If one treatment has nearly all the observations, the number of partial tables grows slowly.
     depth = min(len(pattern.sizes), 1 + k / (k - int(pattern.counts.max()) + 1))
     return 4e4 * len(pattern.sizes) + n * depth * (30 + t * (4 + 2 * p))
 
 
 def arrangements(pattern: Pattern, features: Array) -> Iterator[tuple[Array, Array]]:
-    """Chunks of (tables x the block's treatments x features, weight of each table).
+    """Yield the treatment sums of every table, and the weight of each table, in chunks.
 
-    ``features`` has a row for each of the block's runs. Weights are in proportion to probability.
+    ``features`` has a row for each run of the block. The sums are tables x treatments x features,
+    for only the treatments in the block. The weights are proportional to the probabilities.
     """
     counts, t, p = pattern.counts, len(pattern.counts), features.shape[1]
     order = np.argsort(pattern.sizes, kind="stable")
@@ -79,14 +89,14 @@ def arrangements(pattern: Pattern, features: Array) -> Iterator[tuple[Array, Arr
 
 
 def law(pattern: Pattern, features: Array, t: int) -> tuple[Array, Array]:
-    """All the tables at once, with a line for each of t treatments, and their probabilities."""
+    """Return the sums (tables x all t treatments x features) and the probability of every table."""
     sums, weights = zip(*arrangements(pattern, features), strict=True)
     probability = np.concatenate(weights)
     return widen(np.concatenate(sums), pattern, t), probability / probability.sum()
 
 
 def widen(sums: Array, pattern: Pattern, t: int) -> Array:
-    """Add zeros for the treatments that a block lacks."""
+    """Add sums of zero for the treatments that are not in the block."""
     if len(pattern.treatments) == t:
         return sums
     wide = np.zeros((len(sums), t, sums.shape[2]), dtype=sums.dtype)
@@ -95,18 +105,22 @@ def widen(sums: Array, pattern: Pattern, t: int) -> Array:
 
 
 class _Weights:
-    """log(E^x / x!) of each cell, measured from its mode, so that huge counts lose no digits."""
+    """Computes the log weight of a run's counts, as the sum of log(E^x / x!) over its cells.
+
+    Here x is the count in a cell, and E is its expected count. Each term is taken relative to its
+    value at the mode, so that very large counts cause no loss of precision.
+    """
 
     def __init__(self, counts: Array) -> None:
         self._counts, self._k = counts.tolist(), int(counts.sum())
-        self._known: dict[tuple[int, int], tuple[int, Array]] = {}
+        self._cache: dict[tuple[int, int], tuple[int, Array]] = {}
 
     def __call__(self, size: int, cells: Array) -> Array:
         total = np.zeros(len(cells))
         for count, column in zip(self._counts, cells.T, strict=True):
-            if (size, count) not in self._known:
-                self._known[size, count] = self._cell(size, count)
-            low, logs = self._known[size, count]
+            if (size, count) not in self._cache:
+                self._cache[size, count] = self._cell(size, count)
+            low, logs = self._cache[size, count]
             total += logs[column - low]
         return total
 
@@ -119,7 +133,7 @@ class _Weights:
 
 
 def _splits(size: int, counts: Array) -> Array:
-    """Every way to share a run among the treatments."""
+    """List every way to divide a run of this size among treatments that have these counts."""
     if size == 1:
         return np.eye(len(counts), dtype=np.int64)
     ways, left, room = np.zeros((1, 0), dtype=np.int64), np.array([size]), int(counts.sum())
@@ -134,11 +148,16 @@ def _splits(size: int, counts: Array) -> Array:
 
 
 def _log_orderings(counts: Array) -> float:
+    """Return the logarithm of the multinomial coefficient of these counts."""
     return float(gammaln(counts.sum() + 1.0) - gammaln(counts + 1.0).sum())
 
 
 def _log_bound(rows: Array, columns: Array) -> float:
-    """Tables are no more than the orderings of the rows' labels, nor than each row's splits."""
+    """Return the logarithm of an upper bound on the number of tables with these margins.
+
+    One bound is the number of orderings of the row labels. Another is the product over the rows of
+    the number of ways to divide each row among the columns. The smaller one is used.
+    """
     orderings = _log_orderings(rows)
     sizes, times = np.unique(np.sort(rows)[:-1], return_counts=True)
     if len(sizes) * len(columns) > 1e6:

@@ -1,4 +1,9 @@
-"""What each run adds to its treatment's sums, in the form that the null laws need."""
+"""The features of the runs, in the form that the null distributions need.
+
+A *feature* is a number that each observation adds to a sum of its treatment. It is either a score,
+or the observation's share of one column of the count table. The statistics of a partition are
+functions of the treatment sums of the features.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,11 @@ from .patterns import Patterns
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """A dense or sparse matrix with a row for each kind of run, or for each run."""
+    """The features of every run, for a design with ``t`` treatments.
+
+    ``matrix`` is dense or sparse. It has a column for each feature and a row for each kind of run,
+    and ``kinds`` has the kind of each run. If ``kinds`` is None, there is a row for each run.
+    """
 
     matrix: Any
     kinds: Array | None
@@ -22,7 +31,7 @@ class Features:
 
     @classmethod
     def of(cls, matrix: Any, kinds: Array | None, t: int) -> Features:
-        """Dense, unless it is wide or large."""
+        """Build the features. A sparse matrix is made dense, unless it is wide or large."""
         if not sparse.issparse(matrix):
             return cls(matrix, kinds, t)
         small = matrix.shape[1] <= 128 and matrix.shape[0] * matrix.shape[1] < 1e6
@@ -30,10 +39,11 @@ class Features:
 
     @property
     def p(self) -> int:
+        """The number of features."""
         return int(self.matrix.shape[1])
 
     def rows(self, runs: Array) -> Array:
-        """The matrix's rows for some runs."""
+        """Return the index of the row of the matrix for each of these runs."""
         return runs if self.kinds is None else self.kinds[runs]
 
     def dense(self, runs: Array) -> Array:
@@ -41,7 +51,7 @@ class Features:
         return dense(self.matrix[self.rows(runs)])
 
     def mean(self, patterns: Patterns) -> Array:
-        """Treatments x features: the mean of the sums that these blocks give."""
+        """Return the null mean of the sums over these blocks, as treatments x features."""
         share = patterns.sizes * (patterns.frequency / patterns.sizes.sum(axis=1))[:, None]
         kinds = row_matrix(self.rows(patterns.runs), share, self.matrix.shape[0])
         incidence = row_matrix(patterns.treatments, patterns.counts, self.t)
@@ -57,5 +67,5 @@ def row_matrix(columns: Array, values: Array, width: int) -> sparse.csr_array:
 
 
 def dense(matrix: Any) -> Array:
-    """An array, whichever kind of matrix it was."""
+    """Return a dense array, whether the matrix is dense or sparse."""
     return matrix.toarray() if sparse.issparse(matrix) else matrix

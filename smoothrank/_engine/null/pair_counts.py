@@ -1,7 +1,10 @@
-"""The permutation law of a count of pairs that agree with an order: Jonckheere's, Mack-Wolfe's.
+"""The permutation distribution of a count of pairs that agree with an order of the treatments.
 
-``rises[i, j]`` says whether a pair counts when place j has the higher response than place i. A tie
-counts one half. The count is no sum over treatments, so the routes for those sums cannot serve.
+The Jonckheere test and the Mack-Wolfe test use such counts. The *place* of a treatment is its
+position in the order, and a tied pair counts as one half. The count is not a function of the
+treatment sums, so the methods for those sums cannot be used.
+
+In the names of this module, ``law`` means a probability distribution.
 """
 
 from __future__ import annotations
@@ -35,9 +38,11 @@ _BATCH = 1 << 16
 
 @dataclass(frozen=True)
 class Block:
-    """All that one block's law depends on: its places, their counts, and the sizes of its ties.
+    """Everything that the distribution of one block's count depends on.
 
-    The places rise to ``top`` and fall after it. In a monotone order it is the last.
+    ``places`` has the places that occur in the block, and ``counts`` has the number of observations
+    at each. ``sizes`` has the sizes of the runs. The order rises up to the place ``top``, and falls
+    after it. In a monotone order, ``top`` is the last place.
     """
 
     top: int
@@ -47,22 +52,24 @@ class Block:
 
     @functools.cached_property
     def rises(self) -> Array:
+        """Entry (i, j) is 1 if a pair counts when place j has a higher response than place i."""
         low, high = np.meshgrid(self.places, self.places, indexing="ij")
         return ((low < high) & (high <= self.top) | (low > high) & (high >= self.top)).astype(int)
 
     @functools.cached_property
     def pairs(self) -> float:
+        """The number of pairs of observations that are compared."""
         counts = np.array(self.counts, dtype=np.float64)
         return float(counts @ self.rises @ counts)
 
 
 def find_blocks(groups: Sequence[Patterns], place: Array, top: int) -> Tally[Block]:
-    """The distinct blocks in which some pair counts, and how often each occurs."""
+    """Find the distinct blocks that have a pair to compare, and count how often each occurs."""
     blocks: Tally[Block] = Tally()
     for pattern in (pattern for group in groups for pattern in group):
         counts = np.bincount(place[pattern.treatments], pattern.counts).astype(np.int64)
-        held = np.flatnonzero(counts)
-        block = Block(top, *(tuple(x.tolist()) for x in (held, counts[held], pattern.sizes)))
+        present = np.flatnonzero(counts)
+        block = Block(top, *(tuple(x.tolist()) for x in (present, counts[present], pattern.sizes)))
         if block.pairs:
             blocks[block] += pattern.frequency
     return blocks
@@ -71,7 +78,10 @@ def find_blocks(groups: Sequence[Patterns], place: Array, top: int) -> Tally[Blo
 def exact_tails(
     blocks: Tally[Block], observed: float, budget: float, progress: Progress
 ) -> Array | None:
-    """The three tails of the count less its mean; None if they cost more than the budget."""
+    """Return the three exact tail probabilities of the count, or None if they exceed the budget.
+
+    ``observed`` is the observed count minus its null mean. ``budget`` is in nanoseconds.
+    """
     terms, spent = [], 0.0
     for block, times in blocks.items():
         term = _term(block)
@@ -86,7 +96,11 @@ def exact_tails(
 
 
 def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Array:
-    """The same from resamples. Many alike blocks are drawn at once from one block's own law."""
+    """Estimate the three tail probabilities of the count by resampling.
+
+    If it is faster, the total of many identical blocks is drawn in one step from the exact
+    distribution of one such block.
+    """
     laws = {}
     for block, times in blocks.items():
         cells, term = len(block.places) * len(block.sizes), _term(block)
@@ -99,8 +113,8 @@ def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Arr
             laws[block] = term.compute(ignore)
     counter = Counter(np.array([observed]))
     with job.progress("resampling", job.n * len(blocks)) as tick:
-        for done in range(0, job.n, _BATCH):
-            total = np.zeros(min(_BATCH, job.n - done))
+        for start in range(0, job.n, _BATCH):
+            total = np.zeros(min(_BATCH, job.n - start))
             for block, times in blocks.items():
                 if block in laws:
                     total += _from_law(laws[block], times, len(total), job.rng)
@@ -112,46 +126,56 @@ def sampled_tails(blocks: Tally[Block], observed: float, job: Resampling) -> Arr
 
 
 def _from_law(law: Discrete, times: int, n: int, rng: np.random.Generator) -> Array:
+    """Draw n values of the sum of ``times`` independent copies of a distribution."""
     chance, step = law.probability / law.probability.sum(), max(1, 2**20 // len(law.values))
     parts = (rng.multinomial(times, chance, min(step, n - i)) for i in range(0, n, step))
     return np.concatenate([part @ law.values for part in parts])
 
 
 def _from_tables(block: Block, times: int, job: Resampling) -> Array:
+    """Draw the total count of ``times`` identical blocks, minus its mean, from random tables."""
     counts, sizes = np.array(block.counts), np.array(block.sizes)
     t, runs = len(counts), len(sizes)
     parts = np.arange(t), counts, np.arange(runs), sizes, np.array(1)
     one = Patterns(*(part[None] for part in parts))
     features = Features.of(sparse.eye_array(runs, format="csr"), None, t)
-    expected, total, done = np.outer(counts, sizes / sizes.sum()), np.zeros(job.n), 0
+    expected, total, n_drawn = np.outer(counts, sizes / sizes.sum()), np.zeros(job.n), 0
     for deviations in resamples([one], features, replace(job, n=job.n * times)):
         tables = np.rint(deviations + expected)
         below = placements(tables)
         counted = np.einsum("bjr,bjr->b", block.rises.T @ below, tables) - block.pairs / 2
-        total += np.bincount((done + np.arange(len(tables))) // times, counted, job.n)
-        done += len(tables)
+        total += np.bincount((n_drawn + np.arange(len(tables))) // times, counted, job.n)
+        n_drawn += len(tables)
     return total
 
 
 def _term(block: Block) -> Term | None:
-    """One block's law, less its mean."""
+    """Plan the distribution of one block's count minus its mean. Return None if it is too large."""
     if block.pairs > 1e6:
         return None
     return _tied(block) if max(block.sizes) > 1 else _untied(block)
 
 
 def _untied(block: Block) -> Term:
-    """Each place against all those that it should exceed: independent Mann-Whitney counts."""
+    """Plan the distribution for a block without ties.
+
+    Each place is compared with all the places that it should exceed. These Mann-Whitney counts are
+    independent, so their distributions are convolved.
+    """
     terms = []
-    for own, others in zip(block.counts, np.array(block.counts) @ block.rises, strict=True):
+    for count, others in zip(block.counts, np.array(block.counts) @ block.rises, strict=True):
         if others:
-            law = BlockLaw.of_two_groups(own, int(others))
+            law = BlockLaw.of_two_groups(count, int(others))
             terms.append(block_term(law, 1.0, BlockLaw.probabilities))
     return functools.reduce(convolution.add, terms)
 
 
 def _tied(block: Block) -> Term | None:
-    """Deal the ties out from the lowest. A state says how many each place has so far."""
+    """Plan the distribution for a block with ties. Return None if it is too large.
+
+    The runs are assigned to the places in turn, starting with the lowest. A state records how many
+    observations each place has received so far.
+    """
     counts, width = np.array(block.counts), int(2 * block.pairs) + 1
     if np.log1p(counts).sum() > 13:
         return None
@@ -185,7 +209,7 @@ def _tied(block: Block) -> Term | None:
         tick(cost)
         return Discrete.on_lattice(-block.pairs / 2, 0.5, law[0])
 
-    # The variance only bounds the length of sums, so a bound on it serves.
+    # The variance is used only to limit the length of a sum of terms, so an upper bound is enough.
     return Term(0.5, width, block.pairs * math.fsum(block.counts) / 6, cost, compute)
 
 

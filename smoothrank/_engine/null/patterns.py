@@ -1,4 +1,9 @@
-"""The distinct block patterns and how often each occurs: all that a null law depends on."""
+"""The distinct patterns of the blocks, and how often each occurs.
+
+The *pattern* of a block is what a permutation within the block does not change: its treatments with
+their counts, and its runs with their sizes. Blocks with the same pattern have the same permutation
+distribution. So a null distribution depends only on the patterns and their frequencies.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +19,11 @@ from ..layout import Layout
 
 @dataclass(frozen=True, eq=False)
 class Pattern:
-    """A block's treatments and their counts, and its runs and their sizes."""
+    """The pattern of a block, and the number of blocks (``frequency``) that have it.
+
+    ``counts`` has the number of observations of each of the ``treatments``. ``runs`` has the
+    indices of the runs of one such block in the layout, and ``sizes`` has their sizes.
+    """
 
     treatments: Array
     counts: Array
@@ -25,10 +34,11 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """Patterns with the same numbers of treatments and of runs, a row each.
+    """Patterns that have the same numbers of treatments and of runs, with a row for each pattern.
 
-    If they come from a layout, ``members`` lists its stored blocks pattern by pattern. A pattern's
-    row of ``member_span`` has the position of its first block there, and the number of its blocks.
+    If the patterns come from a layout, ``members`` lists its stored blocks, grouped by pattern.
+    Then each row of ``member_span`` has the position in ``members`` of the pattern's first block,
+    and the number of its stored blocks.
     """
 
     treatments: Array
@@ -46,12 +56,12 @@ class Patterns:
         return map(self.one, range(len(self)))
 
     def one(self, i: int) -> Pattern:
-        """The pattern in a row."""
+        """Return the pattern in row i."""
         parts = self.treatments[i], self.counts[i], self.runs[i], self.sizes[i]
         return Pattern(*parts, int(self.frequency[i]))
 
     def take(self, rows: Any) -> Patterns:
-        """Some of the patterns."""
+        """Return the patterns in these rows."""
         parts = self.treatments, self.counts, self.runs, self.sizes, self.frequency
         treatments, counts, runs, sizes, frequency = (part[rows] for part in parts)
         span = None if self.member_span is None else self.member_span[rows]
@@ -60,7 +70,7 @@ class Patterns:
         )
 
     def blocks(self) -> Patterns:
-        """A row for each block."""
+        """Repeat each pattern by its frequency, so that there is a row for each block."""
         each = self.take(np.repeat(np.arange(len(self)), self.frequency))
         return Patterns(
             each.treatments, each.counts, each.runs, each.sizes, np.ones(len(each), int)
@@ -68,14 +78,16 @@ class Patterns:
 
 
 def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
-    """The patterns of the blocks that can vary, in an order that the rows' order does not affect.
+    """Find the patterns of the blocks whose sums a permutation can change.
 
-    Rank scores depend on the sizes of the runs alone; others also on their categories.
+    The order of the patterns does not depend on the order of the rows of the data. Rank scores
+    depend only on the sizes of the runs. Other scores also depend on the categories of the runs,
+    and need ``by_category`` to be true.
     """
     incidence = layout.incidence
     n_treatments, n_runs = np.diff(incidence.indptr), layout.distinct
     shapes = n_runs * (layout.n_treatments + 1) + n_treatments
-    found = []
+    groups = []
     for shape in np.unique(shapes[layout.informative]):
         blocks = np.flatnonzero(shapes == shape)
         slots = incidence.indptr[blocks, None] + np.arange(n_treatments[blocks[0]])
@@ -85,22 +97,28 @@ def find_patterns(layout: Layout, by_category: bool) -> list[Patterns]:
         content = [treatments, counts, sizes]
         if by_category:
             content.append(layout.run_category[runs])
-        first, kind = distinct_rows(np.hstack(content))
-        frequency = np.bincount(kind, np.broadcast_to(layout.times, layout.n_blocks)[blocks])
+        first, pattern_of_block = distinct_rows(np.hstack(content))
+        frequency = np.bincount(
+            pattern_of_block, np.broadcast_to(layout.times, layout.n_blocks)[blocks]
+        )
         parts = treatments[first], counts[first], runs[first], sizes[first]
-        members, n_members = blocks[np.argsort(kind, kind="stable")], np.bincount(kind)
+        members, n_members = (
+            blocks[np.argsort(pattern_of_block, kind="stable")],
+            np.bincount(pattern_of_block),
+        )
         span = np.column_stack([offsets(n_members)[:-1], n_members])
-        found.append(
+        groups.append(
             Patterns(*parts, frequency.astype(np.int64), members=members, member_span=span)
         )
-    return found
+    return groups
 
 
 def observed_treatments(layout: Layout, patterns: Patterns) -> Array:
-    """The treatment of each observation in some blocks of one size, from the lowest response up.
+    """Return the treatment of each observation in some blocks of equal size.
 
-    The blocks are those of `Patterns.blocks`. Those with one pattern are sorted by their
-    treatments, so that the names of the blocks have no effect.
+    The blocks are those of `Patterns.blocks`, and the observations of each are in ascending order
+    of the response. Blocks with the same pattern are sorted by their sequences of treatments, so
+    that the result does not depend on the names of the blocks.
     """
     assert patterns.members is not None and patterns.member_span is not None
     blocks = patterns.members[ranges(*patterns.member_span.T)]

@@ -1,1 +1,1 @@
-"""The engine: treatment sums to orthogonal components, under their permutation covariance."""
+"""Split the treatment sums into components that are uncorrelated under permutation."""

@@ -1,4 +1,9 @@
-"""Orthogonalises the treatment sums: location, dispersion, ..., and the trends inside each."""
+"""Orthogonalise the treatment sums T, to give the components and the trends within each.
+
+A *component* is the part of the test that belongs to one polynomial in the response scores:
+location, dispersion, and so on. Its *cleared* sums are its treatment sums after the part that the
+earlier components explain has been removed.
+"""
 
 from __future__ import annotations
 
@@ -17,19 +22,22 @@ from .metric import NEGLIGIBLE, Metric, Proportional, connected, reduced
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """One response polynomial's part of the test.
+    """One component of the test.
 
     Attributes
     ----------
     order
-        1 for location, 2 for dispersion, ...
+        1 for location, 2 for dispersion, and so on.
     mix
-        Takes T to these sums, cleared of the earlier components: a weight for each score, or a
-        matrix over scores and treatments.
+        The coefficients that give the cleared sums from T. This is either a weight for each score,
+        or a matrix with a row for each combination of score and treatment.
+    metric
+        The covariance of the cleared sums.
     contrasts
-        Treatments x trends. Each column takes the cleared sums to a z.
+        A matrix of treatments x trends. The product of a column with the cleared sums is the z
+        statistic of that trend.
     degrees
-        Each trend's degree in the treatment scores.
+        The degree of each trend in the treatment scores.
     """
 
     order: int
@@ -39,14 +47,17 @@ class Component:
     degrees: tuple[int, ...]
 
     def clear(self, sums: Array) -> Array:
-        """From a batch of T (batch x treatments x scores) to batch x treatments."""
+        """Compute the cleared sums (batch x treatments) from T (batch x treatments x scores)."""
         batch, t, _ = sums.shape
         needed = sums.T[: self.order].reshape(len(self.mix), -1)
         return np.dot(self.mix.T, needed).reshape(t, batch).T
 
 
 def component(order: int, mix: Array, metric: Metric, trends: Array | None) -> Component:
-    """Orthonormalise the trend polynomials under the metric; one that adds no rank goes."""
+    """Build a component, with its trend polynomials made orthonormal under the metric.
+
+    A polynomial is left out if it adds no degree of freedom to the earlier ones.
+    """
     contrasts: list[Array] = []
     images: list[Array] = []
     degrees: list[int] = []
@@ -68,7 +79,7 @@ def component(order: int, mix: Array, metric: Metric, trends: Array | None) -> C
 
 
 def orthogonalise(layout: Layout, scores: Scores, trends: Array | None) -> list[Component]:
-    """Every component that has degrees of freedom, location first."""
+    """Return every component that has degrees of freedom, starting with location."""
     factor = kronecker_factor(layout, shares_scores(layout, scores.cells is not None))
     if factor is None:
         return _general(layout, scores, trends)
@@ -89,7 +100,7 @@ def orthogonalise(layout: Layout, scores: Scores, trends: Array | None) -> list[
 
 
 def _general(layout: Layout, scores: Scores, trends: Array | None) -> list[Component]:
-    """Block Gram-Schmidt on the whole covariance."""
+    """Orthogonalise by block Gram-Schmidt, if the covariance is not a Kronecker product."""
     q, t, counts = len(scores.values), layout.n_treatments, layout.counts
     if q * t > _limits.COVARIANCE_SIDE:
         raise LimitError(
@@ -101,15 +112,16 @@ def _general(layout: Layout, scores: Scores, trends: Array | None) -> list[Compo
     covariance = joint_covariance(layout, q, lambda i, j: entries.pop((i, j)))
     location = connected(covariance[:t, :t].copy(), counts)
     components = [component(1, np.ones(1), location, trends)]
-    # Columns that take T to uncorrelated unit normals, spanning the components so far.
+    # The columns of the basis transform T to uncorrelated variables with variance 1. They span the
+    # components that have been found so far.
     basis = np.zeros((q * t, 0))
     metric, mix = location, np.eye(q * t, t)
     for j in range(1, q):
         basis = np.hstack([basis, mix @ metric.root])
-        own = slice(j * t, (j + 1) * t)
-        shared = basis.T @ covariance[:, own]
+        span = slice(j * t, (j + 1) * t)
+        shared = basis.T @ covariance[:, span]
         mix = np.eye(q * t, t, -j * t) - basis @ shared
-        before = covariance[own, own]
+        before = covariance[span, span]
         metric = reduced(before - shared.T @ shared, counts, before, location.pieces)
         if metric.rank and metric.values[-1] > 1e-24:
             components.append(component(j + 1, mix[: (j + 1) * t], metric, trends))

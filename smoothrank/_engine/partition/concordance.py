@@ -1,7 +1,7 @@
-"""Counts of pairs of observations that agree with an order of the treatments.
+"""Counts of the pairs of observations that agree with an order of the treatments.
 
-These are the Mann-Whitney counts behind Jonckheere's and Mack and Wolfe's tests. A tie counts
-one half.
+These are the Mann-Whitney counts that the Jonckheere test and the Mack-Wolfe test use. A tied pair
+counts as one half. The *place* of a treatment is its position in the order.
 """
 
 from __future__ import annotations
@@ -14,10 +14,13 @@ from ..ranks import placements
 
 
 def rising_pairs(layout: Layout, place: Array) -> float:
-    """Pairs in one block in which the treatment with the later place has the higher response.
+    """Count the pairs within blocks in which the later treatment has the higher response.
 
-    A negative place leaves a treatment out. Each binary digit of the places splits every range
-    of them in two, and one pass in response order counts across all the splits: O(n log t).
+    ``place`` has the place of each treatment. A treatment with a negative place is left out.
+
+    Each binary digit of the places splits every range of places into two halves. One pass through
+    the data in order of the response counts the pairs across all the splits of one digit. So the
+    time is O(n log t).
     """
     places = place[layout.cell_treatment]
     taken = places >= 0
@@ -39,10 +42,12 @@ def rising_pairs(layout: Layout, place: Array) -> float:
 
 
 def pair_variance(layout: Layout, pairs: Array, imbalance: Array) -> Array:
-    """The permutation variance of such a count in each block, with ties (Daniels, 1944).
+    """Return the permutation variance of a count of pairs in each block (Daniels, 1944).
 
-    ``pairs`` is the number of pairs counted. ``imbalance`` sums, over the observations, the
-    square of how many more they should exceed than fall short of.
+    The variance allows for ties. ``pairs`` is the number of pairs that are compared. To find
+    ``imbalance``, take for each observation the number of observations that the order puts below
+    it, minus the number that the order puts above it. ``imbalance`` is the sum of the squares of
+    these differences.
     """
     k, size = layout.block_size.astype(np.float64), layout.run_size
     unequal = layout.by_block(size * (layout.spread(k) - size))
@@ -52,24 +57,28 @@ def pair_variance(layout: Layout, pairs: Array, imbalance: Array) -> Array:
 
 
 def chain_sums(counts: Array) -> tuple[Array, Array]:
-    """``pairs`` and ``imbalance`` of a rising order; a row of counts by place for each block."""
+    """Return ``pairs`` and ``imbalance`` (see `pair_variance`) for an increasing order.
+
+    ``counts`` has a row for each block, with the number of observations at each place.
+    """
     after = counts.sum(axis=-1, keepdims=True) - np.cumsum(counts, axis=-1)
     before = np.cumsum(counts, axis=-1) - counts
     return (counts * before).sum(axis=-1), (counts * (before - after) ** 2).sum(axis=-1)
 
 
 def umbrella_sums(counts: Array, peak: int) -> tuple[float, float]:
-    """The same for one block and an order that rises to a peak, then falls."""
+    """Return ``pairs`` and ``imbalance`` for one block and an order that rises, then falls."""
     up, down = chain_sums(counts[: peak + 1]), chain_sums(counts[peak:])
-    # The peak is in both chains, so its two leads add before they are squared.
+    # The peak is in both the rising part and the falling part. Its two differences must be added
+    # before they are squared, which gives this cross term.
     both = 2 * counts[peak] * counts[:peak].sum() * counts[peak + 1 :].sum()
     return float(up[0] + down[0]), float(up[1] + down[1] + both)
 
 
 def umbrella_counts(tables: Array) -> tuple[Array, Array]:
-    """From batch x places x runs: the umbrella count for each peak, and each place's rank sum.
+    """Return the umbrella count for each possible peak, and the rank sum of each place.
 
-    The rank sums are measured from their null mean.
+    ``tables`` is batch x places x runs. The null mean is subtracted from each rank sum.
     """
     below = placements(tables)
     passed = np.cumsum(below, axis=1)

@@ -2,7 +2,8 @@
 
     cov(T) = sum over blocks of  V_b (x) M_b,   V_b = H'H / (k - 1),   M_b = diag(m) - m m' / k
 
-with H the block's centred scores, m its treatment counts and k its size.
+Here T has the treatment sums, and (x) is the Kronecker product. For block b, H has a row h of
+centred scores for each observation, m has the treatment counts, and k is the size of the block.
 """
 
 from __future__ import annotations
@@ -17,23 +18,29 @@ from ..layout import Layout
 
 
 def shares_scores(layout: Layout, by_position: bool) -> bool:
-    """Whether all blocks have the same scores: there is one, or they are untied rank positions."""
+    """Whether all blocks have the same set of scores.
+
+    This is true if there is only one block, or if the scores are rank positions with no ties.
+    """
     return layout.n_blocks == 1 or (by_position and not layout.has_ties)
 
 
 def from_links(links: Array) -> Array:
-    """The matrix with minus these off-diagonal entries whose rows sum to zero.
+    """Build the matrix whose off-diagonal entries are ``-links`` and whose rows sum to zero.
 
-    That gives the diagonal without a subtraction. The diagonal of ``links`` is overwritten.
+    The diagonal is found as a sum, so no precision is lost in a subtraction. The diagonal of
+    ``links`` is overwritten.
     """
     np.fill_diagonal(links, 0.0)
     return np.diag(links.sum(axis=1)) - links
 
 
 def kronecker_factor(layout: Layout, same_scores: bool) -> float | None:
-    """The f for which cov(T) = f (sum of h h') (x) (D - d d' / n), with d the treatment counts.
+    """Return the number f for which cov(T) = f (sum of h h') (x) (D - d d' / n), or None.
 
-    There is one if the blocks share their treatments, or are balanced and share their scores.
+    Here d has the treatment counts, D = diag(d), and n is the number of observations. Such a number
+    exists if all blocks have the same treatment counts, or if the blocks are balanced and all have
+    the same set of scores.
     """
     if layout.shared:
         size = int(layout.block_size[0])
@@ -45,20 +52,27 @@ def kronecker_factor(layout: Layout, same_scores: bool) -> float | None:
 
 
 def block_covariances(layout: Layout, scores: Array) -> dict[tuple[int, int], Array]:
-    """The lower triangle of V_b for every block, from rows of centred scores by run."""
+    """Compute the lower triangle of V_b for every block.
+
+    ``scores`` has a row for each centred score and a column for each run. The result maps (i, j) to
+    that entry of V_b in each block.
+    """
     entries = {(i, j): np.empty(layout.n_blocks) for i in range(len(scores)) for j in range(i + 1)}
-    done = 0
+    first_block = 0
     for runs, part in layout.parts():
-        blocks, divisor = slice(done, done + part.n_blocks), np.maximum(part.block_size - 1, 1)
+        blocks, divisor = (
+            slice(first_block, first_block + part.n_blocks),
+            np.maximum(part.block_size - 1, 1),
+        )
         weighted = scores[:, runs] * part.run_size
         for (i, j), entry in entries.items():
             entry[blocks] = part.by_block(weighted[i] * scores[j, runs]) / divisor
-        done = blocks.stop
+        first_block = blocks.stop
     return entries
 
 
 def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:
-    """The function from a number v_b for each block to the sum of v_b M_b."""
+    """Return a function that takes a number v_b for each block, and gives the sum of v_b M_b."""
     incidence = layout.incidence
     b, t = incidence.shape
     dense = incidence.toarray() if b * t <= 4 * incidence.nnz + 10_000 else None
@@ -78,22 +92,25 @@ def treatment_covariance(layout: Layout) -> Callable[[Array], Array]:
 
 
 def own_variances(layout: Layout, variance: Array) -> Array:
-    """The diagonal of the sum of v_b M_b, in time linear in the data."""
+    """Return the diagonal of the sum of v_b M_b, in time proportional to the size of the data."""
     k = layout.block_size
     if layout.shared:
-        held = layout.counts / layout.all_blocks
-        return layout.over_blocks(variance) * held * (k[0] - held) / k[0]
+        per_block = layout.counts / layout.all_blocks
+        return layout.over_blocks(variance) * per_block * (k[0] - per_block) / k[0]
     if layout.balanced and not np.ptp(variance):
         return variance[0] * layout.counts * (k[0] - 1) / k[0]
     incidence = layout.incidence
     present = np.diff(incidence.indptr)
-    held, sizes = incidence.data, np.repeat(k, present)
-    terms = np.repeat(variance, present) * held * (sizes - held) / sizes
+    per_block, sizes = incidence.data, np.repeat(k, present)
+    terms = np.repeat(variance, present) * per_block * (sizes - per_block) / sizes
     return np.bincount(incidence.indices, terms, layout.n_treatments)
 
 
 def joint_covariance(layout: Layout, p: int, entry: Callable[[int, int], Array]) -> Array:
-    """cov(T) for p scores, with the treatment as the faster index, from the entries of V_b."""
+    """Build cov(T) for p scores. ``entry(i, j)`` must give that entry of V_b for every block.
+
+    The rows and columns are ordered by score, and by treatment within each score.
+    """
     t, total = layout.n_treatments, treatment_covariance(layout)
     covariance = np.empty((p, t, p, t))
     for i in range(p):

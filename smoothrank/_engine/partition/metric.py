@@ -1,4 +1,8 @@
-"""The covariance S of one component's treatment sums, and what is measured by it."""
+"""The covariance S of the treatment sums of one component, which is called its *metric*.
+
+The statistics, the effects and their variances are computed from it. In the formulas, d has the
+treatment counts, D = diag(d), and n is the number of observations.
+"""
 
 from __future__ import annotations
 
@@ -11,13 +15,17 @@ import numpy as np
 from ..._arrays import Array
 from ..._errors import DataError
 
-# A variance below this share of what it was before orthogonalisation is round-off.
+# If orthogonalisation leaves less than this fraction of a variance, what remains is only rounding
+# error.
 NEGLIGIBLE = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
 class Proportional:
-    """S = v (D - d d' / n). It needs no t x t matrix, so it serves thousands of treatments."""
+    """A covariance of the form S = v (D - d d' / n).
+
+    No matrix of treatments x treatments is stored, so there can be thousands of treatments.
+    """
 
     variance: float
     counts: Array
@@ -36,7 +44,7 @@ class Proportional:
         return self.variance * self.counts * (vector - vector @ self.counts / self.counts.sum())
 
     def whiten(self, sums: Array) -> Array:
-        """Signed contributions, whose squares add up to the chi-squared statistic."""
+        """Return each treatment's signed contribution. Their squares sum to the chi-squared."""
         return sums / np.sqrt(self.variance * self.counts)
 
     def effects(self, sums: Array) -> Array:
@@ -58,9 +66,12 @@ class Proportional:
 
 @dataclass(frozen=True, eq=False)
 class General:
-    """Any S, through the eigenvectors of D^-1/2 S D^-1/2 that are not null.
+    """A covariance S of any form.
 
-    ``pieces`` numbers the sets of treatments that the blocks connect.
+    ``vectors`` and ``values`` are the eigenvectors and eigenvalues of D^-1/2 S D^-1/2, without
+    those whose eigenvalue is zero. ``pieces`` gives each treatment the number of its connected set,
+    which is a set of treatments that are linked through the blocks. The methods have the same
+    meanings as in `Proportional`.
     """
 
     matrix: Array
@@ -98,7 +109,8 @@ class General:
         return _distances(self.root, a, b)
 
     def comparable(self, a: Array, b: Array) -> Array:
-        # The contrast must lie in the span of S: nothing is left of it outside the eigenvectors.
+        # The contrast must lie in the column space of S. So its projection on the eigenvectors must
+        # have the same length as the contrast itself.
         whole = 1 / self.counts[a] + 1 / self.counts[b]
         inside = _distances(self.vectors / np.sqrt(self.counts)[:, None], a, b)
         return (self.pieces[a] == self.pieces[b]) & (whole - inside < 1e-8 * whole)
@@ -108,23 +120,34 @@ Metric: TypeAlias = Proportional | General
 
 
 def connected(matrix: Array, counts: Array) -> General:
-    """The metric of a sum of v_b M_b. Its rank is read from the blocks' links, not estimated."""
+    """Build the metric of a matrix that is a sum of v_b M_b (see ``covariance.py``).
+
+    The rank is found from which treatments the blocks connect. It is not estimated from the
+    eigenvalues.
+    """
     from scipy.sparse.csgraph import connected_components
 
     n_pieces, pieces = connected_components(matrix != 0, directed=False)
     if n_pieces == len(counts):
-        raise DataError("These scores vary in no block that has two treatments. Use other scores.")
+        raise DataError(
+            "These scores do not vary in any block that has two or more treatments. "
+            "Use other scores."
+        )
     values, vectors = _spectrum(matrix, counts)
     if values[n_pieces] < 1e-12 * values[-1]:
         raise DataError(
-            "Some treatments are linked only by blocks that weigh less than 1e-12 of the others, "
-            "so the test cannot be computed reliably. Analyse the large blocks apart."
+            "Some treatments are linked only by blocks whose weight is less than 1e-12 times that "
+            "of the other blocks, so the test cannot be computed reliably. Analyse the large "
+            "blocks separately."
         )
     return General(matrix, counts, vectors[:, n_pieces:], values[n_pieces:], pieces)
 
 
 def reduced(matrix: Array, counts: Array, before: Array, pieces: Array) -> General:
-    """The metric of what is left of the covariance ``before`` after earlier components."""
+    """Build the metric of a component after the earlier components have been removed from it.
+
+    ``matrix`` is the covariance that remains, and ``before`` is the covariance before the removal.
+    """
     values, vectors = _spectrum(matrix, counts)
     keep = values > NEGLIGIBLE * (np.diag(before) / counts).max()
     return General(matrix, counts, vectors[:, keep], values[keep], pieces)
@@ -136,5 +159,6 @@ def _spectrum(matrix: Array, counts: Array) -> tuple[Array, Array]:
 
 
 def _distances(points: Array, a: Array, b: Array) -> Array:
+    """Return the squared distance between the rows ``a[i]`` and ``b[i]`` of ``points``."""
     inner = points @ points.T
     return inner[a, a] + inner[b, b] - 2 * inner[a, b]

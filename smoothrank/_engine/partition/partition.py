@@ -1,6 +1,8 @@
-"""Every row of the tables, as a function of the treatment sums.
+"""Compute every test statistic of a fit from the treatment sums.
 
-The observed data, each resample and each enumerated arrangement go through the same function.
+A *row* is one test in the tables of the results: a component, a trend, a remainder, the residual or
+the total. The same code computes the rows for the observed data, for each resample, and for each
+enumerated arrangement.
 """
 
 from __future__ import annotations
@@ -16,15 +18,15 @@ from ..scores.scores import Scores
 from .components import Component
 from .total import Total
 
-# In place of a component's order:
+# The values of `Row.order` for the rows that do not belong to a component.
 RESIDUAL, TOTAL = -1, -2
-# In place of a trend's degree:
+# The values of `Row.degree` for the rows that are not trends.
 WHOLE, REMAINDER = 0, -1
 
 
 @dataclass(frozen=True)
 class Row:
-    """A z if ``degree`` is positive, and otherwise a chi-squared."""
+    """One test. Its statistic is a z if ``degree`` is positive, and otherwise a chi-squared."""
 
     order: int
     degree: int
@@ -36,7 +38,7 @@ class Row:
 
 
 def rows_of(component: Component) -> list[Row]:
-    """A component's own row, then its trends, then what they leave."""
+    """List the rows of a component: the whole component, its trends, and any remainder."""
     order, rank, n_trends = component.order, component.metric.rank, len(component.degrees)
     rows = [Row(order, WHOLE, rank), *(Row(order, degree, 1) for degree in component.degrees)]
     if 0 < n_trends < rank:
@@ -45,7 +47,7 @@ def rows_of(component: Component) -> list[Row]:
 
 
 def evaluate_component(component: Component, cleared: Array) -> Array:
-    """From batch x treatments to the values of `rows_of`, rows x batch."""
+    """Compute the statistics of `rows_of` (rows x batch) from cleared sums (batch x treatments)."""
     contributions = component.metric.whiten(cleared)
     whole = np.einsum("ij,ij->i", contributions, contributions)
     if not component.degrees:
@@ -61,15 +63,18 @@ def evaluate_component(component: Component, cleared: Array) -> Array:
 class Partition:
     """The components and the total of one fit.
 
-    Its input is a batch of *deviations*, batch x treatments x features, less their null mean.
-    The features are the count table's columns if there is a total, and otherwise the scores.
+    `evaluate` takes a batch of *deviations*, as batch x treatments x features. A deviation is a
+    treatment's sum of a feature minus the null mean of that sum. A *feature* is a number that each
+    observation adds to a sum of its treatment. The features are the columns of the count table if
+    there is a total, and otherwise they are the scores.
 
     Attributes
     ----------
     components
-        As reported: location is under the chosen tie variant.
+        The components as they are reported. Location uses the chosen tie variant.
     own_location
-        Location under each block's own variance, which is the part of the total that it takes.
+        The location component with each block's own variance. This version is the one that is
+        subtracted from the total to give the residual.
     """
 
     scores: Scores | None
@@ -88,21 +93,21 @@ class Partition:
 
     @cached_property
     def observed(self) -> Array:
-        """Each row's value on the data."""
+        """The statistic of each row for the observed data."""
         sums = None if self.scores is None else self.scores.sums[None]
         return self._evaluate(sums, None if self.total is None else self.total.deviations[None])[
             :, 0
         ]
 
     def find(self, order: int, degree: int) -> int | None:
-        """The position of a row, if there is such a row."""
+        """Return the position of the row with this order and degree, or None if there is none."""
         keys = [(row.order, row.degree) for row in self.rows]
         return keys.index((order, degree)) if (order, degree) in keys else None
 
     def features(self) -> tuple[Array | sparse.csr_array, Array | None]:
-        """What an observation adds to its treatment, a row for each kind, and each run's kind.
+        """Return the features, as kinds x features, and the kind of each run.
 
-        The kinds are None if every run is its own.
+        The second item is None if the matrix has a row for each run.
         """
         if self.total is not None:
             return self.total.columns.features(), self.total.columns.kind
@@ -110,8 +115,8 @@ class Partition:
         return self.scores.per_run().T, None
 
     def evaluate(self, deviations: Array) -> Array:
-        """Rows x batch."""
-        # With the batch as the fastest index, every step below runs along long rows.
+        """Compute the statistics (rows x batch) from a batch of deviations."""
+        # Store the batch axis contiguously, so that each step below works on long vectors.
         deviations = np.asfortranarray(deviations)
         if self.total is None:
             return self._evaluate(deviations, None)
@@ -134,10 +139,10 @@ class Partition:
         if self.total is not None and deviations is not None:
             total = self.total.statistic(deviations)
             if self._residual_df > 0 and sums is not None and self.own_location is not None:
-                own = parts[0]
+                location = parts[0]
                 if self.own_location is not self.components[0]:
-                    own = evaluate_component(self.own_location, sums[:, :, 0])
-                explained = own[0] + sum(part[0] for part in parts[1:])
+                    location = evaluate_component(self.own_location, sums[:, :, 0])
+                explained = location[0] + sum(part[0] for part in parts[1:])
                 parts.append(np.maximum(total - explained, 0.0)[None, :])
             parts.append(total[None, :])
         return np.concatenate(parts)

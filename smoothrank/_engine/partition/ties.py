@@ -1,4 +1,11 @@
-"""The tie variants: what each block's location scores are taken to vary by."""
+"""The tie variants, which differ in the variance that they use for a block's location scores.
+
+- "pirie" and "cmh" use the variance of the block's own scores.
+- "daniel" uses the variance that the block would have without ties.
+- "statxact" does the same, but uses zero for a fully tied block.
+- "conover" multiplies the variances without ties by one common factor, so that they give the
+  observed sum of squares over all blocks.
+"""
 
 from __future__ import annotations
 
@@ -26,7 +33,7 @@ def with_variant(
     ties: str,
     trends: Array | None,
 ) -> Component:
-    """The location component of some rank scores under a tie variant."""
+    """Return the location component of rank scores, with the variance of the variant ``ties``."""
     if ties in OWN_VARIANCE or not layout.has_ties:
         return location
     variance = untied_variance(layout, rule) / scores.unit**2

@@ -1,4 +1,9 @@
-"""The statistic of the whole count table: Pearson's, Anderson's or CMH general association."""
+"""The statistic of the whole count table, which is called the *total*.
+
+Depending on the design, it is Pearson's statistic, Anderson's statistic, or the
+Cochran-Mantel-Haenszel (CMH) statistic of general association. In this module, a cell is an entry
+of the count table.
+"""
 
 from __future__ import annotations
 
@@ -15,16 +20,17 @@ from ..scores.columns import Cells, Columns
 from .covariance import from_links, joint_covariance, kronecker_factor, shares_scores
 from .metric import NEGLIGIBLE
 
-# Arithmetic steps that the covariance of a table may take: some seconds.
+# The limit on the arithmetic operations for the covariance of a table. They take a few seconds.
 _WORK = 4e9
 
 
 @dataclass(frozen=True, eq=False)
 class Total:
-    """The quadratic form of a table's deviations under their covariance.
+    """The quadratic form of the table's deviations from its mean, under their covariance.
 
-    ``root`` takes deviations to unit normals. It is a scale for each column, a matrix over the
-    columns, or, where ``rows`` is None, a matrix over all cells.
+    ``root`` standardises the deviations, so that the statistic is a sum of squares. It is a scale
+    factor for each column, or a matrix over the columns. In those cases ``rows`` has the weight of
+    each treatment in the sum. If ``rows`` is None, ``root`` is a matrix over all the cells.
     """
 
     columns: Columns
@@ -35,12 +41,12 @@ class Total:
 
     @property
     def thinnest(self) -> float:
-        """About the least variance of any contrast of the cells that varies at all."""
+        """Approximately the smallest variance, other than zero, of a contrast of the cells."""
         lengths = self.root**2 if self.root.ndim == 1 else (self.root**2).sum(axis=0)
         return float(1 / lengths.max() / (1.0 if self.rows is None else self.rows.max()))
 
     def statistic(self, deviations: Array) -> Array:
-        """From batch x treatments x columns to the statistic of each."""
+        """Compute the statistic of each table in a batch x treatments x columns array."""
         batch, t, _ = deviations.shape
         cells = deviations.T.reshape(len(self.root), -1)
         normal = cells * self.root[:, None] if self.root.ndim == 1 else self.root.T @ cells
@@ -57,7 +63,10 @@ def expected_table(layout: Layout, columns: Columns, table: Array, by_position: 
 
 
 def table_total(layout: Layout, columns: Columns, cells: Cells | None) -> Total | None:
-    """The total, or None if its covariance is too large. ``cells`` come with rank positions."""
+    """Build the `Total`, or return None if its covariance is too large to compute.
+
+    ``cells`` is given if the columns are rank positions, and is None otherwise.
+    """
     t, p, by_position = layout.n_treatments, columns.n, cells is not None
     same_scores = shares_scores(layout, by_position)
     factor = kronecker_factor(layout, same_scores)
@@ -81,7 +90,7 @@ def table_total(layout: Layout, columns: Columns, cells: Cells | None) -> Total 
 
 
 def _block_kinds(layout: Layout, columns: Columns) -> sparse.csr_array:
-    """Blocks x kinds: the observations of each."""
+    """Count the observations of each kind in each block, as blocks x kinds."""
     return sparse.csr_array(
         (layout.run_size.astype(np.float64), columns.kind, layout.block_runs),
         shape=(layout.n_blocks, len(columns.start)),
@@ -89,13 +98,17 @@ def _block_kinds(layout: Layout, columns: Columns) -> sparse.csr_array:
 
 
 def _pooled_squares(layout: Layout, columns: Columns, cells: Cells | None) -> Array:
-    """The sum of h h' over all observations, for h the centred row of column shares."""
+    """Return the sum of h h' over all observations.
+
+    Here h has what an observation adds to each column, centred in its block.
+    """
     p = columns.n
     if cells is None:
         kinds = _block_kinds(layout, columns)
         together = (kinds.T @ (sparse.diags_array(1 / layout.block_size) @ kinds)).toarray()
     else:
-        # Two positions i < j are joined by every tie that starts by i and ends at j or later.
+        # A tie includes both of the positions i < j if it starts at or before i, and ends at or
+        # after j.
         ties = np.zeros((p, p))
         counts = np.bincount(cells.kind, cells.count, len(columns.start))
         ties[columns.start, columns.start + columns.width - 1] = counts / columns.width**2
@@ -105,7 +118,7 @@ def _pooled_squares(layout: Layout, columns: Columns, cells: Cells | None) -> Ar
 
 
 def _block_entries(layout: Layout, columns: Columns) -> Callable[[int, int], Array]:
-    """The entries of each block's V_b, for the columns as scores."""
+    """Return a function that gives an entry of V_b for every block, with the columns as scores."""
     kinds, k = _block_kinds(layout, columns), layout.block_size
     features = columns.features().toarray().T
     sums = [kinds @ feature for feature in features]
@@ -121,7 +134,7 @@ def _block_entries(layout: Layout, columns: Columns) -> Callable[[int, int], Arr
 
 
 def _inverse_root(covariance: Array) -> Array:
-    """R of full column rank, for which R R' is a generalised inverse."""
+    """Return a matrix R of full column rank, for which R R' is a generalised inverse."""
     variance = np.diag(covariance)
     scale = np.zeros(len(variance))
     varies = variance > 1e-17 * variance.max()

@@ -1,1 +1,1 @@
-"""Response scores: what each observation adds to its treatment's sums."""
+"""Scores of the response. A score is what an observation adds to the sum of its treatment."""

@@ -1,6 +1,7 @@
 """Scores that compare the blocks with one another: signed ranks, Quade's, and aligned ranks.
 
-Each is fixed by the blocks' own responses, so permuting inside the blocks leaves it as it is.
+These scores depend only on which responses are in each block. So they do not change when the
+treatments are permuted within the blocks.
 """
 
 from __future__ import annotations
@@ -14,7 +15,10 @@ from .scores import Scores
 
 
 def pooled_midranks(codes: Array, weights: Array) -> Array:
-    """Each item's midrank among them all, from codes in ascending order; some may weigh 0."""
+    """Return the midrank of each item among all the items.
+
+    A higher code means a higher value. ``weights`` counts each item, and a weight may be 0.
+    """
     plain = weights.dtype == bool and weights.all()
     if plain and (codes[1:] > codes[:-1]).all():
         return np.arange(1.0, len(codes) + 1)
@@ -32,12 +36,12 @@ def weighted_ranks(layout: Layout, weight: Array) -> Array:
 
 
 def centred(layout: Layout, per_run: Array) -> Array:
-    """Less its block's mean, so that a wholly tied block is exactly zero."""
+    """Subtract each block's mean from its runs. A fully tied block becomes exactly zero."""
     per_run = per_run - layout.spread(per_run[layout.block_runs[:-1]])
     return per_run - layout.spread(layout.by_block(per_run * layout.run_size) / layout.block_size)
 
 
 def location_scores(layout: Layout, per_run: Array) -> Scores:
-    """The one component of scores that are centred in each block."""
+    """Build `Scores` with only a location component, from scores already centred in each block."""
     squares = per_run @ (per_run if len(per_run) == layout.nobs else per_run * layout.run_weight)
     return Scores(per_run[None], 1.0, layout.by_treatment(per_run)[:, None], np.array([[squares]]))

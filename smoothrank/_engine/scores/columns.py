@@ -1,4 +1,10 @@
-"""The columns of the count table N_ij: rank positions, or response categories."""
+"""The columns of the count table N_ij, which counts treatment i in column j.
+
+The columns are either the rank positions in a block, or the categories of the response.
+
+A *kind* is a class of runs that are counted in the same columns. For categories, the kind of a run
+is its category. For rank positions, runs are of one kind if they occupy the same ranks.
+"""
 
 from __future__ import annotations
 
@@ -13,10 +19,11 @@ from ..layout import Layout
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """Where each run is counted.
+    """The columns of the count table in which each run is counted.
 
-    Runs that are counted alike are of one *kind*. An observation of a kind adds ``1 / width`` to
-    each of ``width`` columns from ``start``, so a tie is shared among the ranks that it spans.
+    There are ``n`` columns, and ``kind`` has the kind of each run. ``start`` and ``width`` have an
+    entry for each kind. An observation adds ``1 / width`` to each of the ``width`` columns that
+    begin at ``start``. So a tied observation is shared equally among the ranks of its run.
     """
 
     n: int
@@ -25,7 +32,7 @@ class Columns:
     width: Array
 
     def features(self) -> sparse.csr_array:
-        """Kinds x columns: what one observation adds to its treatment's row."""
+        """Return what one observation adds to the row of its treatment, as kinds x columns."""
         return sparse.csr_array(
             (
                 np.repeat(1 / self.width, self.width),
@@ -36,7 +43,7 @@ class Columns:
         )
 
     def average(self, per_column: Array) -> Array:
-        """For each kind, the mean of some rows of values over the columns that it spans."""
+        """Average each row of ``per_column`` over the columns of each kind."""
         if self.width.max() == 1:
             return per_column[:, self.start]
         sums = np.zeros((len(per_column), self.n + 1))
@@ -44,7 +51,7 @@ class Columns:
         return (sums[:, self.start + self.width] - sums[:, self.start]) / self.width
 
     def table(self, cells: Cells, t: int) -> Array:
-        """Treatments x columns."""
+        """Build the count table, which is treatments x columns."""
         width = self.width[cells.kind]
         first = cells.treatment * self.n + self.start[cells.kind]
         table = np.zeros(t * self.n)
@@ -56,7 +63,7 @@ class Columns:
         return table.reshape(t, self.n)
 
     def cells(self, layout: Layout) -> Cells:
-        """The observations of each treatment and kind, over all blocks."""
+        """Count the observations of each treatment and kind, over all blocks."""
         kinds = len(self.start)
         keys = layout.cell_treatment.astype(np.int64)
         keys *= kinds
@@ -70,7 +77,10 @@ class Columns:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """A sparse table of treatments x kinds."""
+    """A sparse table of counts, treatments x kinds. Only the counts above zero are stored.
+
+    Unlike the cells of a `Layout`, these are totals over all blocks.
+    """
 
     treatment: Array
     kind: Array
@@ -89,9 +99,9 @@ def by_position(layout: Layout) -> Columns:
     keys = layout.below()
     keys *= k
     keys += layout.run_size - 1
-    seen = np.zeros(k * k, dtype=bool)
-    seen[keys] = True
-    kinds = np.flatnonzero(seen)
+    occurs = np.zeros(k * k, dtype=bool)
+    occurs[keys] = True
+    kinds = np.flatnonzero(occurs)
     recode = np.empty(k * k, dtype=np.int32)
     recode[kinds] = np.arange(len(kinds))
     return Columns(k, recode[keys], kinds // k, kinds % k + 1)

@@ -6,16 +6,20 @@ import numpy as np
 
 from ..._arrays import Array
 
-# Below this share of its length, what is left of a vector is round-off.
+# If orthogonalisation leaves less than this fraction of a vector's length, what remains is only
+# rounding error.
 _EXHAUSTED = 1e-11
 
 
 def orthonormal(x: Array, weights: Array, degree: int) -> Array:
-    """The polynomials of degree 1 to ``degree`` at ``x``, a row each, with positive leading terms.
+    """Evaluate the orthonormal polynomials of degree 1 to ``degree`` at the points ``x``.
 
-    They have mean 0 and variance 1 under the weights. This is Stieltjes' recurrence, with each
-    new row cleared of all earlier ones so that high degrees stay orthogonal. There are fewer rows
-    if the points cannot carry that many.
+    The result has a row for each polynomial. Each has mean 0 and variance 1 under the weights, and
+    a positive leading coefficient. There are fewer rows if there are too few distinct points for
+    that degree.
+
+    The method is Stieltjes' recurrence. Each new row is made orthogonal to all the earlier rows, so
+    that the high degrees stay orthogonal.
     """
     share = weights / weights.sum()
     basis = np.empty((degree + 1, len(x)))
@@ -32,13 +36,13 @@ def orthonormal(x: Array, weights: Array, degree: int) -> Array:
         for _ in range(3):
             row -= (basis[:d] @ weighted) @ basis[:d]
             weighted = row * share
-            left = row @ weighted
-            if left > before / 10:
+            remaining = row @ weighted
+            if remaining > before / 10:
                 break
-            before = left
-        if left <= _EXHAUSTED**2 * start:
+            before = remaining
+        if remaining <= _EXHAUSTED**2 * start:
             return basis[1:d]
-        row /= np.sqrt(left)
+        row /= np.sqrt(remaining)
     return basis[1:]
 
 
@@ -46,7 +50,8 @@ def on_ranks(k: int, degree: int) -> Array:
     """`orthonormal` on the ranks 1 to k, equally weighted."""
     if degree**2 > k:
         return orthonormal(np.arange(1.0, k + 1), np.ones(k), degree)
-    # At degrees this low the three-term recurrence, whose coefficients are known, is stable.
+    # The coefficients of the three-term recurrence are known, and at these low degrees it is
+    # stable.
     d = np.arange(1.0, degree + 1)
     step = np.sqrt(d**2 * (k**2 - d**2) / (4 * (4 * d**2 - 1)))
     basis = np.empty((degree, k))

@@ -1,4 +1,7 @@
-"""What both engines ask of a choice of scores, and what they derive from it."""
+"""The interface through which the engine uses a choice of scores.
+
+Both the analysis of one response and that of many responses (``batch.py``) use it.
+"""
 
 from __future__ import annotations
 
@@ -9,21 +12,23 @@ import numpy as np
 
 from ..._arrays import Array
 
-# From midranks and the sizes of their blocks to scores.
+# A function that takes midranks and the sizes of their blocks, and returns scores.
 RankFunction = Callable[[Array, "Array | int"], Array]
-# From values, whose first axis runs through a block, and the blocks' sizes to scores.
+# A function that takes values and the sizes of their blocks, and returns scores. The first axis of
+# the values is the position within a block.
 BatchFunction = Callable[[Array, "Array | int"], Array]
 
-# So many ranks at each end of a block are added one by one. The rest are integrated.
+# In a very large block, this many ranks at each end are summed one by one. The sum over the other
+# ranks is approximated by an integral.
 _END = 100_000
 
 
 class ScoreRule(Protocol):
-    """The part of a `Scoring` that the engines use. The class is in ``_fit/scorings.py``."""
+    """The part of a `Scoring` that the engine uses. `Scoring` is in ``_fit/scorings.py``."""
 
     @property
     def plain_ranks(self) -> bool:
-        """Whether the scores are the midranks themselves, for which there are quicker routes."""
+        """Whether the scores are the midranks themselves, for which there are faster methods."""
 
     @property
     def on_ranks(self) -> bool:
@@ -31,7 +36,7 @@ class ScoreRule(Protocol):
 
     @property
     def of_batch(self) -> BatchFunction | None:
-        """The scores of many responses at once, if they are not a function of the ranks."""
+        """The function that scores many responses at once, for scores that are not on ranks."""
 
     def score_ranks(self, rank: Array, k: Array | int) -> Array:
         """The score of each midrank in a block of k."""
@@ -41,12 +46,16 @@ class ScoreRule(Protocol):
 
 
 def variance_of_ranks(function: RankFunction, k: int) -> float:
-    """The variance (divisor k - 1) of a function of the ranks 1 to k, in a time that is bounded."""
+    """Return the variance (divisor k - 1) of a function of the ranks 1 to k.
+
+    The time that this takes has an upper bound, however large k is.
+    """
     if k <= 2 * _END:
         ranks, weights = np.arange(1.0, k + 1), np.ones(k)
     else:
-        # A sum over whole ranks is an integral by the midpoint rule. Scores change quickly near
-        # the ends, so the pieces of the integral become shorter there.
+        # A sum over consecutive ranks is the midpoint rule for an integral, so the integral
+        # approximates it. Scores change quickly near the ends, so the intervals of integration are
+        # shorter there.
         edges = np.geomspace(_END + 0.5, (k + 1) / 2, 100)
         nodes, shares = np.polynomial.legendre.leggauss(8)
         half_widths = np.diff(edges)[:, None] / 2

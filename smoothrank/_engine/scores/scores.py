@@ -1,4 +1,7 @@
-"""The score vector h of each observation, centred in its block."""
+"""The vector of scores h of each observation, centred in its block.
+
+The vector has one score for each component: location, dispersion, and so on.
+"""
 
 from __future__ import annotations
 
@@ -15,23 +18,28 @@ from .rule import ScoreRule
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """Scores for each run, or for each kind of run.
+    """The scores of each run, or of each kind of run (see ``columns.py``).
 
     Attributes
     ----------
     values
-        A row for each component. Row j is a polynomial of degree j + 1 in the location score.
+        The scores, with a row for each component. Row j is a polynomial of degree j + 1 in the
+        location score.
     unit
-        One unit of row 0 on the scale that the user knows: ranks, or the response itself.
+        The size of one unit of row 0 on the original scale, such as that of the ranks or of the
+        response itself.
     sums
-        Treatments x components: T.
+        The treatment sums T of the scores, as treatments x components.
     squares
         The sum of h h' over all observations.
-    columns, on_columns
-        The count table whose total the components partition, if there is one, and the
-        polynomials on its columns.
+    columns
+        The columns of the count table whose total statistic the components partition. It is None if
+        there is no such table.
+    on_columns
+        The values of the polynomials at those columns.
     cells
-        Given if ``values`` has a column for each of the table's kinds, not for each run.
+        The counts of each treatment and kind. They are given only if ``values`` has a column for
+        each kind. Otherwise ``values`` has a column for each run.
     """
 
     values: Array
@@ -43,14 +51,14 @@ class Scores:
     cells: Cells | None = None
 
     def per_run(self, row: int | slice = slice(None)) -> Array:
-        """Rows of scores with a column for each run."""
+        """Return the chosen rows of ``values``, with a column for each run."""
         if self.cells is None or self.columns is None:
             return self.values[row]
         return self.values[row][..., self.columns.kind]
 
 
 def rank_scores(layout: Layout, rule: ScoreRule, order: int, blocked: bool) -> Scores:
-    """Polynomials in a function of the within-block midranks."""
+    """Compute scores that are polynomials in a function of the midranks within each block."""
     if blocked and layout.balanced and (rule.plain_ranks or not layout.has_ties):
         return _position_scores(layout, rule, order)
     if rule.plain_ranks and layout.n_blocks == 1 and not layout.has_ties:
@@ -63,34 +71,53 @@ def rank_scores(layout: Layout, rule: ScoreRule, order: int, blocked: bool) -> S
         x = _location_score(rule, layout.midranks(), k, same_size)
         kind, counts = None, layout.run_size
     else:
-        # Many small blocks have few distinct pairs of a size and a midrank.
+        # If there are many small blocks, there are few distinct pairs of a block size and a
+        # midrank. So the score is computed once for each such pair.
         pair = np.empty(len(layout.run_size), dtype=np.int64)
         for runs, part in layout.parts():
             pair[runs] = part.spread(part.block_size * width) + 2 * part.midranks()
         counts = weighted_counts(pair, layout.run_size, width**2)
-        seen = np.flatnonzero(counts)
-        kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[pair], counts[seen]
+        occurring = np.flatnonzero(counts)
+        kind, counts = (np.cumsum(counts > 0, dtype=np.int32) - 1)[pair], counts[occurring]
         del pair
-        x = _location_score(rule, seen % width / 2, seen // width, same_size)
-    return _centred(layout, x, kind, counts, order, None if blocked else by_category(layout))
+        x = _location_score(rule, occurring % width / 2, occurring // width, same_size)
+    return _centred(
+        layout,
+        x,
+        kind=kind,
+        counts=counts,
+        order=order,
+        columns=None if blocked else by_category(layout),
+    )
 
 
 def category_scores(layout: Layout, scores: Array, order: int) -> Scores:
-    """Polynomials in a score for each response category."""
+    """Compute scores that are polynomials in the given score of each response category."""
     counts = weighted_counts(layout.run_category, layout.run_size, layout.n_categories)
-    return _centred(layout, scores, layout.run_category, counts, order, by_category(layout))
+    return _centred(
+        layout,
+        scores,
+        kind=layout.run_category,
+        counts=counts,
+        order=order,
+        columns=by_category(layout),
+    )
 
 
 def _location_score(rule: ScoreRule, rank: Array, k: Array | int, same_size: bool) -> Array:
-    """The score of a rank in a block of k. In blocks of one size, plain ranks keep their scale."""
+    """Return the score of a rank in a block of size k.
+
+    If all blocks have the same size, plain ranks are only centred, and are not rescaled.
+    """
     return rank - (k + 1) / 2 if rule.plain_ranks and same_size else rule.score_ranks(rank, k)
 
 
 def tail_scores(layout: Layout) -> Array:
-    """How deep each run lies in the lowest quarter of its block, and in the highest; centred.
+    """Score how far each run lies in the lowest quarter of its block, and in the highest quarter.
 
-    A run that spans the fractions u0 to u1 scores the mean of max(1/4 - u, 0) over that span, and
-    the mean of max(u - 3/4, 0). Over a whole block, each has the mean 1/32.
+    Suppose that a run occupies the fractions u0 to u1 of its block. Its first score is the mean of
+    max(1/4 - u, 0) over that interval, and its second is the mean of max(u - 3/4, 0). Each score
+    has the mean 1/32 over a whole block, and this is subtracted to centre it.
     """
     k, below = layout.spread(layout.block_size), layout.below()
     width = layout.run_size / k
@@ -115,7 +142,10 @@ def _same_size(layout: Layout) -> bool:
 
 
 def _position_scores(layout: Layout, rule: ScoreRule, order: int) -> Scores:
-    """Balanced blocks: a tie takes the mean of each polynomial over the ranks that it spans."""
+    """Compute the scores for balanced blocks, as polynomials in the rank positions.
+
+    Tied observations get the mean of each polynomial over the ranks that they occupy.
+    """
     columns = by_position(layout)
     k, t = columns.n, layout.n_treatments
     x = _location_score(rule, np.arange(1.0, k + 1), k, True)
@@ -128,13 +158,25 @@ def _position_scores(layout: Layout, rule: ScoreRule, order: int) -> Scores:
     weighted = values[:, cells.kind] * cells.count
     sums = np.array([np.bincount(cells.treatment, row, t) for row in weighted]).T
     squares = weighted @ values[:, cells.kind].T
-    return Scores(values, unit, sums, squares, columns, polynomials, cells)
+    return Scores(
+        values=values,
+        unit=unit,
+        sums=sums,
+        squares=squares,
+        columns=columns,
+        on_columns=polynomials,
+        cells=cells,
+    )
 
 
 def _centred(
     layout: Layout, x: Array, kind: Array | None, counts: Array, order: int, columns: Columns | None
 ) -> Scores:
-    """Polynomials in a score for each kind of run (or each run), centred in each block."""
+    """Compute the polynomials in the location scores ``x``, and centre them in each block.
+
+    ``kind`` has the index into ``x`` of each run. It is None if ``x`` has an entry for each run.
+    ``counts`` has the number of observations with each entry of ``x``.
+    """
     polynomials = orthonormal(x, counts, order)
     low, high = np.argmin(x), np.argmax(x)
     unit = float((x[high] / 2 - x[low] / 2) / (polynomials[0, high] - polynomials[0, low]) * 2)
@@ -142,19 +184,21 @@ def _centred(
     values = np.empty((q, len(layout.run_size)))
     sums, squares = np.zeros((layout.n_treatments, q)), np.zeros((q, q))
     for runs, part in layout.parts():
-        own = values[:, runs]
-        for row, source in zip(own, (x, *polynomials[1:]), strict=True):
+        part_values = values[:, runs]
+        for row, source in zip(part_values, (x, *polynomials[1:]), strict=True):
             row[:] = source[runs if kind is None else kind[runs]]
-            # Measured from the block's first score, a tied block is exactly zero and a large
-            # block effect costs no digits.
+            # Subtract the first score of the block. Then a fully tied block is exactly zero, and a
+            # large block effect causes no loss of precision.
             row -= part.spread(row[part.block_runs[:-1]])
             if source is x:
                 row /= unit
             row -= part.spread(part.by_block(row * part.run_size) / part.block_size)
-        sums += _sums(part, own)
-        squares += [np.einsum("ij,j->i", own, row * part.run_weight) for row in own]
+        sums += _sums(part, part_values)
+        squares += [np.einsum("ij,j->i", part_values, row * part.run_weight) for row in part_values]
     on_columns = None if columns is None else polynomials
-    return Scores(values, unit, sums, squares, columns, on_columns)
+    return Scores(
+        values=values, unit=unit, sums=sums, squares=squares, columns=columns, on_columns=on_columns
+    )
 
 
 def _sums(layout: Layout, values: Array) -> Array:

@@ -1,7 +1,12 @@
-"""One block's law of sum(a * s), for whole-number treatment scores a and response scores s.
+"""The permutation distribution of sum(a * s) in one block.
 
-The items of one side are dealt out in turn. A state says how many of each distinct value of the
-other side are used, and holds the law of the partial sum: a recurrence over sub-multisets.
+Here a has the treatment scores and s has the response scores, and both are integers. Each of the
+two is called a *side*. The items of one side are taken in turn, and each is paired with an unused
+item of the other side. A state records how many items of each distinct value of that other side
+have been used, so it is a sub-multiset of that side. The recurrence keeps the distribution of the
+partial sum for each state.
+
+In the names of this module, ``law`` means a probability distribution.
 """
 
 from __future__ import annotations
@@ -16,19 +21,23 @@ import numpy as np
 from ...._arrays import Array, offsets
 from .plan import MEMORY
 
-# Distinct values in ascending order from zero, and how often each occurs.
+# The distinct values of a side in ascending order, starting at zero, and how often each occurs.
 Side: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 def side(numbers: Array, counts: Array) -> Side:
-    """Merge equal values."""
+    """Build a `Side` from integers and their counts, by merging the equal values."""
     values, which = np.unique(numbers, return_inverse=True)
     return tuple(values.tolist()), tuple(np.bincount(which, counts).astype(np.int64).tolist())
 
 
 @dataclass(frozen=True)
 class BlockLaw:
-    """The law on 0, 1, 2, ...; ``held`` is the side with fewer sub-multisets."""
+    """The distribution of the sum, on the integers 0, 1, 2, and so on.
+
+    ``held`` is the side whose sub-multisets are the states, and ``dealt`` is the side whose items
+    are taken in turn. `of` makes ``held`` the side with fewer sub-multisets.
+    """
 
     held: Side
     dealt: Side
@@ -39,7 +48,7 @@ class BlockLaw:
 
     @classmethod
     def of_two_groups(cls, m: int, n: int) -> BlockLaw:
-        """The sum of m of the untied ranks 0 to m + n - 1."""
+        """The distribution of the sum of m ranks, drawn from the untied ranks 0 to m + n - 1."""
         return cls(((0, 1), (n, m)), (tuple(range(m + n)), (1,) * (m + n)))
 
     @cached_property
@@ -56,13 +65,16 @@ class BlockLaw:
 
     @cached_property
     def picked(self) -> Side | None:
-        """If one side is a single 1 among zeros, the sum is one item of the other side."""
+        """If one side is a single 1 among zeros, this is the other side. Otherwise it is None.
+
+        In that case the sum is one randomly chosen item of the other side.
+        """
         single = ((0, 1), (self.size - 1, 1))
         return self.dealt if self.held == single else self.held if self.dealt == single else None
 
     @cached_property
     def span(self) -> int:
-        """The number of points from the least possible sum to the greatest."""
+        """The number of integers from the smallest possible sum to the largest."""
         if self.picked:
             return self.picked[0][-1] + 1
         held, dealt = np.repeat(*self.held), np.repeat(*self.dealt)
@@ -70,6 +82,7 @@ class BlockLaw:
 
     @cached_property
     def cost(self) -> float:
+        """The estimated nanoseconds for `probabilities`, or infinity if it is too large."""
         counts = np.array(self.held[1])
         if self.picked:
             return 2.5e4 + self.span
@@ -84,6 +97,7 @@ class BlockLaw:
         return 2.5e4 * self.size * len(counts) + moves * (60 + 1.6 * width)
 
     def probabilities(self) -> Array:
+        """Compute the probabilities of the sums 0, 1, 2, and so on."""
         if self.picked:
             return np.bincount(*self.picked) / self.size
         values, counts = (np.array(part) for part in self.held)
@@ -110,6 +124,7 @@ class BlockLaw:
 
 
 def _log_states(values: Side) -> float:
+    """Return the logarithm of the number of sub-multisets of a side."""
     return math.fsum(math.log(count + 1) for count in values[1])
 
 

@@ -1,7 +1,10 @@
-"""The route for location in blocks: the joint law of the score sums, adding a block at a time.
+"""The route for location in several blocks. It finds the joint distribution of the score sums.
 
-Where the treatments are exchangeable and the statistic is symmetric, a vector of sums stands for
-all its reorderings, and is kept sorted. That divides the states by nearly t!.
+The blocks are added one at a time. A state is a vector of treatment sums. If the treatments are
+exchangeable and the statistic is symmetric in them, each vector is kept sorted and represents all
+its reorderings. This divides the number of states by nearly t!.
+
+In the names of this module, ``law`` means a probability distribution.
 """
 
 from __future__ import annotations
@@ -23,27 +26,33 @@ _CHUNK = 1 << 21
 def plan(
     patterns: Sequence[Pattern], scores: Array, t: int, symmetric: bool, budget: float
 ) -> Law | None:
-    """The law of the location sums, if the scores (by run) lie on one lattice."""
+    """Plan the distribution of the location sums. ``scores`` has a score for each run.
+
+    The result is None if the scores do not lie on one lattice, or if the route would exceed the
+    budget or the memory limit.
+    """
     n_blocks = sum(pattern.frequency for pattern in patterns)
     if n_blocks * 1e5 > budget or sum(len(pattern.runs) for pattern in patterns) > 100_000:
         return None
-    # The block with the most arrangements goes first, where it multiplies a single state.
+    # The block with the most arrangements is added first, when there is only one state to combine
+    # it with.
     patterns = sorted(patterns, key=arrangements.count, reverse=True)
     shifted = [scores[pattern.runs] - scores[pattern.runs].min() for pattern in patterns]
-    found = lattice(np.concatenate(shifted))
-    if found is None:
+    on_lattice = lattice(np.concatenate(shifted))
+    if on_lattice is None:
         return None
-    step = found[1]
-    numbers = np.split(found[0], np.cumsum([len(pattern.runs) for pattern in patterns])[:-1])
-    # One block of exchangeable treatments with no replicates has one sorted arrangement.
+    step = on_lattice[1]
+    numbers = np.split(on_lattice[0], np.cumsum([len(pattern.runs) for pattern in patterns])[:-1])
+    # If the treatments are exchangeable and each occurs once, the first block has only one sorted
+    # arrangement. It then costs nothing.
     free = symmetric and patterns[0].counts.max() == 1
 
-    whole = np.zeros(t)
+    largest_sums = np.zeros(t)
     for pattern, s in zip(patterns, numbers, strict=True):
-        whole[pattern.treatments] += pattern.counts * float(s.max()) * pattern.frequency
-    if np.log2(whole[:-1] + 1).sum() > 62:
+        largest_sums[pattern.treatments] += pattern.counts * float(s.max()) * pattern.frequency
+    if np.log2(largest_sums[:-1] + 1).sum() > 62:
         return None
-    radix = whole[:-1].astype(np.int64) + 1
+    radix = largest_sums[:-1].astype(np.int64) + 1
     bound = math.prod(radix.tolist())
 
     top, mean, states, grain = np.zeros(t), np.zeros(t), 1.0, 0
@@ -78,7 +87,9 @@ def plan(
                     keys = coder.encode(list(np.sort(np.repeat(s, pattern.sizes))[:, None]))
                 else:
                     moves = moves or arrangements.law(pattern, s[:, None], t)
-                    keys, probability = _step(coder, keys, probability, total, moves, symmetric)
+                    keys, probability = _step(
+                        coder, keys, probability, total=total, block=moves, symmetric=symmetric
+                    )
                 total += int(s @ pattern.sizes)
                 tick(next(work))
         for i in range(0, len(keys), _CHUNK // t):
@@ -89,7 +100,7 @@ def plan(
 
 
 class _Coder:
-    """A vector of sums as one integer. The last sum follows from their total."""
+    """Encodes a vector of sums as one integer. The last sum is recovered from the total."""
 
     def __init__(self, radix: Array) -> None:
         self.radix = radix.tolist()
@@ -119,11 +130,15 @@ def _step(
     block: tuple[Array, Array],
     symmetric: bool,
 ) -> tuple[Array, Array]:
-    """Add one block to every state, and merge the states that meet."""
+    """Add one block to every state, and merge the states that become equal.
+
+    ``keys`` has the encoded states, and ``total`` is the total of the sums in each of them.
+    ``block`` has the sums and the probabilities of the block's arrangements.
+    """
     moves, chance = list(block[0][:, :, 0].T), block[1]
     size = max(1, _CHUNK // len(chance))
     small = np.min_scalar_type(max(coder.radix))
-    found: list[tuple[Array, Array]] = []
+    tallies: list[tuple[Array, Array]] = []
     dense = np.zeros(coder.bound) if _fits(coder.bound, len(keys) * len(chance)) else None
     for i in range(0, len(keys), size):
         if symmetric:
@@ -137,17 +152,17 @@ def _step(
         if dense is not None:
             np.add.at(dense, reached.ravel(), weights.ravel())
             continue
-        found.append(tally(reached.ravel(), weights.ravel(), coder.bound))
-        if len(found) > 1 and sum(len(part[0]) for part in found[1:]) > len(found[0][0]):
-            found = [_merge(found, coder.bound)]
+        tallies.append(tally(reached.ravel(), weights.ravel(), coder.bound))
+        if len(tallies) > 1 and sum(len(part[0]) for part in tallies[1:]) > len(tallies[0][0]):
+            tallies = [_merge(tallies, coder.bound)]
     if dense is not None:
-        seen = np.flatnonzero(dense != 0)
-        return seen, dense[seen]
-    return _merge(found, coder.bound) if len(found) > 1 else found[0]
+        occupied = np.flatnonzero(dense != 0)
+        return occupied, dense[occupied]
+    return _merge(tallies, coder.bound) if len(tallies) > 1 else tallies[0]
 
 
 def _fits(bound: float, moves: float) -> bool:
-    """Whether an array with a place for every key merges the moves faster than a sort."""
+    """Whether an array with an entry for every possible key merges states faster than a sort."""
     return bound <= min(30 * moves, 6e7)
 
 
@@ -157,7 +172,7 @@ def _merge(parts: list[tuple[Array, Array]], bound: int) -> tuple[Array, Array]:
 
 
 def _sort(columns: list[Array]) -> list[Array]:
-    """Sort across the arrays, element by element: an insertion network."""
+    """Sort the values at each position across the arrays, with an insertion sorting network."""
     for last in range(1, len(columns)):
         for i in range(last, 0, -1):
             low = np.minimum(columns[i - 1], columns[i])
@@ -167,7 +182,7 @@ def _sort(columns: list[Array]) -> list[Array]:
 
 
 def _lattice_points(top: Array, symmetric: bool) -> float:
-    """About how many vectors within these bounds share the commonest total."""
+    """Estimate how many integer vectors from 0 to ``top`` have the most common total."""
     t = len(top)
     if symmetric:
         most = float(top[0])

@@ -1,4 +1,9 @@
-"""Picks the cheapest exact route for each row, from estimates of the work."""
+"""Choose the fastest exact route for each row of a partition, from estimates of the cost.
+
+All costs and budgets are in nanoseconds.
+
+In the names of this module, ``law`` means a probability distribution.
+"""
 
 from __future__ import annotations
 
@@ -16,16 +21,17 @@ from ..tails import BOTH, GREATER, Counter, Progress, Tick, ignore
 from . import block_sums, convolution, enumeration, group_sums, linear, sign_flips
 from .plan import CHEAP, Law
 
-# Planning itself takes about this long for each pattern.
+# Planning a route takes about this many nanoseconds for each pattern.
 _PER_PATTERN = 2.5e5
 _MOST_PATTERNS = 3000
 
 
 @dataclass(frozen=True)
 class Offer:
-    """A way to the tails (3 x rows) of some rows.
+    """A planned route for some rows of the partition, with its estimated cost.
 
-    ``at`` gives the tails (3 x values) of one of the rows at any values, if the route can.
+    ``run`` computes the tails (3 x rows) at the observed statistics. ``at`` computes the tails (3 x
+    values) of one row at any values of its statistic. It is None if the route cannot do that.
     """
 
     cost: float
@@ -35,7 +41,7 @@ class Offer:
 
 
 class ExactLaws:
-    """The exact routes that are open to one partition."""
+    """Plans and runs the exact routes that can be used for one partition."""
 
     def __init__(self, layout: Layout, patterns: Sequence[Patterns], partition: Partition) -> None:
         self._layout, self._groups, self._partition = layout, patterns, partition
@@ -43,26 +49,28 @@ class ExactLaws:
     def tails(
         self, headline: int, budget: float, others: bool, progress: Progress
     ) -> dict[int, Array] | None:
-        """The tails of the headline row and, if asked, of the rows for which they are cheap.
+        """Compute the exact tails of the row ``headline``, which is the main test.
 
-        None if the headline costs more than the budget.
+        If ``others`` is true, the other rows are computed too, if their cost is low. The result
+        maps each row to its three tails. It is None if the main test would cost more than the
+        budget.
         """
-        found: dict[int, Array] = {}
+        by_row: dict[int, Array] = {}
         rest = [row for row in range(len(self._partition.rows)) if row != headline and others]
-        # A cheap enumeration serves every row at once, so no other route is planned.
-        whole = self._enumeration if others else None
-        if whole is not None and whole.cost > CHEAP:
-            whole = None
+        # An enumeration gives every row at once. So if its cost is low, no other route is planned.
+        enumerated = self._enumeration if others else None
+        if enumerated is not None and enumerated.cost > CHEAP:
+            enumerated = None
         for row in (headline, *rest):
-            if row in found:
+            if row in by_row:
                 continue
-            offer = whole or self._cheapest(row, budget if row == headline else CHEAP)
+            offer = enumerated or self._cheapest(row, budget if row == headline else CHEAP)
             if offer is not None:
                 with progress("exact", offer.cost) as tick:
-                    found = dict(zip(offer.rows, offer.run(tick).T, strict=True)) | found
+                    by_row = dict(zip(offer.rows, offer.run(tick).T, strict=True)) | by_row
             elif row == headline:
                 return None
-        return found
+        return by_row
 
     def tails_at(self, row: int, values: Array, budget: float) -> Array | None:
         """The tails (3 x values) that a row would have with other values of its statistic."""
@@ -71,6 +79,7 @@ class ExactLaws:
 
     @functools.cached_property
     def _patterns(self) -> list[Pattern]:
+        """All the patterns in one list. It is empty if there are too many to plan a route for."""
         if sum(map(len, self._groups)) > _MOST_PATTERNS:
             return []
         return [pattern for group in self._groups for pattern in group]
@@ -90,7 +99,10 @@ class ExactLaws:
 
     @functools.cached_property
     def _sign_flips(self) -> Offer | None:
-        """Location's own row and its trend, which with two treatments are one test."""
+        """Plan the sign-flip route, which gives the rows of location and of its trend.
+
+        With two treatments, these two rows are the same test.
+        """
         partition = self._partition
         if self._layout.n_treatments > 2 or partition.scores is None:
             return None
@@ -108,11 +120,12 @@ class ExactLaws:
         return Offer(planned[0], rows, run)
 
     def _cheapest(self, row: int, budget: float) -> Offer | None:
+        """Return the fastest route for a row, or None if no route is within the budget."""
         best = self._sign_flips if self._partition.rows[row].order == 1 else None
         return self._with_whole_law(row, budget, best if best and best.cost <= budget else None)
 
     def _with_whole_law(self, row: int, budget: float, best: Offer | None) -> Offer | None:
-        """The cheapest route that finds the whole law, unless ``best`` is cheaper."""
+        """Return the fastest route that gives the whole distribution, or ``best`` if faster."""
         planning = sum(map(len, self._groups)) * _PER_PATTERN
         if planning > (best.cost / 2 if best else budget) or not self._patterns:
             return best
@@ -124,18 +137,19 @@ class ExactLaws:
         return best
 
     def _offers(self, row: int, budget: float) -> Iterator[Offer | None]:
-        about = self._partition.rows[row]
-        if about.order == 1:
-            if about.signed or (about.degree == WHOLE and about.df == 1):
+        """Yield each route that may suit a row. A route that cannot be used gives None."""
+        test = self._partition.rows[row]
+        if test.order == 1:
+            if test.signed or (test.degree == WHOLE and test.df == 1):
                 yield self._linear(row, budget)
-            yield from self._joint(about.degree == WHOLE, budget)
+            yield from self._joint(test.degree == WHOLE, budget)
         yield self._enumeration
 
     def _linear(self, row: int, budget: float) -> Offer | None:
-        """A z, or a chi-squared on one degree of freedom, which is a z squared."""
-        location, about = self._partition.components[0], self._partition.rows[row]
-        if about.signed:
-            contrast = location.contrasts[:, location.degrees.index(about.degree)]
+        """Plan the route for a z, or for a chi-squared with 1 df, which is the square of a z."""
+        location, test = self._partition.components[0], self._partition.rows[row]
+        if test.signed:
+            contrast = location.contrasts[:, location.degrees.index(test.degree)]
         else:
             variance = location.metric.diagonal
             contrast = (np.arange(len(variance)) == np.argmax(variance)) / np.sqrt(variance.max())
@@ -144,15 +158,19 @@ class ExactLaws:
             return None
 
         def at(row: int, values: Array, tick: Tick = ignore) -> Array:
-            tails = convolution.tails(planned[1](tick), values if about.signed else np.sqrt(values))
-            tails[GREATER] = tails[GREATER if about.signed else BOTH]
+            tails = convolution.tails(planned[1](tick), values if test.signed else np.sqrt(values))
+            tails[GREATER] = tails[GREATER if test.signed else BOTH]
             return tails
 
         observed = self._partition.observed[row : row + 1]
         return Offer(planned[0], [row], lambda tick: at(row, observed, tick), at)
 
     def _joint(self, whole: bool, budget: float) -> Iterator[Offer | None]:
-        """Routes through the law of the location sums, which serves all of location's rows."""
+        """Plan a route through the joint distribution of the location sums.
+
+        That distribution gives all the rows of location. If ``whole`` is true, only the row of the
+        whole component is needed, so a symmetric design can use a faster form.
+        """
         layout, patterns, location = self._layout, self._patterns, self._partition.components[0]
         t, everything = layout.n_treatments, range(len(rows_of(location)))
 
@@ -170,6 +188,7 @@ class ExactLaws:
     def _counting(
         self, law: Law | None, rows: range, evaluate: Callable[[Array], Array]
     ) -> Offer | None:
+        """Make an offer that evaluates the statistics at every point of a distribution of sums."""
         if law is None:
             return None
 

@@ -1,7 +1,10 @@
-"""Sums of independent discrete laws, with full relative accuracy far into the tails.
+"""Sums of independent discrete variables, with full relative accuracy far into the tails.
 
-Convolution is direct: every term is positive, so nothing cancels, where an FFT would leave noise
-at 1e-16 of the largest term. A sum is first planned as a tree of `Term`, whose cost is known.
+The convolution is computed directly. All its terms are positive, so there is no cancellation. An
+FFT would leave errors of about 1e-16 times the largest probability. Each sum is first planned as a
+tree of `Term` objects, so that its cost is known before it is computed.
+
+In the names of this module, ``law`` means a probability distribution.
 """
 
 from __future__ import annotations
@@ -18,28 +21,39 @@ from ...._arrays import Array
 from ..tails import Tick, slack
 from .plan import MEMORY, lattice
 
-# Factors are scaled up by this while they multiply, to stay clear of slow subnormal numbers.
+# Probabilities are scaled up by this factor before they are multiplied. This avoids subnormal
+# numbers, for which arithmetic is slow.
 _LIFT = 2.0**500
 
 
 @dataclass(frozen=True, eq=False)
 class Discrete:
-    """Probabilities of values in ascending order; on a lattice, of consecutive points."""
+    """A discrete distribution: its values in ascending order, and their probabilities.
+
+    If the distribution is on a lattice, the values are consecutive points of the lattice.
+    """
 
     values: Array
     probability: Array
 
     @classmethod
     def on_lattice(cls, origin: float, step: float, probability: Array) -> Discrete:
-        """Without the ends that are too small to matter at 1e-300."""
-        seen = np.flatnonzero(probability > 1e-318)
-        first, last = seen[0], seen[-1] + 1
+        """Build a distribution on a lattice.
+
+        Points at the two ends are dropped if they are too improbable to affect a tail of 1e-300.
+        """
+        kept = np.flatnonzero(probability > 1e-318)
+        first, last = kept[0], kept[-1] + 1
         return cls(origin + step * np.arange(first, last), probability[first:last])
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A law not yet computed. ``step`` is None off a lattice; ``cost`` includes its parts."""
+    """A distribution that has been planned but not yet computed.
+
+    ``step`` is the spacing of its lattice, or None if it is not on a lattice. ``length`` estimates
+    its number of points. ``cost`` includes the cost of the terms that it is built from.
+    """
 
     step: float | None
     length: float
@@ -49,7 +63,7 @@ class Term:
 
 
 def repeated(term: Term, times: int) -> Term:
-    """The sum of independent copies, by squaring."""
+    """Plan the sum of ``times`` independent copies of a term, by repeated doubling."""
     if times == 1:
         return term
     half = repeated(term, times // 2)
@@ -58,10 +72,11 @@ def repeated(term: Term, times: int) -> Term:
 
 
 def add(first: Term, second: Term, *, again: bool = False, loose: bool = False) -> Term:
-    """The sum of two independent laws, on a lattice if they share one.
+    """Plan the sum of two independent terms. It is on a lattice if they have one in common.
 
-    With ``again``, the second is already paid for. With ``loose``, the sum leaves the lattice if
-    that is cheaper, though no later sum can return to one.
+    If ``again`` is true, the cost of the second term has already been counted. If ``loose`` is
+    true, the sum is not put on the lattice when that would cost more. No later sum that includes it
+    can then be on a lattice.
     """
     variance = first.variance + second.variance
     length, step, strides = first.length * second.length, None, (0, 0)
@@ -88,10 +103,13 @@ def add(first: Term, second: Term, *, again: bool = False, loose: bool = False) 
 
 
 def two_terms(families: Iterable[list[Term]]) -> list[Term]:
-    """Add terms until at most two are left: the last sum is never formed, only its tails.
+    """Add the terms until at most two are left.
 
-    The terms of a family have steps in simple ratios. Between families, the pair with the
-    coarsest common lattice goes first, or else the pair with the shortest sum.
+    The sum of the last two is never computed, because `tails` needs only the two terms.
+
+    The steps of the terms in one family are in simple ratios, so each family is added first. The
+    families are then added in one of two orders, whichever costs less. One order starts with the
+    pair that has the coarsest common lattice, and the other with the pair whose sum is shortest.
     """
     totals = []
     for family in families:
@@ -103,23 +121,24 @@ def two_terms(families: Iterable[list[Term]]) -> list[Term]:
 
 
 def cost(terms: list[Term]) -> float:
-    """Of computing the terms and the tails of their sum."""
+    """Return the cost of computing the terms and the tails of their sum."""
     return sum(term.cost + 100 * term.length for term in terms)
 
 
-def _reduce(left: list[Term], loose: bool) -> list[Term]:
-    while len(left) > 2:
-        shortest = sorted(left, key=lambda term: term.length)[:12]
+def _reduce(terms: list[Term], loose: bool) -> list[Term]:
+    """Add pairs of terms until at most two are left, in one of the orders of `two_terms`."""
+    while len(terms) > 2:
+        shortest = sorted(terms, key=lambda term: term.length)[:12]
         sums = {pair: add(*pair, loose=loose) for pair in combinations(shortest, 2)}
         pair = min(sums, key=lambda p: (0 if loose else -(sums[p].step or 0), sums[p].length))
-        left = [term for term in left if term not in pair] + [sums[pair]]
-    return left
+        terms = [term for term in terms if term not in pair] + [sums[pair]]
+    return terms
 
 
 def tails(laws: list[Discrete], observed: Array) -> Array:
-    """P(|X| >= |x|), P(X >= x) and P(X <= x), for X the sum of one or two laws.
+    """Return P(|X| >= |x|), P(X >= x) and P(X <= x), with a column for each observed x.
 
-    The result has a column for each observed x.
+    X is the sum of one or two independent variables, which have the given distributions.
     """
     inner = laws[0]
     outer = laws[1] if len(laws) > 1 else Discrete(np.zeros(1), np.ones(1))
@@ -140,6 +159,7 @@ def tails(laws: list[Discrete], observed: Array) -> Array:
 
 
 def _add_all(terms: list[Term]) -> Term:
+    """Add all the terms, always taking the two shortest next."""
     heap = [(term.length, i, term) for i, term in enumerate(terms)]
     heapq.heapify(heap)
     while len(heap) > 1:
@@ -150,23 +170,26 @@ def _add_all(terms: list[Term]) -> Term:
 
 
 def _common_step(a: float | None, b: float | None) -> tuple[tuple[int, int], float] | None:
+    """Find a step of which a and b are both multiples, and return the multiples and the step."""
     if a is None or b is None:
         return None
     if abs(a - b) <= 1e-11 * a:
         return (1, 1), a
-    found = lattice(np.array([0.0, a, b]))
-    if found is None or not found[0][1:].all():
+    on_lattice = lattice(np.array([0.0, a, b]))
+    if on_lattice is None or not on_lattice[0][1:].all():
         return None
-    return (int(found[0][1]), int(found[0][2])), found[1]
+    return (int(on_lattice[0][1]), int(on_lattice[0][2])), on_lattice[1]
 
 
 def _outer(a: Discrete, b: Discrete) -> Discrete:
+    """Add two independent variables by listing every pair of their values."""
     values = np.add.outer(a.values, b.values).ravel()
     order = np.argsort(values)
     return Discrete(values[order], np.outer(a.probability, b.probability).ravel()[order])
 
 
 def _convolve(a: Discrete, b: Discrete, strides: tuple[int, int], step: float) -> Discrete:
+    """Add two independent variables whose own steps are ``strides`` times the common step."""
     (fine, a), (coarse, b) = sorted(zip(strides, (a, b), strict=True), key=lambda pair: pair[0])
     spaced = np.zeros((len(a.values) - 1) * fine + 1)
     spaced[::fine] = a.probability * _LIFT

@@ -1,4 +1,7 @@
-"""The route for any row and any scores: every arrangement of every block."""
+"""The route that lists every arrangement of every block. It works for any row and any scores.
+
+In the names of this module, ``law`` means a probability distribution.
+"""
 
 from __future__ import annotations
 
@@ -15,26 +18,29 @@ from ..patterns import Pattern
 from ..tails import Tick
 from .plan import Law
 
-# The logarithm of the most arrangements that are worth planning for.
+# The natural logarithm of the largest number of arrangements for which a plan is made.
 _LOG_MOST = 25
 
 
 def plan(patterns: Sequence[Pattern], partition: Partition, t: int) -> Law | None:
-    """The law of the partition's deviations."""
+    """Plan the distribution of the partition's deviations. Return None if it is too large."""
     if _log_count(patterns) > _LOG_MOST:
         return None
     return law_of(patterns, Features.of(*partition.features(), t), 10 * len(partition.rows))
 
 
 def _log_count(patterns: Sequence[Pattern]) -> float:
-    """The logarithm of the number of arrangements; infinite for many blocks."""
+    """Return the logarithm of the number of arrangements, or infinity if there are many blocks."""
     if sum(pattern.frequency for pattern in patterns) > 40:
         return math.inf
     return sum(math.log(arrangements.count(p)) * p.frequency for p in patterns)
 
 
 def law_of(patterns: Sequence[Pattern], features: Features, evaluating: float) -> Law | None:
-    """The law of some features' sums. The use of one takes ``evaluating`` nanoseconds."""
+    """Plan the distribution of the treatment sums of the features. Return None if it is too large.
+
+    ``evaluating`` is the number of nanoseconds that the caller needs for each arrangement.
+    """
     if (log_count := _log_count(patterns)) > _LOG_MOST:
         return None
     patterns = sorted(patterns, key=arrangements.count, reverse=True)
@@ -47,7 +53,8 @@ def law_of(patterns: Sequence[Pattern], features: Features, evaluating: float) -
         return rows - pattern.sizes @ rows / pattern.sizes.sum()
 
     def chunks(tick: Tick) -> Iterator[tuple[Array, Array]]:
-        # The largest block streams; no other can have more than the root of the total.
+        # The block with the most arrangements is processed in chunks. Any other block has at most
+        # the square root of the total number of arrangements, so it is listed all at once.
         first = patterns[0]
         stream: Iterator[tuple[Array, Array]] = (
             (arrangements.widen(sums, first, t), weights)
@@ -69,6 +76,7 @@ def law_of(patterns: Sequence[Pattern], features: Features, evaluating: float) -
 def _crossed(
     stream: Iterator[tuple[Array, Array]], block: Array, chance: Array
 ) -> Iterator[tuple[Array, Array]]:
+    """Add every arrangement of one more block to every sum in the stream."""
     size = max(1, arrangements.CHUNK // block.size)
     for sums, weights in stream:
         for i in range(0, len(sums), size):

@@ -1,4 +1,10 @@
-"""The route for a z: each block's law on its own lattice, then their convolution."""
+"""The route for a z statistic, which is linear in the treatment sums.
+
+The distribution of each block is computed on its own lattice, and these distributions are then
+convolved.
+
+In the names of this module, ``law`` means a probability distribution.
+"""
 
 from __future__ import annotations
 
@@ -14,16 +20,17 @@ from .block_law import BlockLaw, side
 from .convolution import Discrete, Term, cost, repeated, two_terms
 from .plan import lattice
 
-# Planning takes long with blocks of more sizes than this.
+# Planning is too slow if the blocks have more different sizes than this.
 _MOST_SIZES = 40
 
 
 def plan(
     patterns: Sequence[Pattern], scores: Array, contrast: Array, budget: float
 ) -> tuple[float, Callable[[Tick], list[Discrete]]] | None:
-    """The cost of the law of ``contrast @ T``, and its computation. Scores are by run.
+    """Plan the distribution of ``contrast @ T``. ``scores`` has a score for each run.
 
-    The law is that of the sum of one or two independent parts.
+    The result has the cost, and a function that computes one or two independent distributions. The
+    statistic is distributed as their sum. The result is None if this route cannot be used.
     """
     blocks: Counter[tuple[BlockLaw, float]] = Counter()
     laws: dict[BlockLaw, BlockLaw] = {}
@@ -53,7 +60,7 @@ def plan(
 
 
 def block_term(law: BlockLaw, step: float, probabilities: Callable[[BlockLaw], Array]) -> Term:
-    """One block's law, less its mean, as a term of a sum."""
+    """Make a `Term` from the distribution of one block, with its mean subtracted."""
 
     def compute(tick: Tick) -> Discrete:
         result = Discrete.on_lattice(-law.mean * step, step, probabilities(law))

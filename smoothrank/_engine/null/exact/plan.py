@@ -1,4 +1,9 @@
-"""What an exact route offers, before any of its work is done."""
+"""What the exact routes share: their limits, the form of a plan, and the search for a lattice.
+
+A *lattice* is a set of equally spaced points.
+
+In the names of this module, ``law`` means a probability distribution.
+"""
 
 from __future__ import annotations
 
@@ -11,11 +16,12 @@ import numpy as np
 from ...._arrays import Array
 from ..tails import Tick
 
-# Costs are estimates in nanoseconds of a desktop processor, made from the sizes alone, so the
-# same data always takes the same route.
+# A cost is an estimate of the time on a desktop processor, in nanoseconds. It is computed only from
+# the sizes of the problem, so the same data always take the same route. REACH is the highest cost
+# that is accepted. A route that costs no more than CHEAP is also used for the other rows.
 REACH = 1.2e10
 CHEAP = 2.5e8
-# Bytes that a route may plan to hold.
+# The number of bytes that a route may plan to use.
 MEMORY = 1.4e9
 
 _FINEST = 10**6
@@ -23,14 +29,21 @@ _FINEST = 10**6
 
 @dataclass(frozen=True)
 class Law:
-    """A law of treatment sums, as chunks of (deviations from their mean, weights)."""
+    """A planned distribution of treatment sums, and the cost of computing it.
+
+    ``chunks`` yields the distribution in pieces. Each piece has the deviations of the sums from
+    their mean, and the weights of those deviations.
+    """
 
     cost: float
     chunks: Callable[[Tick], Iterator[tuple[Array, Array]]]
 
 
 def lattice(values: Array) -> tuple[Array, float] | None:
-    """Whole numbers and a step with ``values = least + step * numbers``, if there are such."""
+    """Find integers and a step for which ``values = values.min() + step * integers``.
+
+    The result is None if the values do not lie on a lattice, or if the lattice would be too fine.
+    """
     shifted = values - values.min()
     span = float(shifted.max())
     if span <= 1e-13 * float(np.abs(values).max()):
