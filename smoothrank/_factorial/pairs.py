@@ -1,4 +1,4 @@
-"""Which levels of a term differ: over all, or at each level of another factor."""
+"""Compares the levels of a term in pairs, overall or at each level of another factor."""
 
 from __future__ import annotations
 
@@ -36,7 +36,11 @@ from .tests import term_tests
 
 @dataclass(frozen=True)
 class Grouping:
-    """The factors whose levels are the columns of a plot of the data, and those that group them."""
+    """How a plot of the data arranges the factors.
+
+    The levels of the factors in ``columns`` are the columns of the plot. The columns are repeated
+    for each level of the factors in ``groups``.
+    """
 
     columns: tuple[int, ...]
     groups: tuple[int, ...]
@@ -54,27 +58,30 @@ class Grouping:
         return cls(find_term(study, pairs.term), groups)
 
     def compare(self, fit: FactorialFit) -> Comparisons:
-        """The columns of each group, with the default options."""
+        """Compare the columns in pairs within each group, with the default options."""
         within = fit.study.name(self.groups) or None
         return compare_levels(fit, fit.study.name(self.columns), within, Request())
 
 
-def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) -> Comparisons:
+def compare_levels(fit: FactorialFit, term: Any, within: Any, request: Request) -> Comparisons:
+    """Test pairs of the levels of ``term``, at each level of ``within`` if that is given."""
     study = fit.study
     if term is None and len(study.factors) > 1:
         raise SmoothRankError(
             f"Name the factor whose levels to compare, as in pairwise({study.factors[0].name!r})."
         )
-    own, others = (
+    compared, within_factors = (
         find_term(study, term),
         () if within is None else find_term(study, within, "within"),
     )
-    if set(own) & set(others):
+    if set(compared) & set(within_factors):
         raise SmoothRankError(
-            "within must name another factor than the one whose levels are compared."
+            "within must name a different factor from the one whose levels are compared."
         )
-    levels, sets = (_flat(level_index(study, x)) if x else pd.Index([None]) for x in (own, others))
-    pairs = select_pairs(tuple(levels), asked.control, asked.pairs, _limits.PAIRS_ALONE)
+    levels, sets = (
+        _flat(level_index(study, x)) if x else pd.Index([None]) for x in (compared, within_factors)
+    )
+    pairs = select_pairs(tuple(levels), request.control, request.pairs, _limits.PAIRS_ALONE)
     starts = np.repeat(np.arange(len(sets)) * len(levels), len(pairs.a))
     a, b = np.tile(pairs.a, len(sets)) + starts, np.tile(pairs.b, len(sets)) + starts
     pairs = replace(
@@ -85,37 +92,54 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, asked: Request) ->
         control=pairs.control if len(sets) == 1 else None,
     )
 
-    weights = fit.means((*others, *own))
+    weights = fit.means((*within_factors, *compared))
     means, (variance, df) = weights @ fit.effects, _errors(fit, weights, a, b)
     difference, se = means[a] - means[b], np.sqrt(variance)
     tails = normal_tails(difference / se, df)
-    tested = Tested(pairs, difference, se, tails, "relative effect", [], df)
-    pvalue = tails[asked.tail]
+    tested = Tested(
+        pairs=pairs,
+        difference=difference,
+        se=se,
+        tails=tails,
+        label="relative effect",
+        notes=[],
+        df=df,
+    )
+    pvalue = tails[request.tail]
     adjusted = Adjusted(
-        asked.adjust, pvalue, adjusted_pvalues(pvalue, asked.adjust, asked.alpha), None
+        request.adjust, pvalue, adjusted_pvalues(pvalue, request.adjust, request.alpha), None
     )
     index = levels[np.tile(np.arange(len(levels)), len(sets))]
-    inside = sets.repeat(len(levels)) if others else None
+    inside = sets.repeat(len(levels)) if within_factors else None
     verdicts = Verdicts(
-        index, means, tested.label, tested, adjusted, "t", asked.alpha, asked.best, inside
+        index=index,
+        means=means,
+        label=tested.label,
+        tested=tested,
+        adjusted=adjusted,
+        test="t",
+        alpha=request.alpha,
+        best=request.best,
+        within=inside,
     )
     strata = ", each against the error of its own strata" if fit.strata else ""
     return Comparisons(
         origin=fit.origin,
-        asked=asked,
+        asked=request,
         verdicts=verdicts,
-        notes=_notes(fit, own, others, verdicts),
+        notes=_notes(fit, compared, within_factors, verdicts),
         test_name="t tests",
         described=f"t tests of their relative effects{strata}",
         procedure="",
         quantity=study.quantity,
         handling=study.handling,
-        term=study.name(own),
-        averaged_over=study.other_factors((*own, *others)),
+        term=study.name(compared),
+        averaged_over=study.other_factors((*compared, *within_factors)),
     )
 
 
 def _flat(index: pd.Index) -> pd.Index:
+    """Turn a MultiIndex into a plain index, with labels such as "a:b"."""
     if index.nlevels == 1:
         return index
     return pd.Index([":".join(map(label_text, cell)) for cell in index], name=":".join(index.names))
@@ -130,7 +154,8 @@ def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Arra
 
     parts = np.array([of_differences(*error) for error in fit.errors()])
     df = np.array([satterthwaite(part, fit.group_sizes) for part in parts.T])
-    # Where two levels do not overlap, or do not vary, the cells' usual variance stands in.
+    # If two levels do not overlap, or do not vary, their estimated variance is zero. The variance
+    # from `plain` is then used, and if that is zero too, the mean variance of the cells.
     usual = of_differences(np.diag(np.mean(np.diag(fit.plain) * fit.counts) / fit.counts))
     variance = usual
     for better in (parts.sum(axis=0), of_differences(fit.covariance)):
@@ -139,32 +164,38 @@ def _errors(fit: FactorialFit, weights: Array, a: Array, b: Array) -> tuple[Arra
 
 
 def _notes(
-    fit: FactorialFit, own: tuple[int, ...], others: tuple[int, ...], verdicts: Verdicts
+    fit: FactorialFit,
+    compared: tuple[int, ...],
+    within_factors: tuple[int, ...],
+    verdicts: Verdicts,
 ) -> tuple[Note, ...]:
+    """The notes on the pairs. The two tuples have the factors of ``term`` and of ``within``."""
     study, adjusted, m = fit.study, verdicts.adjusted, len(verdicts.reject)
     notes = [note for note in study.notes if note.code == "lost-plots"]
-    if others:
+    if within_factors:
         notes.append(
             Note(
                 "pairs-within",
-                f"The p-values are adjusted over all {m:,} pairs. Levels are compared only at one "
-                f"{study.name(others)}, so compare their letters only inside it.",
+                f"The p-values are adjusted over all {m:,} pairs. The levels are compared "
+                f"separately at each level of {study.name(within_factors)}, so compare letters "
+                f"only within the same level of {study.name(within_factors)}.",
             )
         )
     for test in term_tests(fit):
-        hidden = set(test.term) - {*own, *others}
+        hidden = set(test.term) - {*compared, *within_factors}
         if (
             len(test.term) == 2
             and len(hidden) == 1
-            and set(test.term) & set(own)
+            and set(test.term) & set(compared)
             and test.pvalue <= ALPHA
         ):
             other = study.name(tuple(hidden))
             notes.append(
                 Note(
                     "averaged-over",
-                    f"These effects are averages over {other}, and {test.name} is significant. To "
-                    f"compare at each {other}, use within={other!r}.",
+                    f"These effects are averages over {other}, but the interaction {test.name} is "
+                    f"significant. To compare the levels separately at each level of {other}, use "
+                    f"within={other!r}.",
                 )
             )
     levels = own_levels(adjusted.pvalue, adjusted.pvalue_adjusted, verdicts.alpha)
@@ -177,6 +208,10 @@ def _notes(
             )
         )
     near = verdicts.reject & could_change(adjusted.pvalue, levels)
-    if has_unequal_whole_plots(fit) and crosses_strata(study, (*own, *others)) and near.any():
+    if (
+        has_unequal_whole_plots(fit)
+        and crosses_strata(study, (*compared, *within_factors))
+        and near.any()
+    ):
         notes.append(unequal_plots_note("a pair that is only just significant"))
     return gravest_first(notes)

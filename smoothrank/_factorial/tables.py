@@ -1,4 +1,4 @@
-"""A factorial fit as labelled tables."""
+"""Builds the labelled tables of a fit with several factors."""
 
 from __future__ import annotations
 
@@ -41,22 +41,26 @@ def trends(fit: FactorialFit) -> pd.DataFrame | None:
 
 
 def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFrame:
-    """A term's relative effects, with limits on the logit scale so that they stay in 0 to 1."""
+    """The relative effects of a term's levels, with their standard errors and limits.
+
+    The limits are computed on the logit scale, so that they stay between 0 and 1.
+    """
     factors, z = find_term(fit.study, term), -ndtri(check_share("alpha", alpha) / 2)
     weights = fit.means(factors)
     if fit.strata:
-        # A large plot's error has few degrees of freedom.
+        # The error of a large plot has few degrees of freedom, so the quantile is taken from t.
         parts = np.array([quadratic(x.covariance, weights) for x in fit.strata])
         z = -stdtrit([satterthwaite(x, fit.group_sizes) for x in parts.T], alpha / 2)
-    # Adjusted for rows and columns, an effect can pass the ends.
+    # After the adjustment for rows and columns, an effect can be below 0 or above 1.
     effect, se = weights @ fit.effects, np.sqrt(fit.variance_of(weights))
     inside = np.clip(effect, 1e-9, 1 - 1e-9)
-    reach = z * se / (inside * (1 - inside))
-    lower = np.minimum(expit(logit(inside) - reach), effect)
-    upper = np.maximum(expit(logit(inside) + reach), effect)
+    half_width = z * se / (inside * (1 - inside))
+    lower = np.minimum(expit(logit(inside) - half_width), effect)
+    upper = np.maximum(expit(logit(inside) + half_width), effect)
     if not fit.pools:
-        # The variance is seen only where cells overlap. A share w of a cell may be unseen, and
-        # may lie anywhere; w is Wilson's limit for none out of n.
+        # The estimated variance comes only from the values at which the cells overlap. A share w of
+        # a cell's population may be missing from the sample, and could have any value. The limits
+        # are widened to allow for that. w is Wilson's upper limit for 0 events in n trials.
         least, w = _least_effects(fit, weights), z**2 / (_independent_units(fit, weights) + z**2)
         most, apart = 1 - least, se < NO_ERROR
         lower = np.minimum(lower, (1 - w) * np.where(apart, effect, most) + w * least)
@@ -72,17 +76,20 @@ def effects(fit: FactorialFit, term: Any = None, alpha: Any = 0.05) -> pd.DataFr
 
 
 def _shares(fit: FactorialFit) -> Array:
-    """Each cell's part in the distribution with which every cell is compared."""
+    """Each cell's weight in the mean distribution with which every cell is compared."""
     sizes = fit.counts if fit.study.spec.family == REPEATED else np.ones(len(fit.counts))
     return sizes / sizes.sum()
 
 
 def _least_effects(fit: FactorialFit, weights: Array) -> Array:
-    """Each level's effect if its cells lay below all the others, with the smallest cell lowest."""
+    """The lowest effect that each level can have.
+
+    It is the effect if the level's cells lie below all the others, with its smallest cell lowest.
+    """
     shares = _shares(fit)
     order = np.argsort(shares)
-    own = (weights[:, order] > 0) * shares[order]
-    return (weights[:, order] * (own.cumsum(axis=1) - own / 2)).sum(axis=1)
+    level_shares = (weights[:, order] > 0) * shares[order]
+    return (weights[:, order] * (level_shares.cumsum(axis=1) - level_shares / 2)).sum(axis=1)
 
 
 def _independent_units(fit: FactorialFit, weights: Array) -> Array:
@@ -103,7 +110,10 @@ def describe(fit: FactorialFit) -> pd.DataFrame:
 
 
 def find_term(study: FactorialStudy, term: Any, option: str = "term") -> tuple[int, ...]:
-    """The factors that a term names, in its order; all of them for None."""
+    """The positions of the factors in the user's ``term``, in its order; all factors for None.
+
+    ``option`` is the name of the option, for the error message.
+    """
     names = [factor.name for factor in study.factors]
     if term is None:
         return tuple(range(len(names)))
@@ -122,7 +132,11 @@ def find_term(study: FactorialStudy, term: Any, option: str = "term") -> tuple[i
 
 
 def plotted_factors(study: FactorialStudy, term: Any) -> tuple[int, ...]:
-    """The last runs along a plot's axis: by default an ordered factor, a visit, or the longest."""
+    """The factors of a plot. The last one goes on the horizontal axis.
+
+    If ``term`` is None, that is an ordered factor if there is one. The next choice is a factor
+    within subjects, and then the factor with the most levels.
+    """
     factors = find_term(study, term)
     if term is not None:
         return factors
@@ -134,6 +148,7 @@ def plotted_factors(study: FactorialStudy, term: Any) -> tuple[int, ...]:
 
 
 def level_index(study: FactorialStudy, term: tuple[int, ...]) -> pd.Index:
+    """The index of a term's levels; a MultiIndex if the term has several factors."""
     levels = [
         pd.Index(study.factors[i].labels, name=study.factors[i].name, tupleize_cols=False)
         for i in term

@@ -1,4 +1,7 @@
-"""The notes of a factorial fit. tests/benchmarks/factorial.py checks where they must appear."""
+"""The notes of a fit with several factors.
+
+tests/benchmarks/factorial.py checks by simulation where they must appear.
+"""
 
 from __future__ import annotations
 
@@ -16,45 +19,51 @@ from .._notes import Note, gravest_first
 from .effects import FactorialFit
 from .tests import Test, term_tests, trend_tests
 
-# Observations in the smallest cell, if the cells differ in size and if they do not.
+# The cells count as small if the smallest one has fewer observations than this. The first limit is
+# for cells of unequal size, and the second is for cells of equal size.
 SMALL, _SMALL_IF_EQUAL = 15, 3
-# A term's variance has collapsed if it keeps less than this share of its plain one.
+# A term's variance has collapsed if it is below this share of its variance under
+# `FactorialFit.plain`.
 _COLLAPSED = 0.2
 
 
 def factorial_notes(fit: FactorialFit) -> tuple[Note, ...]:
     terms = term_tests(fit)
     tests = [*terms, *trend_tests(fit)]
-    own = (
+    fit_notes = (
         *_rank_scale(fit, tests, terms),
         *overlap_notes(tests),
         *_zero_error(fit),
         *_small(fit, tests),
     )
-    return gravest_first([*fit.study.notes, *own, *_unequal_plots(fit, tests)])
+    return gravest_first([*fit.study.notes, *fit_notes, *_unequal_plots(fit, tests)])
 
 
 def strong_parts(test: Test, tests: list[Test]) -> bool:
-    """Whether two of an interaction's factors have strong effects of their own.
+    """Whether at least two of the factors in an interaction have strong main effects.
 
-    If the interaction is significant, any significant ones may be its cause.
+    A main effect is strong if p <= 0.001. If the interaction is significant, every significant main
+    effect counts as strong, because it may be the cause of the interaction on ranks.
     """
     strong = ALPHA if test.pvalue <= ALPHA else 0.001
     return sum(x.pvalue <= strong for x in tests if len(x.term) == 1 and x.term[0] in test.term) > 1
 
 
 def _rank_scale(fit: FactorialFit, tests: list[Test], terms: list[Test]) -> Iterator[Note]:
-    found = (test.name for test in tests if test.pvalue <= ALPHA and strong_parts(test, terms))
-    if names := list(dict.fromkeys(found)):
+    """A note on the significant interactions that may exist only on the scale of ranks."""
+    suspect = (test.name for test in tests if test.pvalue <= ALPHA and strong_parts(test, terms))
+    if names := list(dict.fromkeys(suspect)):
         yield Note(
             "rank-interaction",
             f"Do not report {in_words(names)} as an interaction in the units of "
-            f"{fit.study.spec.response}: an interaction on ranks need not be one on the raw scale. "
-            "To judge that, compare the cells' medians in res.describe().",
+            f"{fit.study.spec.response}. The ranks can show an interaction even if the measured "
+            "values have none. To judge that, compare the medians of the cells in res.describe().",
         )
 
 
 def overlap_notes(tests: list[Test]) -> Iterator[Note]:
+    """The notes on terms whose estimated variance is zero or very small."""
+
     def names(chosen: list[Test]) -> str:
         return in_words(list(dict.fromkeys(test.name for test in chosen)))
 
@@ -63,20 +72,20 @@ def overlap_notes(tests: list[Test]) -> Iterator[Note]:
     if untested:
         yield Note(
             "untested-term",
-            f"There is no test of {names(untested)}, or of one of its trends: every subject "
-            "shows the same pattern of ranks, so there is no variance to hold it against.",
+            f"There is no test of {names(untested)}, or of one of its trends. Every subject shows "
+            "the same pattern of ranks, so there is no error variance for the test.",
         )
-    if none := [test for test in tested if test.kept == 0]:
+    if zero_variance := [test for test in tested if test.kept == 0]:
         yield Note(
             "no-overlap",
-            f"The cells do not overlap, so the default variance of {names(none)} is zero. That "
-            "of hypothesis='distributions' is used in its place.",
+            f"The cells do not overlap, so the default variance of {names(zero_variance)} is "
+            "zero. The test uses the variance of hypothesis='distributions' instead.",
         )
-    if thin := [test for test in tested if 0 < test.kept < _COLLAPSED]:
+    if collapsed := [test for test in tested if 0 < test.kept < _COLLAPSED]:
         yield Note(
             "collapsed-variance",
-            f"The cells barely overlap, so the variance of {names(thin)} has collapsed, and "
-            "its statistic is inflated. Use hypothesis='distributions'.",
+            f"The cells barely overlap, so the estimated variance of {names(collapsed)} is very "
+            "small, and the statistic is too large. Use hypothesis='distributions'.",
         )
 
 
@@ -84,13 +93,14 @@ def _zero_error(fit: FactorialFit) -> Iterator[Note]:
     if fit.hypothesis and not fit.variance_of(np.eye(len(fit.effects))).all():
         yield Note(
             "zero-error",
-            "A cell that overlaps no other has a standard error of zero, which does not mean that "
-            "its effect is known exactly. Report its interval, which allows for the cell's size, "
-            "and not its standard error.",
+            "A cell whose values do not overlap those of any other cell has a standard error of "
+            "zero. That does not mean that its effect is known exactly. Report its interval, "
+            "which allows for the size of the cell, and do not report its standard error.",
         )
 
 
 def has_small_cells(fit: FactorialFit) -> bool:
+    """Whether some cell is too small for a test that estimates each cell's own variance."""
     least = SMALL if np.ptp(fit.counts) else _SMALL_IF_EQUAL
     return bool(not fit.pools and fit.counts.min() < least)
 
@@ -101,7 +111,10 @@ def may_be_false(fit: FactorialFit, pvalue: Array, level: Array | float = ALPHA)
 
 
 def has_unequal_whole_plots(fit: FactorialFit) -> bool:
-    """Then a pooled error can be too small for a comparison of subplots in the smaller groups."""
+    """Whether one group has about 1.5 times as many whole plots as another, or more.
+
+    A pooled error can then be too small for a comparison of subplots in the smaller groups.
+    """
     return fit.cell_shares is not None and bool(
         fit.cell_shares.max() > 1.49 * fit.cell_shares.min()
     )
@@ -113,11 +126,13 @@ def crosses_strata(study: FactorialStudy, term: tuple[int, ...]) -> bool:
 
 
 def unequal_plots_note(what: str) -> Note:
+    """The note on unequal numbers of whole plots. ``what`` names the tests that it concerns."""
     return Note(
         "unequal-groups",
-        "The groups have unequal numbers of whole plots. If their ranks also differ in spread, the "
-        f"p-value may be too small for {what}. Report that as weak evidence, or put the whole plot "
-        "after a bar in place of Error(...), which allows unequal spreads.",
+        "The groups have unequal numbers of whole plots. If their ranks also differ in spread, "
+        f"the p-value may be too small for {what}. Report that as weak evidence. To allow for "
+        "unequal spreads, write the whole plot after a bar (|) in the formula, in place of "
+        "Error(...).",
     )
 
 
@@ -129,27 +144,29 @@ def _unequal_plots(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
 
 
 def smallest_cell(fit: FactorialFit) -> str:
+    """The start of a note, which gives the size of the smallest cell."""
     what = "subjects" if fit.study.spec.family == REPEATED else "observations"
     return f"The smallest cell has {fit.counts.min():.0f} {what}"
 
 
 def _small(fit: FactorialFit, tests: list[Test]) -> Iterator[Note]:
-    spec, pvalue, said = fit.study.spec, np.array([test.pvalue for test in tests]), []
+    """A note if small cells may give false results, or if few subjects may hide true ones."""
+    spec, pvalue, sentences = fit.study.spec, np.array([test.pvalue for test in tests]), []
     if (doubted := may_be_false(fit, pvalue)).any():
         names = dict.fromkeys(
             f"a trend of {tests[i].name}" if tests[i].trend else tests[i].name
             for i in np.flatnonzero(doubted)
         )
-        said.append(
+        sentences.append(
             f"{smallest_cell(fit)}, so the p-value may be too small for {in_words(list(names))}. "
-            "Report that as weak evidence, which a larger study should confirm."
+            "Report that as weak evidence, which needs to be confirmed in a larger study."
         )
     if spec.family == REPEATED and spec.n_blocks <= 6 and (pvalue > ALPHA).any():
-        said.append(
+        sentences.append(
             f"With only {spec.n_blocks} levels of {spec.block}, these tests can miss a true "
-            f"effect. If the treatments were randomised to plots in each {spec.block}, write "
-            f"'+ Error({spec.block})' in place of the bar, or for a split plot "
-            f"'+ Error({spec.block}/a)': with so few blocks, that finds far more."
+            f"effect. If the treatments were randomised to plots in each {spec.block}, write '+ "
+            f"Error({spec.block})' in place of the bar (|). For a split plot, write '+ "
+            f"Error({spec.block}/a)'. With so few blocks, that analysis has much more power."
         )
-    if said:
-        yield Note("small-sample", " ".join(said))
+    if sentences:
+        yield Note("small-sample", " ".join(sentences))

@@ -1,4 +1,4 @@
-"""The tests of terms and trends: each is a projection of the cells' effects."""
+"""The tests of terms and trends. Each tests whether a projection of the cells' effects is zero."""
 
 from __future__ import annotations
 
@@ -20,15 +20,18 @@ _TRENDS = ("linear", "quadratic")
 
 @dataclass(frozen=True)
 class Test:
-    """One row of a table.
+    """The test of one term or one trend, which is one row of a table.
 
     Attributes
     ----------
     kept
-        The share of its plain variance that the term's own variance keeps. With none, the plain
-        one stands in. With no plain one either, the statistic and the p-value are NaN.
+        The term's estimated variance, as a share of its variance under `FactorialFit.plain`. If it
+        is zero, the test uses the plain variance. If that is zero too, the statistic and the
+        p-value are NaN.
+    trend
+        The name of the trend, or "" for the test of a whole term.
     sign
-        For one factor's own trend, its direction.
+        The direction of the trend of a single factor. It is NaN for other tests.
     """
 
     name: str
@@ -48,30 +51,47 @@ class Test:
 def term_tests(fit: FactorialFit) -> list[Test]:
     study = fit.study
     if fit.exact_f is not None:
-        return [Test(study.name((0,)), (0,), *fit.exact_f, fit.df, 1.0)]
+        statistic, df_num = fit.exact_f
+        return [
+            Test(
+                name=study.name((0,)),
+                term=(0,),
+                statistic=statistic,
+                df_num=df_num,
+                df_denom=fit.df,
+                kept=1.0,
+            )
+        ]
     return [_test(fit, study.name(term), term, {}) for term in study.terms]
 
 
 def trend_tests(fit: FactorialFit) -> list[Test]:
-    """Each ordered factor's trends, and then whether they differ by each other factor."""
-    study, found = fit.study, []
+    """Test each ordered factor's trends, and whether they differ by each other factor."""
+    study, tests = fit.study, []
     for i, factor in enumerate(study.factors):
         if factor.scores is None:
             continue
         m = len(factor.scores)
         polynomials = orthonormal(factor.scores, np.ones(m), min(2, m - 1)) / np.sqrt(m)
         for term in (term for term in study.terms if i in term and len(term) <= 2):
-            # If both are ordered, the factor whose trend it is goes last.
+            # If both factors are ordered, the name ends with the factor whose trend is tested.
             both = all(study.factors[j].scores is not None for j in term)
             name = study.name(tuple(sorted(term, key=i.__eq__)) if both else term)
             for trend, contrast in zip(_TRENDS, polynomials, strict=False):
                 sign = (
                     np.sign(contrast @ fit.means(term) @ fit.effects) if len(term) == 1 else np.nan
                 )
-                found.append(
-                    _test(fit, name, term, {i: np.outer(contrast, contrast)}, trend, float(sign))
+                tests.append(
+                    _test(
+                        fit=fit,
+                        name=name,
+                        term=term,
+                        given={i: np.outer(contrast, contrast)},
+                        trend=trend,
+                        sign=float(sign),
+                    )
                 )
-    return found
+    return tests
 
 
 def _test(
@@ -82,30 +102,62 @@ def _test(
     trend: str = "",
     sign: float = np.nan,
 ) -> Test:
+    """Test one term. For a trend, ``given`` has the trend's projection for the ordered factor."""
     if fit.cell_shares is not None:
-        return Test(name, term, *_exact_f(fit, term, given), 1.0, trend, sign)
+        statistic, df, df_denom = _exact_f(fit, term, given)
+        return Test(
+            name=name,
+            term=term,
+            statistic=statistic,
+            df_num=df,
+            df_denom=df_denom,
+            kept=1.0,
+            trend=trend,
+            sign=sign,
+        )
     projection = term_projection(fit.study.shape, term, given)
-    own, plain = (float(np.sum(projection * x)) for x in (fit.covariance, fit.plain))
+    estimated, plain = (float(np.sum(projection * x)) for x in (fit.covariance, fit.plain))
     noise = 1e-12 * np.trace(fit.plain)
     if plain <= noise:
-        return Test(name, term, np.nan, np.trace(projection), fit.df, 0.0, trend, sign)
+        return Test(
+            name=name,
+            term=term,
+            statistic=np.nan,
+            df_num=np.trace(projection),
+            df_denom=fit.df,
+            kept=0.0,
+            trend=trend,
+            sign=sign,
+        )
     statistic, df = anova_type(
-        fit.effects, fit.covariance if own > noise else fit.plain, projection
+        fit.effects, fit.covariance if estimated > noise else fit.plain, projection
     )
     inside = fit.study.spec.family == REPEATED and not set(term).isdisjoint(fit.study.within)
-    # Not infinity, as in the textbook: this holds the size with five subjects a group.
+    # The textbook uses infinity for a term within subjects. This finite value keeps the rate of
+    # false positives correct with five subjects in a group.
     df_denom = (fit.group_sizes - 1).sum() * df if inside else fit.df
     if stratum := fit.stratum(term):
         df, df_denom = round(df), stratum.df
     return Test(
-        name, term, statistic, df, float(df_denom), own / plain * (own > noise), trend, sign
+        name=name,
+        term=term,
+        statistic=statistic,
+        df_num=df,
+        df_denom=float(df_denom),
+        kept=estimated / plain * (estimated > noise),
+        trend=trend,
+        sign=sign,
     )
 
 
 def _exact_f(
     fit: FactorialFit, term: tuple[int, ...], given: Mapping[int, Array]
 ) -> tuple[float, float, float]:
-    """F and its degrees of freedom, where the covariance is known up to its stratum's error."""
+    """A term's F statistic and its two degrees of freedom.
+
+    It is for designs in which the covariance is known, except for the error variance of the
+    stratum.
+    """
     parts = [
         # A trend's projection has one contrast.
         given[i][[np.argmax(np.diag(given[i]))]]
@@ -115,6 +167,6 @@ def _exact_f(
     ]
     contrasts, stratum = reduce(np.kron, parts) @ fit.means(term), fit.stratum(term)
     assert stratum is not None
-    found = contrasts @ fit.effects
-    wald = found @ np.linalg.solve(contrasts @ stratum.covariance @ contrasts.T, found)
-    return float(wald / len(found)), float(len(found)), float(stratum.df)
+    estimates = contrasts @ fit.effects
+    wald = estimates @ np.linalg.solve(contrasts @ stratum.covariance @ contrasts.T, estimates)
+    return float(wald / len(estimates)), float(len(estimates)), float(stratum.df)

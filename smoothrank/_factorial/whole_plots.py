@@ -1,4 +1,7 @@
-"""The fit of ``Error(tray)`` where a factor is constant in each tray."""
+"""Fits a design with whole plots that are not in blocks.
+
+An example is ``Error(tray)``, where some factor has only one level in each tray.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,11 @@ from .effects import FactorialFit, Stratum, no_residual, quadratic, term_project
 
 
 def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) -> FactorialFit:
-    """The whole plots of each group give its means. Each stratum's error is pooled over them."""
+    """Estimate the cells' effects and their covariance from the observations' ``scores``.
+
+    A *group* is the whole plots that have the same levels of the whole-plot factors. The cell means
+    are computed within each group. The error of each stratum is pooled over the groups.
+    """
     from scipy.linalg import block_diag
 
     assert data.block is not None and study.plots is not None
@@ -34,44 +41,46 @@ def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) ->
     names, plots = zip(*study.sizes_of_plot().items(), strict=True)
     plots = tuple(tuple(map(within.index, x)) for x in plots)
     terms = strata.terms_by_stratum(plots, len(within))
-    if (whole := whole_plots.filled(observed, groups, plots, terms)) is None:
+    if (completed := whole_plots.filled(observed, groups, plots, terms)) is None:
         raise DataError(
-            "The lost plots cannot be estimated, as too few of their kind are left in the other "
-            "whole plots. Use missing='drop-blocks'."
+            "The lost plots cannot be estimated, because the other whole plots have too few plots "
+            "with the same treatments. Use missing='drop-blocks'."
         )
-    values, costs = whole
+    values, lost_dfs = completed
     sizes = np.bincount(groups)
-    # A level is averaged with the share of the whole plots that it has, as in R's aov.
+    # In an average over a factor, each level is weighted by its share of the whole plots, as in R's
+    # aov.
     plots_in = sizes[group_of]
     shares = plots_in / plots_in.sum()
     centring = np.eye(len(shares)) - shares
 
     def joined(outside: Term, inside: Term) -> Term:
+        """Join a term of whole-plot factors and a term of subplot factors into one term."""
         return tuple(sorted([*(between[i] for i in outside), *(within[i] for i in inside)]))
 
-    found, of_groups = [], strata.all_terms(len(between))
-    # The whole plots' own stratum has the term of no factor inside them.
+    error_strata, of_groups = [], strata.all_terms(len(between))
+    # The stratum of the whole plots has one term, which contains none of the subplot factors.
     terms.insert(0, [()])
-    every = zip([str(study.spec.block), *names], terms, [0, *costs], strict=True)
-    for name, own, cost in (x for x in every if x[1]):
-        squares, df = 0.0, -int(cost)
-        for term in own:
+    by_stratum = zip([str(study.spec.block), *names], terms, [0, *lost_dfs], strict=True)
+    for name, stratum_terms, lost_df in (x for x in by_stratum if x[1]):
+        squares, df = 0.0, -int(lost_df)
+        for term in stratum_terms:
             fitted = [x for x in of_groups if joined(x, term) in ((), *study.terms)]
-            more = whole_plots.residual(values, groups, outer, term, fitted)
-            squares, df = squares + more[0], df + more[1]
+            residual = whole_plots.residual(values, groups, outer, term, fitted)
+            squares, df = squares + residual[0], df + residual[1]
         if df < 1 or squares < 1e-18 * values.size:
             raise no_residual(name, "whole plot")
-        projection = sum(term_projection(inner, term) for term in own)
+        projection = sum(term_projection(inner, term) for term in stratum_terms)
         parts = [projection / n for n in sizes]
-        if cost and len(plots) == 1:
+        if lost_df and len(plots) == 1:
             seen = ~np.isnan(observed)
             parts = [whole_plots.contrast_covariance(seen[groups == g]) for g in range(len(sizes))]
         covariance = block_diag(*parts)[np.ix_(order, order)] * (squares / df)
-        tested = [term for x in own for y in of_groups if (term := joined(y, x))]
-        found.append(Stratum(name, tested, df, centring @ covariance @ centring.T))
+        tested = [term for x in stratum_terms for y in of_groups if (term := joined(y, x))]
+        error_strata.append(Stratum(name, tested, df, centring @ covariance @ centring.T))
 
     means = whole_plots.group_means(values, groups).ravel()[order]
-    covariance = np.sum([x.covariance for x in found], axis=0)
+    covariance = np.sum([x.covariance for x in error_strata], axis=0)
     return FactorialFit(
         study=study,
         hypothesis=None,
@@ -80,9 +89,9 @@ def fit_whole_plots(study: FactorialStudy, data: Observations, scores: Array) ->
         covariance=covariance,
         plain=covariance,
         groups=np.zeros(len(means), int),
-        group_sizes=np.array([x.df + 1.0 for x in found]),
-        df=found[-1].df,
+        group_sizes=np.array([x.df + 1.0 for x in error_strata]),
+        df=error_strata[-1].df,
         variance_of=partial(quadratic, covariance),
-        strata=tuple(found),
+        strata=tuple(error_strata),
         cell_shares=shares.reshape(study.shape),
     )

@@ -1,1 +1,1 @@
-"""One fit: a study and options to an analysis, its labelled tables and its notes."""
+"""Fits a design with one factor, and gives the tables and the notes of that fit."""

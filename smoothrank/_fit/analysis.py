@@ -1,4 +1,7 @@
-"""One fit: the partition, its headline row, and a p-value for every row."""
+"""The numbers that one fit gives: its rows of statistics, and a p-value for every row.
+
+The *headline* is the main test of a fit, whose statistic and p-value the result reports first.
+"""
 
 from __future__ import annotations
 
@@ -19,7 +22,7 @@ from .._engine.scores.scores import Scores
 from .options import Options, Resamples
 from .seeds import generator
 
-# The level at which findings and notes speak of a difference.
+# The significance level that findings and notes use.
 ALPHA = 0.05
 
 TAILS = {
@@ -39,12 +42,15 @@ class Analysis:
     ----------
     headline
         The position of the headline test among the partition's rows.
-    tails, methods
-        For each row its three tail probabilities, and how they were found.
+    tails
+        The two-sided, upper and lower p-values of each row, in an array of shape 3 x rows.
+    methods
+        How the p-values of each row were found: "asymptotic", "exact" or "montecarlo".
     seed
-        Repeats the resamples, if there are any and a seed is known.
+        The seed that repeats the resamples, if there are any and a seed is known.
     random
-        The generator as it was before them. Follow-ups draw from copies, and so repeat too.
+        The random generator in its state before the resamples were drawn. Follow-up tests draw from
+        copies of it, so their results can be repeated too.
     """
 
     study: Study
@@ -77,7 +83,10 @@ class Analysis:
 
     @property
     def category_scores(self) -> Array | None:
-        """The categories' scores before any reversal, in the order of the ranks; None for ranks."""
+        """The categories' scores, with the signs that they had before any reversal.
+
+        They are in the order of the ranks. The result is None if the scores come from ranks.
+        """
         numbers = self.options.numbers
         if numbers is None or not self.study.scale.reverse:
             return numbers
@@ -97,7 +106,7 @@ class Analysis:
 
     @property
     def tail(self) -> int:
-        """Which of the three tails the alternative asks for."""
+        """The index in ``tails`` of the p-value for the chosen alternative."""
         return TAILS[self.options.alternative]
 
     @property
@@ -118,12 +127,15 @@ class Analysis:
         return float(self.tails[self.tail, self.headline])
 
     def reported(self, value: float) -> float:
-        """The headline row's value as it is reported: one sample's z as a chi-squared."""
+        """Convert a value of the headline row to the statistic that is reported.
+
+        For one sample, a z is squared and reported as a chi-squared. Other values are unchanged.
+        """
         squared = self.partition.rows[self.headline].signed and self.one_sample
         return value**2 if squared else value
 
     def with_headline_tails(self, headline: Array) -> Analysis:
-        """This fit, with the headline's three tails from other resamples."""
+        """Copy this fit, with the headline's three p-values taken from other resamples."""
         tails = self.tails.copy()
         tails[:, self.headline] = headline
         if self.signed and self.partition.rows[0].df == 1:
@@ -131,23 +143,30 @@ class Analysis:
             tails[[BOTH, GREATER], 0] = headline[BOTH]
         return replace(self, tails=tails)
 
-    def resampling(self, asked: Resamples, progress: Progress) -> tuple[Resampling, int | None]:
-        """A follow-up's resamples and their seed. What the caller leaves open is the fit's."""
-        n, workers = asked.n_resamples, asked.workers or self.options.workers
-        if self.random is not None and "n_resamples" not in asked.given:
+    def resampling(self, request: Resamples, progress: Progress) -> tuple[Resampling, int | None]:
+        """The resampling settings of a follow-up test, and the seed that repeats its resamples.
+
+        A setting that ``request`` does not give is taken from the fit.
+        """
+        n, workers = request.n_resamples, request.workers or self.options.workers
+        if self.random is not None and "n_resamples" not in request.given:
             n = self.options.n_resamples
-        if self.random is not None and asked.rng is None:
+        if self.random is not None and request.rng is None:
             return Resampling(n, copy.deepcopy(self.random), progress, workers), self.seed
-        random, seed = generator(asked.rng)
+        random, seed = generator(request.rng)
         return Resampling(n, random, progress, workers), seed
 
     def patterns(self) -> list[Patterns]:
+        """The blocks grouped by their patterns, as the permutation methods need them."""
         by_category = not self.options.on_ranks and not self.one_sample
         return find_patterns(self.study.layout, by_category)
 
 
 def may_be_cheap(layout: Layout) -> bool:
-    """Whether to look for a quick exact law. With more blocks, even looking is slow."""
+    """Whether to check if an exact distribution is quick to compute.
+
+    With more blocks or runs than these limits, the check itself is slow.
+    """
     return (
         layout.blocks_known
         and layout.all_blocks <= 20_000 * layout.repeats
@@ -156,11 +175,11 @@ def may_be_cheap(layout: Layout) -> bool:
 
 
 def standard_errors(analysis: Analysis, pvalues: Array, rows: list[int]) -> Array:
-    """The sampling error of some rows' p-values: zero where they are exact."""
+    """The Monte Carlo standard errors of some rows' p-values; zero for rows not resampled."""
     sampled = np.array([analysis.methods[row] == "montecarlo" for row in rows])
     return np.sqrt(pvalues * (1 - pvalues) / analysis.options.n_resamples) * sampled
 
 
-def repeats_them(seed: int | None) -> str:
-    """The end of a note on resamples."""
-    return "." if seed is None else f"; rng={seed} repeats them."
+def seed_ending(seed: int | None) -> str:
+    """The end of a note on resamples: a full stop, and then the seed if it is known."""
+    return "." if seed is None else f". Use rng={seed} to get the same resamples again."

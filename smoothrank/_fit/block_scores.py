@@ -1,4 +1,8 @@
-"""Signed ranks, Quade's scores and aligned ranks: the ones that use the sizes of differences."""
+"""Scores that use the sizes of the differences within blocks, and not only their order.
+
+These are signed ranks, Quade's scores and aligned ranks. The residual ranks of a fit with
+covariates are here too. Each scoring function gives one score for each run of the layout.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,10 @@ from .._errors import DataError, SmoothRankError
 
 
 def signed_ranks(study: Study, zeros: str) -> Array:
-    """Wilcoxon's scores, which are Quade's for two treatments once any zeros are dropped."""
+    """Wilcoxon's signed-rank scores.
+
+    They equal Quade's scores for two treatments, after any zero differences are dropped.
+    """
     layout = study.layout
     if layout.n_treatments > 2:
         raise SmoothRankError(
@@ -28,7 +35,7 @@ def signed_ranks(study: Study, zeros: str) -> Array:
 
 
 def quade(study: Study, zeros: str) -> Array:
-    """Quade's (1979) scores. A block of one observation takes no rank."""
+    """Quade's (1979) scores. A block with only one observation is not ranked."""
     return _by_range(study, "quade", study.layout.block_size > 1)
 
 
@@ -38,11 +45,12 @@ def _by_range(study: Study, name: str, ranked: Array) -> Array:
     low = layout.run_category[layout.block_runs[:-1]]
     high = layout.run_category[layout.block_runs[1:] - 1]
     if study.pair is not None:
-        # Its categories are the differences, already in order and already tied.
+        # For a pair of numbers, the categories are the differences. They are already sorted, and
+        # equal ones are already merged.
         ranges = high - low
     else:
-        x, error = measured(study, f"scores={name!r}")
-        ranges = tie_within(x[high] - x[low], error[low] + error[high]).codes
+        numbers, error = measured(study, f"scores={name!r}")
+        ranges = tie_within(numbers[high] - numbers[low], error[low] + error[high]).codes
     ranked = ranked if layout.frequency is None else ranked * layout.frequency
     return across_blocks.weighted_ranks(layout, across_blocks.pooled_midranks(ranges, ranked))
 
@@ -51,20 +59,24 @@ _ORDER_ONLY = "the sign test or Friedman's test, with scores='ranks'"
 
 
 def measured(study: Study, purpose: str, option: str = _ORDER_ONLY) -> tuple[Array, Array]:
-    """Each category's number, as the formula writes the response, and its rounding error."""
-    cure = f"Use {option}. That needs only an order."
-    x, error = study.scale.measurements(purpose, cure)
-    return -x if study.scale.reverse else x, error
+    """Each category's number, with the sign that the formula gives it, and its rounding error.
+
+    It raises DataError if the response has no usable numbers. In that message, ``purpose`` names
+    what needs the numbers, and ``option`` names what the user can choose instead.
+    """
+    advice = f"Use {option}, which needs only the order of the responses."
+    numbers, error = study.scale.measurements(purpose, advice)
+    return -numbers if study.scale.reverse else numbers, error
 
 
 def aligned(study: Study, zeros: str) -> Array:
-    """Hodges and Lehmann's (1962) ranks over all blocks, after each block's mean is taken off."""
+    """Hodges and Lehmann's (1962) ranks over all blocks, after each block's mean is subtracted."""
     layout = study.layout
-    x, error = (each[layout.run_category] for each in measured(study, "scores='aligned'"))
+    values, error = (each[layout.run_category] for each in measured(study, "scores='aligned'"))
     k, size = layout.spread(layout.block_size), layout.run_size
-    x = x - layout.spread(x[layout.block_runs[:-1]])
-    # One division, last, so that whole numbers tie exactly.
-    centred = (k * x - layout.spread(layout.by_block(x * size))) / k
+    values = values - layout.spread(values[layout.block_runs[:-1]])
+    # The only division comes last, so that whole numbers give exact ties.
+    centred = (k * values - layout.spread(layout.by_block(values * size))) / k
     error = error + layout.spread(layout.by_block(error * size)) / k
     ranks = across_blocks.pooled_midranks(
         tie_within(centred, error).codes, layout.run_weight * (k > 1)
@@ -73,6 +85,6 @@ def aligned(study: Study, zeros: str) -> Array:
 
 
 def residuals(study: Study, zeros: str) -> Array:
-    """Quade's (1967): what the covariates leave of the response's ranks."""
+    """Quade's (1967) scores: the residuals of the response's ranks, given the covariates' ranks."""
     assert study.covariates is not None
     return across_blocks.centred(study.layout, study.covariates.residuals)

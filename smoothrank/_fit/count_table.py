@@ -1,4 +1,4 @@
-"""The count table N_ij, its null mean, and Pearson's statistic."""
+"""The table of counts, its expected values under the null hypothesis, and Pearson's statistic."""
 
 from __future__ import annotations
 
@@ -18,14 +18,18 @@ from .result_tables import treatment_index
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Treatments x columns, as observed and as expected."""
+    """The observed and the expected counts. Each table has a row for each treatment."""
 
     observed: pd.DataFrame
     expected: Array
 
 
 def count_table(analysis: Analysis) -> Counts:
-    """Rank positions in balanced blocks with rank scores; otherwise the response's categories."""
+    """Count the observations of each treatment by rank or by category.
+
+    The columns are the ranks if the blocks are balanced, and the test is on ranks or has only the
+    location row. Otherwise they are the categories of the response.
+    """
     study, layout = analysis.study.plain, analysis.study.plain.layout
     positions = (
         study.blocked
@@ -53,7 +57,10 @@ def count_table(analysis: Analysis) -> Counts:
 
 
 def pearson(analysis: Analysis) -> float | None:
-    """The unscaled X^2 of a one-way table."""
+    """Pearson's X^2, without the factor (n - 1) / n that the total row of one-way data has.
+
+    It is None unless the data are one sample, or one-way groups with no covariates.
+    """
     layout, total = analysis.study.layout, analysis.partition.total
     if analysis.one_sample:
         return float(analysis.partition.observed[0])
@@ -62,6 +69,6 @@ def pearson(analysis: Analysis) -> float | None:
     n = layout.nobs
     if total is not None:
         return float(analysis.partition.observed[-1]) * n / (n - 1)
-    # An empty cell adds its mean, so the table itself is never formed.
+    # An empty cell adds its expected count to X^2, so the whole table is never built.
     mean = layout.counts[layout.cell_treatment] * (layout.run_size[layout.cell_run] / n)
     return float(((layout.cell_count - mean) ** 2 / mean).sum() + max(n - mean.sum(), 0))

@@ -1,4 +1,4 @@
-"""Which scores, trends and total a design and its options call for."""
+"""Chooses the scores, the trends and the total that a design and its options need."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .options import Options
 
 
 def build_partition(study: Study, options: Options) -> Partition:
-    """The engine, set up for one fit."""
+    """Score the observations, and split the test into its components, trends and total."""
     layout, one_sample = study.layout, study.spec.family == ONE_SAMPLE
     if options.scores == "nominal" and not one_sample:
         return _general_association(study)
@@ -34,18 +34,32 @@ def build_partition(study: Study, options: Options) -> Partition:
     else:
         scores = category_scores(layout, options.numbers, order)
     if not scores.squares[0, 0] > 0:
-        raise DataError("These scores vary in no block. Give the categories different scores.")
+        raise DataError(
+            "These scores do not vary within any block, so there is nothing to test. Give the "
+            "categories different scores."
+        )
     trends = trend_polynomials(study, options)
-    own, *later = orthogonalise(layout, scores, trends)
-    location = with_variant(own, layout, scores, options.scoring, options.ties, trends)
+    own_location, *later = orthogonalise(layout, scores, trends)
+    location = with_variant(
+        location=own_location,
+        layout=layout,
+        scores=scores,
+        rule=options.scoring,
+        ties=options.ties,
+        trends=trends,
+    )
     total = None
     if scores.columns is not None and has_total(study, options, scores):
         total = table_total(layout, scores.columns, scores.cells)
-    return Partition(scores, (location, *later), own, total)
+    return Partition(scores, (location, *later), own_location, total)
 
 
 def has_total(study: Study, options: Options, scores: Scores) -> bool:
-    """A binary response has none, and a table with more cells than observations tells nothing."""
+    """Whether the fit should have a total row, which tests the whole table of counts.
+
+    A response with two values has no such row. Nor does a table with more cells than observations,
+    because its test would give no information.
+    """
     layout = study.layout
     if scores.columns is None or options.location_only:
         return False
@@ -55,14 +69,22 @@ def has_total(study: Study, options: Options, scores: Scores) -> bool:
 
 
 def trend_polynomials(study: Study, options: Options) -> Array | None:
-    """Polynomials in the treatments' scores; for one sample, in the categories'."""
-    x, degree = study.treatment_scores, options.degree
+    """Orthonormal polynomials in the treatments' scores; None if the treatments have no order.
+
+    For one sample, they are polynomials in the categories' scores.
+    """
+    scores, degree = study.treatment_scores, options.degree
     if study.spec.family == ONE_SAMPLE:
-        x, degree = options.numbers, options.order
-    return None if x is None else orthonormal(x, study.layout.counts, min(degree, len(x) - 1))
+        scores, degree = options.numbers, options.order
+    return (
+        None
+        if scores is None
+        else orthonormal(scores, study.layout.counts, min(degree, len(scores) - 1))
+    )
 
 
 def _general_association(study: Study) -> Partition:
+    """The partition for a nominal response, which has the total row only."""
     layout, total = study.layout, None
     if layout.n_treatments * layout.n_categories <= _limits.TABLE_CELLS:
         total = table_total(layout, by_category(layout), None)

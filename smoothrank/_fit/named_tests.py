@@ -1,6 +1,8 @@
-"""Every named test of a fit. One is scores and a label over the engine, never another computation.
+"""The names and the sources of the tests that a fit can be.
 
-A test that its design defines is one `NamedTest` here. One that its scores define is a `Scoring`.
+The engine computes all these tests in the same way. A named test is only a choice of scores and a
+label. A test that is defined by its design is a `NamedTest` in this module. A test that is defined
+by its scores is a `Scoring`.
 """
 
 from __future__ import annotations
@@ -17,9 +19,34 @@ from .scorings import SCORINGS, Scoring
 
 @dataclass(frozen=True)
 class Kind:
-    """All that a test's name depends on.
+    """A description of one fit, with only the facts that decide what its tests are called.
 
-    ``cut_elsewhere`` says that the response was cut in two, but not at its median.
+    For example, ranks in a one-way design are the Kruskal-Wallis test, and ranks in complete blocks
+    are Friedman's test. `names.kind_of` makes a `Kind` from an analysis, and the methods here look
+    up the `NamedTest`. It contains no data.
+
+    Attributes
+    ----------
+    family
+        The family of the design, such as `ONE_WAY`.
+    scores
+        The key of the scores in `SCORINGS`.
+    two_levels
+        Whether there are exactly two treatments.
+    binary
+        Whether the response has exactly two categories.
+    quantiles
+        Whether the response was cut into classes at its quantiles.
+    spread
+        Whether the response is ``spread(y)``.
+    expected
+        Whether the user gave the expected shares of one sample.
+    matched_pairs
+        Whether there are two treatments, and each block contains each of them at most once.
+    cut_elsewhere
+        Whether the response was cut in two, but not at its median.
+    n_levels
+        The number of treatments.
     """
 
     family: str
@@ -43,7 +70,11 @@ class Kind:
 
     @property
     def weighs_blocks_alike(self) -> bool:
-        """Whether a response with two values has the same step in score in all complete blocks."""
+        """Whether all complete blocks get the same weight if the response has two values.
+
+        That is so if the difference between the scores of the two values does not depend on how
+        many observations of the block have the lower value. Only then is the test Cochran's Q.
+        """
         if not self.on_ranks:
             return True
         k, lower = self.n_levels, np.arange(1.0, self.n_levels)
@@ -55,7 +86,10 @@ class Kind:
         return self.family == ONE_WAY and self.two_levels and self.scores == "ranks"
 
     def test(self, degree: int) -> NamedTest:
-        """The test of location for the degree 0, else of that trend. Most trends have no name."""
+        """The test of location if ``degree`` is 0, and otherwise the test of that trend.
+
+        Trends above the quadratic have an empty name.
+        """
         if degree == 0 or (
             degree == 1 and (self.family == PAIRED or self.scores == "signed-ranks")
         ):
@@ -75,9 +109,10 @@ class Kind:
         return self.first([*by_scores, *_SPECIAL_CASES])
 
     def shown(self, degree: int) -> NamedTest:
-        """The same test as a reader knows it, whatever the layout of the data.
+        """The same test as `test` gives, but under the name that a reader knows.
 
-        Two treatments have one test, so their trend has the name of their test of location.
+        This name does not depend on how the data were laid out. With two treatments, the trend and
+        the test of location are the same test, so both get the name of the test of location.
         """
         if self.cut_elsewhere and _by_quantiles(self) and (self.two_levels or degree == 0):
             return NamedTest("quantile")
@@ -91,19 +126,26 @@ class Kind:
         return (replace(self, family=PAIRED) if as_pair else self).test(0)
 
     def shown_total(self) -> NamedTest:
-        """The test of unordered categories as a reader knows it, whatever the layout."""
+        """The test of unordered categories, under the name that a reader knows.
+
+        This name does not depend on how the data were laid out.
+        """
         if self.family == ONE_WAY:
             return NamedTest("N - 1 chi-squared")
         family = PAIRED if self.matched_pairs else self.family
         return replace(self, family=family, scores="nominal").first(TOTALS)
 
     def first(self, tests: list[NamedTest]) -> NamedTest:
+        """The first of these tests that applies to this kind of fit."""
         return next(test for test in tests if test.applies(self))
 
 
 @dataclass(frozen=True)
 class NamedTest:
-    """A test's name, its source, and where it applies. ``noun`` follows the name in a sentence."""
+    """A test's name, the paper that describes it, and the fits to which the name applies.
+
+    ``noun`` follows the name in a sentence. It is empty if the name already contains "test".
+    """
 
     name: str
     paper: str | None = None
@@ -115,15 +157,17 @@ class NamedTest:
         return cite(self.name + self.noun, self.paper)
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Leave ``applies`` out of a pickle, because a lambda cannot be pickled."""
         return NamedTest, (self.name, self.paper, bool, self.noun)
 
 
 def _by_quantiles(kind: Kind) -> bool:
+    """Whether the fit is a median test, or a similar test on other quantiles."""
     return kind.quantiles and kind.family == ONE_WAY and kind.scores == "integers"
 
 
 _CMH = "Landis, Heyman and Koch 1978"
-# In each list, the first that applies names the test.
+# In each of these lists, the first entry that applies gives the test its name.
 _SPECIAL_CASES = [
     NamedTest("smooth test of fit", None, lambda k: k.expected, ""),
     NamedTest("smooth test of uniformity", None, lambda k: k.family == ONE_SAMPLE, ""),

@@ -1,4 +1,4 @@
-"""What the rows of a fit are called, and which named tests they are."""
+"""The names of the rows of a fit, and the named test that each row is."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _TRENDS = {1: "linear", 2: "quadratic", 3: "cubic", 4: "quartic", REMAINDER: "re
 
 @dataclass(frozen=True)
 class Line:
-    """A line of the component table, and the partition's row that it shows."""
+    """One line of the component table. ``row`` is its position among the partition's rows."""
 
     name: str
     test: NamedTest
@@ -45,28 +45,29 @@ def component_lines(analysis: Analysis) -> list[Line]:
     """The component table's lines, in order."""
     rows, kind = analysis.partition.rows, kind_of(analysis)
     if analysis.one_sample:
-        # Its components are the engine's trends over the categories.
+        # The engine treats the categories of one sample as treatments, so the components are its
+        # trends.
         orders = [{WHOLE: TOTAL, REMAINDER: RESIDUAL}.get(r.degree, r.degree) for r in rows]
-        places = [*range(1, len(rows)), 0]
+        positions = [*range(1, len(rows)), 0]
         if len(rows) > 1 and rows[0].df == 1:
-            places.pop()
+            positions.pop()
     else:
         orders = [row.order for row in rows]
-        places = [i for i, row in enumerate(rows) if row.degree == WHOLE]
-    return [Line(component_name(orders[i]), _test(kind, orders[i]), i) for i in places]
+        positions = [i for i, row in enumerate(rows) if row.degree == WHOLE]
+    return [Line(component_name(orders[i]), _test(kind, orders[i]), i) for i in positions]
 
 
 def kind_of(analysis: Analysis) -> Kind:
+    """Collect the facts of an analysis that decide what its tests are called."""
     study = analysis.study
-    counts = len(study.spec.levels) == 2, study.layout.n_categories == 2
-    cut = study.scale.kind == "quantiles"
     return Kind(
-        study.spec.family,
-        analysis.options.scores,
-        *counts,
-        cut,
-        study.spread,
-        analysis.options.expected is not None,
+        family=study.spec.family,
+        scores=analysis.options.scores,
+        two_levels=len(study.spec.levels) == 2,
+        binary=study.layout.n_categories == 2,
+        quantiles=study.scale.kind == "quantiles",
+        spread=study.spread,
+        expected=analysis.options.expected is not None,
         matched_pairs=study.matched_pairs,
         n_levels=len(study.spec.levels),
         cut_elsewhere=len(study.quantity.cut_values) == 1 and study.quantity.cuts != (0.5,),
@@ -80,7 +81,10 @@ def headline_test(analysis: Analysis) -> NamedTest:
 
 
 def shown_test(analysis: Analysis) -> NamedTest:
-    """The headline test as a reader knows it. Programs get `headline_test`, which cannot change."""
+    """The headline test, under the name that a reader knows.
+
+    This name is for text. Programs get the name from `headline_test`, which must not change.
+    """
     if analysis.one_sample:
         return headline_test(analysis)
     if analysis.nominal:
@@ -91,7 +95,10 @@ def shown_test(analysis: Analysis) -> NamedTest:
 
 @dataclass(frozen=True)
 class Familiar:
-    """A textbook's name for a test. If not ``exact``, it is nearly that test."""
+    """The name that textbooks give to a test.
+
+    If ``exact`` is false, the fit is only close to that test. ``advice`` is printed after the name.
+    """
 
     name: str
     exact: bool = True
@@ -113,8 +120,9 @@ def familiar_name(analysis: Analysis) -> Familiar | None:
         return None
     if options.ties not in OWN_VARIANCE and layout.has_ties:
         return None
-    # Ranks weight the strata by their sizes, slightly, where the textbook tests do not.
-    # Other rank scores weight them by their shares of each category too.
+    # With ranks, the weight of a stratum depends slightly on its size, in a way that it does not in
+    # the textbook tests. With other rank scores, the weight also depends on the stratum's share of
+    # each category.
     exact = not options.on_ranks or (options.scoring.linear and not np.ptp(layout.block_size))
     if layout.n_treatments > 2:
         if binary and analysis.signed and not study.blocked:
@@ -138,6 +146,7 @@ def familiar_name(analysis: Analysis) -> Familiar | None:
 
 @functools.lru_cache(maxsize=512)
 def _test(kind: Kind, order: int) -> NamedTest:
+    """The named test for the component of this order, or for the residual or the total."""
     if order == TOTAL:
         return kind.first(TOTALS)
     if order == RESIDUAL:

@@ -1,4 +1,7 @@
-"""The notes that apply to one fit."""
+"""The notes on a fit that come from its design and its options.
+
+Each private function yields the notes on one subject, and yields nothing if they do not apply.
+"""
 
 from __future__ import annotations
 
@@ -12,8 +15,8 @@ from .._engine.null.tails import BOTH
 from .._engine.partition.ties import OWN_VARIANCE
 from .._messages import counted, in_words
 from .._notes import Note
-from .analysis import Analysis, repeats_them
-from .confounding import because, instead, misleading
+from .analysis import Analysis, seed_ending
+from .confounding import location_sentence, misleading, spread_advice
 from .engine_setup import has_total
 from .small_samples import could_change, small_sample_notes
 
@@ -25,7 +28,7 @@ _VARIANCES = {
 
 
 def fit_notes(analysis: Analysis) -> tuple[Note, ...]:
-    kinds = (
+    sources = (
         _rounding,
         _design,
         _zeros,
@@ -36,13 +39,15 @@ def fit_notes(analysis: Analysis) -> tuple[Note, ...]:
         small_sample_notes,
         _resampling,
     )
-    return tuple(note for kind in kinds for note in kind(analysis))
+    return tuple(note for source in sources for note in source(analysis))
 
 
 def _rounding(analysis: Analysis) -> Iterator[Note]:
+    """A note if two responses are so close that they may differ only by rounding error."""
     layout, near = analysis.study.layout, analysis.study.scale.near
     if near is not None and analysis.options.on_ranks and layout.n_blocks > 1:
-        # Ranks are taken inside blocks, so only a pair that shares one matters.
+        # Ranks are taken within blocks, so two close values matter only if they are in the same
+        # block.
         chain = np.ones(layout.n_categories, dtype=np.int64)
         chain[near + 1] = 0
         cluster = np.cumsum(chain)[layout.run_category]
@@ -54,6 +59,7 @@ def _rounding(analysis: Analysis) -> Iterator[Note]:
 
 
 def _design(analysis: Analysis) -> Iterator[Note]:
+    """Notes on a design that is disconnected, or whose table is too large for a total row."""
     partition, t = analysis.partition, analysis.study.layout.n_treatments
     if analysis.nominal:
         assert partition.total is not None
@@ -69,48 +75,58 @@ def _design(analysis: Analysis) -> Iterator[Note]:
     if rank < t - 1:
         yield Note(
             "disconnected",
-            f"The design is disconnected: the treatments fall into {t - rank} sets that share "
-            "no block in which the response varies. They are compared within those sets only, "
-            f"on {counted(rank, 'degree')} of freedom, not {t - 1}.",
+            f"The design is disconnected: the treatments fall into {t - rank} sets, and no block "
+            "in which the response varies has treatments from two of the sets. Treatments are "
+            f"compared only within their own set, so the test has {counted(rank, 'degree')} of "
+            f"freedom, not {t - 1}.",
         )
     if partition.total is None and has_total(analysis.study, analysis.options, analysis.scores):
         yield Note(
             "no-total",
-            "The total and the residual are left out: the table of counts is too large to test "
-            "as a whole. The other rows are not affected.",
+            "The rows for the total and the residual are left out, because the table of counts is "
+            "too large to test as a whole. The other rows are not affected.",
         )
 
 
 def _ties(analysis: Analysis) -> Iterator[Note]:
+    """A note if ``ties`` chooses another variance than each block's own."""
     ties = analysis.options.ties
     if ties not in OWN_VARIANCE:
         effect = "Other rows are unchanged, and the rows need not add up to the total."
         yield Note(
             "tie-variant",
             f"With ties={ties!r} the location rows use {_VARIANCES[ties]}. "
-            + (effect if analysis.study.spec.has_ties else "With no ties, that changes nothing."),
+            + (
+                effect
+                if analysis.study.spec.has_ties
+                else "These data have no ties, so that changes nothing."
+            ),
         )
 
 
 def _zeros(analysis: Analysis) -> Iterator[Note]:
+    """A note on the pairs whose difference is zero, and on what the test does with them."""
     layout, options = analysis.study.layout, analysis.options
     if options.scores != "signed-ranks" and analysis.study.spec.family != PAIRED:
         return
-    whole = layout.block_size == 2
-    if zeros := int(layout.over_blocks(whole & (layout.distinct == 1))):
-        fate = "Such pairs give no sign."
+    is_pair = layout.block_size == 2
+    if zeros := int(layout.over_blocks(is_pair & (layout.distinct == 1))):
+        handling = "Such pairs count for neither side."
         if options.scores == "signed-ranks":
-            fate = "Such pairs are dropped before ranking; zeros='pratt' ranks them too."
+            handling = "Such pairs are dropped before ranking. To rank them too, use zeros='pratt'."
         if options.zeros == "pratt":
-            fate = "Such pairs are ranked with the others, and then given no sign (Pratt's method)."
+            handling = (
+                "Such pairs are ranked with the others, and then given no sign (Pratt's method)."
+            )
         yield Note(
             "zero-differences",
-            f"In {zeros:,} of the {int(layout.over_blocks(whole)):,} pairs the difference is zero. "
-            f"{fate}",
+            f"In {zeros:,} of the {int(layout.over_blocks(is_pair)):,} pairs the difference is zero. "
+            f"{handling}",
         )
 
 
 def _closed_gap(analysis: Analysis) -> Iterator[Note]:
+    """A note if scores='integers' skips an empty category between two that occur."""
     slots = analysis.study.scale.slots
     if (
         analysis.options.scores == "integers"
@@ -119,8 +135,9 @@ def _closed_gap(analysis: Analysis) -> Iterator[Note]:
     ):
         yield Note(
             "empty-category",
-            "A category of the response is empty, and its gap is closed: the others are scored "
-            f"1 to {len(slots)}. To keep the gap, use scores={sorted((slots + 1).tolist())}.",
+            "A category of the response has no observations, so it gets no score, and the other "
+            f"categories are scored 1 to {len(slots)}. To keep a gap for the empty category, use "
+            f"scores={sorted((slots + 1).tolist())}.",
         )
 
 
@@ -128,51 +145,59 @@ def _confounding(analysis: Analysis) -> Iterator[Note]:
     if rows := misleading(analysis):
         yield Note(
             "confounded",
-            f"{because(analysis)}, so the later rows ({in_words(rows)}) are confounded with "
-            "location: a shift alone can make them significant, and they do not show a difference "
-            f"in spread or shape. {instead(analysis)}",
+            f"{location_sentence(analysis)} Such a difference in location can by itself make the "
+            f"later rows of the table ({in_words(rows)}) significant. Those rows are therefore "
+            "confounded with location: they do not show a difference in spread or shape. "
+            f"{spread_advice(analysis)}",
         )
 
 
 def _spread(analysis: Analysis) -> Iterator[Note]:
+    """Notes on the accuracy of a test of ``spread(y)``."""
     study = analysis.study
     if not study.spread:
         return
     if analysis.options.method != "asymptotic":
         yield Note(
             "spread-permuted",
-            "For spread, permutation p-values are approximate, even those called exact: the "
-            "distances are from medians that were estimated from the same data.",
+            "In a test of spread, permutation p-values are approximate, even those that are "
+            "called exact. The test uses each value's distance from its group's median, and the "
+            "medians were estimated from the same data.",
         )
     pvalues = np.array([analysis.pvalue, analysis.tails[BOTH, 0]])
     if study.layout.counts.min() < 10 and could_change(pvalues).any():
         yield Note(
             "spread-small-groups",
-            "A group has under 10 observations, so its median fits it too closely, and "
-            "p-values for spread may be inaccurate by any method. Report the verdict as weak "
-            "evidence, which larger groups should confirm.",
+            "A group has fewer than 10 observations. Its values then lie too close to their own "
+            "median, so p-values for spread may be inaccurate with any method. Report the result "
+            "as weak evidence, which needs to be confirmed with larger groups.",
         )
     if analysis.options.scores == "fligner":
         yield Note(
             "fligner-skewed",
-            "With skewed responses or ratings, the Fligner-Killeen test finds false "
-            "differences too often. For those use the default, scores='values'.",
+            "With skewed responses or ratings, the Fligner-Killeen test finds false differences "
+            "too often. For such data, use the default, scores='values'.",
         )
 
 
 def _resampling(analysis: Analysis) -> Iterator[Note]:
+    """A note on how many resamples were drawn, or that ``n_resamples`` was given but not used."""
     options = analysis.options
     if "montecarlo" in analysis.methods:
-        which = "Monte Carlo p-values"
+        subject = "The Monte Carlo p-values"
         if options.method == "exact":
-            which = "Rows whose exact p-values would take too long have Monte Carlo ones, which"
-        seed = repeats_them(analysis.seed)
+            subject = (
+                "Some rows have Monte Carlo p-values, because exact ones would take too long. These"
+            )
+        ending = seed_ending(analysis.seed)
         n = options.n_resamples
         yield Note(
-            "resamples", f"{which} come from {n:,} resamples, so none is below 1/{n + 1:,}{seed}"
+            "resamples",
+            f"{subject} come from {n:,} resamples, so none is below 1/{n + 1:,}{ending}",
         )
     elif options.method == "asymptotic" and "n_resamples" in options.given and not options.auto:
         yield Note(
             "nothing-resampled",
-            "Nothing was resampled: n_resamples applies with method='montecarlo' or 'exact'.",
+            "Nothing was resampled, so n_resamples had no effect. It applies only with "
+            "method='montecarlo' or 'exact'.",
         )

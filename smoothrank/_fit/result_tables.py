@@ -1,4 +1,4 @@
-"""The partition as labelled tables."""
+"""Builds the labelled tables of a result from an analysis."""
 
 from __future__ import annotations
 
@@ -27,7 +27,11 @@ def components(analysis: Analysis) -> pd.DataFrame:
 
 
 def _frame(columns: dict[str, Any], labels: list[str], name: str) -> pd.DataFrame:
-    """A small table. pandas is slow to take in texts, and these are nearly always the same."""
+    """Build a small table quickly.
+
+    pandas is slow to convert lists of strings. The strings here are nearly always the same, so
+    `_texts` keeps the converted ones.
+    """
     arrays = (_texts(*x).array.copy() if isinstance(x, list) else x for x in columns.values())
     frame = pd.DataFrame(dict(enumerate(arrays)), _texts(*labels, name=name).view(), copy=False)
     frame.columns = _texts(*columns).view()
@@ -40,13 +44,15 @@ def _texts(*texts: str, name: str | None = None) -> pd.Index:
 
 
 def trends(analysis: Analysis) -> pd.DataFrame | None:
-    every = analysis.partition.rows
-    rows = [i for i, row in enumerate(every) if row.degree != WHOLE]
+    """The table of each component's trends; None for one sample, or if there are no trends."""
+    all_rows = analysis.partition.rows
+    rows = [i for i, row in enumerate(all_rows) if row.degree != WHOLE]
     if analysis.one_sample or not rows:
         return None
-    signed = np.array([every[i].signed for i in rows])
+    signed = np.array([all_rows[i].signed for i in rows])
 
     def of_z(values: Array) -> Array:
+        """The values of the rows that are a z, and NaN for the other rows."""
         return np.where(signed, values[rows], np.nan)
 
     columns = {
@@ -56,11 +62,12 @@ def trends(analysis: Analysis) -> pd.DataFrame | None:
         "pvalue_less": of_z(analysis.tails[LESS]),
         **_methods(analysis, rows),
     }
-    labels = [(component_name(every[i].order), trend_name(every[i].degree)) for i in rows]
+    labels = [(component_name(all_rows[i].order), trend_name(all_rows[i].degree)) for i in rows]
     return pd.DataFrame(columns, index=in_order(labels, ["component", "trend"]))
 
 
 def contributions(analysis: Analysis) -> pd.DataFrame:
+    """Each treatment's contribution to each component. Their squares add up to its statistic."""
     partition, columns = analysis.partition, {}
     if analysis.one_sample:
         lines = [line for line in component_lines(analysis) if partition.rows[line.row].signed]
@@ -75,6 +82,7 @@ def contributions(analysis: Analysis) -> pd.DataFrame:
 
 
 def groups(analysis: Analysis) -> pd.DataFrame:
+    """The size, the rank sum, the mean rank and the median of each treatment."""
     study, layout = analysis.study.plain, analysis.study.plain.layout
     if analysis.one_sample:
         n = np.array([float(study.spec.nobs)])
@@ -83,7 +91,7 @@ def groups(analysis: Analysis) -> pd.DataFrame:
         n, rank_sum = layout.counts, layout.by_treatment(layout.midranks())
     if study.scale.kind == "nominal":
         rank_sum = np.full(len(n), np.nan)
-    # For spread(y), the medians are those of the distances, like the ranks beside them.
+    # For spread(y) the ranks are those of the distances, so the medians are too.
     data = Observations.of(layout, study.scale) if study.spread else responses(study)
     (median,) = quantiles(data, [0.5])
     columns = {"n": n.astype(np.int64), "rank_sum": rank_sum, "mean_rank": rank_sum / n}
@@ -107,15 +115,17 @@ def treatment_index(analysis: Analysis) -> pd.Index:
 
 
 def _statistics(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
-    every, values = analysis.partition.rows, analysis.partition.observed
+    """The columns statistic, df and pvalue for some rows. A z is squared to give a chi-squared."""
+    all_rows, values = analysis.partition.rows, analysis.partition.observed
     return {
-        "statistic": np.array([values[i] ** 2 if every[i].signed else values[i] for i in rows]),
-        "df": np.array([every[i].df for i in rows], dtype=np.int64),
+        "statistic": np.array([values[i] ** 2 if all_rows[i].signed else values[i] for i in rows]),
+        "df": np.array([all_rows[i].df for i in rows], dtype=np.int64),
         "pvalue": analysis.tails[BOTH, rows],
     }
 
 
 def _methods(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
+    """The column method for some rows, and pvalue_se if the fit has Monte Carlo p-values."""
     columns: dict[str, Any] = {"method": [analysis.methods[i] for i in rows]}
     if "montecarlo" in analysis.methods:
         columns["pvalue_se"] = standard_errors(analysis, analysis.tails[BOTH, rows], rows)
@@ -123,7 +133,10 @@ def _methods(analysis: Analysis, rows: list[int]) -> dict[str, Any]:
 
 
 def in_order(labels: list[tuple[str, str]], names: list[str]) -> pd.MultiIndex:
-    """An index whose codes are sorted, so that looking up a row raises no warning."""
+    """Make a MultiIndex of ``labels`` whose codes are sorted.
+
+    pandas can warn when a row is looked up in an index whose codes are not sorted.
+    """
     first = list(dict.fromkeys(label[0] for label in labels))
     second = sorted(dict.fromkeys(label[1] for label in labels), key=lambda x: x == "remainder")
     codes = [[first.index(a) for a, _ in labels], [second.index(b) for _, b in labels]]

@@ -1,4 +1,4 @@
-"""Runs one fit: the partition, and then its p-values by the method asked for."""
+"""Runs one fit: it computes the statistics, and then their p-values by the chosen method."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .small_samples import doubtful_rows
 
 
 def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
-    """Partition the test, and find its p-values."""
+    """Split the test into its components, and find the p-value of each."""
     if options.expected is not None:
         study = expecting(study, options.expected)
     if options.method in ("exact", "montecarlo"):
@@ -33,9 +33,17 @@ def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
     rows = partition.rows
     tails = asymptotic(rows, partition.observed)
     headline = _headline(study, options, partition)
-    analysis = Analysis(study, options, partition, headline, tails, ("asymptotic",) * len(rows))
+    analysis = Analysis(
+        study=study,
+        options=options,
+        partition=partition,
+        headline=headline,
+        tails=tails,
+        methods=("asymptotic",) * len(rows),
+    )
     if options.method == "asymptotic":
         if options.rng is not None:
+            # Nothing is drawn, but a wrong rng must still give an error.
             generator(options.rng)
         return analysis
     random, seed = generator(options.rng)
@@ -48,8 +56,8 @@ def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
         if exact is None:
             raise LimitError(
                 f"An exact p-value for this test, with {study.layout.n_treatments:,} levels and "
-                f"{study.spec.nobs:,} observations, would take too long or too much memory. "
-                'Use method="montecarlo", which is as accurate as n_resamples makes it.'
+                f"{study.spec.nobs:,} observations, would take too long or too much memory. Use "
+                'method="montecarlo". A larger n_resamples makes its p-values more accurate.'
             )
         return _permuted(seeded, exact, job)
     exact = _exact(analysis, CHEAP, progress) if may_be_cheap(study.layout) else None
@@ -60,12 +68,16 @@ def analyse(study: Study, options: Options, progress: Progress) -> Analysis:
 
 
 def _exact(analysis: Analysis, budget: float, progress: Progress) -> dict[int, Array] | None:
-    laws = ExactLaws(analysis.study.layout, analysis.patterns(), analysis.partition)
-    return laws.tails(analysis.headline, budget, True, progress)
+    """The exact p-values of the rows that ``budget`` allows, by the position of the row.
+
+    The result is None if the headline's p-value would cost more than ``budget``.
+    """
+    distributions = ExactLaws(analysis.study.layout, analysis.patterns(), analysis.partition)
+    return distributions.tails(analysis.headline, budget, True, progress)
 
 
 def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> Analysis:
-    """The fit with the exact tails that are known, and Monte Carlo ones for the other rows."""
+    """Copy the fit, with the p-values in ``exact``, and Monte Carlo ones for the other rows."""
     partition, tails = analysis.partition, analysis.tails.copy()
     rows = range(len(partition.rows))
     if len(exact) < len(rows):
@@ -74,25 +86,27 @@ def _permuted(analysis: Analysis, exact: dict[int, Array], job: Resampling) -> A
         tails = sampled_tails(
             analysis.patterns(), features, partition.evaluate, partition.observed, job, data=layout
         )
-    for row, known in exact.items():
-        tails[:, row] = known
+    for row, exact_tails in exact.items():
+        tails[:, row] = exact_tails
     methods: tuple[Method, ...] = tuple("exact" if row in exact else "montecarlo" for row in rows)
     options = replace(analysis.options, method=methods[analysis.headline])
     return replace(analysis, options=options, tails=tails, methods=methods)
 
 
 def _headline(study: Study, options: Options, partition: Partition) -> int:
+    """The position of the headline test among the partition's rows."""
     if study.nominal:
         key = TOTAL, WHOLE
     elif study.treatment_scores is None:
         key = 1, WHOLE
     else:
         key = 1, 2 if options.umbrella else 1
-    found = partition.find(*key)
-    if found is None:
+    position = partition.find(*key)
+    if position is None:
         raise DataError(
-            f"The {'quadratic' if options.umbrella else 'linear'} trend has no variance: the "
-            "blocks that vary do not hold enough treatments with different scores. Use another "
-            "alternative, or leave 'ordered' out of the formula."
+            f"The {'quadratic' if options.umbrella else 'linear'} trend has no variance, so it "
+            "cannot be tested. The blocks in which the response varies do not contain enough "
+            "treatments with different scores. Use another alternative, or leave 'ordered' out of "
+            "the formula."
         )
-    return found
+    return position

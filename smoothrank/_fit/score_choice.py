@@ -1,4 +1,4 @@
-"""Which scores a study gets: its default, a named choice that suits it, or the user's numbers."""
+"""Chooses the scores of a study: its default, the scores that the user names, or given numbers."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ from .scorings import SCORINGS, Scoring, design_kind, score_names
 
 
 def choose_scores(study: Study, scores: Any) -> tuple[str, Array | None]:
-    """A key of `SCORINGS`, and the categories' scores unless they come from ranks."""
+    """Check the option ``scores``, and return its key in `SCORINGS` and the categories' scores.
+
+    The categories' scores are None if the scores come from ranks, or if the response is nominal.
+    """
     scale = study.scale
     if scale.kind == "nominal":
         return "nominal", None
@@ -40,8 +43,8 @@ def choose_scores(study: Study, scores: Any) -> tuple[str, Array | None]:
         )
     if not np.isfinite(numbers).all() or numbers.min() == numbers.max():
         raise DataError(
-            f"With scores={show(scores)} the scores must be finite and not all equal. "
-            "Use scores='ranks', which takes infinity as an extreme."
+            f"With scores={show(scores)} the scores must be finite and not all equal. Use "
+            "scores='ranks', which ranks an infinite value as the highest or the lowest."
         )
     return name, -numbers if scale.reverse else numbers
 
@@ -51,12 +54,12 @@ def _default(study: Study) -> str:
         return "signed-ranks"
     if study.spread:
         return "values"
-    counted = study.spec.family == ONE_SAMPLE or study.scale.kind == "quantiles"
-    return "integers" if counted else "ranks"
+    has_categories = study.spec.family == ONE_SAMPLE or study.scale.kind == "quantiles"
+    return "integers" if has_categories else "ranks"
 
 
 def _check_design(study: Study, scoring: Scoring, scores: Any) -> None:
-    """Raise if the scores do not suit the study's design."""
+    """Raise SmoothRankError if the scores cannot be used in the study's design."""
     kind = design_kind(study)
     if kind in scoring.suits.kinds:
         return
@@ -72,7 +75,10 @@ def _check_design(study: Study, scoring: Scoring, scores: Any) -> None:
 
 
 def _given(study: Study, scores: Any) -> Array:
-    """A score for each category, given from the lowest up, put in rank order."""
+    """Check the user's list of scores, and return it in the order of the ranks.
+
+    The user lists one score for each category, from the lowest category to the highest.
+    """
     scale = study.scale
     try:
         if isinstance(scores, Mapping | set):

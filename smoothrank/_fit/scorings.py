@@ -1,4 +1,4 @@
-"""Every choice of ``scores``. One `Scoring` holds all that the package knows about one choice."""
+"""Every choice of the option ``scores``. One `Scoring` defines one choice completely."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from .._engine.ranks import midranks
 from .._engine.scores.rule import BatchFunction, RankFunction, variance_of_ranks
 from . import block_scores
 
-# For editors and type checkers. The checks of a call read `SCORINGS`.
+# This type is for editors and type checkers. At run time, a name is checked against `SCORINGS`.
 ScoreName = Literal[
     "ranks",
     "normal",
@@ -47,7 +47,11 @@ def design_kind(study: Study) -> DesignKind:
 
 @dataclass(frozen=True)
 class Designs:
-    """The designs that some scores suit. In another, ``refusal`` follows the scores' name."""
+    """The kinds of design in which some scores can be used.
+
+    In any other design the user gets an error, whose message is the name of the scores followed by
+    ``refusal``.
+    """
 
     kinds: tuple[DesignKind, ...]
     refusal: str
@@ -60,15 +64,16 @@ TREATMENTS = Designs(
 )
 CATEGORIES = Designs(
     ("groups", "blocks", "rank counts", "one sample"),
-    "needs categories, and a pair of numbers has no categories to score. Use "
-    "scores='signed-ranks', 'ranks' for the sign test, or 'values' for the mean difference.",
+    "gives scores to categories, but a pair of numbers has no categories. Use "
+    "scores='signed-ranks' for Wilcoxon's test, 'ranks' for the sign test, or 'values' for the "
+    "mean difference.",
 )
 KNOWN_BLOCKS = Designs(
     ("blocks", "pair of numbers"),
     "needs the responses in each block. Write 'y ~ g | block', or 'Pair(after, before) ~ 1' for "
     "two columns.",
 )
-SPREAD = Designs(("spread",), "compares spread. Write 'spread(y) ~ g'.")
+SPREAD = Designs(("spread",), "is only for a test of spread. Write 'spread(y) ~ g'.")
 EVERY_DESIGN = Designs((*TREATMENTS.kinds, "one sample", "spread"), "")
 
 
@@ -82,13 +87,14 @@ class Scoring:
     Attributes
     ----------
     used, detail
-        The words for the scores in a paper's methods. In blocks, "within blocks" may come between.
+        The words for the scores in a paper's methods. In a design with blocks, the words
+        "within blocks" may be put between ``used`` and ``detail``.
     suits
-        The designs that take these scores. Every other design refuses them.
+        The designs in which these scores can be used. Any other design gives an error.
     test, paper
         The name of the test that the scores define, and its source.
     own_trend
-        Whether the linear trend takes that test's name too.
+        Whether the test of the linear trend is also named after that test.
     mean
         What a treatment's mean of the scores is called.
     offered
@@ -102,8 +108,8 @@ class Scoring:
         Gives a score for each run, from the study and ``zeros``. These scores may compare the
         blocks with one another. They must be centred in each block.
     of_batch
-        Gives the same scores for many responses at once. ``of_ranks`` needs none. Without it,
-        the power of a test on ``of_runs`` cannot be simulated.
+        Gives the same scores for many responses at once. Scores with ``of_ranks`` do not need it.
+        Without it, the power of a test on ``of_runs`` cannot be simulated.
     """
 
     name: str
@@ -122,14 +128,14 @@ class Scoring:
     of_batch: BatchFunction | None = None
 
     def __post_init__(self) -> None:
-        """Refuse a definition under which a result, or a sentence about it, would be wrong."""
+        """Raise ValueError if this definition would make a result, or a sentence on it, wrong."""
         functions = [x for x in (self.of_ranks, self.of_categories, self.of_runs) if x]
         if len(functions) > 1:
             raise ValueError(f"Define the scores {self.name!r} by one function only.")
         for function, designs in ((self.of_ranks, TREATMENTS), (self.of_runs, KNOWN_BLOCKS)):
             if function and not set(self.suits.kinds) <= set(designs.kinds):
                 raise ValueError(f"The scores {self.name!r} can suit only {designs.kinds}.")
-        # A test with no name of its own is called by the name of the test on ranks or on values.
+        # A test that has no name of its own would get the name of the test on ranks or on values.
         named_by_design = self.plain_ranks or (self.of_categories and self.suits is CATEGORIES)
         if functions and not self.test and not named_by_design:
             raise ValueError(f"Give the test on the scores {self.name!r} a name.")
@@ -137,6 +143,7 @@ class Scoring:
             raise ValueError(f"The scores {self.name!r} must rise with the rank.")
 
     def __reduce__(self) -> tuple[object, ...]:
+        """Pickle only the name, because some of the functions are lambdas."""
         return _scoring, (self.name,)
 
     @property
@@ -189,6 +196,7 @@ class Scoring:
         return self._checked(self.of_runs(study, zeros), study.layout.run_size.shape, "run")
 
     def _checked(self, scores: Array, shape: tuple[int, ...], unit: str) -> Array:
+        """Return the scores, or raise RuntimeError if they have a wrong shape or are not finite."""
         if np.shape(scores) != shape or not np.isfinite(scores).all():
             raise RuntimeError(
                 f"The scores {self.name!r} must be one finite number for each {unit}, in the "
@@ -199,12 +207,16 @@ class Scoring:
 
 
 def _centred_ranks(rank: Array, k: Array | int) -> Array:
-    """Blocks of different sizes count by van Elteren's and Prentice's weights."""
+    """Centred ranks, divided by k + 1 for a block of k observations.
+
+    This gives blocks of different sizes the weights of van Elteren's and Prentice's tests.
+    """
     return (rank - (k + 1) / 2) / (k + 1)
 
 
 def _normal(rank: Array, k: Array | int) -> Array:
-    # From the nearer end, so that the upper tail of a huge block keeps its digits.
+    # The rank is counted from the nearer end, so that the highest ranks of a very large block do
+    # not lose precision.
     mirrored = k + 1 - rank
     return np.copysign(ndtri(np.minimum(rank, mirrored) / (k + 1)), rank - mirrored)
 
@@ -290,7 +302,8 @@ _ALL = (
     Scoring(
         "residuals",
         used="the residuals of the response's ranks from their regression on the covariates' ranks",
-        # A covariate brings these scores, and the rules for covariates say where it is allowed.
+        # These scores are used whenever there is a covariate. The checks of covariates decide which
+        # designs allow them.
         suits=Designs((), ""),
         test="rank ANCOVA",
         paper="Quade 1967",

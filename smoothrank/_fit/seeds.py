@@ -12,7 +12,10 @@ from .._messages import show
 
 
 def generator(rng: Any) -> tuple[np.random.Generator, int | None]:
-    """A generator as SciPy's ``rng`` gives it, and the seed that repeats it if there is one."""
+    """Make a random generator from ``rng``, which can be anything that SciPy's ``rng`` accepts.
+
+    The second result is the seed that repeats the generator, or None if no seed is known.
+    """
     if rng is None:
         rng = secrets.randbits(32)
     if isinstance(rng, np.random.RandomState):
@@ -21,7 +24,8 @@ def generator(rng: Any) -> tuple[np.random.Generator, int | None]:
         return np.random.default_rng(rng), int(rng) if isinstance(rng, int | np.integer) else None
     except (TypeError, ValueError):
         raise SmoothRankError(
-            f"rng must be None, a whole number from 0 or a numpy Generator; got {show(rng)}."
+            "rng must be None, a whole number that is 0 or more, or a numpy Generator; got "
+            f"{show(rng)}."
         ) from None
 
 

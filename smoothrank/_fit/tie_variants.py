@@ -21,7 +21,10 @@ from .scorings import RANKS
 
 @dataclass(frozen=True)
 class Page:
-    """Page's L, the sum of each treatment's score times its rank sum, and its null moments."""
+    """Page's L, with its mean and variance under the null hypothesis.
+
+    L is the sum, over the treatments, of each treatment's score times its rank sum.
+    """
 
     L: float
     mean: float
@@ -29,9 +32,13 @@ class Page:
 
 
 def tie_variants(analysis: Analysis) -> pd.DataFrame:
+    """The headline's statistic and p-value under each tie variant.
+
+    A last row has the permutation p-value, if the fit has one or an exact one is quick to compute.
+    """
     on_ranks = analysis.options.on_ranks
     names = ["daniel", "statxact", "pirie", "cmh", "conover"] if on_ranks else ["pirie", "cmh"]
-    lines = {name: found for name in names if (found := _asymptotic(analysis, name))}
+    lines = {name: result for name in names if (result := _asymptotic(analysis, name))}
     permutation = _permutation(analysis)
     if permutation is not None:
         lines["permutation"] = analysis.statistic, permutation
@@ -40,24 +47,42 @@ def tie_variants(analysis: Analysis) -> pd.DataFrame:
 
 
 def page(analysis: Analysis) -> Page | None:
-    study, layout, x = analysis.study, analysis.study.layout, analysis.study.treatment_scores
-    if x is None or study.spec.family not in (COMPLETE, INCOMPLETE):
+    """Page's L; None unless ordered treatments are in complete or balanced incomplete blocks.
+
+    It is also None for a nominal response, and for a fit with covariates.
+    """
+    study, layout, treatment_scores = (
+        analysis.study,
+        analysis.study.layout,
+        analysis.study.treatment_scores,
+    )
+    if treatment_scores is None or study.spec.family not in (COMPLETE, INCOMPLETE):
         return None
     if study.scale.kind == "nominal" or study.covariates:
         return None
-    scores, own = on_plain_ranks(analysis)
-    metric = with_variant(own, layout, scores, RANKS, analysis.options.ties, None).metric
-    centred = x - x.mean()
+    scores, location = on_plain_ranks(analysis)
+    metric = with_variant(
+        location=location,
+        layout=layout,
+        scores=scores,
+        rule=RANKS,
+        ties=analysis.options.ties,
+        trends=None,
+    ).metric
+    centred = treatment_scores - treatment_scores.mean()
     return Page(
-        L=float(x @ layout.by_treatment(layout.midranks())),
-        mean=float(x @ layout.counts * (layout.block_size[0] + 1) / 2),
-        # To 13 digits, so that a variance of 250 does not come back from its scaling as 249.99...
+        L=float(treatment_scores @ layout.by_treatment(layout.midranks())),
+        mean=float(treatment_scores @ layout.counts * (layout.block_size[0] + 1) / 2),
+        # Rounded to 13 digits, so that the scaling does not turn a variance of 250 into 249.99...
         variance=float(f"{centred @ metric.times(centred) * scores.unit**2:.13g}"),
     )
 
 
 def on_plain_ranks(analysis: Analysis) -> tuple[Scores, Component]:
-    """Location on the midranks, with each block's own variance, whatever the fit's scores."""
+    """The midrank scores and their location component, whatever scores the fit used.
+
+    The component uses each block's own variance, whatever the fit's tie variant.
+    """
     partition, study = analysis.partition, analysis.study
     if analysis.options.scores == "ranks" and partition.scores and partition.own_location:
         return partition.scores, partition.own_location
@@ -72,12 +97,12 @@ def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
     if options.on_ranks and partition.scores and partition.own_location:
         trends = trend_polynomials(analysis.study, options)
         location = with_variant(
-            partition.own_location,
-            analysis.study.layout,
-            partition.scores,
-            options.scoring,
-            ties,
-            trends,
+            location=partition.own_location,
+            layout=analysis.study.layout,
+            scores=partition.scores,
+            rule=options.scoring,
+            ties=ties,
+            trends=trends,
         )
         rows = rows_of(location)
         values = evaluate_component(location, partition.scores.sums[None, :, 0])[:, 0]
@@ -91,10 +116,14 @@ def _asymptotic(analysis: Analysis, ties: str) -> tuple[float, float] | None:
 
 
 def _permutation(analysis: Analysis) -> float | None:
+    """The headline's exact p-value if that is quick to compute, or else its resampled one.
+
+    The result is None if the fit is asymptotic and the exact p-value would be slow.
+    """
     layout, method = analysis.study.layout, analysis.methods[analysis.headline]
     if method != "exact" and may_be_cheap(layout):
-        laws = ExactLaws(layout, analysis.patterns(), analysis.partition)
-        found = laws.tails(analysis.headline, CHEAP, False, silent)
-        if found is not None:
-            return float(found[analysis.headline][analysis.tail])
+        distributions = ExactLaws(layout, analysis.patterns(), analysis.partition)
+        exact = distributions.tails(analysis.headline, CHEAP, False, silent)
+        if exact is not None:
+            return float(exact[analysis.headline][analysis.tail])
     return None if method == "asymptotic" else analysis.pvalue

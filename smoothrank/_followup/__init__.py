@@ -1,1 +1,1 @@
-"""What is asked of a fit: pairs, shapes, ordered tests and effect sizes."""
+"""The analyses that follow a fit: pairs, peaks, ordered tests, estimates and effect sizes."""

@@ -1,4 +1,8 @@
-"""Each treatment's effect on one component, adjusted for blocks: a generalised inverse times T."""
+"""Each treatment's effect on one component, adjusted for blocks.
+
+The effects are the treatments' sums of scores, multiplied by a generalised inverse of the
+covariance matrix of those sums.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,17 @@ from .._messages import check_choice
 class Effects:
     """The treatments' effects on one component.
 
-    ``scale`` takes the metric's effects to the units of a mean score, centred on ``centre``.
+    Attributes
+    ----------
+    metric, sums
+        The covariance of the treatments' sums of scores, and those sums.
+    scale, centre
+        A treatment's mean score is ``centre`` plus ``scale`` times its effect.
+    label
+        What those means are called in a table.
+    short_label
+        What they are called in a sentence. It says "mean rank" even if the blocks differ in size,
+        where ``label`` gives the exact unit.
     """
 
     component: Component
@@ -29,7 +43,6 @@ class Effects:
     scale: float
     centre: float
     label: str
-    # For a sentence, where the unit of blocks of unequal size would be in the way.
     short_label: str
 
     @property
@@ -37,24 +50,35 @@ class Effects:
         return self.centre + self.scale * self.metric.effects(self.sums)
 
     def z(self, a: Array, b: Array) -> Array:
-        """Effect a minus effect b, over its null standard error; zero if they never met."""
-        estimates, known = self.metric.effects(self.sums), self.metric.comparable(a, b)
-        variance = np.where(known, self.metric.difference_variance(a, b), np.inf)
+        """Effect a minus effect b, divided by its standard error under the null hypothesis.
+
+        It is zero if the design cannot compare the two treatments.
+        """
+        estimates, comparable = self.metric.effects(self.sums), self.metric.comparable(a, b)
+        variance = np.where(comparable, self.metric.difference_variance(a, b), np.inf)
         return (estimates[a] - estimates[b]) / np.sqrt(variance)
 
 
 def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = None) -> Effects:
-    """The effects on a named component, under its own covariance or another."""
+    """The treatments' effects on the component called ``name``.
+
+    They use the component's own covariance, unless ``metric`` gives another.
+    """
     if not analysis.compares_location:
         raise SmoothRankError(
-            "This needs treatments and an ordered response; the formula has "
-            + ("no treatment." if analysis.one_sample else "a nominal one. Write C(y, ordered).")
+            "This needs treatments and an ordered response, but the formula has "
+            + (
+                "no treatment."
+                if analysis.one_sample
+                else "a nominal response. Write C(y, ordered)."
+            )
         )
     scores, layout = analysis.scores, analysis.study.layout
     by_name = {component_name(c.order): c for c in analysis.partition.components}
     component = by_name[check_choice("component", name, list(by_name))]
     metric = metric or component.metric
-    # S is about (the scores' variance) x (the sum of M_b), and a mean is T over the latter.
+    # The covariance of the sums is about the variance of the scores times the covariance that
+    # scores of variance 1 would give. A mean is a sum divided by the latter covariance.
     variance = metric.diagonal.sum() / own_variances(layout, np.ones(layout.n_blocks)).sum()
     sums = component.clear(scores.sums[None])[0]
     centre, label, unit = 0.0, f"mean {name} score", 1.0
@@ -63,11 +87,18 @@ def treatment_effects(analysis: Analysis, name: str, metric: Metric | None = Non
     short = "mean rank" if component.order == 1 and analysis.options.scores == "ranks" else label
     adjusted = "" if layout.shared else "adjusted "
     return Effects(
-        component, metric, sums, variance * unit, centre, adjusted + label, adjusted + short
+        component=component,
+        metric=metric,
+        sums=sums,
+        scale=variance * unit,
+        centre=centre,
+        label=adjusted + label,
+        short_label=adjusted + short,
     )
 
 
 def _location_scale(analysis: Analysis) -> tuple[float, str]:
+    """The overall mean of the location scores, and what a treatment's mean of them is called."""
     layout, options = analysis.study.layout, analysis.options
     if options.numbers is not None:
         mean = options.numbers[layout.run_category] @ layout.run_weight / layout.nobs

@@ -1,4 +1,4 @@
-"""Each block on its own: does this taster agree with the rest of the panel?"""
+"""Describes each block, for example how well one taster agrees with the rest of the panel."""
 
 from __future__ import annotations
 
@@ -14,7 +14,10 @@ from .._fit.analysis import Analysis
 
 
 def block_table(analysis: Analysis) -> pd.DataFrame | None:
-    """Each block's size and agreement; None without named blocks and an ordered response."""
+    """Each block's size, its agreement with the other blocks, and any trend.
+
+    The result is None if the blocks have no names, or if the response is nominal.
+    """
     study, layout = analysis.study.plain, analysis.study.plain.layout
     if study.block_names is None or study.scale.kind == "nominal":
         return None
@@ -47,16 +50,25 @@ def correlations(layout: Layout, per_cell: Array) -> Array:
 
 
 def _others(layout: Layout) -> Array:
-    """For each cell, its treatment's centred mean rank in the other blocks, scaled to one size."""
+    """For each cell, its treatment's centred mean rank in all the other blocks.
+
+    The ranks of blocks of different sizes are first scaled to the size of the largest block.
+    """
     size = layout.spread(layout.block_size + 1)
-    # In blocks of one size these are exact, so equal means tie.
+    # If all blocks have the same size, these values have no rounding error, so equal means are
+    # tied.
     ranks = layout.centred_ranks() * (layout.block_size.max() + 1) / size
     treatment, count = layout.cell_treatment, layout.cell_count
-    own = sort_values(layout.cell_blocks() * layout.n_treatments + treatment).codes
+    block_and_treatment = sort_values(layout.cell_blocks() * layout.n_treatments + treatment).codes
     sums = (
         layout.by_treatment(ranks)[treatment]
-        - np.bincount(own, ranks[layout.cell_run] * count)[own]
+        - np.bincount(block_and_treatment, ranks[layout.cell_run] * count)[block_and_treatment]
     )
     return np.round(
-        sums / np.maximum(layout.counts[treatment] - np.bincount(own, count)[own], 1), 10
+        sums
+        / np.maximum(
+            layout.counts[treatment] - np.bincount(block_and_treatment, count)[block_and_treatment],
+            1,
+        ),
+        10,
     )

@@ -1,4 +1,4 @@
-"""The statistics that textbooks give for the headline test: U, T, H, L and their kin."""
+"""The statistics that textbooks give for the headline test, such as U, T, H and L."""
 
 from __future__ import annotations
 
@@ -11,51 +11,55 @@ from .._fit.tie_variants import page
 
 
 def classical(analysis: Analysis) -> dict[str, float]:
-    """A sign, and U_a, are those of the later level less the earlier, as for pairs."""
+    """The textbook statistics of a fit, by name.
+
+    With two treatments, U_a and the signs compare the later level with the earlier one, as in the
+    tests of pairs.
+    """
     layout, partition, options = analysis.study.layout, analysis.partition, analysis.options
     if not analysis.compares_location:
         return {"chi2": float(partition.observed[0])}
-    found, on_ranks = {}, options.scores == "ranks"
+    statistics, on_ranks = {}, options.scores == "ranks"
     if kind_of(analysis).mann_whitney:
         u = mann_whitney(analysis)
-        found = {"U": min(u, layout.counts.prod() - u), "U_a": u}
+        statistics = {"U": min(u, layout.counts.prod() - u), "U_a": u}
     elif options.scores == "signed-ranks":
         plus, minus = signed_rank_sums(analysis)
-        found = {"T": min(plus, minus), "T_plus": plus}
+        statistics = {"T": min(plus, minus), "T_plus": plus}
     else:
         name = "H" if on_ranks and analysis.study.spec.family == ONE_WAY else "chi2"
-        found[name] = partition.observed[component_lines(analysis)[0].row]
+        statistics[name] = partition.observed[component_lines(analysis)[0].row]
         if on_ranks and not options.umbrella and (trend := page(analysis)):
-            found["L"] = trend.L
+            statistics["L"] = trend.L
     if analysis.signed or layout.n_treatments == 2:
-        found["z"] = headline_z(analysis)
-    return {name: float(value) for name, value in found.items()}
+        statistics["z"] = headline_z(analysis)
+    return {name: float(value) for name, value in statistics.items()}
 
 
 def headline_z(analysis: Analysis) -> float:
-    """The headline's z; for two treatments with no order, the root of its chi-squared."""
+    """The headline's z. For two unordered treatments, the signed square root of its chi-squared."""
     if analysis.signed:
         return analysis.statistic
     return float(np.sign(analysis.scores.sums[1, 0]) * np.sqrt(analysis.statistic))
 
 
 def later_level_sign(analysis: Analysis) -> int:
-    """Of two treatments: 1 if a positive z favours the later one, and -1 if the earlier.
+    """For two treatments: 1 if a positive z means that the later one is higher, and otherwise -1.
 
-    It favours the earlier one where the treatments' scores descend.
+    It is -1 if the treatment scores are in descending order.
     """
-    x = analysis.study.treatment_scores
-    return -1 if x is not None and x[1] < x[0] else 1
+    scores = analysis.study.treatment_scores
+    return -1 if scores is not None and scores[1] < scores[0] else 1
 
 
 def mann_whitney(analysis: Analysis) -> float:
-    """How often the later of two groups beats the earlier, a tie counting half."""
+    """Count the pairs of observations in which the later group is higher. A tie counts as half."""
     layout = analysis.study.layout
     return float(layout.by_treatment(layout.centred_ranks())[1] + layout.counts.prod() / 2)
 
 
 def signed_rank_sums(analysis: Analysis) -> tuple[float, float]:
-    """The ranks of the blocks that the later level wins, and of those that it loses."""
+    """The rank sums of the blocks in which the later level is higher, and in which it is lower."""
     scores = analysis.scores
     half = np.abs(scores.values[0]) @ analysis.study.layout.run_weight / 2
     return float(half + scores.sums[1, 0]), float(half - scores.sums[1, 0])

@@ -1,4 +1,4 @@
-"""Effect sizes. They are of the midranks, corrected for ties, whatever the fit's options."""
+"""Effect sizes. They use the midranks with a correction for ties, whatever the fit's options."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ def effect_size(analysis: Analysis) -> pd.Series:
     study, sizes = analysis.study, dict[str, float]()
     if analysis.compares_location:
         if study.covariates and study.spec.family == ONE_WAY:
-            # The share of what the covariates leave.
+            # This is a share of the variation that the covariates do not explain.
             sizes = {"epsilon_squared": analysis.partition.observed[0] / (study.layout.nobs - 1)}
         elif not study.covariates and study.spec.family != PAIRED:
             sizes = _of_midranks(analysis)
@@ -27,6 +27,7 @@ def effect_size(analysis: Analysis) -> pd.Series:
 
 
 def _of_midranks(analysis: Analysis) -> dict[str, float]:
+    """Epsilon squared, Kendall's W and the mean of Spearman's rho, where the design has them."""
     study, layout, sizes = analysis.study, analysis.study.layout, {}
     statistic, family = _statistic(analysis), study.spec.family
     if family == ONE_WAY:
@@ -40,12 +41,16 @@ def _of_midranks(analysis: Analysis) -> dict[str, float]:
 
 
 def full_agreement(layout: Layout) -> float:
-    """The statistic of balanced blocks that all agree: b (t - 1) if they are complete."""
+    """The statistic of location if all the blocks of a balanced design rank in the same order.
+
+    For b complete blocks of t treatments, it is b (t - 1).
+    """
     t, k = layout.n_treatments, int(layout.block_size[0])
     return layout.nobs / t * (k - 1) * (t + 1) / (k + 1)
 
 
 def _statistic(analysis: Analysis) -> float:
+    """The chi-squared statistic of location on the midranks."""
     scores, location = on_plain_ranks(analysis)
     return float(np.square(location.metric.whiten(scores.sums[:, 0])).sum())
 
@@ -61,8 +66,8 @@ def _of_two(analysis: Analysis) -> dict[str, float]:
     elif study.spec.family != ONE_WAY or layout.n_treatments > 2:
         return {}
     elif study.covariates:
-        found = adjusted_superiority(layout, ALPHA, study.covariates.variables)
-        biserial, z = 2 * found.value - 1 if found else np.nan, headline_z(analysis)
+        estimate = adjusted_superiority(layout, ALPHA, study.covariates.variables)
+        biserial, z = 2 * estimate.value - 1 if estimate else np.nan, headline_z(analysis)
     else:
         biserial = 2 * mann_whitney(analysis) / layout.counts.prod() - 1
         z = np.sign(biserial) * later_level_sign(analysis) * np.sqrt(_statistic(analysis))

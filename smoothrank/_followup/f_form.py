@@ -1,4 +1,4 @@
-"""The analysis of variance of the location scores, behind the F form and Conover's t."""
+"""The analysis of variance of the location scores, which the F form and Conover's t use."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class FApproximation:
 class Anova:
     """The analysis of variance of the location scores.
 
-    ``residual`` is the residual mean square over the pooled variance that ``metric`` uses.
+    ``residual`` is the residual mean square, divided by the pooled variance that ``metric`` uses.
     """
 
     metric: Metric
@@ -53,8 +53,9 @@ def anova(analysis: Analysis) -> Anova | None:
     df = within - metric.rank
     if df < 1 or within - chi_squared < 1e-12 * within:
         raise DataError(
-            "The residual variance is zero: the treatments account for every rank, so F and "
-            "Conover's t are undefined. Use method='exact', and test='z' or 'maxt' for pairs."
+            "The residual variance is zero, because the treatments explain the ranks completely. "
+            "F and Conover's t are therefore undefined. Use method='exact', and test='z' or "
+            "'maxt' for pairs."
         )
     return Anova(metric, chi_squared, (within - chi_squared) / df, df)
 

@@ -1,4 +1,7 @@
-"""Jonckheere's and Mack and Wolfe's tests, with which the papers compare their trends."""
+"""Jonckheere's test for a monotone trend, and Mack and Wolfe's test for a peak.
+
+The papers on smooth tests compare their trend tests with these two.
+"""
 
 from __future__ import annotations
 
@@ -21,21 +24,21 @@ from .._engine.null.tails import BOTH, GREATER, asymptotic, slack
 from .._engine.partition import concordance
 from .._engine.partition.partition import Row
 from .._errors import DataError, LimitError, SmoothRankError
-from .._fit.analysis import Analysis, repeats_them
+from .._fit.analysis import Analysis, seed_ending
 from .._notes import Note
 from .pairs.selection import find_level
 from .result_notes import unused_scores
 
-# What to draw if a p-value needs resamples, and their seed.
+# The resampling settings to use if a p-value needs resamples, and their seed.
 Draws = tuple[Resampling, int | None]
 
 
 @dataclass(frozen=True, eq=False)
 class PairCount:
-    """A count of pairs of observations that are in order, its z and its p-value.
+    """The result of either test, which counts the pairs of observations in the predicted order.
 
-    ``method`` says how the p-value was found. Mack and Wolfe's
-    test has a ``peak``, which may have been ``estimated``.
+    ``method`` says how the p-value was found. Only Mack and Wolfe's test has a ``peak``, and
+    ``estimated`` says whether that level was chosen from the data.
     """
 
     analysis: Analysis
@@ -54,12 +57,12 @@ class PairCount:
         notes = list(unused_scores(self.analysis)) if one_sided else []
         if self.peak is not None:
             text = (
-                "A rise that only levels off can make this test significant. To claim a peak, use "
-                "peak()."
+                "This test can be significant if the response rises and then stays level, without "
+                "falling again. Before you report a peak, check it with peak()."
             )
             notes.append(Note("plateau", text))
         if self.method == "montecarlo":
-            text = f"The p-value comes from {self.n_resamples:,} resamples{repeats_them(self.seed)}"
+            text = f"The p-value comes from {self.n_resamples:,} resamples{seed_ending(self.seed)}"
             notes.append(Note("resamples", text))
         return tuple(notes)
 
@@ -68,13 +71,14 @@ def jonckheere(analysis: Analysis, resampling: Draws) -> PairCount:
     layout, place = analysis.study.layout, _places(analysis, "jonckheere")
     if analysis.options.umbrella:
         raise SmoothRankError(
-            f"Jonckheere's test is of a monotone trend, but the fit has alternative="
-            f"{analysis.options.alternative!r}. Fit with another, or use mack_wolfe()."
+            "Jonckheere's test is for a monotone trend, but the fit has "
+            f"alternative={analysis.options.alternative!r}. Fit with another alternative, or use "
+            "mack_wolfe()."
         )
     if layout.repeats > 1:
         raise DataError(
             "Jonckheere's test needs each block's own ranks, which a table of rank counts does "
-            "not hold. Give the blocks to from_formula or from_wide."
+            "not contain. Give the data of each block to from_formula or from_wide."
         )
     by_place = layout.incidence @ _pooling(place)
     step = max(1, 10**6 // by_place.shape[1])
@@ -88,8 +92,16 @@ def jonckheere(analysis: Analysis, resampling: Draws) -> PairCount:
     excess = statistic - layout.over_blocks(pairs) / 2
     z = excess / np.sqrt(variance)
     observed = excess, z
-    tails, how = _tails(analysis, place, place.max(), observed, resampling)
-    return PairCount(analysis, statistic, float(z), float(tails[analysis.tail]), *how)
+    tails, (method, n_resamples, seed) = _tails(analysis, place, place.max(), observed, resampling)
+    return PairCount(
+        analysis=analysis,
+        statistic=statistic,
+        z=float(z),
+        pvalue=float(tails[analysis.tail]),
+        method=method,
+        n_resamples=n_resamples,
+        seed=seed,
+    )
 
 
 def mack_wolfe(analysis: Analysis, peak: Any, resampling: Draws) -> PairCount:
@@ -114,14 +126,27 @@ def mack_wolfe(analysis: Analysis, peak: Any, resampling: Draws) -> PairCount:
     mean, deviation = _moments(layout, np.bincount(place, layout.counts), [top])
     z = float((up + down - mean[0]) / deviation[0])
     observed = up + down - mean[0], z
-    tails, how = _tails(analysis, place, top, observed, resampling)
-    return PairCount(analysis, up + down, z, float(tails[GREATER]), *how, study.spec.levels[level])
+    tails, (method, n_resamples, seed) = _tails(analysis, place, top, observed, resampling)
+    return PairCount(
+        analysis=analysis,
+        statistic=up + down,
+        z=z,
+        pvalue=float(tails[GREATER]),
+        method=method,
+        n_resamples=n_resamples,
+        seed=seed,
+        peak=study.spec.levels[level],
+    )
 
 
 def _tails(
     analysis: Analysis, place: Array, top: int, observed: tuple[float, float], resampling: Draws
 ) -> tuple[Array, tuple[str, int, int | None]]:
-    """From the count less its mean, and its z: the tails, and their method, resamples and seed."""
+    """The three p-values of a count, and their method, number of resamples and seed.
+
+    ``observed`` is the count minus its mean, and its z. ``top`` is the place at which the predicted
+    order has its highest response.
+    """
     excess, z = observed
     method = analysis.options.method
     if method == "asymptotic":
@@ -138,7 +163,10 @@ def _tails(
 
 
 def _places(analysis: Analysis, name: str) -> Array:
-    """Each treatment's place in the order of the scores."""
+    """Each treatment's place in the order of the treatment scores. Equal scores share a place.
+
+    It raises SmoothRankError if the test called ``name`` cannot be used for this fit.
+    """
     study = analysis.study
     study.refuse_covariates(f"{name}()", "res.trends has the adjusted trends.")
     if not study.spec.ordered or study.treatment_scores is None or study.scale.kind == "nominal":
@@ -150,29 +178,35 @@ def _places(analysis: Analysis, name: str) -> Array:
 
 
 def _pooling(place: Array) -> sparse.csr_array:
-    """Treatments x places."""
+    """A treatments x places matrix of zeros and ones, which adds up the treatments of a place."""
     return sparse.csr_array((np.ones(len(place)), (np.arange(len(place)), place)))
 
 
 def _moments(layout: Layout, counts: Array, peaks: Any) -> tuple[Array, Array]:
+    """The null mean and standard deviation of Mack and Wolfe's count, for each of ``peaks``."""
     pairs, imbalance = np.array([concordance.umbrella_sums(counts, peak) for peak in peaks]).T
     return pairs / 2, np.sqrt(concordance.pair_variance(layout, pairs, imbalance))
 
 
 def _unknown_peak(analysis: Analysis, place: Array, resampling: Draws) -> PairCount:
-    """The peak is the level that most exceeds all the others; tied levels are averaged over."""
+    """Mack and Wolfe's test with the peak estimated from the data, and a Monte Carlo p-value.
+
+    The peak is the level whose standardised rank sum is highest. If several levels tie for that,
+    their statistics are averaged.
+    """
     layout = analysis.study.layout
     t, runs = layout.n_treatments, len(layout.run_size)
     if t * runs > _limits.TABLE_CELLS // 5:
         raise LimitError(
-            f"An unknown peak permutes a table of {t:,} treatments x {runs:,} distinct responses, "
-            "which is too large. Name the peak, or round the response."
+            f"To estimate the peak, this test permutes a table of {t:,} treatments x {runs:,} "
+            "distinct responses, which is too large. Name the peak, or round the response."
         )
     pooling, counts = _pooling(place).T, np.bincount(place, layout.counts)
     mean, deviation = _moments(layout, counts, range(len(counts)))
     expected = np.outer(layout.counts, layout.run_size / layout.nobs)
 
     def at_peak(tables: Array) -> tuple[Array, Array, Array]:
+        """For each table: the count and its z at the estimated peak, and each place's weight."""
         pooled = pooling @ tables.transpose(1, 0, 2).reshape(t, -1)
         statistic, lead = concordance.umbrella_counts(
             pooled.reshape(len(counts), -1, runs).transpose(1, 0, 2)
@@ -197,5 +231,14 @@ def _unknown_peak(analysis: Analysis, place: Array, resampling: Draws) -> PairCo
         data=layout,
     )
     peak = analysis.study.spec.levels[int(np.argmax(chosen[0][place]))]
-    found = float(statistic[0]), float(z[0]), float(tails[GREATER, 0])
-    return PairCount(analysis, *found, "montecarlo", job.n, seed, peak, estimated=True)
+    return PairCount(
+        analysis=analysis,
+        statistic=float(statistic[0]),
+        z=float(z[0]),
+        pvalue=float(tails[GREATER, 0]),
+        method="montecarlo",
+        n_resamples=job.n,
+        seed=seed,
+        peak=peak,
+        estimated=True,
+    )

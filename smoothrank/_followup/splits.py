@@ -1,7 +1,7 @@
-"""Who splits opinion: a treatment with more of both the low ranks and the high ones.
+"""Finds the treatments that split opinion: they get more low ranks and also more high ranks.
 
-A shift adds to one tail and takes from the other, on any scale. So, unlike the dispersion row
-alone, this is not fooled by a difference in location.
+On any scale, a shift in location adds to one tail and takes from the other. So a difference in
+location does not mislead this test, as it can mislead the dispersion row alone.
 """
 
 from __future__ import annotations
@@ -16,12 +16,16 @@ from .._engine.scores.scores import tail_scores
 from .._fit.analysis import ALPHA, Analysis
 from .._fit.result_tables import treatment_index
 
-# What each tail's z must pass. It is set by simulation: see tests/benchmarks/findings.py.
+# The z of each tail must exceed this value. It was chosen by simulation: see
+# tests/benchmarks/findings.py.
 TAIL = 1.4
 
 
 def splits(analysis: Analysis) -> pd.DataFrame | None:
-    """Each treatment's z in both tails, and its verdict; None with no dispersion row."""
+    """Each treatment's z in both tails and for dispersion, and whether it splits opinion.
+
+    The result is None if the fit has no dispersion row.
+    """
     partition, layout = analysis.partition, analysis.study.layout
     dispersion = next((c for c in partition.components if c.order == 2), None)
     if dispersion is None:
@@ -34,8 +38,8 @@ def splits(analysis: Analysis) -> pd.DataFrame | None:
         for row in tail_scores(layout)
     )
     z = _z(dispersion.clear(analysis.scores.sums[None])[0], dispersion.metric.diagonal)
-    found = (z > -ndtri(ALPHA / layout.n_treatments)) & (low > TAIL) & (high > TAIL)
-    columns = {"z_low": low, "z_high": high, "z_dispersion": z, "splits": found}
+    is_split = (z > -ndtri(ALPHA / layout.n_treatments)) & (low > TAIL) & (high > TAIL)
+    columns = {"z_low": low, "z_high": high, "z_dispersion": z, "splits": is_split}
     return pd.DataFrame(columns, index=treatment_index(analysis))
 
 

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 
 class Estimate(NamedTuple):
-    """It is ``coarse`` if it can only move in whole steps.
+    """An estimate with the limits of its confidence interval.
 
-    ``tails`` is the test that the interval inverts: from a value, the one-sided p-values that the
-    truth lies above it, and below it.
+    ``coarse`` says that the data have so few distinct values that the estimate moves in steps.
+
+    ``tails`` is the test that the interval inverts. It takes a null value, and returns two
+    one-sided p-values: for the alternative that the true value is above it, and that it is below
+    it.
     """
 
     value: float

@@ -33,36 +33,45 @@ _USE_RISK_DIFFERENCE = (
 
 
 def equivalence(
-    analysis: Analysis, margin: Any, asked: Estimating, progress: Progress
+    analysis: Analysis, margin: Any, request: Estimating, progress: Progress
 ) -> pd.DataFrame:
-    """The estimates with 1 - 2 alpha intervals, and for each the larger one-sided p-value."""
+    """The estimates with their 1 - 2 alpha intervals, and the p-value of each for equivalence.
+
+    That p-value is the larger of the two one-sided p-values.
+    """
     study = analysis.study
     default = "risk-difference" if study.two_valued else "shift"
-    kind = check_choice("kind", asked.kind or default, get_args(MarginKind))
-    # A kind that cannot apply is refused before its margin is.
+    kind = check_choice("kind", request.kind or default, get_args(MarginKind))
+    # If the kind cannot apply, that error should come before any error about the margin.
     estimator_of(analysis, kind)
     low, high = limits(margin, kind)
     if kind == "shift":
         refuse_coarse_shift(study, low, high)
-    if asked.alpha >= 0.5:
+    if request.alpha >= 0.5:
         raise SmoothRankError(
-            f"alpha is each side's level, so it must be under 0.5; got {asked.alpha}."
+            "alpha is the level of each one-sided test, so it must be below 0.5; got "
+            f"{request.alpha}."
         )
-    frame, found = pair_estimates(analysis, kind, replace(asked, alpha=2 * asked.alpha), progress)
+    frame, estimates = pair_estimates(
+        analysis, kind, replace(request, alpha=2 * request.alpha), progress
+    )
     frame["pvalue"] = [
         max(x.tails(limit)[side] for side, limit in enumerate((low, high)) if math.isfinite(limit))
-        for x in found
+        for x in estimates
         if x.tails
     ]
-    frame["equivalent"] = frame["pvalue"] <= asked.alpha
+    frame["equivalent"] = frame["pvalue"] <= request.alpha
     frame.attrs["margin"] = low, high
     notes = [note for note in frame.attrs["notes"] if note.code != "interval-disagrees"]
-    frame.attrs["notes"] = gravest_first([*notes, *margin_notes(study, asked, frame)])
+    frame.attrs["notes"] = gravest_first([*notes, *margin_notes(study, request, frame)])
     return frame
 
 
 def limits(margin: Any, kind: str) -> tuple[float, float]:
-    """The lowest and the highest value that do not matter. One may be infinite."""
+    """Check ``margin``, and return its lower and its upper end. One end may be infinite.
+
+    A value between the ends means that the difference is too small to matter.
+    """
     given = list(margin) if isinstance(margin, list | tuple | np.ndarray) else [margin]
     if len(given) not in (1, 2) or not all(
         isinstance(x, Real) and not isinstance(x, bool) for x in given
@@ -81,7 +90,10 @@ def limits(margin: Any, kind: str) -> tuple[float, float]:
         )
     finite = [x for x in (low, high) if math.isfinite(x)]
     if not finite:
-        raise SmoothRankError("A margin with no finite end tests nothing. Give it one, or two.")
+        raise SmoothRankError(
+            "Both ends of the margin are infinite, so there is nothing to test. Make at least "
+            "one end finite."
+        )
     if kind == "superiority" and not all(0 < x < 1 for x in finite):
         raise SmoothRankError(
             f"A superiority lies between 0 and 1, so margin={show(margin)} cannot apply. Give 0.1 "
@@ -97,7 +109,10 @@ def limits(margin: Any, kind: str) -> tuple[float, float]:
 
 
 def refuse_coarse_shift(study: Study, low: float, high: float) -> None:
-    """Raise if a shift of exactly 0 would pass, although the treatments may differ greatly."""
+    """Raise DataError if the shift moves in steps that are too large for this margin.
+
+    The shift could then be exactly 0, and pass the test, although the treatments differ greatly.
+    """
     if study.two_valued:
         raise DataError(_USE_RISK_DIFFERENCE)
     step = _rating_step(study)
@@ -123,12 +138,17 @@ def _rating_step(study: Study) -> float | None:
     return float(np.quantile(np.diff(values), 0.5, method="lower"))
 
 
-def margin_notes(study: Study, asked: Estimating, frame: pd.DataFrame) -> Iterator[Note]:
-    """``frame`` has the verdicts, and its ``attrs`` have the margin and the estimates' notes."""
+def margin_notes(study: Study, request: Estimating, frame: pd.DataFrame) -> Iterator[Note]:
+    """The notes on a test of equivalence.
+
+    ``frame`` is the table of results. Its ``attrs`` contain the margin and the estimates' notes.
+    """
     (low, high), kind = frame.attrs["margin"], frame.attrs["kind"]
     symmetric = math.isclose(NULLS[kind] - low, high - NULLS[kind])
-    # Pair(a, b) says by itself which level is subtracted.
-    directed = asked.control is not None or asked.pairs is not None or study.spec.family == PAIRED
+    # With Pair(a, b), the formula already says which level is subtracted.
+    directed = (
+        request.control is not None or request.pairs is not None or study.spec.family == PAIRED
+    )
     if not (symmetric or directed):
         a, b = (show(label_text(frame[side].iloc[0])) for side in "ab")
         yield Note(
@@ -149,7 +169,7 @@ def margin_notes(study: Study, asked: Estimating, frame: pd.DataFrame) -> Iterat
     if len(frame) > 1:
         yield Note(
             "not-adjusted",
-            f"Each pair is tested at {asked.alpha:g}, with no adjustment. That is right for a "
-            "claim about all the pairs together. For a claim about only some, divide alpha by the "
-            "number of pairs.",
+            f"Each pair is tested at the level {request.alpha:g}, with no adjustment. That is "
+            "correct if you claim that all the pairs are within the margin. If you claim it for "
+            "only some of the pairs, divide alpha by the number of pairs.",
         )

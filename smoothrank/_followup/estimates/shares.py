@@ -21,7 +21,11 @@ from .superiority import doubled, superiority
 
 
 def category_shares(counts: Array, alpha: float) -> list[Estimate]:
-    """Each limit is the share at which the count, or a more extreme one, has chance alpha / 2."""
+    """Each category's share, with Clopper and Pearson's interval.
+
+    Each limit is the share at which the observed count, or a more extreme one, has the probability
+    alpha / 2.
+    """
     others = counts.sum() - counts
     lower = np.where(counts > 0, betaincinv(np.maximum(counts, 1), others + 1, alpha / 2), 0.0)
     upper = np.where(others > 0, betaincinv(counts + 1, np.maximum(others, 1), 1 - alpha / 2), 1.0)
@@ -30,11 +34,14 @@ def category_shares(counts: Array, alpha: float) -> list[Estimate]:
 
 
 def risk_difference(pair: Layout, alpha: float) -> Estimate | None:
-    """Matched data has Tango's interval. Groups and strata have Miettinen and Nurminen's."""
+    """The risk difference of one pair of treatments, with its interval.
+
+    Matched data get Tango's interval. Groups and strata get Miettinen and Nurminen's.
+    """
     if pair.complete:
         # With two values, the superiority is one half plus half the risk difference.
         return doubled(superiority, pair, alpha)
-    # Strata with the same table have the same variance, which is then found only once.
+    # Strata with the same table have the same variance, so it is computed only once for each table.
     tables, times = np.unique(
         two_samples.fourfold_tables(pair).reshape(4, -1), axis=1, return_counts=True
     )
@@ -48,13 +55,14 @@ def risk_difference(pair: Layout, alpha: float) -> Estimate | None:
         return math.sqrt(_variances(shares, sizes, difference) @ (weights**2 * times))
 
     def limit(end: float) -> float:
-        """The difference at which the test starts to reject, on the way to -1 or to 1."""
+        """The limit on the side of ``end``, which is -1 or 1: where the test starts to reject."""
         from scipy.optimize import brentq
 
         def excess(difference: float) -> float:
             return end * (difference - observed) - critical * standard_error(difference)
 
-        # If nobody or everybody had the event, the estimate itself is a root. Start beside it.
+        # If nobody or everybody had the event, the estimate itself is a root of `excess`. So the
+        # search starts a little away from the estimate.
         critical = -ndtri(alpha / 2)
         start = observed + end * 0.01 * min(critical**2, 1) / pair.nobs
         if end * start >= 1 or excess(end) <= 0:
@@ -76,7 +84,10 @@ def _variances(shares: Array, sizes: Array, difference: float) -> Array:
 
 
 def _likeliest_share_of_b(shares: Array, sizes: Array, difference: float) -> Array:
-    """The maximum of the likelihood, which is the middle root of a cubic equation."""
+    """The maximum likelihood estimate of b's share, if the true difference is the given one.
+
+    It is the middle root of a cubic equation.
+    """
     part_b, part_events = sizes[1] / sizes.sum(axis=0), shares * sizes / sizes.sum(axis=0)
     pooled = part_events.sum(axis=0)
     # The equation is x**3 + square * x**2 + linear * x + constant = 0.
@@ -90,7 +101,7 @@ def _likeliest_share_of_b(shares: Array, sizes: Array, difference: float) -> Arr
 
 
 def odds_ratio(pair: Layout, alpha: float) -> Estimate | None:
-    """Mantel and Haenszel's, over the blocks. None if no block has both responses."""
+    """Mantel and Haenszel's odds ratio over the blocks; None if no block has both responses."""
     tables = fourfold_tables(pair)[:, :, pair.distinct > 1]
     times = np.broadcast_to(pair.times, pair.n_blocks)[pair.distinct > 1]
     if not tables.size:
@@ -102,7 +113,7 @@ def odds_ratio(pair: Layout, alpha: float) -> Estimate | None:
     (a, b), (c, d) = tables
     n = a + b + c + d
     up, down, agree = a * d / n * times, b * c / n * times, (a + d) / n
-    # Robins, Breslow and Greenland's (1986) variance of its logarithm.
+    # This is Robins, Breslow and Greenland's (1986) variance of the log odds ratio.
     shares = up / up.sum() + down / down.sum()
     variance = shares @ (agree / up.sum() + (1 - agree) / down.sum()) / 2
     odds, factor = up.sum() / down.sum(), math.exp(-ndtri(alpha / 2) * math.sqrt(variance))
@@ -115,7 +126,8 @@ def _least_odds(tables: Array, times: Array, alpha: float) -> float:
 
     distinct, kind = np.unique(tables.reshape(4, -1).T, axis=0, return_inverse=True)
     times = np.bincount(kind.ravel(), times)
-    # Each step moves one observation off the diagonal, and multiplies the ways by this much.
+    # Each step j moves one more observation from each diagonal cell, with the margins fixed. `ways`
+    # is the log of the number of ways to get that table, relative to the observed table.
     j = np.arange(min(distinct[:, [0, 3]].min(axis=1).max(), 200))
     a, b, c, d = distinct.T[:, :, None]
     with np.errstate(divide="ignore"):

@@ -1,7 +1,10 @@
-"""Hodges and Lehmann's shift, with the interval that inverts the rank test.
+"""Hodges and Lehmann's estimate of a shift, with the interval that inverts the rank test.
 
-A shift is rejected as too low if enough of the differences lie above it. Between two differences,
-the ties are those inside a group, or among equal paired differences, so the test has a law there.
+The test rejects a shift as too low if enough of the differences lie above it. It is evaluated at
+shifts that lie between two neighbouring differences. At such a shift, the only ties are within a
+group, or among equal paired differences, so the null distribution is well defined.
+
+`Groups` and `Pairs` have the same methods, so the functions here work with either.
 """
 
 from __future__ import annotations
@@ -24,14 +27,15 @@ from ..._engine.order_statistics import Sample, count_sums, kth_sum
 from ..._engine.ranks import midranks
 from . import Estimate
 
+# Data with at most this many distinct values can be coarse: see `is_coarse`.
 _FEW = 10
-# Fewer differences than this are quicker to list than to search.
+# With fewer differences than this, it is quicker to list them all than to search among them.
 _LISTED = 200_000
 
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """All the differences of a less b, and the rank-sum test."""
+    """Two independent groups: all the differences a minus b, and the rank-sum test."""
 
     a: Sample
     b: Sample
@@ -42,15 +46,18 @@ class Groups:
 
     @property
     def total(self) -> int:
+        """The number of differences."""
         return math.prod(self.sizes)
 
     @property
     def variance(self) -> float:
+        """The null variance of the number of differences that lie above the shift."""
         n, ties = sum(self.sizes), np.append(self.a.counts, self.b.counts)
         return self.total / 12 * (n + 1 - (ties**3 - ties).sum() / n / (n - 1))
 
     @property
     def cheap(self) -> bool:
+        """Whether the exact distribution is quick to compute."""
         return self.total < 10**5 and _untied_law(*sorted(self.sizes)).cost < CHEAP / 2
 
     @property
@@ -58,12 +65,16 @@ class Groups:
         return len(self.a.values) * len(self.b.values) == self.total
 
     def place(self, alpha: float) -> int | None:
-        """Which difference is the lower limit; None if ties make that depend on the shift."""
+        """The rank, among the differences, of the lower limit; 0 if there is no finite limit.
+
+        It is None if ties make that rank depend on the shift, so that a search is needed.
+        """
         if not self.cheap:
             return _normal_place(self, alpha)
         return _exact_place(*sorted(self.sizes), alpha) if self.untied else None
 
     def kths(self, places: list[int]) -> list[float]:
+        """The differences that have these ranks."""
         if self.untied and self.total < _LISTED:
             at = np.subtract(places, 1)
             return list(np.partition(self.every(), at)[at])
@@ -73,28 +84,35 @@ class Groups:
         return Groups(self.b, self.a)
 
     def kth(self, k: int) -> float:
+        """The k-th smallest difference, counted from 1."""
         return kth_sum(self.a, self.b.negated(), k)
 
     def count(self, most: float) -> float:
+        """The number of differences that are at most ``most``."""
         return count_sums(self.a, self.b.negated(), most)
 
     def every(self) -> Array:
+        """The difference between each distinct value of a and each distinct value of b."""
         return np.subtract.outer(self.a.values, self.b.values).ravel()
 
     def pvalue(self, shift: float) -> float:
-        """Exact, and one-sided against a greater shift."""
+        """The exact one-sided p-value, for the alternative that the true shift is greater."""
         order = np.argsort(np.append(self.b.values, self.a.values - shift))
         counts = np.append(self.b.counts, self.a.counts)[order].astype(np.int64)
         ranks, (m, n) = _doubled_ranks(counts), self.sizes
         ranks -= ranks[0]
         ranks //= np.gcd.reduce(ranks)
-        law = _rank_sum_law(BlockLaw.of(((0, 1), (m, n)), side(ranks, counts)))
-        return float(law[: (ranks * counts)[order < len(self.b.values)].sum() + 1].sum())
+        probabilities = _rank_sum_law(BlockLaw.of(((0, 1), (m, n)), side(ranks, counts)))
+        return float(probabilities[: (ranks * counts)[order < len(self.b.values)].sum() + 1].sum())
 
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """The Walsh averages of some differences, and the signed-rank test."""
+    """Matched pairs: the Walsh averages of their differences, and the signed-rank test.
+
+    A Walsh average is the mean of two differences. The methods are those of `Groups`, with the
+    Walsh averages in place of the differences between the groups.
+    """
 
     differences: Sample
 
@@ -125,13 +143,16 @@ class Pairs:
         return Pairs(self.differences.negated())
 
     def kth(self, k: int) -> float:
-        # All the sums have each average twice, but the differences themselves only once.
+        # The table of all sums contains each average of two differences twice, but each difference
+        # itself only once. So the differences are added once more, and the rank is doubled.
         half = Sample(self.differences.values / 2, self.differences.counts)
         return kth_sum(half, half, 2 * k, self.differences)
 
     def count(self, most: float) -> float:
-        own = self.differences
-        return (count_sums(own, own, 2 * most) + float(own.counts[own.values <= most].sum())) / 2
+        sample = self.differences
+        return (
+            count_sums(sample, sample, 2 * most) + float(sample.counts[sample.values <= most].sum())
+        ) / 2
 
     def every(self) -> Array:
         return np.add.outer(self.differences.values, self.differences.values).ravel() / 2
@@ -146,7 +167,7 @@ class Pairs:
 
 
 def is_coarse(data: Groups | Pairs) -> bool:
-    """Whether there are ten values or fewer, and most observations are tied."""
+    """Whether there are at most ten distinct values, and most observations are tied."""
     samples = [data.a, data.b] if isinstance(data, Groups) else [data.differences]
     if max(len(x.values) for x in samples) > _FEW:
         return False
@@ -155,81 +176,97 @@ def is_coarse(data: Groups | Pairs) -> bool:
     return len(counts) <= _FEW and bool((counts == 1).sum() < counts.sum() / 2)
 
 
-def differences(pair: Layout, x: Array, error: Array, matched: bool) -> Groups | Pairs:
-    """``x`` and ``error`` are each category's number and its rounding error."""
+def differences(pair: Layout, numbers: Array, error: Array, matched: bool) -> Groups | Pairs:
+    """The data of one pair, as `Pairs` if it is ``matched``, and otherwise as `Groups`.
+
+    ``numbers`` and ``error`` are each category's number and its rounding error.
+    """
     if matched:
-        values, errors = (two_samples.matched_matrix(pair, each) for each in (x, error))
+        values, errors = (two_samples.matched_matrix(pair, each) for each in (numbers, error))
         coded = tie_within(values[1] - values[0], errors.sum(axis=0))
         return Pairs(
             Sample(coded.labels, np.bincount(coded.codes, pair.frequency).astype(np.float64))
         )
     b, a = (
-        Sample(x[pair.run_category[row > 0]], row[row > 0]) for row in two_samples.run_counts(pair)
+        Sample(numbers[pair.run_category[row > 0]], row[row > 0])
+        for row in two_samples.run_counts(pair)
     )
     return Groups(a, b)
 
 
 def shift(
-    pair: Layout, alpha: float, x: Array, error: Array, room: float, matched: bool
+    pair: Layout, alpha: float, numbers: Array, error: Array, tolerance: float, matched: bool
 ) -> Estimate:
-    """A pair's shift and its limits, which are infinite with too few observations.
+    """A pair's shift and its limits. With too few observations, the limits are infinite.
 
-    ``room`` is the rounding error of a usual difference.
+    ``numbers`` and ``error`` are each category's number and its rounding error. ``tolerance`` is
+    the rounding error of a typical difference.
     """
-    data = differences(pair, x, error, matched)
+    data = differences(pair, numbers, error, matched)
     k, total = data.place(alpha), data.total
     places = sorted({(total + 1) // 2, total // 2 + 1, *((k, total + 1 - k) if k else ())})
     kth = dict(zip(places, data.kths(places), strict=True))
     if k is None:
-        limits = _lower(data, alpha, room), -_lower(data.negated(), alpha, room)
+        limits = _lower(data, alpha, tolerance), -_lower(data.negated(), alpha, tolerance)
     else:
         limits = (kth[k], kth[total + 1 - k]) if k else (-math.inf, math.inf)
-    found = (kth[(total + 1) // 2] + kth[total // 2 + 1]) / 2, *limits
-    # What only rounding error keeps from zero is zero: a limit's sign is read as a verdict.
-    estimate, lower, upper = (0.0 if abs(value) <= room else value for value in found)
+    unrounded = (kth[(total + 1) // 2] + kth[total // 2 + 1]) / 2, *limits
+    # A value within rounding error of zero is set to zero, because users read from the sign of a
+    # limit whether the shift is significant.
+    estimate, lower, upper = (0.0 if abs(value) <= tolerance else value for value in unrounded)
 
     def tails(null: float) -> tuple[float, float]:
-        return _above(data, null, room), _above(data.negated(), -null, room)
+        return _above(data, null, tolerance), _above(data.negated(), -null, tolerance)
 
     return Estimate(estimate, lower, upper, is_coarse(data), tails)
 
 
-def _above(data: Groups | Pairs, null: float, room: float) -> float:
-    """The p-value that the shift is above ``null``. A difference that equals it counts against."""
-    reach = 4 * room + 4e-16 * abs(null)
+def _above(data: Groups | Pairs, null: float, tolerance: float) -> float:
+    """The p-value for the alternative that the shift is above ``null``.
+
+    A difference that equals ``null`` counts as evidence against that alternative.
+    """
+    reach = 4 * tolerance + 4e-16 * abs(null)
     if not data.cheap:
         return float(ndtr((data.count(null + reach) - data.total / 2) / math.sqrt(data.variance)))
-    every, gaps = _gaps(data, room)
-    return min(data.pvalue(gaps[np.searchsorted(every, null + reach, "right")]), 1.0)
+    distinct, gaps = _gaps(data, tolerance)
+    return min(data.pvalue(gaps[np.searchsorted(distinct, null + reach, "right")]), 1.0)
 
 
-def _gaps(data: Groups | Pairs, room: float) -> tuple[Array, Array]:
-    """The distinct differences, and a shift below, between and above them."""
-    every = np.unique(data.every())
-    every = every[np.append(True, np.diff(every) > 4 * room)]
-    reach = max(np.ptp(every), np.abs(every).max(), 1.0)
-    return every, np.array([every[0] - reach, *(every[1:] + every[:-1]) / 2, every[-1] + reach])
+def _gaps(data: Groups | Pairs, tolerance: float) -> tuple[Array, Array]:
+    """The distinct differences, and one shift in each gap: below, between and above them."""
+    distinct = np.unique(data.every())
+    distinct = distinct[np.append(True, np.diff(distinct) > 4 * tolerance)]
+    reach = max(np.ptp(distinct), np.abs(distinct).max(), 1.0)
+    return distinct, np.array(
+        [distinct[0] - reach, *(distinct[1:] + distinct[:-1]) / 2, distinct[-1] + reach]
+    )
 
 
 def _normal_place(data: Groups | Pairs, alpha: float) -> int:
+    """The rank of the lower limit among the differences, by the normal approximation."""
     return max(math.ceil(data.total / 2 + ndtri(alpha / 2) * math.sqrt(data.variance)), 0)
 
 
 @functools.lru_cache(maxsize=4096)
 def _exact_place(m: int, n: int, alpha: float) -> int:
+    """The exact rank of the lower limit among the differences, for untied groups of m and n."""
     below = np.cumsum(_rank_sum_law(_untied_law(m, n))[m * (m - 1) // 2 :])
     return int((below <= alpha / 2 * (1 + 1e-12)).sum())
 
 
-def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
-    """The least difference above which the test no longer rejects, by its exact law."""
-    every, gaps = _gaps(data, room)
+def _lower(data: Groups | Pairs, alpha: float, tolerance: float) -> float:
+    """The lower limit: the smallest difference above which the exact test no longer rejects."""
+    distinct, gaps = _gaps(data, tolerance)
 
     @functools.cache
     def rejects(gap: int) -> bool:
-        return gap < 0 or (gap < len(every) and data.pvalue(gaps[gap]) <= alpha / 2 * (1 + 1e-12))
+        return gap < 0 or (
+            gap < len(distinct) and data.pvalue(gaps[gap]) <= alpha / 2 * (1 + 1e-12)
+        )
 
-    # From the normal answer, which is near, in steps that double until they pass the exact one.
+    # Start from the normal approximation, which is close. Double the step until the exact limit
+    # lies between low and high, and then bisect.
     low = high = int(np.searchsorted(gaps, data.kth(max(_normal_place(data, alpha), 1))))
     step = 1
     while rejects(high) or not rejects(low):
@@ -238,7 +275,7 @@ def _lower(data: Groups | Pairs, alpha: float, room: float) -> float:
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if rejects(middle) else (low, middle)
-    return float(every[low]) if low >= 0 else -math.inf
+    return float(distinct[low]) if low >= 0 else -math.inf
 
 
 def _doubled_ranks(counts: Array) -> Array:

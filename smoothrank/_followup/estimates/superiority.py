@@ -22,39 +22,48 @@ from . import Estimate
 
 
 def superiority(pair: Layout, alpha: float) -> Estimate:
+    """The probability of superiority for one pair, in matched blocks, in strata or in groups."""
     if pair.complete:
-        # The first cell of an untied block is its loser.
+        # In a block with no tie, the first cell is the treatment with the lower response.
         wins, losses = (
             int(pair.over_blocks((pair.cell_treatment[::2] == loser) & (pair.distinct > 1)))
             for loser in (0, 1)
         )
         return _matched(wins, losses, pair.all_blocks, alpha)
-    found = two_samples.superiority(pair)
-    weights = _variance_weights(found.sizes)
-    inside = np.where(weights > 0, found.parts.sum(axis=0), 0) @ weights
-    share, variance = _over_strata(found.share[None], inside, found.sizes)
-    return _on_logits(share.item(), variance.item(), np.inf, found.sizes.min(axis=0).sum(), alpha)
+    by_block = two_samples.superiority(pair)
+    weights = _variance_weights(by_block.sizes)
+    inside = np.where(weights > 0, by_block.parts.sum(axis=0), 0) @ weights
+    share, variance = _over_strata(by_block.share[None], inside, by_block.sizes)
+    return _on_logits(
+        share.item(), variance.item(), np.inf, by_block.sizes.min(axis=0).sum(), alpha
+    )
 
 
 def adjusted_superiority(pair: Layout, alpha: float, variables: Array) -> Estimate | None:
-    """The covariates' superiorities differ from a half only by chance, which is regressed out.
+    """The probability of superiority, adjusted for covariates.
 
-    Kawaguchi, Koch and Wang (2011) describe this kind of adjustment. The estimate is None if the
-    pair has too few rows, or if a covariate does not overlap in it.
+    In a randomised trial, the superiority of a covariate differs from one half only by chance. The
+    part of the response's superiority that those differences predict is removed by regression.
+    Kawaguchi, Koch and Wang (2011) describe this kind of adjustment.
+
+    The result is None if the pair has too few rows, or if the values of a covariate do not overlap
+    between the two treatments.
     """
     sizes = np.array([pair.by_block(row) for row in two_samples.run_counts(pair)])
     shares, inside = covariates.superiorities(pair, variables, _variance_weights(sizes))
     shares, covariance = _over_strata(shares, inside, sizes)
-    c, lean = len(variables) - 1, shares[1:] - 0.5
+    n_covariates, imbalance = len(variables) - 1, shares[1:] - 0.5
     # Blocks of two have no variance inside them, only between them.
-    d = pair.n_blocks - 1 if pair.complete else pair.nobs - 2 * pair.n_blocks
+    df = pair.n_blocks - 1 if pair.complete else pair.nobs - 2 * pair.n_blocks
     values, vectors = np.linalg.eigh(covariance[1:, 1:])
     varies = values > 1e-10 * values.max() + 1e-24
-    if d <= c or np.abs(lean @ vectors[:, ~varies]).sum() > 1e-9:
+    if df <= n_covariates or np.abs(imbalance @ vectors[:, ~varies]).sum() > 1e-9:
         return None
     slopes = (vectors[:, varies] / values[varies]) @ vectors[:, varies].T @ covariance[1:, 0]
-    variance = (covariance[0, 0] - slopes @ covariance[1:, 0]) * d / (d - c)
-    return _on_logits(shares[0] - slopes @ lean, variance, d - c, sizes.min(axis=0).sum(), alpha)
+    variance = (covariance[0, 0] - slopes @ covariance[1:, 0]) * df / (df - n_covariates)
+    return _on_logits(
+        shares[0] - slopes @ imbalance, variance, df - n_covariates, sizes.min(axis=0).sum(), alpha
+    )
 
 
 def _strata_weights(sizes: Array) -> Array:
@@ -64,41 +73,56 @@ def _strata_weights(sizes: Array) -> Array:
 
 
 def _variance_weights(sizes: Array) -> Array:
-    """The weight of each stratum's own variance. With one of either treatment, it has none."""
+    """The weight of each stratum's own variance in the variance of the combined share.
+
+    It is zero if a treatment has only one observation there, as no variance can then be estimated.
+    """
     return np.where(sizes.min(axis=0) < 2, 0, _strata_weights(sizes) ** 2)
 
 
 def _over_strata(shares: Array, inside: Array, sizes: Array) -> tuple[Array, Array]:
-    """Variables x strata to one share for each variable, and the covariance of those.
+    """Combine the strata: return one share for each variable, and the covariance of those shares.
 
-    ``inside`` is the sum of the strata's own covariances, by `_variance_weights`. A stratum that
-    has none adds its distance from the rest.
+    ``shares`` has the shape variables x strata. ``inside`` is the sum of the strata's own
+    covariances, weighted by `_variance_weights`. A stratum that has no covariance of its own
+    contributes its squared distance from the combined share instead.
     """
     weights = _strata_weights(sizes)
-    off = shares - (shares @ weights)[:, None]
-    return shares @ weights, inside + (off * (weights**2 - _variance_weights(sizes))) @ off.T
+    deviations = shares - (shares @ weights)[:, None]
+    return shares @ weights, inside + (
+        deviations * (weights**2 - _variance_weights(sizes))
+    ) @ deviations.T
 
 
 def _on_logits(share: float, variance: float, df: float, n: float, alpha: float) -> Estimate:
-    """An interval from a share's variance, which is no surer than n trials could make it."""
+    """An interval for a share, computed on the logit scale from its variance.
+
+    The lower limit is never above Wilson's limit for n successes in n trials, and the upper limit
+    is never below his limit for no successes. If the variance is zero, or the share is 0 or 1, the
+    interval is Wilson's.
+    """
     share = float(np.clip(share, 0, 1))
     if variance < 1e-24 or not 0 < share < 1:
         return wilson(share, n, alpha)
     se = np.sqrt(variance) / (share * (1 - share))
-    reach = -se * (ndtri(alpha / 2) if df == np.inf else stdtrit(df, alpha / 2))
-    lower, upper = expit(logit(share) + np.array([-reach, reach]))
-    # A little overlap proves no more than none at all. Its variance is too small to trust.
-    surest = wilson(1.0, n, alpha).lower
+    half_width = -se * (ndtri(alpha / 2) if df == np.inf else stdtrit(df, alpha / 2))
+    lower, upper = expit(logit(share) + np.array([-half_width, half_width]))
+    # Groups that overlap a little must not give stronger evidence than groups that do not overlap.
+    # Their estimated variance is too small to be reliable.
+    highest_lower = wilson(1.0, n, alpha).lower
 
     def tails(null: float) -> tuple[float, float]:
         z = (logit(share) - logit(null)) / se
         above, below = ndtr([-z, z]) if df == np.inf else stdtr(df, [-z, z])
         return max(above, ndtr(-_score(1.0, null, n))), max(below, ndtr(_score(0.0, null, n)))
 
-    return Estimate(share, float(min(lower, surest)), float(max(upper, 1 - surest)), tails=tails)
+    return Estimate(
+        share, float(min(lower, highest_lower)), float(max(upper, 1 - highest_lower)), tails=tails
+    )
 
 
 def _score(share: float, null: float, n: float) -> float:
+    """The z of the score test that a share in n trials has the true value ``null``."""
     return (share - null) * math.sqrt(n / (null * (1 - null)))
 
 
@@ -106,21 +130,25 @@ def wilson(share: float, n: float, alpha: float) -> Estimate:
     """Wilson's (1927) interval, for a share whose variance is at most p (1 - p) / n."""
     z = -ndtri(alpha / 2)
     centre, scale = share + z * z / (2 * n), 1 + z * z / n
-    reach = z * np.sqrt(share * (1 - share) / n + (z / (2 * n)) ** 2)
+    half_width = z * np.sqrt(share * (1 - share) / n + (z / (2 * n)) ** 2)
     return Estimate(
         share,
-        float(np.clip((centre - reach) / scale, 0, share)),
-        float(np.clip((centre + reach) / scale, share, 1)),
+        float(np.clip((centre - half_width) / scale, 0, share)),
+        float(np.clip((centre + half_width) / scale, share, 1)),
         tails=lambda null: _sides(_score(share, null, n)),
     )
 
 
 def _sides(z: float) -> tuple[float, float]:
+    """The upper and the lower p-value of a z."""
     return ndtr(-z), ndtr(z)
 
 
 def _matched(wins: int, losses: int, n: int, alpha: float) -> Estimate:
-    """Tango's (1998) score interval for P(win) - P(loss). At one half it is the sign test."""
+    """The superiority in n matched pairs, from Tango's (1998) interval for P(win) - P(loss).
+
+    Its test that the superiority is one half is the sign test.
+    """
     observed, critical = (wins - losses) / n, -ndtri(alpha / 2)
 
     def score(lead: float) -> float:
@@ -142,20 +170,22 @@ def _matched(wins: int, losses: int, n: int, alpha: float) -> Estimate:
 def doubled(
     estimator: Callable[[Layout, float], Estimate | None], pair: Layout, alpha: float
 ) -> Estimate | None:
-    """An estimate of a share, moved from the scale of 0 to 1 to that of -1 to 1."""
-    found = estimator(pair, alpha)
-    if found is None:
+    """Estimate a share p with ``estimator``, and convert the estimate and its limits to 2 p - 1."""
+    share = estimator(pair, alpha)
+    if share is None:
         return None
-    value, lower, upper = (2 * x - 1 for x in (found.value, found.lower, found.upper))
-    tails = found.tails
+    value, lower, upper = (2 * x - 1 for x in (share.value, share.lower, share.upper))
+    tails = share.tails
     return Estimate(value, lower, upper, tails=tails and (lambda null: tails((1 + null) / 2)))
 
 
 def positive_share(study: Study, zeros: str, pair: Layout, alpha: float) -> Estimate | None:
-    """T+ / (T+ + T-). It is nearly how often two differences have a positive sum.
+    """The share of the signed ranks that is positive, T+ / (T+ + T-).
 
-    The interval is Wilson's, for the number of trials that gives the signed-rank test's variance;
-    or the variance of that U-statistic, if it is larger.
+    It is close to the probability that the sum of two differences is positive.
+
+    The interval is Wilson's. Its number of trials is chosen to give the variance of the signed-rank
+    test, or the estimated variance of this U-statistic if that is larger.
     """
     later = pair.cell_treatment == 1
     signed = signed_ranks(replace(study, layout=pair), zeros)[pair.cell_run[later]]
@@ -163,8 +193,8 @@ def positive_share(study: Study, zeros: str, pair: Layout, alpha: float) -> Esti
     if not (n := int(counts.sum())):
         return None
     values, codes = np.unique(np.append(signed, -signed), return_inverse=True)
-    own, opposite = codes.reshape(2, -1)
-    shares = placements(np.bincount(opposite, counts, len(values)))[own] / n
+    same, opposite = codes.reshape(2, -1)
+    shares = placements(np.bincount(opposite, counts, len(values)))[same] / n
     variance = 4 * counts @ (shares - counts @ shares / n) ** 2 / max(n - 1, 1) / n
     share = counts @ np.maximum(signed, 0) / (counts @ np.abs(signed))
     size = (counts @ np.abs(signed)) ** 2 / (counts @ signed**2)

@@ -1,4 +1,4 @@
-"""The table of estimates, for the pairs asked for."""
+"""Builds the table of estimates and intervals for the selected pairs."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ EstimateKind = Literal[
     "superiority", "shift", "risk-difference", "odds-ratio", "rank-biserial", "share"
 ]
 Estimator = Callable[[Layout, float], Estimate | None]
-# For each kind that compares a pair, its value where nothing differs.
+# For each kind of estimate that compares a pair, its value if the two treatments do not differ.
 NULLS = {
     "superiority": 0.5,
     "shift": 0.0,
@@ -47,79 +47,89 @@ NULLS = {
 
 @dataclass(frozen=True, eq=False)
 class Estimating(Declared):
-    """See `SmoothRankResults.estimates`."""
+    """The options of one call of `SmoothRankResults.estimates`, which describes each of them."""
 
     kind: EstimateKind | None = option(None, EstimateKind)
     control: Any = option(None)
     pairs: Any = option(None)
     alpha: float = option(ALPHA, check_share)
     simultaneous: bool = option(
-        False, check_flag, "make the intervals hold all at once", reads="switch"
+        False,
+        check_flag,
+        "widen the intervals so that the confidence level applies to all of them together",
+        reads="switch",
     )
 
 
-def estimates(analysis: Analysis, asked: Estimating, progress: Progress = silent) -> pd.DataFrame:
-    """Each estimate and its limits. The ``attrs`` say what they are, and hold any notes."""
-    if analysis.one_sample and asked.kind in (None, "share"):
-        return _one_sample(analysis.study, asked)
-    return pair_estimates(analysis, asked.kind or "superiority", asked, progress)[0]
+def estimates(analysis: Analysis, request: Estimating, progress: Progress = silent) -> pd.DataFrame:
+    """The table of estimates and their limits.
+
+    Its ``attrs`` say what kind of estimate it is, and contain any notes.
+    """
+    if analysis.one_sample and request.kind in (None, "share"):
+        return _one_sample(analysis.study, request)
+    return pair_estimates(analysis, request.kind or "superiority", request, progress)[0]
 
 
-def _one_sample(study: Study, asked: Estimating) -> pd.DataFrame:
+def _one_sample(study: Study, request: Estimating) -> pd.DataFrame:
     """A row for each category, with its share."""
     assert study.frequencies is not None
-    if asked.control is not None or asked.pairs is not None:
+    if request.control is not None or request.pairs is not None:
         raise SmoothRankError(
             "One sample has a share for each category, and no pairs. Leave out control and pairs."
         )
     levels = study.spec.levels
-    alpha = asked.alpha / len(levels) if asked.simultaneous else asked.alpha
+    alpha = request.alpha / len(levels) if request.simultaneous else request.alpha
     rows = [x[:3] for x in category_shares(study.frequencies.counts, alpha)]
     frame = pd.DataFrame(rows, columns=["estimate", "lower", "upper"])
     frame.insert(0, "a", pd.Index(list(levels), tupleize_cols=False))
-    frame.attrs = _attrs(study, "share", asked, ())
+    frame.attrs = _attrs(study, "share", request, ())
     return frame
 
 
 def pair_estimates(
-    analysis: Analysis, kind: str, asked: Estimating, progress: Progress
+    analysis: Analysis, kind: str, request: Estimating, progress: Progress
 ) -> tuple[pd.DataFrame, list[Estimate]]:
-    """A row for each pair, and what each of the rows came from."""
-    study, alpha = analysis.study, asked.alpha
+    """The table with a row for each pair, and the `Estimate` behind each row."""
+    study, alpha = analysis.study, request.alpha
     estimator = estimator_of(analysis, kind)
-    chosen = select_pairs(study.spec.levels, asked.control, asked.pairs, _limits.PAIRS_ALONE)
-    each = alpha / len(chosen.a) if asked.simultaneous else alpha
-    layouts, every, matched = PairLayouts(study.layout), [], set()
+    chosen = select_pairs(study.spec.levels, request.control, request.pairs, _limits.PAIRS_ALONE)
+    alpha_each = alpha / len(chosen.a) if request.simultaneous else alpha
+    layouts, by_pair, matched = PairLayouts(study.layout), [], set()
     with progress("estimates", len(chosen.a)) as tick:
         for a, b in zip(chosen.a, chosen.b, strict=True):
             pair = layouts.of(a, b)
-            every.append(pair and estimator(pair, each))
+            by_pair.append(pair and estimator(pair, alpha_each))
             if pair and kind == "risk-difference":
                 matched.add(pair.complete)
             tick(1)
-    why = "no block holds both" + (
-        "" if kind in ("shift", "superiority", "risk-difference") else ", with different responses"
+    why = "no block contains both levels" + (
+        "" if kind in ("shift", "superiority", "risk-difference") else " with different responses"
     )
-    why = why if study.blocked else "both have the same response throughout"
+    why = why if study.blocked else "all observations of both levels have the same response"
     if study.covariates:
-        why = "they have too few rows together, or a covariate's values do not overlap"
-    chosen, notes = replace(chosen, every=False).without(np.array([not x for x in every]), why)
-    found = [x for x in every if x]
-    rows = np.array([x[:4] for x in found], dtype=np.float64)
+        why = (
+            "the two levels have too few rows together, or their values of a covariate do not "
+            "overlap"
+        )
+    chosen, notes = replace(chosen, every=False).without(np.array([not x for x in by_pair]), why)
+    available = [x for x in by_pair if x]
+    rows = np.array([x[:4] for x in available], dtype=np.float64)
     notes += estimate_notes(analysis, kind, chosen, rows)
     if len(study.spec.levels) == 2 and alpha == ALPHA:
         notes += disagreement(analysis, kind, NULLS[kind], rows[0])
     levels = treatment_index(analysis)
     columns = dict(zip(("estimate", "lower", "upper"), rows.T, strict=False))
     frame = pd.DataFrame({"a": levels[chosen.a], "b": levels[chosen.b], **columns})
-    frame.attrs = _attrs(study, kind, asked, notes)
+    frame.attrs = _attrs(study, kind, request, notes)
     if kind == "risk-difference":
         unmatched = "strata" if study.blocked else "groups"
         frame.attrs["designs"] = tuple("pairs" if x else unmatched for x in sorted(matched))
-    return frame, found
+    return frame, available
 
 
-def _attrs(study: Study, kind: str, asked: Estimating, notes: Iterable[Note]) -> dict[str, Any]:
+def _attrs(study: Study, kind: str, request: Estimating, notes: Iterable[Note]) -> dict[str, Any]:
+    """The ``attrs`` of a table of estimates, from which reports and plots describe it."""
     has_event = study.two_valued or kind == "odds-ratio"
     return {
         "kind": kind,
@@ -130,8 +140,8 @@ def _attrs(study: Study, kind: str, asked: Estimating, notes: Iterable[Note]) ->
         "covariates": study.covariates.names if study.covariates else (),
         "at": {name: label_text(level) for name, level in study.handling.at},
         "adjusted": study.covariates is not None,
-        "alpha": asked.alpha,
-        "simultaneous": asked.simultaneous,
+        "alpha": request.alpha,
+        "simultaneous": request.simultaneous,
         "notes": gravest_first(notes),
         **study.origin.attrs,
     }
@@ -153,20 +163,23 @@ def shown_estimate(analysis: Analysis) -> pd.DataFrame | None:
         return estimates(analysis, Estimating("risk-difference"))
     if not on_ranks:
         return None
-    # With a covariate, there may be none.
+    # With a covariate, the data may not allow an estimate.
     with contextlib.suppress(DataError):
         return estimates(analysis, Estimating("rank-biserial" if signed else "superiority"))
     return None
 
 
 def can_estimate(analysis: Analysis) -> bool:
-    """Whether the data has treatments, and each block's own responses."""
+    """Whether the data have treatments, and the responses of each block are known."""
     study = analysis.study
     return study.layout.repeats == 1 and not analysis.one_sample
 
 
 def estimator_of(analysis: Analysis, kind: str) -> Estimator:
-    """What estimates a kind for one pair. It raises if that kind cannot apply."""
+    """The function that computes this kind of estimate for one pair.
+
+    It raises SmoothRankError or DataError if that kind cannot apply to the fit.
+    """
     study, scale = analysis.study, analysis.study.scale
     if analysis.one_sample:
         raise SmoothRankError(
@@ -175,8 +188,8 @@ def estimator_of(analysis: Analysis, kind: str) -> Estimator:
         )
     if not can_estimate(analysis):
         raise SmoothRankError(
-            "Estimates compare treatments by their own responses, which a table of rank counts "
-            "does not have. Give the blocks themselves to from_formula or from_wide."
+            "Estimates need the responses in each block, which a table of rank counts does not "
+            "contain. Give the data of each block to from_formula or from_wide."
         )
     if kind == "share":
         raise SmoothRankError(
@@ -216,11 +229,11 @@ def estimator_of(analysis: Analysis, kind: str) -> Estimator:
         )
     if kind == "superiority":
         return superiority
-    x, error = measured(study, "A shift", "kind='superiority'")
+    numbers, error = measured(study, "A shift", "kind='superiority'")
     if study.has_repeats or study.handling.replicates == "mean-rank":
         raise DataError(
             "A shift needs one value of each treatment in a block, in the response's own units. "
             "Fit with replicates='mean' or 'median', or use kind='superiority'."
         )
-    room = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(x)))
-    return partial(shift, x=x, error=error, room=room, matched=study.blocked)
+    tolerance = 4 * float(np.median(error)) + 4e-16 * float(np.median(np.abs(numbers)))
+    return partial(shift, numbers=numbers, error=error, tolerance=tolerance, matched=study.blocked)

@@ -1,4 +1,4 @@
-"""What the verdicts on pairs may not mean."""
+"""The notes that warn against wrong conclusions from tests of pairs."""
 
 from __future__ import annotations
 
@@ -6,37 +6,42 @@ from collections.abc import Iterator
 
 from ..._engine.null.tails import BOTH
 from ..._fit.analysis import Analysis
-from ..._fit.confounding import because, confounded, instead
+from ..._fit.confounding import confounded, location_sentence, spread_advice
 from ..._fit.names import component_lines
 from ..._notes import Note
 from ..result_notes import unequal_spreads, unused_scores
 from .named_tests import PAIR_TESTS, Request
 
 
-def cautions(analysis: Analysis, asked: Request, found: bool) -> Iterator[Note]:
-    """The notes on some pairs. ``found`` is false if all were tested and none differs."""
-    study, component, test = analysis.study, asked.component, PAIR_TESTS[asked.test]
+def cautions(analysis: Analysis, request: Request, may_differ: bool) -> Iterator[Note]:
+    """The notes on one call of ``pairwise``.
+
+    ``may_differ`` is false if all pairs were tested and none of them is significant.
+    """
+    study, component, test = analysis.study, request.component, PAIR_TESTS[request.test]
     several = len(study.spec.levels) > 2
     if not test.permutes and analysis.options.method != "asymptotic":
         other = "wilcoxon" if test.alone else "maxt"
         yield Note(
             "asymptotic-only",
-            f"These p-values are asymptotic, unlike the fit's. test={other!r} permutes.",
+            "These p-values are asymptotic, although the fit used a permutation method. For "
+            f"permutation p-values, use test={other!r}.",
         )
-    if test.alone and asked.tail != BOTH:
+    if test.alone and request.tail != BOTH:
         yield from unused_scores(analysis)
     if component in confounded(analysis):
         yield Note(
             "confounded",
-            f"{because(analysis)}, so {component} is confounded with location: a treatment with an "
-            "extreme mean stands apart here, whatever its spread or shape. "
-            f"{instead(analysis)}",
+            f"{location_sentence(analysis)} A level with a very high or very low mean can differ "
+            f"from the others in {component}, even if it has the same spread and shape. So these "
+            f"comparisons of {component} are confounded with location. {spread_advice(analysis)}",
         )
     if study.has_repeats:
         yield Note(
             "repeats",
-            "The repeats in a block are counted as independent. If they are one taster's or "
-            "subject's, these p-values can be far too small: fit with replicates='mean'.",
+            "The repeats in a block are counted as independent. If they come from the same taster "
+            "or subject, these p-values can be far too small. In that case, fit with "
+            "replicates='mean'.",
         )
     if (
         component == "location"
@@ -46,22 +51,22 @@ def cautions(analysis: Analysis, asked: Request, found: bool) -> Iterator[Note]:
     ):
         yield Note(
             "unequal-spread",
-            "The groups differ in size and, it seems, in spread. test='brunner-munzel' allows "
-            "for that.",
+            "The groups differ in size, and they seem to differ in spread too. Use "
+            "test='brunner-munzel', which allows for unequal spread.",
         )
     if component == "location" and several and not test.alone and not study.covariates:
         yield Note(
             "ranked-together",
-            "All the treatments are ranked together, so a pair's verdict can change with the "
-            "others. test='wilcoxon' ranks each pair alone"
-            + (", as does test='sign'." if study.blocked and not study.has_repeats else "."),
+            "All the treatments are ranked together, so the result for a pair can change when "
+            "other treatments are added or removed. To rank each pair alone, use test='wilcoxon'"
+            + (" or test='sign'." if study.blocked and not study.has_repeats else "."),
         )
     row = next(line.row for line in component_lines(analysis) if line.name == component)
     overall = min(analysis.tails[BOTH, row], analysis.pvalue if component == "location" else 1.0)
-    if overall <= asked.alpha and not found:
+    if overall <= request.alpha and not may_differ:
         yield Note(
             "no-pair",
-            "The overall test is significant but no pair is, which is no contradiction: it "
-            "pools the evidence of all treatments, and that can be too thin to single out one "
-            "pair.",
+            "The overall test is significant, but no pair is. This is not a contradiction. The "
+            "overall test combines the evidence from all the treatments, and the evidence for any "
+            "one pair can be too weak.",
         )

@@ -1,4 +1,4 @@
-"""Which treatments differ: the pairs asked for, their tests, and their letters."""
+"""Runs ``pairwise`` for a fit with one factor: it selects the pairs, tests them, and adds notes."""
 
 from __future__ import annotations
 
@@ -21,11 +21,23 @@ from .verdicts import Job, Verdicts
 
 @dataclass(frozen=True, eq=False)
 class Comparisons:
-    """A call of ``pairwise``, and its answer.
+    """The options and the results of one call of ``pairwise``.
 
-    ``described`` and ``procedure`` are for a paper's methods. A fit with several factors has a
-    ``term`` in place of a component, and its levels are ``averaged_over`` some other factors.
-    With ``halves_of_a_pair``, the levels are the two columns of ``Pair(...)``.
+    Attributes
+    ----------
+    asked
+        The options of the call.
+    test_name, described, procedure
+        The words for a paper: see ``name``, ``described`` and ``procedure`` in `PairTest`.
+    term
+        For a fit with several factors, the term whose levels are compared. Such a fit has no
+        components.
+    adjusted_for
+        The names of the covariates.
+    averaged_over
+        For a fit with several factors, the other factors over which the levels are averaged.
+    halves_of_a_pair
+        Whether the levels are the two columns of ``Pair(...)``.
     """
 
     origin: Origin
@@ -48,43 +60,53 @@ class Comparisons:
         return self.verdicts.pairs.every and self.asked.component == "location"
 
 
-def compare(analysis: Analysis, asked: Request, progress: Progress) -> Comparisons:
+def compare(analysis: Analysis, request: Request, progress: Progress) -> Comparisons:
     """Test each pair, each level against a control, or the pairs listed."""
-    study, test = analysis.study, PAIR_TESTS[asked.test]
-    if analysis.quantity.is_place and asked.best is None and asked.component == "location":
-        asked = replace(asked, best="low")
+    study, test = analysis.study, PAIR_TESTS[request.test]
+    if analysis.quantity.is_place and request.best is None and request.component == "location":
+        request = replace(request, best="low")
     if test.alone:
         study.refuse_covariates(
-            f"test={asked.test!r}, which ranks each pair alone,", "Use test='z'."
+            f"test={request.test!r}, which ranks each pair alone,", "Use test='z'."
         )
-    effects = treatment_effects(analysis, asked.component)
+    effects = treatment_effects(analysis, request.component)
     limit = _limits.PAIRS_ALONE if test.alone else _limits.PAIRS
-    pairs = select_pairs(study.spec.levels, asked.control, asked.pairs, limit)
+    pairs = select_pairs(study.spec.levels, request.control, request.pairs, limit)
     job = Job(
         analysis=analysis,
-        test=asked.test,
-        component=asked.component,
-        tail=asked.tail,
-        adjust=asked.adjust,
-        alpha=asked.alpha,
-        resamples=asked,
+        test=request.test,
+        component=request.component,
+        tail=request.tail,
+        adjust=request.adjust,
+        alpha=request.alpha,
+        resamples=request,
         pairs=pairs,
         effects=effects,
         progress=progress,
     )
     tested = test.run(job)
     adjusted, effects = test.adjust(job, tested), tested.effects or effects
-    index, chosen = treatment_index(analysis), (asked.test, asked.alpha, asked.best)
-    verdicts = Verdicts(index, effects.means, effects.label, tested, adjusted, *chosen)
-    found = bool(verdicts.reject.any()) or not pairs.every
-    notes = gravest_first([*tested.notes, *adjusted.notes, *cautions(analysis, asked, found)])
+    verdicts = Verdicts(
+        index=treatment_index(analysis),
+        means=effects.means,
+        label=effects.label,
+        tested=tested,
+        adjusted=adjusted,
+        test=request.test,
+        alpha=request.alpha,
+        best=request.best,
+    )
+    may_differ = bool(verdicts.reject.any()) or not pairs.every
+    notes = gravest_first(
+        [*tested.notes, *adjusted.notes, *cautions(analysis, request, may_differ)]
+    )
     # A pair that is ranked alone does not use the fit's scores.
     quantity = study.quantity if test.alone else analysis.quantity
-    if asked.component != "location":
-        quantity = replace(quantity, kind="component", sign=1, detail=asked.component)
+    if request.component != "location":
+        quantity = replace(quantity, kind="component", sign=1, detail=request.component)
     return Comparisons(
         origin=study.origin,
-        asked=asked,
+        asked=request,
         verdicts=verdicts,
         notes=notes,
         test_name=test.name,

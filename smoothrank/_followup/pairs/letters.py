@@ -1,4 +1,4 @@
-"""Letter groups: two levels share a letter exactly when they do not differ."""
+"""Letter groups: two levels share a letter exactly when they do not differ significantly."""
 
 from __future__ import annotations
 
@@ -12,10 +12,11 @@ _ALPHABET = string.ascii_lowercase + string.ascii_uppercase
 
 
 def letter_groups(differ: Array, means: Array) -> list[Array]:
-    """Sets of levels, none differing within a set, that hold every pair that does not differ.
+    """Find the set of levels for each letter, from the levels x levels matrix ``differ``.
 
-    Each set grows greedily down the means until it is maximal. The set with the highest mean
-    is first.
+    No two levels in a set differ, and every pair that does not differ is together in some set. Each
+    set is built greedily, from the highest mean down, until no level can be added. The set with the
+    highest mean comes first.
     """
     order = np.argsort(-means, kind="stable")
     alike = ~differ[np.ix_(order, order)]
@@ -31,7 +32,10 @@ def letter_groups(differ: Array, means: Array) -> list[Array]:
 
 
 def spell(groups: list[Array], t: int) -> list[str]:
-    """Each level's letters: a to z, then A to Z. More groups are a1, b1, ..., with spaces."""
+    """The letters of each of ``t`` levels. The groups are called a to z, and then A to Z.
+
+    With more than 52 groups, they are called a1, b1, ..., and are separated by spaces.
+    """
     many = len(groups) > len(_ALPHABET)
     letters: list[list[str]] = [[] for _ in range(t)]
     for i, members in enumerate(groups):
@@ -42,8 +46,9 @@ def spell(groups: list[Array], t: int) -> list[str]:
 
 
 def _grow(alike: Array, first: int, partner: list[int]) -> Array:
-    open_ = np.logical_and.reduce(alike[[first, *partner]])
-    for level in np.flatnonzero(open_):
-        if open_[level]:
-            open_ &= alike[level]
-    return np.flatnonzero(open_)
+    """Start a set with ``first`` and ``partner``, and add each level that is alike to all in it."""
+    possible = np.logical_and.reduce(alike[[first, *partner]])
+    for level in np.flatnonzero(possible):
+        if possible[level]:
+            possible &= alike[level]
+    return np.flatnonzero(possible)

@@ -1,4 +1,4 @@
-"""P-values for the statistics of pairs, and their adjustment for multiplicity."""
+"""Adjusts the p-values of pairs for multiple testing."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ..._engine.null.features import Features
 from ..._engine.null.montecarlo.chooser import resamples
 from ..._engine.null.tails import BOTH, outward, range_quantile, range_tail, slack
 from ..._errors import LimitError
-from ..._fit.analysis import repeats_them
+from ..._fit.analysis import seed_ending
 from ..._messages import check_choice
 from ..._notes import Note
 from .verdicts import Adjusted, Job, Tested
@@ -33,20 +33,20 @@ ADJUSTMENTS = (
     "fdr_gbs",
 )
 _R_NAMES = {"bh": "fdr_bh", "fdr": "fdr_bh", "by": "fdr_by", "hochberg": "simes-hochberg"}
-# Hommel's method takes time in the square of the number of pairs.
+# The time for Hommel's method grows with the square of the number of pairs.
 _HOMMEL_PAIRS = 50_000
-# The largest maxima that are kept, to find maxt's critical value.
+# To find the critical value of maxt, at most this many of the largest maxima are kept.
 _MOST_KEPT = 1_000_000
 
 
 def check_adjust(name: str, adjust: Any) -> str:
-    """The method's full name, which R's and statsmodels' short names also give."""
+    """Check ``adjust``, and translate a short name from R or statsmodels to the full name."""
     if isinstance(adjust, str) and adjust not in ADJUSTMENTS:
         from statsmodels.stats.multitest import multitest_alias
 
-        known = {multitest_alias.get(name): name for name in ADJUSTMENTS if name != "none"}
+        by_alias = {multitest_alias.get(name): name for name in ADJUSTMENTS if name != "none"}
         word = adjust.lower()
-        adjust = _R_NAMES.get(word) or known.get(multitest_alias.get(word, ""), adjust)
+        adjust = _R_NAMES.get(word) or by_alias.get(multitest_alias.get(word, ""), adjust)
     return check_choice(name, adjust, ADJUSTMENTS)
 
 
@@ -55,7 +55,8 @@ def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
     if adjust == "hommel" and m > _HOMMEL_PAIRS:
         raise LimitError(f"adjust='hommel' takes at most {_HOMMEL_PAIRS:,} p-values. Use 'holm'.")
     if adjust == "holm":
-        # The default is done here: statsmodels' runs the garbage collector, which takes 0.1 s.
+        # Holm's method, the default, is computed here. The function in statsmodels runs the garbage
+        # collector, which takes 0.1 s.
         order, adjusted = np.argsort(pvalue), np.empty(m)
         adjusted[order] = np.minimum(np.maximum.accumulate(pvalue[order] * np.arange(m, 0, -1)), 1)
     elif adjust != "none" and m > 1:
@@ -66,8 +67,11 @@ def adjusted_pvalues(pvalue: Array, adjust: str, alpha: float) -> Array:
     return adjusted
 
 
-def as_asked(job: Job, tested: Tested) -> Adjusted:
-    """By the method that ``adjust`` names. A single-step one has a critical value."""
+def by_named_method(job: Job, tested: Tested) -> Adjusted:
+    """Adjust by the method that ``adjust`` names.
+
+    Only a single-step method (none, Bonferroni or Sidak) gives a critical value.
+    """
     df, pvalue = tested.df, tested.tails[job.tail]
     m, alpha = len(pvalue), job.alpha
     single_step = {"none": alpha, "bonferroni": alpha / m, "sidak": -np.expm1(np.log1p(-alpha) / m)}
@@ -79,7 +83,7 @@ def as_asked(job: Job, tested: Tested) -> Adjusted:
 
 
 def by_range(job: Job, tested: Tested) -> Adjusted:
-    """A pair's z is the studentised range over the root of 2."""
+    """Adjust by the studentised range, which is compared with each |z| times the root of 2."""
     size, t = np.abs(tested.statistic), len(job.pairs.levels)
     critical = range_quantile(job.alpha, t) / np.sqrt(2) if tested.effects else None
     return Adjusted(
@@ -87,12 +91,15 @@ def by_range(job: Job, tested: Tested) -> Adjusted:
     )
 
 
-def by_maximum(task: Job, tested: Tested) -> Adjusted:
-    """Hold each |z| against the permutation law of the largest |z|; one-sided, each signed z."""
-    analysis, effects, tail, alpha = task.analysis, task.effects, task.tail, task.alpha
-    job, seed = analysis.resampling(task.resamples, task.progress)
-    # This test resamples whatever the fit's method, so its number is never the fit's.
-    job = replace(job, n=task.resamples.n_resamples)
+def by_maximum(job: Job, tested: Tested) -> Adjusted:
+    """Adjust by comparing each |z| with the permutation distribution of the largest |z|.
+
+    A one-sided test uses the z with its sign in place of |z|.
+    """
+    analysis, effects, tail, alpha = job.analysis, job.effects, job.tail, job.alpha
+    draws, seed = analysis.resampling(job.resamples, job.progress)
+    # This test resamples whatever the fit's method, so it never takes n_resamples from the fit.
+    draws = replace(draws, n=job.resamples.n_resamples)
     a, b, statistic, spread = (
         tested.pairs.a,
         tested.pairs.b,
@@ -104,19 +111,23 @@ def by_maximum(task: Job, tested: Tested) -> Adjusted:
     layout = analysis.study.layout
     features = Features.of(scores.per_run(slice(component.order)).T, None, layout.n_treatments)
     size = outward(statistic, tail) - slack(statistic)
-    own, beaten, step = np.zeros(len(a)), np.zeros(len(a)), max(1, 2**19 // len(a))
+    n_own_reached, n_maximum_reached, step = (
+        np.zeros(len(a)),
+        np.zeros(len(a)),
+        max(1, 2**19 // len(a)),
+    )
     # A pair is rejected when fewer than this many maxima reach it.
-    kept, top = int(alpha * (job.n + 1) + 1e-9), np.zeros(0)
-    for deviations in resamples(analysis.patterns(), features, job, data=layout):
+    n_kept, top = int(alpha * (draws.n + 1) + 1e-9), np.zeros(0)
+    for deviations in resamples(analysis.patterns(), features, draws, data=layout):
         estimates = effects.metric.effects(component.clear(deviations))
         for i in range(0, len(estimates), step):
             z = outward(estimates[i : i + step, a] - estimates[i : i + step, b], tail) / spread
             largest = np.sort(z.max(axis=1))
-            own += (z >= size).sum(axis=0)
-            beaten += len(largest) - np.searchsorted(largest, size)
-            if 0 < kept <= _MOST_KEPT:
-                top = np.sort(np.concatenate([top, largest]), kind="stable")[-kept:]
+            n_own_reached += (z >= size).sum(axis=0)
+            n_maximum_reached += len(largest) - np.searchsorted(largest, size)
+            if 0 < n_kept <= _MOST_KEPT:
+                top = np.sort(np.concatenate([top, largest]), kind="stable")[-n_kept:]
     critical = float(top[0] + 2 * slack(top[0])) if len(top) else None
-    note = Note("resamples", f"The p-values come from {job.n:,} resamples{repeats_them(seed)}")
-    pvalue, adjusted = (np.array([own, beaten]) + 1) / (job.n + 1)
+    note = Note("resamples", f"The p-values come from {draws.n:,} resamples{seed_ending(seed)}")
+    pvalue, adjusted = (np.array([n_own_reached, n_maximum_reached]) + 1) / (draws.n + 1)
     return Adjusted("permutation maximum", pvalue, adjusted, critical, (note,), resampled=True)

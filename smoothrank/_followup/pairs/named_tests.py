@@ -1,4 +1,9 @@
-"""Every named test of pairs, and the options that choose one."""
+"""Every test of pairs that ``pairwise`` offers, and the options of ``pairwise``.
+
+A function named ``_..._procedure`` returns a test's sentence for the methods section of a paper. A
+function named ``_..._refusal`` returns the error message if its option cannot apply, and None if it
+can.
+"""
 
 from __future__ import annotations
 
@@ -29,37 +34,39 @@ class PairTest:
     Attributes
     ----------
     name, described
-        How a paper's results name it, and how its methods do.
+        What the test is called in the results of a paper, and in its methods.
     procedure
-        Gives the sentence of the methods on what was ranked, and what was done with ties.
+        Gives the sentence of the methods that says what was ranked, and how ties were treated.
     run, adjust
-        Give the pairs' statistics, and then their adjusted p-values.
+        ``run`` gives the pairs' statistics, and ``adjust`` then gives their adjusted p-values.
     alone
         Whether each pair is ranked without the other treatments.
     permutes
-        Whether its p-values are from permutations if the fit's are.
-    adjustable
-        If it controls the family-wise error itself: the test that takes ``adjust`` in its place.
-    choosable
-        If it is for all pairs only: the test that takes ``control`` or ``pairs`` in its place.
+        Whether its p-values come from permutations if those of the fit do.
+    test_for_adjust
+        It is set if this test controls the family-wise error itself, and so does not accept
+        ``adjust``. It names the test that the error message suggests instead.
+    test_for_some_pairs
+        It is set if this test is only for all pairs, and so does not accept ``control`` or
+        ``pairs``. It names the test that the error message suggests instead.
     allows_unequal_spread
-        Whether it keeps its level if the groups differ in spread.
+        Whether its rate of false positives stays correct if the groups differ in spread.
     """
 
     name: str
     described: str
     procedure: Callable[[Analysis], str]
     run: Callable[[Job], Tested]
-    adjust: Callable[[Job, Tested], Adjusted] = multiplicity.as_asked
+    adjust: Callable[[Job, Tested], Adjusted] = multiplicity.by_named_method
     alone: bool = False
     permutes: bool = False
-    adjustable: str | None = None
-    choosable: str | None = None
+    test_for_adjust: str | None = None
+    test_for_some_pairs: str | None = None
     allows_unequal_spread: bool = False
 
 
 def _with_ties(start: str, analysis: Analysis, ties: str = "pirie") -> str:
-    """End a sentence, with the treatment of ties if the response has any."""
+    """Finish the sentence ``start``. If the response has ties, add how they were treated."""
     study = analysis.study
     if study.spec.has_ties and not study.covariates:
         return joined(f"{start}, and ", ties_clause(ties), ".")
@@ -132,19 +139,20 @@ PAIR_TESTS = {
         procedure=_z_procedure,
         run=ranked_together.z,
         adjust=multiplicity.by_range,
-        adjustable="z",
-        choosable="maxt",
+        test_for_adjust="z",
+        test_for_some_pairs="maxt",
     ),
     "maxt": PairTest(
         name="z tests",
         described=cite(
-            "z tests, held against the permutations of the largest z", "Westfall and Young 1993"
+            "z tests, compared with the permutation distribution of the largest z",
+            "Westfall and Young 1993",
         ),
         procedure=_z_procedure,
         run=ranked_together.z,
         adjust=multiplicity.by_maximum,
         permutes=True,
-        adjustable="z",
+        test_for_adjust="z",
     ),
     "wilcoxon": PairTest(
         name="Wilcoxon's test",
@@ -169,8 +177,8 @@ PAIR_TESTS = {
         run=ranked_alone.dscf,
         adjust=multiplicity.by_range,
         alone=True,
-        adjustable="wilcoxon",
-        choosable="wilcoxon",
+        test_for_adjust="wilcoxon",
+        test_for_some_pairs="wilcoxon",
     ),
     "brunner-munzel": PairTest(
         name="Brunner-Munzel tests",
@@ -204,66 +212,75 @@ def _check_side(name: str, side: Any) -> str:
     return SIDES.get(side, side)
 
 
-def _chosen_refusal(_: Any, asked: Request) -> str | None:
-    other = PAIR_TESTS[asked.test].choosable
+def _chosen_refusal(_: Any, request: Request) -> str | None:
+    other = PAIR_TESTS[request.test].test_for_some_pairs
     return (
         other
-        and f"test={asked.test!r} is for all pairs. With a control or pairs use test={other!r}."
+        and f"test={request.test!r} is for all pairs. With a control or pairs use test={other!r}."
     )
 
 
-def _adjust_refusal(_: Any, asked: Request) -> str | None:
-    other = PAIR_TESTS[asked.test].adjustable
-    if other is None or asked.adjust == "none":
+def _adjust_refusal(_: Any, request: Request) -> str | None:
+    other = PAIR_TESTS[request.test].test_for_adjust
+    if other is None or request.adjust == "none":
         return None
     return (
-        f"test={asked.test!r} controls the family-wise error itself, so adjust={asked.adjust!r} "
+        f"test={request.test!r} controls the family-wise error itself, so adjust={request.adjust!r} "
         f"cannot apply. Leave adjust out, or use test={other!r}."
     )
 
 
-def _side_refusal(_: Any, asked: Request) -> str | None:
-    if asked.control is not None or asked.pairs is not None:
+def _side_refusal(_: Any, request: Request) -> str | None:
+    if request.control is not None or request.pairs is not None:
         return None
     return (
-        f"alternative={asked.given['alternative']!r} needs a direction for each pair. Name a "
+        f"alternative={request.given['alternative']!r} needs a direction for each pair. Name a "
         "control, or list the pairs."
     )
 
 
-def _component_refusal(_: Any, asked: Request) -> str | None:
-    if not PAIR_TESTS[asked.test].alone:
+def _component_refusal(_: Any, request: Request) -> str | None:
+    if not PAIR_TESTS[request.test].alone:
         return None
-    return f"test={asked.test!r} compares location. For other components use test='z' or 'maxt'."
+    return (
+        f"test={request.test!r} compares only location. For other components use test='z' or "
+        "'maxt'."
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Request(Resamples):
-    """See `SmoothRankResults.pairwise`."""
+    """The options of one call of `SmoothRankResults.pairwise`, which describes each of them."""
 
     test: PairTestName = option("z", _check_test, in_words(list(PAIR_TESTS), 20, "or"))
     control: Any = option(
         None, None, "compare each level with this one", metavar="LEVEL", refusal=_chosen_refusal
     )
     pairs: Any = option(
-        None, None, "compare A with B only; repeatable", reads="pairs", refusal=_chosen_refusal
+        None,
+        None,
+        "compare only A with B; give it again for more pairs",
+        reads="pairs",
+        refusal=_chosen_refusal,
     )
     alternative: str = option(
         "two-sided",
         _check_side,
-        "with --control or --pairs: greater or less",
+        "a one-sided test, with --control or --pairs: greater or less",
         flag="pair_alternative",
         refusal=_side_refusal,
     )
-    component: str = option("location", None, "or dispersion, ...", refusal=_component_refusal)
+    component: str = option(
+        "location", None, "what to compare: location, dispersion, ...", refusal=_component_refusal
+    )
     adjust: str = option(
         "holm",
         multiplicity.check_adjust,
-        "none, bonferroni, fdr_bh, ...; for many responses also maxt",
+        "how to adjust the p-values: none, bonferroni, fdr_bh, ...; for many responses also maxt",
         refusal=_adjust_refusal,
     )
-    best: Best | None = option(None, Best, "the end that gets the letter a")
-    alpha: float = option(ALPHA, check_share, "the level", reads="float")
+    best: Best | None = option(None, Best, "which end of the means gets the letter a")
+    alpha: float = option(ALPHA, check_share, "the significance level", reads="float")
 
     def __post_init__(self) -> None:
         self.refuse(None, self.changed())

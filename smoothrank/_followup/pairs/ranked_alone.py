@@ -13,7 +13,7 @@ from ..._engine import two_samples
 from ..._engine.layout import Layout
 from ..._engine.null.tails import silent
 from ..._errors import DataError, LimitError, SmoothRankError
-from ..._fit.analysis import Analysis, repeats_them
+from ..._fit.analysis import Analysis, seed_ending
 from ..._fit.block_scores import measured
 from ..._fit.options import Options
 from ..._fit.run import analyse
@@ -21,14 +21,15 @@ from ..._messages import counted
 from ..._notes import Note
 from ..adjusted_means import treatment_effects
 from .selection import Selection
-from .verdicts import Job, Tested, normal_tails, over
+from .verdicts import Job, Tested, normal_tails, standardised
 
-_NOTHING = 0.0, 0.0, 1.0, 1.0, 1.0
+# The row of a pair with only tied values: its difference, its standard error and three p-values.
+_ALL_TIED = 0.0, 0.0, 1.0, 1.0, 1.0
 _CHUNK = 1 << 15
 
 
 def wilcoxon(job: Job) -> Tested:
-    """Signed ranks in matched blocks, and otherwise rank sums."""
+    """Wilcoxon's signed-rank test in matched blocks, and otherwise his rank-sum test."""
     if not _is_matched(job):
         return _ranked(job, "ranks", is_asymptotic(job))
     study = job.analysis.study
@@ -37,46 +38,50 @@ def wilcoxon(job: Job) -> Tested:
 
 
 def sign(job: Job) -> Tested:
-    """Ranks inside blocks of two."""
+    """The sign test, which is the test on ranks within blocks of two."""
     if not _is_matched(job):
         blocked = job.analysis.study.blocked
-        cure = "Use replicates='mean', or" if blocked else "For independent groups, use"
+        advice = "Use replicates='mean', or" if blocked else "For independent groups, use"
         raise SmoothRankError(
-            f"test='sign' needs blocks that hold each treatment once at most. {cure} "
+            f"test='sign' needs blocks that contain each treatment at most once. {advice} "
             "test='wilcoxon'."
         )
     return _ranked(job, "ranks", is_asymptotic(job))
 
 
 def dscf(job: Job) -> Tested:
-    """The z of each pair's rank sums, to be held against the studentised range."""
+    """The rank-sum z of each pair. The adjustment then compares it with the studentised range."""
     check_groups(job)
     return _ranked(job, "ranks", True)
 
 
 def _is_matched(job: Job) -> bool:
-    """Whether the blocks hold each treatment once at most. A table of rank counts raises."""
+    """Whether there are blocks, and each contains each treatment at most once.
+
+    It raises DataError for a table of rank counts.
+    """
     study = job.analysis.study
     if study.layout.repeats > 1:
         raise DataError(
-            f"test={job.test!r} needs each block's own responses, which a table of rank "
-            "counts does not hold. Use test='z', or give the blocks to from_wide."
+            f"test={job.test!r} needs each block's own responses, which a table of rank counts "
+            "does not contain. Use test='z', or give the data of each block to from_wide."
         )
     return in_matched_blocks(study)
 
 
 def in_matched_blocks(study: Study) -> bool:
-    """Whether there are blocks, and they hold each treatment once at most."""
+    """Whether there are blocks, and each contains each treatment at most once."""
     return study.blocked and not study.has_repeats
 
 
 def is_asymptotic(job: Job) -> bool:
-    """Whether no pair is permuted. Under method="auto" each pair chooses for itself."""
+    """Whether all pairs get asymptotic p-values. With method="auto", that is decided by pair."""
     options = job.analysis.options
     return options.method == "asymptotic" and not options.auto
 
 
 def check_groups(job: Job) -> None:
+    """Raise SmoothRankError if the design has blocks."""
     if job.analysis.study.blocked:
         raise SmoothRankError(
             f"test={job.test!r} is for independent groups. In blocks use test='wilcoxon' or 'sign'."
@@ -84,57 +89,77 @@ def check_groups(job: Job) -> None:
 
 
 def _ranked(job: Job, scores: str, asymptotic: bool) -> Tested:
-    rows, notes, used = None, list[Note](), list[str]()
+    """Test each pair on its own ranks. ``scores`` is "ranks" or "signed-ranks"."""
+    rows, notes, methods = None, list[Note](), list[str]()
     if asymptotic and _is_matched(job):
         rows = _matched_at_once(job.analysis, scores, job.pairs)
     elif asymptotic and not job.analysis.study.blocked:
         rows = _groups_at_once(job.analysis.study.layout, job.pairs)
     if rows is None:
-        rows, notes, used = _by_engine(job, scores, asymptotic)
+        rows, notes, methods = _by_engine(job, scores, asymptotic)
     lost = np.isnan(rows[:, 0])
-    kept, remarks = job.pairs.without(lost, "no block holds both")
+    kept, remarks = job.pairs.without(lost, "no block contains both levels")
     rows = rows[~lost]
     if (tied := rows[:, 1] == 0).any():
-        text = f"These pairs are tied throughout, so their p-value is 1: {kept.names(tied)}."
+        text = (
+            "In these pairs, all the values that are compared are tied, so the p-value is 1: "
+            f"{kept.names(tied)}."
+        )
         notes.append(Note("tied-pairs", text))
     label = "mean rank inside the pair" if scores == "ranks" else "mean signed rank"
-    return Tested(kept, rows[:, 0], rows[:, 1], rows[:, 2:].T, label, remarks + notes, methods=used)
+    return Tested(
+        pairs=kept,
+        difference=rows[:, 0],
+        se=rows[:, 1],
+        tails=rows[:, 2:].T,
+        label=label,
+        notes=remarks + notes,
+        methods=methods,
+    )
 
 
 def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Note], list[str]]:
-    """Each pair as a fit of its own: its difference, standard error and tails; and its method."""
-    study, own, pairs = job.analysis.study, job.analysis.options, job.pairs
+    """Run a separate fit for each pair, and return the rows, the notes and the pairs' methods.
+
+    A row has the difference, its standard error and the three p-values. It is NaN if no block
+    contains both levels.
+    """
+    study, fit_options, pairs = job.analysis.study, job.analysis.options, job.pairs
     draws, seed = job.analysis.resampling(job.resamples, job.progress)
     options = Options(
         scores=scores,
-        zeros=own.zeros,
-        method="asymptotic" if asymptotic else "auto" if own.auto else own.method,
+        zeros=fit_options.zeros,
+        method="asymptotic" if asymptotic else "auto" if fit_options.auto else fit_options.method,
         n_resamples=draws.n,
         rng=draws.rng,
         workers=draws.workers,
         location_only=True,
     )
     layouts, rows = two_samples.PairLayouts(study.layout), np.full((len(pairs.a), 5), np.nan)
-    used = []
+    methods = []
     with job.progress("pairs", len(rows)) as tick:
         for row, a, b in zip(rows, pairs.a, pairs.b, strict=True):
             layout = layouts.of(a, b)
             if layout is not None and not layout.informative.any():
-                row[:] = _NOTHING
-                used.append("")
+                row[:] = _ALL_TIED
+                methods.append("")
             elif layout is not None:
                 fit = _fit_pair(study, layout, options)
                 effects = treatment_effects(fit, "location")
                 variance = effects.metric.difference_variance(np.ones(1, int), np.zeros(1, int))
                 se = effects.scale * np.sqrt(variance[0])
                 row[:] = fit.statistic * se, se, *fit.tails[:, fit.headline]
-                used.append(fit.options.method)
+                methods.append(fit.options.method)
             tick(1)
-    return rows, [] if asymptotic or not any(used) else [methods_note(used, draws.n, seed)], used
+    return (
+        rows,
+        [] if asymptotic or not any(methods) else [methods_note(methods, draws.n, seed)],
+        methods,
+    )
 
 
 def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
-    """One pair's own fit, by Monte Carlo where an exact p-value is out of reach."""
+    """Fit one pair. If an exact p-value would take too long, a Monte Carlo one is used."""
     family = ONE_WAY if not whole.blocked else COMPLETE if layout.complete else GENERAL
     block = "pair" if whole.blocked else None
     spec = replace(whole.spec, family=family, levels=(0, 1), ordered=True, block=block)
@@ -145,16 +170,23 @@ def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
         return analyse(study, replace(options, method="montecarlo"), silent)
 
 
-def methods_note(used: Sequence[str], n: int, seed: int | None) -> Note:
-    """How many pairs' p-values were found by each method."""
+def methods_note(methods: Sequence[str], n: int, seed: int | None) -> Note:
+    """The note that says how many pairs got their p-value by each method."""
     ways = {"exact": "exact", "montecarlo": f"from {n:,} resamples", "asymptotic": "asymptotic"}
-    told = [f"{x} for {counted(used.count(way), 'pair')}" for way, x in ways.items() if way in used]
-    end = repeats_them(seed if "montecarlo" in used else None)
-    return Note("pair-methods", f"The p-values are {', and '.join(told)}{end}")
+    clauses = [
+        f"{words} for {counted(methods.count(way), 'pair')}"
+        for way, words in ways.items()
+        if way in methods
+    ]
+    end = seed_ending(seed if "montecarlo" in methods else None)
+    return Note("pair-methods", f"The p-values are {', and '.join(clauses)}{end}")
 
 
 def _groups_at_once(layout: Layout, pairs: Selection) -> Array | None:
-    """The engine's asymptotic rows, for all pairs together. None where counts would lose digits."""
+    """The asymptotic rows of `_by_engine` for independent groups, computed for all pairs at once.
+
+    The result is None if there are so many observations that the sums would lose precision.
+    """
     if layout.nobs > 10**6:
         return None
     excess, variance = two_samples.rank_sums(layout, pairs.a, pairs.b)
@@ -163,23 +195,28 @@ def _groups_at_once(layout: Layout, pairs: Selection) -> Array | None:
 
 
 def _rows(difference: Array, se: Array) -> Array:
-    tails = np.where(se > 0, normal_tails(over(difference, se)), 1.0)
+    """The rows of `_by_engine`, with normal p-values, from the differences and standard errors."""
+    tails = np.where(se > 0, normal_tails(standardised(difference, se)), 1.0)
     return np.column_stack([difference, se, tails.T])
 
 
 def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array | None:
-    """The engine's asymptotic rows, for all pairs together. None where that would not be safe."""
+    """The asymptotic rows of `_by_engine` for matched blocks, computed for all pairs at once.
+
+    The result is None for data on which this shorter way could be wrong or need too much memory.
+    """
     study, layout = analysis.study, analysis.study.layout
-    x, room = np.arange(float(layout.n_categories)), 0.0
+    values, tolerance = np.arange(float(layout.n_categories)), 0.0
     if scores == "signed-ranks":
-        x, error = measured(study, "test='wilcoxon'")
-        room = 4 * float(error.max())
-        # One tolerance must serve all the differences, so the values must be of like sizes.
-        if room > 1e-10 * np.median(np.abs(x)) or study.pair is not None:
+        values, error = measured(study, "test='wilcoxon'")
+        tolerance = 4 * float(error.max())
+        # The same tolerance for ties is used for all the differences, so the values must be of
+        # similar size.
+        if tolerance > 1e-10 * np.median(np.abs(values)) or study.pair is not None:
             return None
     if layout.n_treatments * layout.n_blocks > 20 * layout.nobs or layout.frequency is not None:
         return None
-    matrix = two_samples.matched_matrix(layout, x)
+    matrix = two_samples.matched_matrix(layout, values)
     seen = ~np.isnan(matrix)
     sums, step = np.empty((2, len(pairs.a))), max(1, _CHUNK // layout.n_blocks)
     for i in range(0, len(pairs.a), step):
@@ -189,8 +226,8 @@ def _matched_at_once(analysis: Analysis, scores: str, pairs: Selection) -> Array
             sums[:, i : i + step] = up - down, up + down
         else:
             sums[:, i : i + step] = two_samples.signed_rank_sums(
-                differences, room, analysis.options.zeros == "pratt"
+                differences, tolerance, analysis.options.zeros == "pratt"
             )
-    met = (seen.astype(np.float64) @ seen.T)[pairs.a, pairs.b]
-    met[met == 0] = np.nan
-    return _rows(sums[0] / met, np.sqrt(sums[1]) / met)
+    n_shared_blocks = (seen.astype(np.float64) @ seen.T)[pairs.a, pairs.b]
+    n_shared_blocks[n_shared_blocks == 0] = np.nan
+    return _rows(sums[0] / n_shared_blocks, np.sqrt(sums[1]) / n_shared_blocks)

@@ -1,4 +1,4 @@
-"""Tests of pairs on the fit's own ranks, under its design, scores and ties."""
+"""Tests of pairs that rank all the treatments together, with the fit's scores and tie variant."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from .verdicts import Job, Tested, normal_tails
 
 
 def z(job: Job) -> Tested:
-    """Dunn's (1964) z in groups, and the z of two rank sums in blocks."""
+    """Dunn's (1964) z for independent groups. In blocks, the z for a difference of rank sums."""
     return _differences(job, job.effects, 1.0, None, [])
 
 
 def conover(job: Job) -> Tested:
-    """The t form, whose variance is the residual one of the scores."""
+    """Conover's t, which uses the residual variance from the analysis of variance of the scores."""
     table = anova(job.analysis) if job.component == "location" else None
     if table is None:
         raise SmoothRankError(
@@ -36,9 +36,10 @@ def conover(job: Job) -> Tested:
         notes.append(Note("conover-incomplete", text))
     if t > 2:
         text = (
-            "Conover's t pools one variance over all treatments. If some stand far apart, it is "
-            "too small for the rest, and equal treatments are called different too often, even "
-            "after adjustment. Confirm a difference with test='z'."
+            "Conover's t uses one pooled variance for all the treatments. If some treatments are "
+            "far from the others, that variance is too small for the remaining pairs. The test "
+            "then finds false differences too often, even after adjustment. Confirm a difference "
+            "with test='z'."
         )
         notes.append(Note("conover-pooled", text))
     effects = treatment_effects(job.analysis, "location", table.metric)
@@ -48,10 +49,27 @@ def conover(job: Job) -> Tested:
 def _differences(
     job: Job, effects: Effects, residual: float, df: int | None, notes: list[Note]
 ) -> Tested:
-    """Test the effects' differences. ``residual`` multiplies their variance; ``df`` makes a t."""
+    """Test the difference between the effects of each pair.
+
+    The variance is multiplied by ``residual``. The statistic is a t if ``df`` is given, and
+    otherwise a z.
+    """
     lost = ~effects.metric.comparable(job.pairs.a, job.pairs.b)
-    pairs, remarks = job.pairs.without(lost, "no chain of informative blocks connects them")
+    pairs, remarks = job.pairs.without(
+        lost,
+        "the two levels are not connected, directly or through other levels, by blocks in which "
+        "the response varies",
+    )
     statistic = effects.z(pairs.a, pairs.b) / np.sqrt(residual)
     se = np.sqrt(effects.metric.difference_variance(pairs.a, pairs.b) * residual) * effects.scale
     tails = normal_tails(statistic, df)
-    return Tested(pairs, statistic * se, se, tails, effects.label, remarks + notes, df, effects)
+    return Tested(
+        pairs=pairs,
+        difference=statistic * se,
+        se=se,
+        tails=tails,
+        label=effects.label,
+        notes=remarks + notes,
+        df=df,
+        effects=effects,
+    )

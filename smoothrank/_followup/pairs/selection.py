@@ -1,4 +1,4 @@
-"""Which pairs are asked for: all of them, each level against a control, or a list."""
+"""Selects the pairs to compare: all pairs, each level against a control, or a given list."""
 
 from __future__ import annotations
 
@@ -17,7 +17,11 @@ from ..._notes import Note
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The pairs (a, b) as positions among the levels. ``every`` says that all were asked for."""
+    """The pairs to compare. Pair i is level ``a[i]`` against level ``b[i]``.
+
+    ``a``, ``b`` and ``control`` are positions in ``levels``. ``every`` says that the user asked for
+    all pairs.
+    """
 
     levels: tuple[Any, ...]
     a: Array
@@ -26,20 +30,29 @@ class Selection:
     every: bool
 
     def without(self, lost: Array, why: str) -> tuple[Selection, list[Note]]:
-        """Less the pairs that cannot be compared, and a note. If that is all of them, it raises."""
+        """Remove the pairs marked in ``lost``, and give a note that names them and says ``why``.
+
+        It raises DataError if no pair is left.
+        """
         if not lost.any():
             return self, []
         reason = (
-            f"The design cannot compare {counted(int(lost.sum()), 'pair')}, as {why}: "
+            f"The design cannot compare {counted(int(lost.sum()), 'pair')}, because {why}: "
             f"{self.names(lost)}."
         )
         if lost.all():
             raise DataError(f"{reason} Choose other pairs, or check the data.")
-        shares = " Such levels share no letter, which here does not mean that they differ."
-        note = Note("pairs-left-out", f"{reason} They are left out.{shares if self.every else ''}")
+        on_letters = (
+            " The two levels of such a pair share no letter, but that does not mean that they "
+            "differ."
+        )
+        note = Note(
+            "pairs-left-out", f"{reason} They are left out.{on_letters if self.every else ''}"
+        )
         return replace(self, a=self.a[~lost], b=self.b[~lost]), [note]
 
     def names(self, which: Array) -> str:
+        """List the pairs marked in ``which`` for a message, each as "a - b"."""
         pairs = zip(self.a[which], self.b[which], strict=True)
         return listing(
             f"{label_text(self.levels[a])} - {label_text(self.levels[b])}" for a, b in pairs
@@ -47,6 +60,7 @@ class Selection:
 
 
 def select_pairs(levels: tuple[Any, ...], control: Any, pairs: Any, limit: int) -> Selection:
+    """The pairs that ``control`` or ``pairs`` asks for, or else all pairs, up to ``limit``."""
     t = len(levels)
     if control is not None and pairs is not None:
         raise SmoothRankError("Give control or pairs, not both: each says which pairs to compare.")
@@ -59,18 +73,27 @@ def select_pairs(levels: tuple[Any, ...], control: Any, pairs: Any, limit: int) 
         a, b = _listed(pairs, levels).T
         return Selection(levels, a, b, None, False)
     if t * (t - 1) // 2 > limit:
-        raise LimitError(f"{t:,} treatments make more than {limit:,} pairs. Name a control.")
+        raise LimitError(
+            f"{t:,} treatments give more than {limit:,} pairs, which is the limit. Name a "
+            "control, so that each treatment is compared only with that one."
+        )
     b, a = np.triu_indices(t, 1)
     return Selection(levels, a, b, None, True)
 
 
 def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
-    """The position of a level, given as itself or as it prints."""
+    """The position of a level, which the user can give as its value or as its printed label.
+
+    ``option`` is the name of the option, for the error message.
+    """
     if np.ndim(wanted) == 0 or isinstance(wanted, tuple):
-        for known, key in ((levels, wanted), (list(map(label_text, levels)), label_text(wanted))):
-            places = {level: i for i, level in enumerate(known)}
-            if getattr(key, "__hash__", None) and key in places:
-                return places[key]
+        for candidates, key in (
+            (levels, wanted),
+            (list(map(label_text, levels)), label_text(wanted)),
+        ):
+            positions = {level: i for i, level in enumerate(candidates)}
+            if getattr(key, "__hash__", None) and key in positions:
+                return positions[key]
     raise SmoothRankError(
         f"{option}={show(wanted)} is not a level.{nearest(wanted, levels)} "
         f"The levels are {listing(levels, 20)}."
@@ -78,6 +101,8 @@ def find_level(wanted: Any, levels: tuple[Any, ...], option: str) -> int:
 
 
 def _listed(pairs: Any, levels: tuple[Any, ...]) -> Array:
+    """Check the user's list of pairs, and return their positions with one row for each pair."""
+
     def items(value: Any) -> list[Any]:
         return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
 
@@ -87,9 +112,11 @@ def _listed(pairs: Any, levels: tuple[Any, ...]) -> Array:
             f"pairs must be a list of pairs of levels, as in pairs=[{(levels[1], levels[0])}]; "
             f"got {show(pairs)}."
         )
-    found = np.array([[find_level(level, levels, "pairs") for level in pair] for pair in given])
-    if (found[:, 0] == found[:, 1]).any() or len(np.unique(np.sort(found), axis=0)) < len(found):
+    positions = np.array([[find_level(level, levels, "pairs") for level in pair] for pair in given])
+    if (positions[:, 0] == positions[:, 1]).any() or len(
+        np.unique(np.sort(positions), axis=0)
+    ) < len(positions):
         raise SmoothRankError(
             "pairs names a pair twice, or a level with itself. List each pair once."
         )
-    return found
+    return positions

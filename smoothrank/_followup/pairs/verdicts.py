@@ -1,4 +1,8 @@
-"""Pairs that have been tested, and the table and the letters that follow from them."""
+"""The results of tests of pairs, and the table and the letters that are made from them.
+
+A `Job` is the input of a test. The test gives a `Tested`, the adjustment for multiple testing gives
+an `Adjusted`, and `Verdicts` joins those two with the means of the levels.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +28,7 @@ from .selection import Selection
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Job:
-    """What a test of pairs works from: the fit, the pairs, and the options of ``pairwise``.
+    """The input of a test of pairs: the fit, the pairs, and the options of ``pairwise``.
 
     ``effects`` are the fit's treatment effects on ``component``.
     """
@@ -43,10 +47,22 @@ class Job:
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """Each pair's difference, its standard error and its three tails; ``label`` names its unit.
+    """The test of each pair, before any adjustment for multiple testing.
 
-    With ``df`` the statistic is a t. ``effects`` are given if all pairs are on their one scale.
-    ``methods`` has how each p-value was found, unless all are asymptotic.
+    Attributes
+    ----------
+    difference, se
+        Level a minus level b for each pair, and its standard error.
+    tails
+        The two-sided, upper and lower p-values, in an array of shape 3 x pairs.
+    label
+        The unit of the differences, such as "mean rank".
+    df
+        The degrees of freedom if the statistic is a t, and None if it is a z.
+    effects
+        The treatment effects, if all the differences are taken from this one set of effects.
+    methods
+        How each pair's p-value was found. It can be empty if all are asymptotic.
     """
 
     pairs: Selection
@@ -61,14 +77,16 @@ class Tested:
 
     @property
     def statistic(self) -> Array:
-        return over(self.difference, self.se)
+        return standardised(self.difference, self.se)
 
 
 @dataclass(frozen=True, eq=False)
 class Adjusted:
-    """The pairs' p-values. ``critical`` is the statistic that rejects, if one value does.
+    """The pairs' p-values, before and after the adjustment for multiple testing.
 
-    With ``resampled``, the adjustment drew the p-values from resamples, in place of the test's.
+    ``critical`` is the critical value of the statistic, if one value applies to all pairs. If
+    ``resampled`` is true, the adjustment computed both kinds of p-value from resamples, and those
+    of the test were not used.
     """
 
     method: str
@@ -80,21 +98,36 @@ class Adjusted:
 
 
 def normal_tails(z: Array, df: Array | int | None = None) -> Array:
-    """Both, upper and lower, of z or of Student's t."""
+    """The two-sided, upper and lower p-values of a z, or of Student's t if ``df`` is given."""
     lower = ndtr if df is None else lambda x: stdtr(df, x)
     return np.array([2 * lower(-np.abs(z)), lower(-z), lower(z)])
 
 
-def over(difference: Array, se: Array) -> Array:
-    """The statistic; zero for a pair that is tied throughout."""
+def standardised(difference: Array, se: Array) -> Array:
+    """Divide each difference by its standard error. A pair with only tied values gets zero."""
     return np.divide(difference, se, out=np.zeros(len(se)), where=se > 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """Tested pairs of levels that stand at some means: all that a table or a diagram needs.
+    """The mean of each level, and the result of the test of each pair of levels.
 
-    With ``within``, the levels repeat, once for each level of another factor.
+    A table of pairs, the letters and a diagram are all made from this.
+
+    Attributes
+    ----------
+    index, means
+        The levels, and the mean of each, such as its mean rank.
+    label
+        What those means are called.
+    test
+        The name of the test, such as "z".
+    best
+        If it is "low", the lowest mean gets the letter a. Otherwise the highest mean does.
+    within
+        It is given if the levels are compared separately at each level of another factor. ``index``
+        then lists the levels once for each level of that factor, and ``within`` has the other
+        factor's level for each entry.
     """
 
     index: pd.Index
@@ -117,7 +150,10 @@ class Verdicts:
 
     @property
     def critical_difference(self) -> float | None:
-        """There is one if all pairs share a standard error and are held to one critical value."""
+        """The difference at which a pair becomes significant, or None if there is no single one.
+
+        There is one if all pairs have the same standard error and the same critical value.
+        """
         se = self.tested.se
         if (
             self.tested.effects is None
@@ -129,24 +165,31 @@ class Verdicts:
 
     @property
     def alike(self) -> Array:
-        """Levels x levels: the pairs that were compared, and do not differ significantly."""
+        """A levels x levels matrix, true where a pair was tested and is not significant.
+
+        The diagonal is true too.
+        """
         alike, a, b = np.eye(len(self.means), dtype=bool), self.pairs.a, self.pairs.b
         alike[a, b] = alike[b, a] = ~self.reject
         return alike
 
     @property
     def places(self) -> Array:
-        """The means, rounded so that round-off does not decide between equal ones."""
+        """The means, scaled and rounded so that rounding error cannot reorder equal ones."""
         scale = max(np.ptp(self.means), 1e-3 * np.abs(self.means).max(), 1e-300)
         return np.round((self.means - self.means.min()) / scale, 9)
 
     @cached_property
     def groups(self) -> list[Array] | None:
-        """Letter groups need every pair, so there are none against a control or for a list."""
+        """The levels that share each letter.
+
+        Letters need a test of every pair, so this is None with a control or a list of pairs.
+        """
         if not self.pairs.every:
             return None
         places = -self.places if self.best == "low" else self.places
         if self.within is not None:
+            # The places lie in a range of at most 1, so this keeps the levels of `within` apart.
             places = places - 3 * pd.factorize(self.within)[0]
         return letter_groups(~self.alike, places)
 
