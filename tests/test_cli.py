@@ -136,7 +136,7 @@ def test_plots(run, tmp_path, name, kind, start):
         (["height ~ product + taster", "long.csv"], "height ~ product | taster"),
         (["height ~ product", "long.csv", "--ordered"], "--wide or --table"),
         (["--wide", "wide.xlsx"], "--block"),
-        (["--wide", "--table", "wide.xlsx"], "does not go with"),
+        (["--wide", "--table", "wide.xlsx"], "cannot be used with"),
         (["--example", "milk", "--order", "x"], "invalid int"),
         (["--example", "milk", "--colour"], "--colour"),
         (["--example", "milk", "--adjust", "none"], "needs --pairwise"),
@@ -194,7 +194,7 @@ def test_sheets(run):
     assert (found["nobs"], found["statistic"]) == (8, pytest.approx(2))
     found = as_json(run, "--wide", "wide.xlsx", "--treatment", "taster", "--skip", "-2,-1")
     assert len(found["design"]["levels"]) == 8
-    assert "does not go with --groups" in run("--groups", "groups.csv", "--reverse")[2]
+    assert "cannot be used with --groups" in run("--groups", "groups.csv", "--reverse")[2]
 
 
 def test_pairs_and_estimates(run):

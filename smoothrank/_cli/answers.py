@@ -1,4 +1,4 @@
-"""What the flags ask of a result: its follow-ups and its plot."""
+"""Computes the follow-up analyses and prepares the plot that the flags ask for."""
 
 from __future__ import annotations
 
@@ -23,7 +23,8 @@ from .._report.words.style import SUMMARY
 from .arguments import Flags, flags_of, options_in, pick, refuse
 
 _OF_PAIRS = [*(x for x in flags_of(Request) if x not in flags_of(Resamples)), "term", "within"]
-# The flags that ask for each follow-up, and the others that it reads.
+# Each key is the flag that asks for a follow-up analysis. Its value lists the other flags that this
+# analysis uses.
 _READ_BY = {
     "pairwise": _OF_PAIRS,
     "estimates": list(flags_of(Estimating)),
@@ -34,9 +35,11 @@ _READ_BY = {
 
 @dataclass(frozen=True)
 class Answer:
-    """A result and then its follow-ups, of which None was not asked for.
+    """The results that the command prints, and the way to plot them.
 
-    ``drawing`` takes the module of plots and a kind of plot, and gives what draws it.
+    ``results`` has the main result and then the follow-up analyses. An analysis that was not
+    requested is None. ``drawing`` takes the plots module and a kind of plot, and returns the
+    function that draws that plot.
     """
 
     results: list[Any]
@@ -44,7 +47,7 @@ class Answer:
 
 
 def check_needs(flags: Flags) -> None:
-    """Raise for a flag that means nothing without another."""
+    """Raise SmoothRankError if a flag is given without the flag of an analysis that uses it."""
     for name in flags:
         readers = [reader for reader, read in _READ_BY.items() if name in read]
         if not pick(flags, readers) and readers:
@@ -52,15 +55,26 @@ def check_needs(flags: Flags) -> None:
 
 
 def check_many(flags: Flags) -> None:
-    refuse(flags, ["at"], "is for one response. For many, write one factor, and use --subset")
+    """Raise SmoothRankError for a flag that cannot be used in this analysis of many responses."""
+    refuse(
+        flags,
+        ["at"],
+        "is for one response. With many responses, write one factor in the formula, and choose "
+        "the rows with --subset",
+    )
     single = {*_READ_BY, "relative_effects", "agreement", "plot_kind", "brackets", "stars"}
     single = single.union(*_READ_BY.values()) - {"test", "best", "adjust", "alpha"}
-    refuse(flags, sorted(single), "is for one response. For the letters of many, use --profile")
+    refuse(
+        flags,
+        sorted(single),
+        "is for one response. To get letters for many responses, use --profile",
+    )
     if "profile" not in flags:
         refuse(flags, ["profile_value", "test", "best"], "needs --profile")
 
 
 def many(result: ManyResults, flags: Flags) -> Answer:
+    """Return the `Answer` for an analysis of many responses."""
     profile = None
     if "profile" in flags:
         value = flags.get("profile_value", "median")
@@ -73,6 +87,7 @@ def many(result: ManyResults, flags: Flags) -> Answer:
 
 
 def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
+    """Return the `Answer` for an analysis of one response and one factor."""
     refuse(flags, ["term", "within"], "is for a formula with several factors, without --at")
     pairs = result.pairwise(**options_in(flags, Request)) if "pairwise" in flags else None
     estimates = margins = planned = None
@@ -101,13 +116,16 @@ def one_factor(result: SmoothRankResults, flags: Flags) -> Answer:
 
 
 def factorial(result: FactorialResults, flags: Flags) -> Answer:
-    others = "component", "test", "estimates", "equivalence", "agreement", "power"
-    study, reason = result._fit.study, "does not go with relative effects"
+    """Return the `Answer` for an analysis of several factors, or of relative effects."""
+    unsupported = "component", "test", "estimates", "equivalence", "agreement", "power"
+    study, reason = result._fit.study, "cannot be used with relative effects"
     if len(study.factors) > 1:
-        reason = f"is for one factor. Fix every factor but one, as in {at_flags(study)}"
-    refuse(flags, others, reason)
-    asked = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
-    pairs = result.pairwise(**asked) if "pairwise" in flags else None
+        reason = (
+            f"is for one factor. Fix the levels of all the other factors, as in {at_flags(study)}"
+        )
+    refuse(flags, unsupported, reason)
+    pair_options = options_in(pick(flags, _OF_PAIRS), Request) | pick(flags, ["term", "within"])
+    pairs = result.pairwise(**pair_options) if "pairwise" in flags else None
 
     def drawing(plots: Any, kind: str | None) -> Callable[[Any], Any]:
         kind = check_choice("--plot-kind", kind or "effects", (*plots.FACTORIAL_KINDS, "pairwise"))
@@ -120,10 +138,12 @@ def factorial(result: FactorialResults, flags: Flags) -> Answer:
 
 
 def _marks(flags: Flags) -> bool | str:
+    """Return how a plot marks pairs: "stars", True for brackets, or False for letters."""
     return "stars" if "stars" in flags else "brackets" in flags
 
 
 def _diagram(plots: Any, pairs: PairwiseResults | None) -> Callable[[Any], Any]:
+    """Return the function that draws the plot of ``--plot-kind pairwise``."""
     if pairs is None:
         raise SmoothRankError("--plot-kind pairwise needs --pairwise.")
     return partial(plots.difference_diagram, pairs._pairs.verdicts)

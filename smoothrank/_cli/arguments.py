@@ -1,6 +1,6 @@
-"""The command's flags: how they are declared, parsed and picked.
+"""Declares and parses the flags of the command.
 
-A flag that is not given is absent from the result, so that the library's default applies.
+A flag that is not given is absent from the parsed flags, so that the library's default applies.
 """
 
 from __future__ import annotations
@@ -46,13 +46,16 @@ Flags: TypeAlias = dict[str, Any]
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that raises SmoothRankError for bad arguments, and does not exit."""
+
     def error(self, message: str) -> NoReturn:
         raise SmoothRankError(f"{message}. See smoothrank --help.")
 
 
 def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
-    """The flags that were given, and ``inputs``: the formula and the file."""
-    # A space keeps a formula such as -height~group from being read as a flag.
+    """Return the flags that were given. The key ``inputs`` has the formula and the file."""
+    # A leading space stops argparse from reading a formula such as -height~group, or a list such as
+    # -1,1, as a flag.
     shielded = [f" {word}" if re.match(r"-[^-].*~", word, re.S) else word for word in arguments]
     shielded = [
         f" {word}" if re.fullmatch(r"-(\.?\d|inf).*,.*", word) else word for word in shielded
@@ -61,6 +64,7 @@ def parse_arguments(arguments: Sequence[str]) -> dict[str, Any]:
 
 
 def _scores(text: str) -> str | list[float]:
+    """Parse numbers that are separated by commas. Any other text is returned unchanged."""
     try:
         return [float(score) for score in text.strip(" []").split(",")]
     except ValueError:
@@ -68,7 +72,7 @@ def _scores(text: str) -> str | list[float]:
 
 
 def _shares(text: str) -> str | list[float] | dict[str, float]:
-    """A list such as 2,1, or a dict such as wrong=2,right=1."""
+    """Parse a list such as 2,1, or a dict such as wrong=2,right=1."""
     if "=" not in text:
         return _scores(text)
     parts = [item.rpartition("=") for item in _texts(text)]
@@ -82,7 +86,7 @@ def _shares(text: str) -> str | list[float] | dict[str, float]:
 
 
 def _texts(text: str) -> list[str]:
-    """Separated by commas; one that holds a comma goes in double quotes."""
+    """Split a text at its commas. An item that contains a comma must be in double quotes."""
     return [item.strip() for item in next(csv.reader([text], skipinitialspace=True), [])]
 
 
@@ -94,7 +98,7 @@ def _lines(text: str) -> list[int]:
 
 
 class _Conditions(argparse.Action):
-    """Gathers each COLUMN=A,B into one dict."""
+    """Collects all the uses of a flag of the form COLUMN=A,B into one dict."""
 
     def __call__(self, parser: Any, namespace: Any, text: Any, option_string: Any = None) -> None:
         column, _, values = text.partition("=")
@@ -139,9 +143,13 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("data").add_argument
     add("--example", metavar="NAME", help=", ".join(datasets.names()))
-    add("--wide", **switch, help="FILE has a row a block and a column a treatment")
+    add("--wide", **switch, help="FILE has a row for each block and a column for each treatment")
     add("--groups", **switch, help="FILE has a column for each independent group")
-    add("--table", **switch, help="FILE counts treatments (rows) by ordered categories")
+    add(
+        "--table",
+        **switch,
+        help="FILE has counts, with treatments as rows and ordered categories as columns",
+    )
     add("--choices", **switch, help="FILE has ballots, which list items from the first choice on")
     _declare(add, Handling)
 
@@ -160,21 +168,30 @@ def _parser() -> _Parser:
         "--at",
         action=_Conditions,
         metavar="FACTOR=LEVEL",
-        help="with several factors: fix each but one, and analyse that slice; repeatable",
+        help="with several factors: fix the level of every factor except one, and analyse only "
+        "those rows; can be repeated",
     )
 
     add = parser.add_argument_group("which treatments differ").add_argument
     add("--pairwise", **switch, help="add pairwise comparisons and letters")
     _declare(add, Request)
-    add("--term", metavar="FACTOR", help="with several factors: whose levels to compare")
-    add("--within", metavar="FACTOR", help="compare them at each level of this one")
+    add(
+        "--term",
+        metavar="FACTOR",
+        help="with several factors: the factor whose levels are compared",
+    )
+    add(
+        "--within",
+        metavar="FACTOR",
+        help="compare those levels separately at each level of this factor",
+    )
     add("--estimates", metavar="KIND", help=f"add intervals for {_either(EstimateKind)}")
     _declare(add, Estimating)
     add(
         "--equivalence",
         metavar="MARGIN",
         type=_scores,
-        help="test against m, or low,high; inf is open",
+        help="test equivalence within a margin m, or within low,high; write inf for no limit",
     )
     add("--equivalence-kind", metavar="KIND", help=_either(MarginKind))
 
@@ -185,50 +202,62 @@ def _parser() -> _Parser:
 
     add = parser.add_argument_group("the panel, and the next study").add_argument
     add("--agreement", **switch, help="add each block's agreement with the others")
-    add("--power", metavar="TARGET", type=float, help="add the n that has this power, such as 0.8")
+    add(
+        "--power",
+        metavar="TARGET",
+        type=float,
+        help="add the sample size that gives this power, such as 0.8",
+    )
 
     add = parser.add_argument_group("output").add_argument
-    add("--format", choices=FORMATS, help="default text")
+    add("--format", choices=FORMATS, help="the format of the output (default text)")
     add("--report", metavar="FILE", help="also write a report: .html or .docx")
     add("--title", metavar="TEXT", help="the report's title")
     add("--plot", metavar="FILE", help="save a plot: .png, .pdf, .svg")
     kinds = "means (default), map, counts, data, estimates, blocks or pairwise"
     kinds += "; with several factors, effects (default), data or pairwise"
     add("--plot-kind", metavar="KIND", help=kinds)
-    add("--brackets", **switch, help="for means and data: brackets in place of letters")
-    add("--stars", **switch, help="brackets with stars in place of p-values")
+    add(
+        "--brackets",
+        **switch,
+        help="in the plots of means and data, draw brackets instead of letters",
+    )
+    add("--stars", **switch, help="draw brackets with stars instead of p-values")
     return parser
 
 
 def _declare(add: Callable[..., Any], options: type[Declared]) -> None:
-    """A flag for each option that has help."""
-    for name, about in options.declared().items():
-        if about.help:
-            choices = f": {_either(about.allowed)}" if get_args(about.allowed) else ""
-            default = f" (default {about.default})" if about.default else ""
-            named = {"metavar": about.metavar} if about.metavar else {}
-            flag = "--" + (about.flag or name).replace("_", "-")
-            add(flag, **_READINGS[about.reads] | named, help=about.help + choices + default)
+    """Call ``add`` to declare a flag for each of the ``options`` that has a help text."""
+    for name, option in options.declared().items():
+        if option.help:
+            choices = f": {_either(option.allowed)}" if get_args(option.allowed) else ""
+            default = f" (default {option.default})" if option.default else ""
+            named = {"metavar": option.metavar} if option.metavar else {}
+            flag = "--" + (option.flag or name).replace("_", "-")
+            add(flag, **_READINGS[option.reads] | named, help=option.help + choices + default)
 
 
 def _either(choices: Any) -> str:
+    """List the values of a ``Literal`` type in words, as in "a, b or c"."""
     return in_words(get_args(choices), 20, "or")
 
 
 def pick(flags: Flags, names: Iterable[str]) -> Flags:
+    """Return those of the given flags whose names are in ``names``."""
     return {name: flags[name] for name in names if name in flags}
 
 
 def refuse(flags: Flags, names: Iterable[str], reason: str) -> None:
+    """Raise SmoothRankError if a flag in ``names`` was given. ``reason`` follows it in the text."""
     for name in pick(flags, names):
         raise SmoothRankError(f"--{name.replace('_', '-')} {reason}.")
 
 
 def flags_of(options: type[Declared]) -> dict[str, str]:
-    """Each option's flag, and its name in Python."""
-    return {about.flag or name: name for name, about in options.declared().items()}
+    """Map the flag of each option to the option's name in Python."""
+    return {option.flag or name: name for name, option in options.declared().items()}
 
 
 def options_in(flags: Flags, options: type[Declared]) -> Flags:
-    """The options of one call that were given, by their names in Python."""
+    """Return the values of the flags that belong to ``options``, keyed by their Python names."""
     return {name: flags[flag] for flag, name in flags_of(options).items() if flag in flags}

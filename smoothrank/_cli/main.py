@@ -1,4 +1,8 @@
-"""Runs the command: a summary on standard output, or one message and exit status 2."""
+"""Runs the command.
+
+It prints a summary on standard output. After an error, it prints one message on standard error and
+exits with status 2.
+"""
 
 from __future__ import annotations
 
@@ -34,7 +38,7 @@ from .arguments import Flags, flags_of, parse_arguments, pick, refuse
 
 _READING, _LONG, _FIT = (list(x.declared()) for x in (ReadOptions, Handling, Options))
 _MANY = ("by", "profile", "profile_value")
-# For each shape of data that is not long, its flags and their names in Python.
+# For each shape of data other than long, this maps its flags to their names in Python.
 _SHAPES = {
     "wide": flags_of(WideOptions),
     "table": {"ordered": "ordered", "blocks": "blocks"},
@@ -56,7 +60,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        # The reader has gone, as with `| head`. Python must not flush into the pipe at exit.
+        # The program that reads the output has closed the pipe, as `| head` does. Python must not
+        # flush into that pipe at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         _write(f"smoothrank: error: {error}", sys.stderr)
@@ -65,6 +70,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(flags: Flags) -> str:
+    """Run the analysis, save any report and plot, and return the text to print."""
     if "plot" not in flags:
         refuse(flags, ["plot_kind", "brackets", "stars"], "needs --plot FILE")
     if "report" in flags:
@@ -88,30 +94,35 @@ def _run(flags: Flags) -> str:
 
 
 def _answer(flags: Flags) -> answers.Answer:
+    """Build the model that the flags describe, fit it, and run the follow-up analyses."""
     shape = _shape(flags)
     if shape in _SHAPES:
-        refuse(flags, _MANY, f"needs a formula, and does not go with --{shape}")
+        refuse(flags, _MANY, f"needs a formula, and cannot be used with --{shape}")
         answers.check_needs(flags)
         file = _file(_inputs(flags["inputs"], "FILE")[0], flags)
-        given = {name: flags[flag] for flag, name in _SHAPES[shape].items() if flag in flags}
-        model = getattr(SmoothRank, f"from_{shape}")(file, **given)
+        shape_options = {
+            name: flags[flag] for flag, name in _SHAPES[shape].items() if flag in flags
+        }
+        model = getattr(SmoothRank, f"from_{shape}")(file, **shape_options)
     else:
         formula, data = _long(flags)
         if pick(flags, _MANY) or parse_many(formula).several:
             answers.check_many(flags)
-            asked = pick(flags, [*ManyOptions.declared(), *_LONG, *_FIT])
-            return answers.many(fit_many(formula, data, **asked), flags)
+            many_options = pick(flags, [*ManyOptions.declared(), *_LONG, *_FIT])
+            return answers.many(fit_many(formula, data, **many_options), flags)
         answers.check_needs(flags)
         model = SmoothRank.from_formula(formula, data, **pick(flags, _LONG))
     if "at" in flags:
         model = _slice(model, flags["at"])
     if "relative_effects" in flags:
-        others = set(_FIT) - {"hypothesis", "progress"}
-        refuse(flags, others, "does not go with --relative-effects")
+        unsupported = set(_FIT) - {"hypothesis", "progress"}
+        refuse(flags, unsupported, "cannot be used with --relative-effects")
         result = model.fit()
         if isinstance(result, FactorialResults):
             refuse(
-                flags, ["relative_effects"], "is for one factor; this formula gives them already"
+                flags,
+                ["relative_effects"],
+                "is for one factor. This formula already gives relative effects",
             )
         return answers.factorial(result.relative_effects(**pick(flags, ["hypothesis"])), flags)
     result = model.fit(**pick(flags, _FIT))
@@ -121,6 +132,7 @@ def _answer(flags: Flags) -> answers.Answer:
 
 
 def _slice(model: SmoothRank, conditions: dict[str, list[str]]) -> SmoothRank:
+    """Return the model for the rows at the factor levels that ``--at`` gives."""
     if not isinstance(model._study, FactorialStudy):
         raise SmoothRankError("--at is for a formula with several factors. Use --subset.")
     levels = {name: x[0] if len(x) == 1 else x for name, x in conditions.items()}
@@ -128,32 +140,38 @@ def _slice(model: SmoothRank, conditions: dict[str, list[str]]) -> SmoothRank:
 
 
 def _shape(flags: Flags) -> str:
-    """The flag that says what the data looks like, if any. Those of other shapes are refused."""
+    """Return the flag that gives the shape of the data, or "example", or "" if there is none.
+
+    Raises SmoothRankError if a flag that belongs to another shape was given.
+    """
     shapes = pick(flags, [*_SHAPES, "example"])
     shape = next(iter(shapes), "")
-    refuse(flags, list(shapes)[1:], f"does not go with --{shape}")
-    own = _SHAPES.get(shape, _LONG)
+    refuse(flags, list(shapes)[1:], f"cannot be used with --{shape}")
+    allowed = _SHAPES.get(shape, _LONG)
     for name in pick(flags, [*_LONG, *chain(*_SHAPES.values())]):
-        if name not in own:
-            fitting = " or ".join(f"--{other}" for other in _SHAPES if name in _SHAPES[other])
+        if name not in allowed:
+            shapes_with_flag = " or ".join(
+                f"--{other}" for other in _SHAPES if name in _SHAPES[other]
+            )
             reason = (
-                f"does not go with --{shape}"
+                f"cannot be used with --{shape}"
                 if shape in _SHAPES
-                else f"is for {fitting}, not a formula"
+                else f"is for {shapes_with_flag}, not a formula"
             )
             refuse(flags, [name], reason)
     return shape
 
 
 def _long(flags: Flags) -> tuple[str, Any]:
-    """The formula and its data."""
+    """Return the formula and its data in long form, which is an example or a file."""
     inputs = flags["inputs"]
     if "example" in flags:
-        refuse(flags, _READING, "does not go with --example")
+        refuse(flags, _READING, "cannot be used with --example")
         data = datasets.load(flags["example"])
         formula = _inputs(inputs, "FORMULA")[0] if inputs else data.attrs["formula"]
         for option, value in data.attrs["options"].items():
-            # The counts belong to the data, but the other options to the example's own formula.
+            # The frequency weights belong to the data, so they are always used. The other options
+            # apply only to the example's own formula.
             if option == "freq_weights" or not inputs:
                 flags.setdefault(option, value)
         return formula, data
@@ -162,6 +180,7 @@ def _long(flags: Flags) -> tuple[str, Any]:
 
 
 def _inputs(given: list[str], *wanted: str) -> list[str]:
+    """Return the positional arguments, after checking that there are as many as ``wanted``."""
     if len(given) != len(wanted):
         raise SmoothRankError(
             f"Expected {' and '.join(wanted)}, but got {len(given)} arguments. Quote a formula, as "
@@ -176,7 +195,11 @@ def _file(path: str, flags: Flags) -> File:
 
 
 def _write(text: str, stream: TextIO, for_a_file: bool = False) -> None:
-    """What is meant for a file is UTF-8. What a console cannot show is escaped, as \\u03b1."""
+    """Print a text to a stream.
+
+    With ``for_a_file``, the text is written as UTF-8 unless the stream is a terminal. A character
+    that the stream cannot encode is escaped, as in \\u03b1.
+    """
     if for_a_file and isinstance(stream, io.TextIOWrapper) and not stream.isatty():
         stream.reconfigure(encoding="utf-8")
     encoding = getattr(stream, "encoding", None) or "utf-8"

@@ -1,1 +1,1 @@
-"""Data as people hold it, to the few pandas columns that a formula uses."""
+"""Turns the user's data, in any accepted form, into the pandas columns that a formula uses."""

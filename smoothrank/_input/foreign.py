@@ -1,4 +1,4 @@
-"""Frames of other libraries, through narwhals."""
+"""Converts the data frames of libraries other than pandas, with the help of narwhals."""
 
 from __future__ import annotations
 
@@ -25,46 +25,55 @@ Conditions = Mapping[str, list[Any]]
 def select(
     data: Any, names: Sequence[str], rounded: Mapping[str, int], conditions: Conditions
 ) -> tuple[Source, Conditions]:
-    """The named columns, and the conditions of ``subset`` that are still to be applied.
+    """Return the named columns, and the conditions of ``subset`` that are not yet applied.
 
-    Of a lazy frame, they are the distinct rows that meet the conditions, and how often each occurs.
+    A lazy frame is not collected whole. The result then has its distinct rows and the number of
+    times that each occurs. The conditions are applied in the frame's own engine, unless the frame
+    is a stream. ``rounded`` gives the number of decimals for each column that the formula rounds.
     """
     frame = _wrap(data)
     schema = frame.collect_schema()
     available = schema.names()
-    found = {name: available[find_column(name, available)] for name in names}
-    others = [name for name in available if name not in found.values()]
+    headers = {name: available[find_column(name, available)] for name in names}
+    others = [name for name in available if name not in headers.values()]
     if isinstance(frame, nw.DataFrame):
-        known = stored_codes(data.schema) if frame.implementation.is_pyarrow() else {}
-        whole = {name: _column(frame.get_column(x)) for name, x in found.items()}
-        whole |= {x: labelled(whole[x], known[found[x]]) for x in whole if found[x] in known}
+        arrow_codes = stored_codes(data.schema) if frame.implementation.is_pyarrow() else {}
+        eager_columns = {name: _column(frame.get_column(x)) for name, x in headers.items()}
+        eager_columns |= {
+            x: labelled(eager_columns[x], arrow_codes[headers[x]])
+            for x in eager_columns
+            if headers[x] in arrow_codes
+        }
         ids = {others[i]: _column(frame.get_column(others[i])) for i in subject_columns(others)}
         step = sample_step(len(frame))
         samples = {x: _column(frame.get_column(x).gather_every(step)) for x in count_names(others)}
-        unused = [name for name, x in samples.items() if may_be_counts(x, step)]
-        return Source(whole, counts=unused, subjects=ids), conditions
+        count_headers = [name for name, x in samples.items() if may_be_counts(x, step)]
+        return Source(eager_columns, counts=count_headers, subjects=ids), conditions
     kept, notes = {}, []
-    # A stream can be read only once, so there the conditions' columns are counted with the rest.
+    # A stream can be read only once. Its rows are therefore not filtered here: the columns of the
+    # conditions are counted with the other columns, and the caller applies the conditions.
     if conditions and not lazy.is_stream(frame):
         for name, wanted in conditions.items():
-            distinct = lazy.count_rows(frame, [found[name]], [None], {})[0].drop_nulls()
-            places, remarks = kept_values(name, short_floats(_column(distinct)), wanted)
-            kept[found[name]] = distinct[places].to_list()
-            notes += remarks
+            distinct = lazy.count_rows(frame, [headers[name]], [None], {})[0].drop_nulls()
+            places, subset_notes = kept_values(name, short_floats(_column(distinct)), wanted)
+            kept[headers[name]] = distinct[places].to_list()
+            notes += subset_notes
     digits = [None if name in conditions else rounded.get(name) for name in names]
-    *keys, counts = lazy.count_rows(frame, list(found.values()), digits, kept)
+    *keys, counts = lazy.count_rows(frame, list(headers.values()), digits, kept)
     columns, codes = {}, {}
-    for (name, own), key in zip(found.items(), keys, strict=True):
-        column = _column(key, lazy.keeps_order(frame, own))
-        if labels := lazy.enum_labels(frame, own):
-            # As with value labels: they give an order where one is asked for, and ask for none.
+    for (name, header), key in zip(headers.items(), keys, strict=True):
+        column = _column(key, lazy.keeps_order(frame, header))
+        if labels := lazy.enum_labels(frame, header):
+            # The labels of an ENUM are treated like value labels. They supply the order if the
+            # analysis needs one, but they do not make the column ordered.
             column, codes[name] = pd.Series(pd.Categorical(column, labels)), dict.fromkeys(labels)
         columns[name] = column
     source = Source(
         columns,
         codes=codes,
         multiplicity=counts.to_numpy().astype(np.int64),
-        # To read its values would run the query again, so only its type is checked.
+        # Reading the values of a possible column of counts would run the query again, so only its
+        # type is checked.
         counts=[x for x in count_names(others) if schema[x].is_numeric()],
         place=lambda row: "a row of the lazy frame",
         notes=tuple(notes),
@@ -73,16 +82,20 @@ def select(
 
 
 def stored_codes(schema: Any) -> dict[str, dict[str, Any]]:
-    """The value labels' codes, if pandas wrote this Arrow schema from a frame that had some."""
+    """Return the codes of each column's value labels, as pandas stored them in an Arrow schema.
+
+    The result is empty unless pandas wrote the schema from a frame that had value labels.
+    """
     written = json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
     attrs = written or (schema.pandas_metadata or {}).get("attributes") or {}
     return restored_codes(attrs.get(FILE_FACTS, {}))
 
 
 def whole_frame(data: Any, orders: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """Every column, collected. An Arrow table that pandas made gets its index back.
+    """Collect all the columns of another library's frame into a pandas frame.
 
-    ``orders`` has, for each column of a Parquet file, the lists of categories that the file states.
+    An Arrow table that was made by pandas gets its index back. For each column of a Parquet file,
+    ``orders`` has the lists of categories that the file states.
     """
     frame = _wrap(data)
     names = frame.collect_schema().names()
@@ -105,13 +118,17 @@ def whole_frame(data: Any, orders: Mapping[str, Any] | None = None) -> pd.DataFr
 
 
 def _as_pandas_wrote(table: Any, in_order: Mapping[str, Any]) -> pd.DataFrame:
+    """Convert an Arrow table that pandas wrote, and restore its index and its value labels.
+
+    ``in_order`` has the ordered categorical columns, which are already converted.
+    """
     frame = table.to_pandas(integer_object_nulls=True)
-    known = stored_codes(table.schema)
+    codes = stored_codes(table.schema)
     for i, (name, dtype) in enumerate(frame.dtypes.items()):
         if str(name) in in_order:
             frame.isetitem(i, in_order[str(name)])
         elif isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered:
-            frame.isetitem(i, labelled(frame.iloc[:, i].astype(object), known.get(name, {})))
+            frame.isetitem(i, labelled(frame.iloc[:, i].astype(object), codes.get(name, {})))
     if any(name in in_order for name in frame.index.names):
         levels = [
             pd.Index(in_order.get(name, frame.index.get_level_values(i)), name=name)
@@ -122,7 +139,7 @@ def _as_pandas_wrote(table: Any, in_order: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def vector(values: Any) -> pd.Series | None:
-    """Another library's series, or None if it is none."""
+    """Convert another library's series to pandas. Return None if ``values`` is not a series."""
     if type(values).__module__.startswith("pyarrow") and not hasattr(values, "chunks"):
         import pyarrow as pa
 
@@ -132,6 +149,7 @@ def vector(values: Any) -> pd.Series | None:
 
 
 def _wrap(data: Any) -> Any:
+    """Wrap a data frame in narwhals. Raise DataError if narwhals does not accept it."""
     try:
         frame = nw.from_native(data, pass_through=True)
     except ValueError as error:
@@ -141,13 +159,17 @@ def _wrap(data: Any) -> Any:
         raise DataError(
             "data must be a data frame (pandas, Polars, PyArrow, DuckDB, Dask), a dict of columns "
             f"or a file's path; got {type(data).__name__}."
-            + (' Dask needs its extra: pip install "smoothrank[dask]".' if is_dask else "")
+            + (' To use Dask, run: pip install "smoothrank[dask]".' if is_dask else "")
         )
     return frame
 
 
 def _column(series: nw.Series[Any], ordered: bool = True) -> pd.Series:
-    """A series as pandas holds it. Without ``ordered``, its categories' order is an accident."""
+    """Convert a narwhals series to a pandas series.
+
+    ``ordered=False`` says that the order of the categories comes from the engine and has no
+    meaning. A pandas or Arrow categorical is then converted to plain values.
+    """
     native, dtype = series.to_native(), series.dtype
     if isinstance(native, pd.Series):
         return native.astype(object) if native.dtype == "category" and not ordered else native
@@ -180,5 +202,5 @@ def _column(series: nw.Series[Any], ordered: bool = True) -> pd.Series:
 
 
 def _duration(span: Any) -> pd.Timedelta:
-    """A SQL interval, whose month DuckDB compares as 30 days."""
+    """Convert a SQL interval. A month counts as 30 days, as it does when DuckDB compares them."""
     return pd.Timedelta(days=30 * span.months + span.days, nanoseconds=span.nanoseconds)

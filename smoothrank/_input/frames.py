@@ -30,10 +30,10 @@ def select(
     rounded: Mapping[str, int] | None = None,
     subset: Subset | None = None,
 ) -> Source:
-    """The named columns and the weights, which are a column's name or a vector, in some rows.
+    """Take the named columns and the frequency weights from the data, and apply ``subset``.
 
-    ``rounded`` has the columns that are used only to so many decimals, which a lazy frame can
-    then round in its own engine.
+    ``freq_weights`` is the name of a column, or a vector. ``rounded`` gives the number of decimals
+    for each column that the formula rounds, so that a lazy frame can round it in its own engine.
     """
     by_name = bool(weights_column(freq_weights))
     if by_name and str(freq_weights) in names:
@@ -52,34 +52,48 @@ def select(
     else:
         source, conditions = foreign.select(data, wanted, rounded or {}, conditions)
 
-    def beside(vector: Any, option: str) -> pd.Series:
+    def option_column(vector: Any, option: str) -> pd.Series:
         if source.multiplicity is not None:
-            raise DataError(f"With a lazy frame, {option} must name a column: it takes no vector.")
+            raise DataError(
+                f"With a lazy frame, {option} must name a column. It cannot be a vector."
+            )
         index = _shared_index(data.values() if isinstance(data, Mapping) else [data])
         return vector_beside(vector, option, index, len(source))
 
     columns = {name: plain(column) for name, column in source.columns.items()}
     weights, notes, keep = None, source.notes, None
     if freq_weights is not None:
-        weights = columns[str(freq_weights)] if by_name else beside(freq_weights, "freq_weights")
+        weights = (
+            columns[str(freq_weights)] if by_name else option_column(freq_weights, "freq_weights")
+        )
         notes = tuple(note for note in notes if note.code != "file-weights")
     if subset and subset.vector is not None:
-        keep = beside(subset.vector, "subset").astype("boolean").to_numpy(bool, na_value=False)
+        keep = (
+            option_column(subset.vector, "subset").astype("boolean").to_numpy(bool, na_value=False)
+        )
     elif subset and conditions:
-        keep, remarks = kept_rows(subset, columns)
-        about = (source.label_notes[name] for name in conditions if name in source.label_notes)
-        notes = (*notes, *remarks, *stored_notes(about))
+        keep, subset_notes = kept_rows(subset, columns)
+        label_notes = (
+            source.label_notes[name] for name in conditions if name in source.label_notes
+        )
+        notes = (*notes, *subset_notes, *stored_notes(label_notes))
     source = replace(source, columns=columns, weights=weights, notes=notes)
     if by_name:
         source = replace(source, weighed_by=f"the column {freq_weights}")
     source = source if keep is None else source.take(np.flatnonzero(keep))
     if subset and not len(source):
-        raise DataError(f"subset leaves nothing: it asks for {subset.text}. Ask for less.")
+        raise DataError(
+            f"subset leaves no rows. It asks for {subset.text}. Choose a subset that keeps some "
+            "rows."
+        )
     return source
 
 
 def whole_frame(data: Any) -> pd.DataFrame:
-    """Every column, for the shapes in which a column is a treatment or a category."""
+    """Return all the columns of the data as a pandas frame.
+
+    This is used for the shapes of data in which each column is a treatment or a category.
+    """
     if file := as_file(data):
         return read_columns(file, None)
     if isinstance(data, pd.DataFrame):
@@ -95,20 +109,27 @@ def whole_frame(data: Any) -> pd.DataFrame:
 
 
 def weights_column(freq_weights: Any) -> list[Hashable]:
-    """The name of the column that ``freq_weights`` names, if it names one."""
+    """Return the column name in ``freq_weights`` as a list, which is empty if there is none."""
     named = freq_weights is not None and pd.api.types.is_scalar(freq_weights)
     return [freq_weights] if named else []
 
 
 def vector_beside(values: Any, option: str, index: pd.Index | None, n_rows: int) -> pd.Series:
-    """An option's value for each row of the data."""
+    """Convert the vector that was given for ``option`` to a column with one value for each row.
+
+    A Series is aligned with ``index``. Raises DataError if the length is not ``n_rows``.
+    """
     column = _vector(values, option, index)
     _check_length(option, len(column), n_rows)
     return column
 
 
 def plain(column: pd.Series) -> pd.Series:
-    """A column in a dtype whose missing values pandas sees, and whose order is its own."""
+    """Convert a column to a standard dtype, so that missing values and order work as expected.
+
+    Afterwards pandas recognises every missing value, and the categories of an Arrow dictionary have
+    an order only if one was declared.
+    """
     dtype = column.dtype
     if isinstance(dtype, np.dtype):
         if dtype == np.float16 or not dtype.isnative:
@@ -119,59 +140,70 @@ def plain(column: pd.Series) -> pd.Series:
     if isinstance(dtype, pd.ArrowDtype) and hasattr(dtype.pyarrow_dtype, "ordered"):
         return from_dictionary(column.array.__arrow_array__())
     if dtype.kind == "f":
-        # Nullable and Arrow floats can hold a NaN that is not their NA.
+        # Nullable floats and Arrow floats can contain NaN, which they do not treat as missing.
         width = np.float32 if dtype.itemsize < 8 else np.float64
         return pd.Series(column.to_numpy(dtype=width, na_value=np.nan))
     return column
 
 
 def _from_pandas(frame: pd.DataFrame, names: Sequence[str], filters: Collection[str]) -> Source:
-    """The named columns. Of those, the ``filters`` may have another role too."""
+    """Take the named columns, or levels of the index, from a pandas frame.
+
+    ``filters`` are the names that ``subset`` uses. Such a name may refer to the same column as
+    another name, but no two other names may.
+    """
     facts = frame.attrs.get(FILE_FACTS)
     index, headers = frame.index, frame.columns.tolist()
     levels = [name for name in index.names if name is not None and name not in headers]
     available = headers + levels
-    found = {name: available[find_in(frame, name, available)] for name in names}
-    roles = [header for name, header in found.items() if name not in filters]
+    header_of = {name: available[find_in(frame, name, available)] for name in names}
+    roles = [header for name, header in header_of.items() if name not in filters]
     if len(set(roles)) < len(roles):
-        raise DataError("Two names that differ only in case mean one column. Use it once.")
+        raise DataError(
+            "Two names that differ only in upper and lower case refer to one column. Use that "
+            "column only once."
+        )
 
     def take(header: Hashable) -> pd.Series:
         if header in levels:
             return pd.Series(index.get_level_values(header))
         return frame[header] if isinstance(header, str) else frame.iloc[:, headers.index(header)]
 
-    def about(kind: str) -> dict[str, Any]:
-        known = (facts or {}).get(kind, {})
-        return {name: known[header] for name, header in found.items() if header in known}
+    def facts_by_name(kind: str) -> dict[str, Any]:
+        by_header = (facts or {}).get(kind, {})
+        return {
+            name: by_header[header] for name, header in header_of.items() if header in by_header
+        }
 
     return Source(
-        {name: take(header) for name, header in found.items()},
+        {name: take(header) for name, header in header_of.items()},
         counts=[
-            x for x in count_names(available) if x not in found.values() and may_be_counts(take(x))
+            x
+            for x in count_names(available)
+            if x not in header_of.values() and may_be_counts(take(x))
         ],
         place=lambda row: place_in(frame, row),
         subjects={
             x: take(x) for i in subject_columns(available) if (x := available[i]) not in roles
         },
-        cells=about("cells"),
-        label_notes=about("label_notes"),
-        codes=about("codes"),
-        lost_order=[x for x in found if found[x] in (facts or {}).get("lost_order", ())],
-        titles=(facts or {}).get("titles", {}) | about("titles"),
-        notes=file_notes(frame, found.values()),
+        cells=facts_by_name("cells"),
+        label_notes=facts_by_name("label_notes"),
+        codes=facts_by_name("codes"),
+        lost_order=[x for x in header_of if header_of[x] in (facts or {}).get("lost_order", ())],
+        titles=(facts or {}).get("titles", {}) | facts_by_name("titles"),
+        notes=file_notes(frame, header_of.values()),
     )
 
 
 def place_in(frame: pd.DataFrame, row: int) -> str:
-    """Names a frame's row in a message."""
+    """Describe the row at position ``row`` of a frame, for use in a message."""
     if FILE_FACTS in frame.attrs and isinstance(frame.index, pd.RangeIndex):
         return f"row {frame.index[row] + 1} below the header"
     return f"the row with index {show(frame.index[row])}"
 
 
 def line_of(frame: pd.DataFrame, row: int) -> int | None:
-    """The line of the file that a frame's row came from, if that is still known."""
+    """Return the line of the file that a frame's row came from, or None if it is not known."""
     if not isinstance(frame.index, pd.RangeIndex):
         return None
     row = frame.index[row]
@@ -180,13 +212,16 @@ def line_of(frame: pd.DataFrame, row: int) -> int | None:
 
 
 def ragged_frame(samples: Any) -> pd.DataFrame:
-    """Columns of any lengths, from a dict or a list of them. Short ones end in blanks."""
+    """Make a frame from a dict or a list of samples, which may have different lengths.
+
+    The shorter samples are padded with missing values.
+    """
     named = samples.items() if isinstance(samples, Mapping) else enumerate(samples, start=1)
     columns = {
         name: _vector(values, f"The group {show(name)}", None).reset_index(drop=True)
         for name, values in named
     }
-    # pandas would pad integers with NaN, and so tie the large ones.
+    # Padding with NaN would turn integers into floats, and large integers could then become equal.
     nullable = {
         name: x.convert_dtypes() if x.dtype.kind in "iub" else x for name, x in columns.items()
     }
@@ -194,15 +229,16 @@ def ragged_frame(samples: Any) -> pd.DataFrame:
 
 
 def _from_mapping(data: Mapping[Any, Any], names: Sequence[str]) -> Source:
+    """Take the named columns from a dict of columns."""
     keys = list(data)
     if not keys:
-        raise DataError("The data has no columns. Pass a dict of columns of one length.")
-    found = {name: keys[find_column(name, keys)] for name in names}
+        raise DataError("The data has no columns. Pass a dict of columns of equal length.")
+    key_of = {name: keys[find_column(name, keys)] for name in names}
     index = _shared_index(data.values())
     columns = {
-        name: _vector(data[key], f"The column {show(key)}", index) for name, key in found.items()
+        name: _vector(data[key], f"The column {show(key)}", index) for name, key in key_of.items()
     }
-    others = [key for key in keys if key not in found.values()]
+    others = [key for key in keys if key not in key_of.values()]
     source = Source(columns, counts=[x for x in count_names(others) if may_be_counts(data[x])])
     for name, column in columns.items():
         _check_length(f"The column {show(name)}", len(column), len(source))
@@ -213,12 +249,17 @@ def _from_mapping(data: Mapping[Any, Any], names: Sequence[str]) -> Source:
     return replace(source, subjects={x: y for x, y in subjects.items() if len(y) == len(source)})
 
 
-def _shared_index(given: Any) -> pd.Index | None:
-    return next((item.index for item in given if isinstance(item, pd.Series | pd.DataFrame)), None)
+def _shared_index(items: Any) -> pd.Index | None:
+    """Return the index of the first pandas object among ``items``, or None if there is none."""
+    return next((item.index for item in items if isinstance(item, pd.Series | pd.DataFrame)), None)
 
 
 def _vector(values: Any, what: str, index: pd.Index | None) -> pd.Series:
-    """A Series is matched to the other columns by its index; anything else by position."""
+    """Convert one-dimensional values to a Series. ``what`` names them in an error message.
+
+    A pandas Series is aligned with the other columns by ``index``. Other values are matched by
+    position.
+    """
     if isinstance(values, pd.Series):
         if index is None or values.index.equals(index):
             return plain(values)
@@ -226,8 +267,8 @@ def _vector(values: Any, what: str, index: pd.Index | None) -> pd.Series:
         if unique and len(values) == len(index) and index.isin(values.index).all():
             return plain(values.reindex(index))
         raise DataError(
-            f"{what} is a Series whose index does not match the other columns'. Align them, or "
-            "pass .to_numpy() to match by position."
+            f"{what} is a Series whose index does not match the index of the other columns. Align "
+            "them, or pass .to_numpy() to match by position."
         )
     if isinstance(values, list | tuple | range):
         return _from_list(list(values))
@@ -245,7 +286,8 @@ def _vector(values: Any, what: str, index: pd.Index | None) -> pd.Series:
 
 
 def _from_list(values: list[Any]) -> pd.Series:
-    # pandas would turn integers beside a None into floats, and tie the large ones.
+    # In a list that also contains None, pandas would turn integers into floats, and large integers
+    # could then become equal.
     uniform = len(set(map(type, values))) == 1
     return pd.Series(values, dtype=None if uniform else object)
 
@@ -256,12 +298,12 @@ def _from_array(data: Any) -> pd.DataFrame:
     array = np.asarray(data) if isinstance(data, np.ndarray) else np.array(data, dtype=object)
     if array.ndim != 2:
         raise DataError(
-            f"An array must have two dimensions and rows of one length; got shape {array.shape}. "
-            "Use NaN for an empty cell."
+            f"An array must have two dimensions and rows of equal length; got shape "
+            f"{array.shape}. Use NaN for an empty cell."
         )
     return pd.DataFrame(array, dtype=array.dtype if array.dtype == object else None)
 
 
-def _check_length(what: str, found: int, expected: int) -> None:
-    if found != expected:
-        raise DataError(f"{what} has {found:,} values, but the data has {expected:,} rows.")
+def _check_length(what: str, length: int, expected: int) -> None:
+    if length != expected:
+        raise DataError(f"{what} has {length:,} values, but the data has {expected:,} rows.")

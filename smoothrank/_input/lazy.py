@@ -1,4 +1,4 @@
-"""A lazy frame is counted in its own engine, so only its distinct rows are collected."""
+"""Counts the rows of a lazy frame in its own engine, so that only distinct rows are collected."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .. import _limits
 from .._errors import DataError, LimitError
 from .._messages import require, show
 
-# Adding and subtracting this rounds a float below 2**51 to a whole number.
+# Adding this number and then subtracting it rounds a float below 2**51 to a whole number.
 _ROUNDER = 1.5 * 2.0**52
 _BATCH = 250_000
 _FEW_GROUPS = 2_000
@@ -22,9 +22,11 @@ _FEW_GROUPS = 2_000
 def count_rows(
     frame: Any, names: Sequence[Any], digits: Sequence[int | None], kept: Mapping[Any, list[Any]]
 ) -> list[Any]:
-    """A series for each column, then the counts, of the rows that hold the ``kept`` values.
+    """Return the distinct rows as one series for each of ``names``, and then a series of counts.
 
-    ``digits`` are those to which each column is used.
+    ``digits`` gives the number of decimals to which each column is rounded, or None for no
+    rounding. ``kept`` maps a column to the values to keep, and rows with other values are left out.
+    Raises LimitError if there are too many distinct rows.
     """
     keys = aliased(frame, names)
     aliases, limit = keys.columns, _limits.LAZY_ROWS
@@ -41,7 +43,8 @@ def count_rows(
     raise LimitError(
         f"The lazy frame has more than {limit:,} distinct rows in the formula's columns, which is "
         f"too many to collect. If {show(names[0])} is continuous, write round({names[0]}, 2) for "
-        "it: that is done in the frame's own engine. Otherwise collect the frame yourself."
+        "it in the formula. The frame's own engine then rounds the values. Otherwise collect the "
+        "frame yourself."
     )
 
 
@@ -50,14 +53,17 @@ def _grouped(rows: Any) -> Any:
 
 
 def _counted(keys: Any) -> Any:
-    """The distinct rows and their counts; None once they are seen to be too many."""
+    """Collect the distinct rows and their counts.
+
+    If there are too many distinct rows, the result is None or has more rows than the limit.
+    """
     limit = _limits.LAZY_ROWS
 
-    def distinct(first: int) -> int:
-        return int(collect(_grouped(_head(keys, first)).select(nw.len())).item())
+    def distinct(n_rows: int) -> int:
+        return int(collect(_grouped(_head(keys, n_rows)).select(nw.len())).item())
 
-    if not is_stream(keys) and (seen := distinct(_BATCH)) > _FEW_GROUPS:
-        if seen > 0.9 * _BATCH and distinct(limit + limit // 20) > limit:
+    if not is_stream(keys) and (n_distinct := distinct(_BATCH)) > _FEW_GROUPS:
+        if n_distinct > 0.9 * _BATCH and distinct(limit + limit // 20) > limit:
             return None
         if hasattr(keys.to_native(), "collect_batches"):
             return _in_batches(keys)
@@ -65,7 +71,10 @@ def _counted(keys: Any) -> Any:
 
 
 def _in_batches(keys: Any) -> Any:
-    """Polars' own grouping holds nearly every row once there are more than a few groups."""
+    """Count the distinct rows of a Polars frame in batches. Return None if there are too many.
+
+    When there are more than a few groups, Polars' own grouping keeps nearly every row in memory.
+    """
     parts = [_grouped(keys.head(0)).collect().with_columns(nw.col("n").cast(nw.Int64))]
 
     def merged() -> Any:
@@ -82,7 +91,10 @@ def _in_batches(keys: Any) -> Any:
 
 
 def aliased(frame: Any, names: Sequence[Any]) -> Any:
-    """Some columns under plain names: engines read dots, quotes and case in a name as syntax."""
+    """Select the named columns, and give them simple names.
+
+    This is needed because the engines interpret dots, quotes and upper case in a name as syntax.
+    """
     native, aliases = frame.to_native(), [f"smoothrank_key_{i}" for i in range(len(names))]
     if frame.implementation.is_duckdb():
         quoted = (name.replace('"', '""') for name in names)
@@ -106,20 +118,22 @@ def collect(frame: Any) -> Any:
 
 @contextmanager
 def _computing() -> Iterator[None]:
+    """Turn an error of the frame's engine into a DataError."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Insufficient elements for `head`")
             yield
     except MemoryError:
         raise
-    except Exception as error:  # Each engine has its own.
+    except Exception as error:  # Each engine has its own classes of error.
         raise DataError(f"The lazy frame could not be computed: {error}") from error
 
 
 def keeps_order(frame: Any, name: Any) -> bool:
-    """Whether a column is marked as ordered, and not only by the accident of its engine.
+    """Return whether the order of a column's categories was declared, and so can be trusted.
 
-    DuckDB makes an ENUM of any categorical, and Dask finds categories a partition at a time.
+    In other cases the order comes from the engine. DuckDB makes an ENUM of any categorical, ordered
+    or not, and Dask finds the categories one partition at a time.
     """
     if _is_dask(frame):
         column = frame.to_native()[name]
@@ -128,7 +142,10 @@ def keeps_order(frame: Any, name: Any) -> bool:
 
 
 def enum_labels(frame: Any, name: Any) -> list[str]:
-    """The labels of a DuckDB ENUM, if someone arranged them: they are not merely sorted."""
+    """Return the labels of a DuckDB ENUM, if their order seems to be deliberate.
+
+    The list is empty if the labels are in alphabetical order, or if the column is not an ENUM.
+    """
     dtype = frame.collect_schema()[name]
     if not frame.implementation.is_duckdb() or not isinstance(dtype, nw.Enum):
         return []
@@ -137,21 +154,23 @@ def enum_labels(frame: Any, name: Any) -> list[str]:
 
 
 def _coarsened(name: str, dtype: Any, digits: int) -> Any:
-    """A column with few distinct values, which numpy then rounds as it would the original.
+    """Return an expression that rounds a column in the engine, to leave fewer distinct values.
 
-    Engines differ on a half, so a value that is all but one is left as it is.
+    NumPy rounds the result again later, and must get the same numbers as from the original values.
+    Engines differ in how they round a half, so a value that is at or very near a half is left
+    unchanged.
     """
-    column, whole = nw.col(name), dtype.is_signed_integer() and digits < 0
-    if abs(digits) > 22 or not (whole or dtype.is_float() or dtype == nw.Decimal):
+    column, is_integer = nw.col(name), dtype.is_signed_integer() and digits < 0
+    if abs(digits) > 22 or not (is_integer or dtype.is_float() or dtype == nw.Decimal):
         return column
     scaled = column.cast(nw.Float64) * 10.0**digits
     nearest = scaled + _ROUNDER - _ROUNDER
-    clear = ((scaled - nearest).abs() + 1e-13 * scaled.abs() < 0.4999999) & (scaled.abs() < 1e12)
-    if whole:
-        clear = clear & (column.cast(nw.Float64).abs() < 2.0**52)
-    kind = nw.Int64 if whole else nw.Float64
-    rounded = nw.when(clear).then(nearest * 10.0**-digits).otherwise(0.0).cast(kind)
-    return nw.when(clear).then(rounded).otherwise(column.cast(kind))
+    is_safe = ((scaled - nearest).abs() + 1e-13 * scaled.abs() < 0.4999999) & (scaled.abs() < 1e12)
+    if is_integer:
+        is_safe = is_safe & (column.cast(nw.Float64).abs() < 2.0**52)
+    result_type = nw.Int64 if is_integer else nw.Float64
+    rounded = nw.when(is_safe).then(nearest * 10.0**-digits).otherwise(0.0).cast(result_type)
+    return nw.when(is_safe).then(rounded).otherwise(column.cast(result_type))
 
 
 def _head(frame: Any, n: int) -> Any:
@@ -165,7 +184,7 @@ def _is_dask(frame: Any) -> bool:
 
 
 def is_stream(frame: Any) -> bool:
-    """Whether a first look could use up the rows, as it would those of an Arrow stream."""
+    """Return whether the frame may be readable only once, as an Arrow stream in DuckDB is."""
     if not frame.implementation.is_duckdb():
         return False
     return "arrow" in frame.to_native().explain().casefold()

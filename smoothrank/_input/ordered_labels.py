@@ -1,4 +1,7 @@
-"""The order of an Arrow dictionary, whose parts may each list only some of the categories."""
+"""Recovers the order of the categories of an Arrow dictionary column.
+
+The column can have several chunks, and each chunk may list only some of the categories.
+"""
 
 from __future__ import annotations
 
@@ -17,14 +20,17 @@ from .._notes import Note
 class Unplaced(str):
     """A category of a column that is marked as ordered, but whose order was not stored.
 
-    The mark is on the label itself, so that a merge cannot lose it.
+    This fact is recorded in the type of the label, so that it is not lost when frames are merged.
     """
 
 
 def from_dictionary(array: Any, orders: Iterable[Sequence[Any]] | None = None) -> pd.Series:
-    """A chunked dictionary array. Unless it is marked as ordered, its order is an accident.
+    """Convert a chunked Arrow dictionary array to a pandas Series.
 
-    ``orders`` are the lists of categories that can be trusted; by default, those of the chunks.
+    If the array is not marked as ordered, the order of its categories has no meaning, and the
+    result has plain values. ``orders`` are lists of categories whose order can be trusted. By
+    default they are the dictionaries of the chunks. If the lists do not determine one order, text
+    labels become `Unplaced`.
     """
     import pyarrow as pa
 
@@ -42,7 +48,7 @@ def from_dictionary(array: Any, orders: Iterable[Sequence[Any]] | None = None) -
     if order is not None:
         return column.cat.reorder_categories(order)
     if not all(isinstance(label, str) for label in labels):
-        # Numbers and dates have an order of their own.
+        # Numbers and dates can be sorted by their values.
         return column.cat.reorder_categories(labels.sort_values())
     unplaced = pd.Index([Unplaced(label) for label in sorted(labels)], dtype=object)
     codes = column.cat.reorder_categories(sorted(labels)).cat.codes
@@ -50,13 +56,14 @@ def from_dictionary(array: Any, orders: Iterable[Sequence[Any]] | None = None) -
 
 
 def has_lost_order(column: pd.Series) -> bool:
+    """Return whether the categories of a column are `Unplaced`."""
     dtype = column.dtype
     unordered = isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered
     return unordered and any(isinstance(label, Unplaced) for label in dtype.categories[:1])
 
 
 def lost_order_notes(columns: Iterable[Any]) -> list[Note]:
-    """A note on each column that a file marks as ordered, but stores as plain numbers or text."""
+    """Return a note for each column that a file marks as ordered but stores without its order."""
     return [
         Note(
             "lost-order",
@@ -69,7 +76,10 @@ def lost_order_notes(columns: Iterable[Any]) -> list[Note]:
 
 
 def _common_order(labels: Iterable[Any], orders: Iterable[Sequence[Any]]) -> list[Any] | None:
-    """The only order of the labels that agrees with all the lists; None unless there is one."""
+    """Return the order of the labels that agrees with all the lists in ``orders``.
+
+    Returns None if no order agrees with them, or if more than one does.
+    """
     sorter = graphlib.TopologicalSorter(dict.fromkeys(labels, ()))
     for order in set(map(tuple, orders)):
         for lower, higher in pairwise(order):
@@ -78,10 +88,10 @@ def _common_order(labels: Iterable[Any], orders: Iterable[Sequence[Any]]) -> lis
         sorter.prepare()
     except graphlib.CycleError:
         return None
-    found = list[Any]()
+    ordered_labels = list[Any]()
     while lowest := sorter.get_ready():
         if len(lowest) > 1:
             return None
-        found += lowest
+        ordered_labels += lowest
         sorter.done(*lowest)
-    return found
+    return ordered_labels

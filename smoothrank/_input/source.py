@@ -1,4 +1,4 @@
-"""The columns that one analysis uses, whatever they came from."""
+"""Holds the columns that one analysis uses, in the same form for every kind of input."""
 
 from __future__ import annotations
 
@@ -18,11 +18,12 @@ from .._notes import Note, stored_notes
 from .counts import COUNT_NAMES
 from .value_labels import codes_of
 
-# The key in DataFrame.attrs under which `read` leaves what only the file knew. attrs survive
-# any change to a frame, so these facts may word a message or spare a refusal, and never change a
-# number.
+# `read` stores what it learned about a file (the "file facts") under this key of DataFrame.attrs.
+# The attrs remain when the user changes the frame, so the facts can be out of date. They may
+# therefore be used to word a message or to avoid an error, but they must never change a number.
 FILE_FACTS = "smoothrank"
-# A view of a frame is then as safe from later changes to the frame as a copy is.
+# From version 3, pandas copies on write. Later changes to a frame then do not affect a view of it,
+# so a deep copy is not needed.
 COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 SUBJECT_NAME = re.compile(
     r"(.*[ _.])?id|(block|subject|u?subj|taster|judge|panell?ist|assessor|rater|patient|participant"
@@ -32,23 +33,30 @@ SUBJECT_NAME = re.compile(
 
 
 def subject_columns(headers: Sequence[Any]) -> list[int]:
-    """The columns named as a subject's ID is. Of very many, only those near the ends are read."""
+    """Return the positions of the columns whose names suggest a subject's ID.
+
+    Only the first 200 and the last 200 headers are examined. A name that occurs twice among them is
+    left out.
+    """
     last = max(len(headers) - 200, 200)
-    near = chain(enumerate(headers[:200]), enumerate(headers[last:], last))
-    found = {i: x for i, x in near if isinstance(x, str) and SUBJECT_NAME.fullmatch(x)}
-    names = list(found.values())
-    return [i for i, x in found.items() if names.count(x) == 1]
+    near_ends = chain(enumerate(headers[:200]), enumerate(headers[last:], last))
+    matches = {i: x for i, x in near_ends if isinstance(x, str) and SUBJECT_NAME.fullmatch(x)}
+    names = list(matches.values())
+    return [i for i, x in matches.items() if names.count(x) == 1]
 
 
 def file_notes(frame: pd.DataFrame, used: Iterable[Any]) -> tuple[Note, ...]:
-    """What reading a frame's file had to say, of the whole and of the columns that are used."""
+    """Return the notes from reading a frame's file.
+
+    A note is added if the workbook hides any of the columns in ``used``.
+    """
     facts = frame.attrs.get(FILE_FACTS, {})
     hidden = facts.get("hidden", ())
     notes = stored_notes(facts.get("notes", ()))
     if hidden and (names := [name for name in used if name in hidden]):
         text = (
-            f"The workbook hides the columns {listing(names)}, which are analysed all the same. "
-            "If they should not be, leave them out of the formula, or name the others with "
+            f"The workbook hides the columns {listing(names)}, but they are still analysed. "
+            "To exclude them, leave them out of the formula, or name the other columns with "
             "columns=."
         )
         return *notes, Note("hidden-rows", text)
@@ -61,37 +69,42 @@ def row_number(row: int) -> str:
 
 @dataclass(frozen=True)
 class Source:
-    """Columns of one length, keyed by the formula's names and matched by position.
+    """The columns of one analysis, keyed by the names that the formula uses.
+
+    All the columns have the same length, and their rows are matched by position.
 
     Attributes
     ----------
     weights
-        ``freq_weights``, not yet checked.
+        The values of ``freq_weights``. They have not been checked yet.
     multiplicity
-        How many rows of a lazy frame each row stands for.
-    counts, ranked_counts
-        The columns that the call does not name and that may hold the rows' counts; and those of
-        them that '.' stands for.
+        For a lazy frame, the number of original rows that each row represents.
+    counts
+        The columns that the call does not name and that may hold the frequencies of the rows.
+    ranked_counts
+        Those of ``counts`` that are analysed as responses, because '.' in the formula
+        includes them.
     subjects
-        The unused columns that are named as a subject's ID is. A lazy frame gives none.
+        The unused columns whose names suggest a subject's ID. It is empty for a lazy frame.
     titles
         The variable labels of a file's columns.
     weighed_by
-        What to call ``weights`` in a summary; None if they are the cells of a table of counts.
+        The words for ``weights`` in a summary. It is None if the weights are the cells of a
+        table of counts.
     place
-        Names a row in a message.
+        A function that takes the position of a row and describes that row for a message.
     cells
-        For a file, where the first few texts of each column stand.
+        For each text column of a file, where its first few non-numeric texts are in the file.
     label_notes
-        Notes that apply if the column is used as labels.
+        For each column, a note that applies only if the column is used as labels.
     codes
-        For a column with value labels, the code that each stands for.
+        For each column with value labels, the code of each label.
     lost_order
-        The columns that their file marks as ordered, and stores without that order.
+        The columns that their file marks as ordered, but stores without the order.
     rows
-        Which of the data's rows these are; None for all.
+        The positions of these rows in the original data. None means all the rows.
     is_copy
-        Whether the columns are our own, so that the user cannot change them.
+        Whether the columns are private copies, which the user cannot change.
     """
 
     columns: Mapping[str, pd.Series]
@@ -113,12 +126,12 @@ class Source:
     is_copy: bool = False
 
     def __post_init__(self) -> None:
-        own = {name: codes for name, x in self.columns.items() if (codes := codes_of(x))}
-        if own:
-            object.__setattr__(self, "codes", {**self.codes, **own})
+        column_codes = {name: codes for name, x in self.columns.items() if (codes := codes_of(x))}
+        if column_codes:
+            object.__setattr__(self, "codes", {**self.codes, **column_codes})
 
     def take(self, rows: Array) -> Source:
-        """Some of the rows."""
+        """Return a Source with only the rows at the positions ``rows``."""
         return replace(
             self,
             columns={name: column.iloc[rows] for name, column in self.columns.items()},
@@ -130,7 +143,7 @@ class Source:
         )
 
     def detached(self) -> Source:
-        """A copy that later changes to the user's data do not reach, and that can be pickled."""
+        """Return a copy that can be pickled, and that later changes to the data do not affect."""
         if self.is_copy:
             return replace(self, place=row_number)
         deep = not COPIES_ON_WRITE
@@ -147,39 +160,44 @@ class Source:
         return len(next(iter(self.columns.values())))
 
     def where(self, column: str, value: Any) -> str:
-        """Names the first cell of a column that holds a value."""
-        known = self.cells.get(column, {}).get(value)
-        if known:
-            return known
+        """Describe, for a message, the first cell of ``column`` that contains ``value``."""
+        cell_in_file = self.cells.get(column, {}).get(value)
+        if cell_in_file:
+            return cell_in_file
         values = self.columns[column].tolist()
         rows = (i for i, item in enumerate(values) if type(item) is type(value) and item == value)
         return self.place(next(rows, 0))
 
 
 def find_column(name: Hashable, available: Sequence[Hashable], any_case: bool = False) -> int:
-    """The position of the one column that a name means."""
-    found = [i for i, column in enumerate(available) if str(column) == str(name)]
-    if not found and any_case:
+    """Return the position of the column called ``name`` among the ``available`` names.
+
+    With ``any_case``, upper and lower case are ignored if there is no exact match. Raises
+    FormulaError if no column matches, and DataError if several do.
+    """
+    matches = [i for i, column in enumerate(available) if str(column) == str(name)]
+    if not matches and any_case:
         folded = unicodedata.normalize("NFC", str(name)).strip().casefold()
-        found = [i for i, column in enumerate(available) if str(column).casefold() == folded]
-    if len(found) > 1:
+        matches = [i for i, column in enumerate(available) if str(column).casefold() == folded]
+    if len(matches) > 1:
         raise DataError(
-            f"{len(found)} columns answer to the name {show(name)}: "
-            f"{listing(available[i] for i in found)}. Rename or drop all but one."
+            f"{len(matches)} columns match the name {show(name)}: "
+            f"{listing(available[i] for i in matches)}. Rename or drop all but one."
         )
-    if not found:
+    if not matches:
         raise FormulaError(
             f"There is no column {show(name)}.{nearest(name, available)} "
             f"The columns are {listing(available, 20) or 'none'}."
         )
-    return found[0]
+    return matches[0]
 
 
 def find_columns(names: Sequence[str] | None, headers: Sequence[str]) -> list[int]:
-    """The positions, in a file's order, of some names in any case; of all its columns for None.
+    """Return the positions of the columns to read from a file, in the order of the file.
 
-    Any subjects' IDs come too, to show whether the rows are independent; and any column that is
-    named as counts are.
+    ``names`` are matched without regard to case, and None means all the columns. Columns whose
+    names suggest a subject's ID are included too, because they can show that the rows are not
+    independent. Columns whose names suggest counts are also included.
     """
     if names is None:
         return list(range(len(headers)))

@@ -1,4 +1,4 @@
-"""Numbers and dates that are held as text or as Python objects."""
+"""Interprets numbers and dates that are stored as text or as Python objects."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ import pandas as pd
 
 from .._arrays import Array
 
-# Missing among numbers. Among labels these are labels.
+# In a column of numbers, these texts mean a missing value. In a column of labels, they are labels.
 _MISSING_MARKS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", ".", "-", "--", "–", "—"}
 )
@@ -29,7 +29,8 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _REAL = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|inf(?:inity)?)", re.I)
 _CLOCK = re.compile(r"[0-9]{1,4}:[0-5][0-9]:[0-5][0-9](?:\.[0-9]{1,6})?")
 _FIGURE = r"[-+−]?[.,]?[0-9][0-9.,]*(?:[eE][-+]?[0-9]+)?"
-# A detection limit, as in "<0.5", and a number with its spread, as in "81.0 (1.2)" or "81 ± 1".
+# LIMIT matches a detection limit, such as "<0.5". WITH_SPREAD matches a number with its spread,
+# such as "81.0 (1.2)" or "81 ± 1".
 LIMIT = re.compile(rf"(?P<side><=?|>=?|≤|≥)\s*(?P<number>{_FIGURE})")
 WITH_SPREAD = re.compile(
     rf"(?P<number>{_FIGURE})\s*(?:(?:±|\+/?-)\s*{_FIGURE}|[(\[][-±+−–0-9.,;%\s]*[0-9][%\s]*[)\]])"
@@ -37,7 +38,10 @@ WITH_SPREAD = re.compile(
 
 
 def tidy(cell: Any) -> Any:
-    """Text without the spaces and marks that nobody can see."""
+    """Remove surrounding spaces and invisible characters from a text, and normalise its Unicode.
+
+    A cell that is not text is returned unchanged.
+    """
     if not isinstance(cell, str):
         return cell
     if not cell.isascii():
@@ -46,12 +50,16 @@ def tidy(cell: Any) -> Any:
 
 
 def folded(text: str) -> str:
-    """Text without its case and its spaces, to tell whether two labels may be meant as one."""
+    """Return a text in lower case and without spaces, to find labels that may mean the same."""
     return "".join(tidy(text).split()).casefold()
 
 
 def short_floats(distinct: Any) -> list[Any]:
-    """A column's distinct values. One in single precision is the 0.2 that was typed."""
+    """Return a column's distinct values as a list.
+
+    A single-precision float is converted through its shortest text, so that it becomes the number
+    that was typed: 0.2 and not 0.200000003.
+    """
     values = np.asarray(distinct)
     if values.dtype == np.float32:
         return list(values.astype(str).astype(np.float64).tolist())
@@ -59,17 +67,20 @@ def short_floats(distinct: Any) -> list[Any]:
 
 
 def is_missing_mark(value: Any) -> bool:
-    """Whether a text stands for a missing number."""
+    """Return whether a value is a text that means a missing number, such as "NA"."""
     return isinstance(value, str) and value.strip().casefold() in _MISSING_MARKS
 
 
 def is_margin_name(label: Any) -> bool:
-    """Whether a label reads like 'Total' or 'Mean'."""
+    """Return whether a label is a word such as 'Total' or 'Mean'."""
     return bool(_MARGIN.fullmatch(str(label).strip()))
 
 
 def as_number(value: Any) -> Any:
-    """The number that a value is or spells, without loss; otherwise None."""
+    """Return a number, or the text of a number, as a number. Return None for other values.
+
+    Integers, fractions and Decimals are not converted to floats, so they lose no precision.
+    """
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if _INTEGER.fullmatch(text):
@@ -85,7 +96,11 @@ def as_number(value: Any) -> Any:
 
 
 def number_array(values: Sequence[Any]) -> Array:
-    """Numbers as int64 or float64, or as Python objects if those would tie some of them."""
+    """Return the numbers as an array of int64 or float64.
+
+    If those types would make different numbers equal, or are too small, the array holds Python
+    objects.
+    """
     try:
         if all(type(value) is int for value in values):
             return np.array(values, dtype=np.int64)
@@ -100,7 +115,7 @@ def number_array(values: Sequence[Any]) -> Array:
 
 
 def as_time(value: Any) -> pd.Timestamp | pd.Timedelta | None:
-    """The date or duration that a value is or spells in ISO form; otherwise None."""
+    """Convert a date, a duration or its ISO text to a pandas value, or else return None."""
     try:
         if isinstance(value, pd.Period):
             return value.start_time
@@ -123,17 +138,24 @@ def _iso_time(text: str) -> pd.Timestamp | None:
     if text[4:5] + text[7:8] != "--" or text[10:11] not in "T ":
         return None
     dt.datetime.fromisoformat(text)
-    # pandas keeps the nanoseconds.
+    # The line above only checks the text. pandas converts it, because pandas keeps nanoseconds.
     return pd.Timestamp(text)
 
 
 def time_kind(time: Any) -> tuple[type, bool]:
-    """Times compare only within a kind: durations, dates with a zone, and dates without."""
+    """Return a key that is equal for times that can be compared with each other.
+
+    There are three kinds: durations, dates with a time zone, and dates without one.
+    """
     return type(time), getattr(time, "tzinfo", None) is None
 
 
 def plain_floats(texts: Sequence[Any]) -> Array | None:
-    """The quick way for many decimal numbers in text; None where it could lose anything."""
+    """Convert many texts of decimal numbers to floats quickly.
+
+    Returns None if any text is not a plain number, if no text has a decimal point, or if a number
+    is so large that a float could lose digits.
+    """
     try:
         joined = "\n".join(texts)
         if "." not in joined or re.search(r"[^-+.0-9eE\n]", joined):
@@ -145,7 +167,10 @@ def plain_floats(texts: Sequence[Any]) -> Array | None:
 
 
 def as_values(labels: Sequence[Any]) -> Array | None:
-    """Labels as an array of numbers, of dates or of durations, if they all are one of those."""
+    """Return the labels as an array of numbers, of dates or of durations.
+
+    Returns None unless all the labels are of the same one of these kinds.
+    """
     if (floats := plain_floats(labels)) is not None:
         return floats
     converted = []
@@ -165,7 +190,7 @@ def as_values(labels: Sequence[Any]) -> Array | None:
 
 
 def label_text(label: Any) -> str:
-    """A label as a person would write it: 2 for 2.0, and no midnight on a date."""
+    """Return a label as a person would write it: "2" for 2.0, and a date without "00:00:00"."""
     if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
         return str(int(label))
     if isinstance(label, dt.datetime):

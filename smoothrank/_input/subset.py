@@ -1,4 +1,7 @@
-"""``subset=``: which rows to analyse. It is data, and no code is run."""
+"""Implements ``subset=``, which chooses the rows to analyse.
+
+A subset is given as data (values or a boolean vector). It is never evaluated as code.
+"""
 
 from __future__ import annotations
 
@@ -19,13 +22,18 @@ from .spelling import as_number, as_time, folded, label_text, short_floats
 
 _USAGE = (
     "subset takes columns and the values to keep, as in subset={'visit': 'Week 12', 'arm': ['A', "
-    "'B']}, or a vector of True and False, as in subset=data['age'] > 40. It runs no code"
+    "'B']}, or a vector of True and False, as in subset=data['age'] > 40. It does not "
+    "evaluate text as code"
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Subset:
-    """The values to keep in some columns, or else a vector. ``text`` says so in words."""
+    """A checked ``subset=`` option.
+
+    It has either ``conditions``, which map columns to the values to keep, or a boolean ``vector``.
+    ``text`` describes the chosen rows in words.
+    """
 
     text: str
     conditions: Mapping[str, list[Any]] = field(default_factory=dict)
@@ -33,6 +41,7 @@ class Subset:
 
 
 def check_subset(name: str, given: Any) -> Subset | None:
+    """Check the value of ``subset=``, and return it as a `Subset`. An empty dict gives None."""
     if isinstance(given, Mapping):
         conditions = {
             str(column): list(x) if pd.api.types.is_list_like(x) else [x]
@@ -40,91 +49,102 @@ def check_subset(name: str, given: Any) -> Subset | None:
         }
         if not all(conditions.values()):
             raise SmoothRankError(f"{_USAGE}; got an empty list.")
-        said = (
+        phrases = (
             f"{x} is {in_words(list(map(label_text, y)), 12, 'or')}" for x, y in conditions.items()
         )
-        return Subset(f"the rows in which {', and '.join(said)}", conditions) if given else None
+        return Subset(f"the rows in which {', and '.join(phrases)}", conditions) if given else None
     flags = np.array(None)
-    # NumPy refuses lists of unequal lengths.
+    # NumPy raises an error for nested lists of unequal lengths.
     with contextlib.suppress(ValueError, TypeError):
         flags = np.asarray(given) if hasattr(given, "__len__") else flags
-    known = flags[~pd.isna(flags)] if flags.ndim == 1 else flags
-    if flags.ndim != 1 or pd.api.types.infer_dtype(known) != "boolean":
+    non_missing = flags[~pd.isna(flags)] if flags.ndim == 1 else flags
+    if flags.ndim != 1 or pd.api.types.infer_dtype(non_missing) != "boolean":
         raise SmoothRankError(f"{_USAGE}; got {type(given).__name__}.")
-    return Subset(f"{int(known.sum()):,} chosen rows of {len(flags):,}", vector=given)
+    return Subset(f"{int(non_missing.sum()):,} chosen rows of {len(flags):,}", vector=given)
 
 
-def places_of(value: Any, found: Sequence[Any]) -> list[int]:
-    """The places, among a column's distinct values, of those that a value names.
+def places_of(value: Any, distinct: Sequence[Any]) -> list[int]:
+    """Return the positions of the items of ``distinct`` that match ``value``.
 
-    A value is as it prints, or else the number or date that it spells, or a label's code.
+    ``distinct`` has the distinct values of a column. The values are first compared as printed text.
+    If none matches, they are compared as numbers (a value label is compared by its code), and then
+    as dates or durations.
     """
-    # A time with no zone is read on the column's own clock.
+    # A value without a time zone is compared with the local times of the column.
     has_zone = getattr(as_time(value), "tzinfo", None) is not None
     readings: list[Callable[[Any], Any]] = [label_text, _as_decimal]
     for read in *readings, as_time if has_zone else _clock_time:
         key = read(value)
-        if key is not None and (same := [i for i, x in enumerate(found) if read(x) == key]):
+        if key is not None and (same := [i for i, x in enumerate(distinct) if read(x) == key]):
             return same
     return []
 
 
 def kept_values(
-    name: str, found: Sequence[Any], wanted: Sequence[Any]
+    name: str, distinct: Sequence[Any], wanted: Sequence[Any]
 ) -> tuple[list[int], list[Note]]:
-    """The places of the values that are asked for, and a note if similar ones are left out."""
+    """Return the positions of the ``wanted`` values in ``distinct``, and a list of notes.
+
+    ``distinct`` has the distinct values of the column ``name``. There is a note if a value that is
+    left out is nearly the same as one that is kept. Raises DataError if a wanted value does not
+    occur.
+    """
     places = set()
     for value in wanted:
-        if not (same := places_of(value, found)):
+        if not (same := places_of(value, distinct)):
             raise DataError(
                 f"subset asks for {show(value)}, which is in no row of {show(name)}."
-                f"{nearest(value, found[:5000])} Its values are "
-                f"{listing(found, 20) or 'all missing'}."
+                f"{nearest(value, distinct[:5000])} Its values are "
+                f"{listing(distinct, 20) or 'all missing'}."
             )
         places.update(same)
-    kept = {_appearance(found[i]): found[i] for i in places}
-    alike = [x for i, x in enumerate(found) if i not in places and _appearance(x) in kept]
-    if not alike:
+    kept = {_appearance(distinct[i]): distinct[i] for i in places}
+    similar = [x for i, x in enumerate(distinct) if i not in places and _appearance(x) in kept]
+    if not similar:
         return sorted(places), []
-    like = list(dict.fromkeys(kept[_appearance(x)] for x in alike))
+    similar_kept = list(dict.fromkeys(kept[_appearance(x)] for x in similar))
     text = (
-        f"subset keeps {listing(like)} of {show(name)}, and leaves out the rows with "
-        f"{listing(alike)}, although the values are nearly the same. If those rows belong in the "
+        f"subset keeps {listing(similar_kept)} of {show(name)}, and leaves out the rows with "
+        f"{listing(similar)}, although the values are nearly the same. If those rows belong in the "
         "analysis, write the values alike in the data, or list each of them in subset."
     )
     return sorted(places), [Note("similar-labels", text)]
 
 
 def kept_rows(subset: Subset, columns: Mapping[str, pd.Series]) -> tuple[Array, list[Note]]:
-    """Whether each row meets every condition, and notes."""
+    """Return a mask of the rows that meet every condition, and the notes from `kept_values`."""
     masks, notes = [], []
     for name, wanted in subset.conditions.items():
         try:
-            codes, found = pd.factorize(columns[name])
+            codes, distinct = pd.factorize(columns[name])
         except (TypeError, NotImplementedError):
             raise DataError(
                 f"The column {show(name)} holds lists, so subset cannot use it."
             ) from None
-        places, remarks = kept_values(name, short_floats(found), wanted)
+        places, column_notes = kept_values(name, short_floats(distinct), wanted)
         masks.append(np.isin(codes, places))
-        notes += remarks
+        notes += column_notes
     return np.logical_and.reduce(masks), notes
 
 
 def _as_decimal(value: Any) -> Any:
-    """A number as it is written, so that the float 0.2 is the decimal 0.20."""
+    """Return a number as it is written, so that the float 0.2 equals the decimal 0.20."""
     value = getattr(value, "code", value)
     number = value if isinstance(value, np.floating) else as_number(value)
     return Decimal(str(number)) if isinstance(number, float | np.floating) else number
 
 
 def _clock_time(value: Any) -> Any:
+    """Return a value as a local time without its time zone, or None if it is not a time."""
     time = as_time(value)
     return time.tz_localize(None) if isinstance(time, pd.Timestamp) else time
 
 
 def _appearance(value: Any) -> Any:
-    """What is left of a value without its case, its spaces, its padding and rounding error."""
+    """Return a key that is equal for values that look nearly the same.
+
+    The key ignores case, spaces, leading zeros and rounding error.
+    """
     number = as_number(value)
     if isinstance(number, float) and not number.is_integer():
         return float(f"{number:.14g}")

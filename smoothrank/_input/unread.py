@@ -1,7 +1,8 @@
-"""The columns that a reader left out, because it does not know what their type means.
+"""Reports the columns that a reader left out because it could not interpret their type.
 
-A reader lists them in the frame's facts under "unread". Each name has its reason, which completes
-"The column 'x' ..." and says how to convert the column.
+A reader lists these columns in the frame's file facts, under the key "unread". That entry maps each
+name to a reason. The reason completes the sentence "The column 'x' ...", and says how to convert
+the column.
 """
 
 from __future__ import annotations
@@ -17,12 +18,16 @@ from .source import FILE_FACTS, find_column
 
 
 def refuse_if_nothing_was_read(read: Collection[str], unread: Mapping[str, str]) -> None:
+    """Raise UnreadError for the first ``unread`` column, if no column at all was read."""
     if unread and not read:
         raise _error(*next(iter(unread.items())))
 
 
 def find_in(frame: pd.DataFrame, name: Hashable, available: Sequence[Hashable]) -> int:
-    """`find_column` among a frame's names. A column that its reader left out gives the reason."""
+    """Return the position of a frame's column, as `find_column` does.
+
+    If the reader left that column out, this raises UnreadError with the reason.
+    """
     try:
         return find_column(name, available, any_case=FILE_FACTS in frame.attrs)
     except FormulaError:
@@ -33,7 +38,7 @@ def find_in(frame: pd.DataFrame, name: Hashable, available: Sequence[Hashable]) 
 
 
 def unread_notes(frame: pd.DataFrame) -> list[Note]:
-    """The note for a call that would have used every column of the file."""
+    """Return a note on the unread columns, for a call that uses every column of the file."""
     unread = _unread(frame)
     if not unread:
         return []
@@ -46,7 +51,7 @@ def unread_notes(frame: pd.DataFrame) -> list[Note]:
 
 
 def with_unread(error: DataError, frame: pd.DataFrame) -> DataError:
-    """An error about a whole sheet, of which the columns that were left out may be the cause."""
+    """Add the note on unread columns to an error about a whole sheet, as they may be its cause."""
     notes = [] if isinstance(error, UnreadError) else unread_notes(frame)
     return DataError(" ".join([str(error), *notes])) if notes else error
 

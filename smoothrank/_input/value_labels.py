@@ -1,4 +1,7 @@
-"""Value labels, which stand for codes. Each label carries its code, so a merge cannot lose it."""
+"""Value labels, which are the texts that a statistics package attaches to codes.
+
+Each label object contains its own code, so that the code is not lost when frames are merged.
+"""
 
 from __future__ import annotations
 
@@ -24,12 +27,12 @@ class Unlabelled(Label):
 
 
 def is_partly_labelled(codes: Mapping[str, Any]) -> bool:
-    """Whether a column is a number with labels on some values only, as at the ends of a scale."""
+    """Return whether only some of a column's numbers have labels, such as the ends of a scale."""
     return any(isinstance(text, Unlabelled) for text in codes)
 
 
 def restored_codes(facts: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """Each column's codes, from a file's facts that were stored as JSON."""
+    """Rebuild each column's mapping from label to code, from file facts stored as JSON."""
     unlabelled = facts.get("unlabelled", {})
     return {
         name: {
@@ -41,7 +44,7 @@ def restored_codes(facts: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def label_type(codes: Mapping[str, Any], ordered: bool = False) -> pd.CategoricalDtype:
-    """The dtype of a column with these labels, in this order."""
+    """Return the categorical dtype whose categories are the labels in ``codes``, in that order."""
     labels = [
         Unlabelled(text, code) if isinstance(text, Unlabelled) else Label(text, code)
         for text, code in codes.items()
@@ -50,7 +53,11 @@ def label_type(codes: Mapping[str, Any], ordered: bool = False) -> pd.Categorica
 
 
 def labelled(column: pd.Series, codes: Mapping[str, Any]) -> pd.Series:
-    """A column of labels' texts with their codes; as it is if it holds any other text."""
+    """Convert a column of texts to a categorical column whose labels contain their ``codes``.
+
+    The column is returned unchanged if ``codes`` is empty, or if it has a value that is not in
+    ``codes``.
+    """
     dtype = label_type(codes)
     places = dtype.categories.get_indexer(column.astype(object))
     if not codes or ((places < 0) & column.notna()).any():
@@ -59,7 +66,7 @@ def labelled(column: pd.Series, codes: Mapping[str, Any]) -> pd.Series:
 
 
 def codes_of(column: pd.Series) -> dict[str, Any]:
-    """Each label's code; nothing unless the column has value labels."""
+    """Return the code of each label of a column. The dict is empty if it has no value labels."""
     if not isinstance(column.dtype, pd.CategoricalDtype):
         return {}
     labels = column.dtype.categories
@@ -67,13 +74,17 @@ def codes_of(column: pd.Series) -> dict[str, Any]:
 
 
 def regained(column: pd.Series) -> pd.Series:
-    """Labels that pandas has turned into plain objects, as a labelled column again."""
+    """Make a column categorical again after pandas has turned its value labels into objects.
+
+    A column without value labels is returned unchanged.
+    """
     if not any(isinstance(cell, Label) for cell in column.to_numpy()[:50]):
         return column
     pairs: set[Any] = {(cell, getattr(cell, "code", None)) for cell in column.dropna()}
     if any(code is None for _, code in pairs):
         return column
     if not len(pairs) == len(dict(pairs)) == len({code for _, code in pairs}):
-        # Columns with different labels were stacked, so only the codes mean one thing.
+        # Columns with different value labels were concatenated. Labels and codes no longer match
+        # one to one, so the codes are used.
         return column.map(lambda cell: cell.code, na_action="ignore")
     return labelled(column, dict(sorted(pairs, key=lambda pair: pair[1])))

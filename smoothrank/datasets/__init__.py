@@ -1,4 +1,4 @@
-"""The eight tables printed in Rayner and Best's papers."""
+"""Eight example data sets, from the tables printed in Rayner and Best's papers."""
 
 from importlib import resources as _resources
 from typing import Any as _Any
@@ -70,7 +70,7 @@ _ABOUT: dict[str, dict[str, _Any]] = {
 
 
 def names() -> list[str]:
-    """The names that `load` takes.
+    """Return the names of the example data sets that `load` accepts.
 
     Examples
     --------
@@ -82,19 +82,25 @@ def names() -> list[str]:
 
 
 def load(name: str) -> _pd.DataFrame:
-    """A fresh copy of an example, in long form.
+    """Return a new copy of an example data set, in long form.
 
-    Its ``attrs`` hold a ``description``, the ``source``, and the ``formula`` and ``options``
-    with which `smoothrank.fit` gives the paper's analysis.
+    The frame's ``attrs`` contain a ``description`` and the ``source`` of the data. They also
+    contain the ``formula`` and the ``options`` with which `smoothrank.fit` gives the analysis in
+    the paper.
 
     Parameters
     ----------
     name
-        One of `names`.
+        The name of the data set. `names` returns the list of names.
 
     Returns
     -------
     pandas.DataFrame
+
+    Raises
+    ------
+    SmoothRankError
+        If ``name`` is not the name of an example data set.
 
     Examples
     --------

@@ -96,7 +96,7 @@ def test_labels_typed_only_at_the_top_of_a_run_are_noted():
 def test_rs_row_names(sep, quote):
     lines = [f'"{i}"{sep}{y}{sep}"{g}"' for i, (g, y) in enumerate(DATA.to_numpy(), start=1)]
     frame = read("\n".join([f'"y"{sep}"g"', *lines]).replace('"', quote))
-    assert list(frame) == ["y", "g"] and "one cell short" in fitted(frame)
+    assert list(frame) == ["y", "g"] and "one cell fewer" in fitted(frame)
 
 
 def test_quoted_line_breaks_long_cells_and_a_half_blank_header():
@@ -128,7 +128,7 @@ def test_times_keep_their_zones():
 def test_a_sheets_exact_name_wins():
     content = workbook({"Data": DATA[:2], "data ": DATA})
     assert [len(read(content, sheet=name)) for name in ("Data", "data ")] == [2, 6]
-    with pytest.raises(sr.DataError, match="Name one exactly"):
+    with pytest.raises(sr.DataError, match="Give the exact name of one"):
         read(content, sheet="DATA")
 
 

@@ -149,7 +149,7 @@ def test_numbers_lose_nothing():
     assert frame["id"].tolist() == ["01", "1", "2"]
     assert frame["truth"].tolist()[:2] == [True, False]
     assert (
-        "'1.1' and '1.10' are one number"
+        "'1.1' and '1.10' are the same number"
         in sr.fit("y ~ plot", read("plot,y\n1.1,1\n1.10,2\n1.2,3\n")).notes[0]
     )
 
@@ -157,7 +157,7 @@ def test_numbers_lose_nothing():
 def test_a_name_matches_in_any_case_if_only_one_fits():
     frame = read("Score,SCORE,Group\n1,2,a\n2,1,b\n")
     assert sr.fit("SCORE ~ C(group, ordered)", frame).statistic < 0
-    with pytest.raises(sr.DataError, match="2 columns answer"):
+    with pytest.raises(sr.DataError, match="2 columns match"):
         sr.fit("score ~ group", frame)
 
 

@@ -247,7 +247,7 @@ def test_names():
         sr.fit(FORMULA, pd.concat([DATA, DATA[["y", "y"]].set_axis(["z", "z"], axis=1)], axis=1)),
         EXPECTED,
     )
-    with pytest.raises(sr.DataError, match="2 columns answer to the name 'y'"):
+    with pytest.raises(sr.DataError, match="2 columns match the name 'y'"):
         sr.fit(FORMULA, DATA[["y", "y", "g", "b"]])
 
 

@@ -168,7 +168,7 @@ def test_a_weight_after_long_texts_that_is_no_count(saved):
     content = path.read_bytes()
     path.write_bytes(content[:76] + struct.pack("<i", 41) + content[80:])
     note = notes_of(sr.fit("y ~ g", path))["file-weights"]
-    assert "by 'w'" in note and "freq_weights" not in note
+    assert "for the column 'w'" in note and "freq_weights" not in note
 
 
 def test_a_dot_takes_labelled_items():

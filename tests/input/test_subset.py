@@ -90,10 +90,10 @@ def test_a_label_or_its_code():
         ({"visit": "week12"}, "Did you mean 'Week 12'"),
         ({"vist": "Week 12"}, "Did you mean 'visit'"),
         ({"visit": []}, "empty list"),
-        ("visit == 'Week 12'", "runs no code"),
+        ("visit == 'Week 12'", "does not evaluate text as code"),
         ([0, 1, 2], "True and False"),
         ([True, False], "2 values"),
-        ([False] * len(TRIAL), "leaves nothing"),
+        ([False] * len(TRIAL), "leaves no rows"),
     ],
 )
 def test_bad_subsets(subset, message):

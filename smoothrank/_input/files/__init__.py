@@ -1,4 +1,4 @@
-"""Files as they are really saved, to a data frame."""
+"""Reads data files of many formats into pandas data frames."""
 
 from .options import File, ReadOptions
 from .preflib import Preferences

@@ -1,6 +1,7 @@
-"""An xlsx or ods file as a zip archive of XML: what must be known before its cells are laid out.
+"""Inspects the XML inside an xlsx or ods file, which is a zip archive, before its cells are read.
 
-The reader lays out every cell up to the farthest, so one stray cell can take gigabytes.
+The workbook reader (calamine) allocates every cell up to the farthest filled one. A single stray
+cell can therefore take gigabytes of memory, so each sheet is measured first.
 """
 
 from __future__ import annotations
@@ -20,7 +21,12 @@ from .grid import cell_name
 
 @dataclass
 class Extent:
-    """How far a sheet's filled cells reach, which of them stretched it most, and what it hides."""
+    """The size of a sheet's filled area, with its merged cells and its hidden rows and columns.
+
+    ``rows`` and ``columns`` are the last row and column with a filled cell, and ``filled`` is the
+    number of filled cells. ``farthest`` is the cell that enlarged the area most, and ``stretch`` is
+    the number of cells that it added.
+    """
 
     rows: int = 0
     columns: int = 0
@@ -32,7 +38,7 @@ class Extent:
     hidden_columns: list[range] = field(default_factory=list)
 
     def add(self, row: int, column: int, cells: int = 1) -> None:
-        """Count a rectangle of filled cells that ends here."""
+        """Record a rectangle of ``cells`` filled cells, which ends at ``row`` and ``column``."""
         self.filled += cells
         if row > self.rows or column > self.columns:
             before = self.rows * self.columns
@@ -46,17 +52,22 @@ class Extent:
         return self.rows * self.columns > min(most, _limits.WORKBOOK_CELLS)
 
     def check(self, sheet: str) -> None:
+        """Raise LimitError if the sheet is too large to read."""
         if self.too_large:
             raise LimitError(
                 f"The sheet {sheet!r} reaches to column {cell_name(0, self.columns)[:-1]} and row "
-                f"{self.rows:,}, which is too far to lay out. If the cell "
-                f"{cell_name(*self.farthest)} is a stray one, delete it; otherwise save the sheet "
-                "as CSV."
+                f"{self.rows:,}, which is too large an area to read. If the cell "
+                f"{cell_name(*self.farthest)} was filled by mistake, delete it. Otherwise save the "
+                "sheet as CSV."
             )
 
 
 class Archive:
-    """A workbook's parts. ``content`` is them zipped anew, as the reader is fussy about headers."""
+    """The files inside a workbook's zip archive.
+
+    ``content`` is a new zip archive of these files. It is needed because the workbook reader is
+    strict about zip headers.
+    """
 
     def __init__(self, content: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(content))
@@ -79,7 +90,7 @@ class Archive:
         return bool(self._ods)
 
     def extent(self, sheet: str) -> Extent:
-        """How far one sheet reaches. In an xlsx file no other is looked at."""
+        """Return the `Extent` of one sheet. In an xlsx file, only that sheet is parsed."""
         path = None if self._ods else self._xlsx_path(sheet)
         if path is None:
             return self._ods.get(sheet, Extent())
@@ -87,16 +98,18 @@ class Archive:
             return _xlsx_extent(xml)
 
     def _elements(self, path: str, tag: str) -> list[dict[str, str]]:
-        found: list[dict[str, str]] = []
+        """Return the attributes of each element called ``tag`` in the XML file at ``path``."""
+        elements: list[dict[str, str]] = []
 
         def start(name: str, attributes: dict[str, str]) -> None:
             if _local(name) == tag:
-                found.append({_local(key): value for key, value in attributes.items()})
+                elements.append({_local(key): value for key, value in attributes.items()})
 
         _parser(start).Parse(self._zip.read(path), True)
-        return found
+        return elements
 
     def _xlsx_path(self, sheet: str) -> str | None:
+        """Return the path of a sheet's XML in the archive, or None if there is no workbook.xml."""
         names = {name.casefold().replace("\\", "/"): name for name in self._zip.namelist()}
         book = next((name for name in names if posixpath.basename(name) == "workbook.xml"), None)
         if book is None:
@@ -110,7 +123,10 @@ class Archive:
         return names.get(target.lstrip("/")) or names[posixpath.normpath(f"{folder}/{target}")]
 
     def _survey_ods(self, xml: bytes) -> bytes:
-        """Measure every sheet, and empty those that are too large: the reader opens them all."""
+        """Measure every sheet, and return the XML with the sheets that are too large emptied.
+
+        They must be emptied because the workbook reader loads all the sheets of an ods file.
+        """
         survey = _OdsSurvey()
         survey.parser.Parse(xml, True)
         self._ods = survey.extents
@@ -120,7 +136,11 @@ class Archive:
 
 
 class _OdsSurvey:
-    """Measures an ods file's sheets. ``too_large`` has the spans of bytes of those to empty."""
+    """Measures the sheets of an ods file while its XML is parsed.
+
+    ``too_large`` has the start and the end, in bytes, of the content of each sheet that is too
+    large.
+    """
 
     def __init__(self) -> None:
         self.parser = _parser(self._start)
@@ -136,31 +156,31 @@ class _OdsSurvey:
             self._inside = self.parser.CurrentByteIndex
         if tag not in ("table", "table-row", "table-column", "table-cell", "covered-table-cell"):
             return
-        about = {_local(key): value for key, value in attributes.items()}
+        properties = {_local(key): value for key, value in attributes.items()}
         self._depth += tag == "table"
         if self._depth > 1:
             return
         if tag == "table":
-            self._extent = self.extents[about.get("name", "")] = Extent()
+            self._extent = self.extents[properties.get("name", "")] = Extent()
             self._row, self._column, self._inside = 0, 0, -1
         elif tag == "table-column":
             first = self._column + 1
-            self._column += int(about.get("number-columns-repeated", 1))
-            if about.get("visibility", "visible") != "visible":
+            self._column += int(properties.get("number-columns-repeated", 1))
+            if properties.get("visibility", "visible") != "visible":
                 self._extent.hidden_columns.append(range(first, self._column + 1))
         elif tag == "table-row":
-            self._height = int(about.get("number-rows-repeated", 1))
+            self._height = int(properties.get("number-rows-repeated", 1))
             self._row, self._column = self._row + self._height, 0
-            if about.get("visibility", "visible") != "visible":
+            if properties.get("visibility", "visible") != "visible":
                 self._extent.hidden_rows.append(range(self._row - self._height + 1, self._row + 1))
         else:
             width, span = (
-                int(about.get(f"number-{x}", 1)) for x in ("columns-repeated", "rows-spanned")
+                int(properties.get(f"number-{x}", 1)) for x in ("columns-repeated", "rows-spanned")
             )
             if span > 1:
                 self._extent.merged.append((self._row - 1, self._row + span - 2, self._column))
             self._column += width
-            if any(key == "formula" or "value" in key for key in about):
+            if any(key == "formula" or "value" in key for key in properties):
                 self._extent.add(self._row, self._column, width * self._height)
 
     def _end(self, name: str) -> None:
@@ -171,6 +191,7 @@ class _OdsSurvey:
 
 
 def _xlsx_extent(xml: IO[bytes]) -> Extent:
+    """Measure one sheet of an xlsx file from its XML."""
     extent, row, column = Extent(), 0, 0
     numbers: dict[str, int] = {}
 
@@ -201,11 +222,13 @@ def _xlsx_extent(xml: IO[bytes]) -> Extent:
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    """Whether an xlsx row or column is hidden or filtered out, or has no height or width."""
+    """Return whether an xlsx row or column is hidden, is filtered out, or has a size of 0."""
     return attributes.get("hidden") in ("1", "true") or attributes.get(size) == "0"
 
 
 def _parser(start: Callable[[str, dict[str, str]], None]) -> expat.XMLParserType:
+    """Return an XML parser that calls ``start`` for each element and rejects declared entities."""
+
     def refuse(*_: object) -> None:
         raise ValueError("its XML declares entities")
 
@@ -215,4 +238,5 @@ def _parser(start: Callable[[str, dict[str, str]], None]) -> expat.XMLParserType
 
 
 def _local(name: str) -> str:
+    """Return an XML name without its namespace prefix."""
     return name.rpartition(":")[2]

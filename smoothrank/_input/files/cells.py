@@ -1,7 +1,8 @@
-"""A table's raw cells to typed columns.
+"""Converts the raw cells of a table to columns of numbers, booleans, dates or text.
 
-A column that is not wholly numbers, truth values or dates stays text, since it may be labels. If
-a formula then needs numbers from it, the error finds the cell through the frame's attrs.
+A column stays text unless all its cells are numbers, booleans or dates, because it may contain
+labels. The positions of its first non-numeric cells are stored in the frame's attrs. If a formula
+later needs numbers from the column, the error message can then name the cell.
 """
 
 from __future__ import annotations
@@ -42,14 +43,18 @@ _TRUTH = {"true": True, "false": False}
 def typed_frame(
     table: Table, wanted: Collection[int], options: ReadOptions, as_text: bool = False
 ) -> pd.DataFrame:
-    """The columns at some positions, with what only the file knew in ``attrs``."""
+    """Convert the columns at the positions ``wanted``, and store the file facts in ``attrs``.
+
+    With ``as_text``, every cell is kept as text.
+    """
     reader = _Reader(table, options)
     facts: dict[str, Any] = {"notes": table.notes, "cells": {}, "label_notes": {}}
     columns = {i: reader.texts(i) if as_text else reader.column(i, facts) for i in sorted(wanted)}
     frame = pd.DataFrame(columns).set_axis([table.headers[i] for i in columns], axis=1)
     if table.row_names is not None:
         frame.index = pd.Index(table.row_names, dtype=object)
-    # Only the jumps in the line numbers are kept: pandas copies attrs at every step.
+    # A line number is stored only where the lines stop being consecutive. This keeps the attrs
+    # small, which matters because pandas copies them in every operation.
     offset = np.array(table.lines, dtype=np.int64) - np.arange(len(table.lines))
     jumps = np.flatnonzero(firsts(offset))[-100:]
     facts |= {
@@ -68,17 +73,20 @@ def typed_frame(
 
 @dataclass(frozen=True, eq=False)
 class _Reader:
+    """Converts the columns of one table, one column at a time."""
+
     table: Table
     options: ReadOptions
 
     def texts(self, i: int) -> Array:
-        """A column as it is written, with None for a missing cell."""
+        """Return column ``i`` as the texts that were written, with None for a missing cell."""
         raw, absent = self.table.columns[i], {"", *(self.options.na_values or ())}
         codes, distinct = pd.factorize(np.fromiter(raw, dtype=object, count=len(raw)))
         texts = [label_text(tidy(cell)) for cell in distinct]
         return np.array([None if x in absent else x for x in texts], dtype=object)[codes]
 
     def column(self, i: int, facts: dict[str, Any]) -> Any:
+        """Convert column ``i`` to the type that fits its cells, and add to the file ``facts``."""
         name, raw = self.table.headers[i], self.table.columns[i]
         codes, distinct = pd.factorize(np.fromiter(raw, dtype=object, count=len(raw)))
         quick = self._plain(distinct)
@@ -90,30 +98,31 @@ class _Reader:
             row = int(np.argmax(codes == cells.index(cell)))
             return self.table.grid.place(self.table.lines[row], self.table.fields[i])
 
-        absent = {"", *(self.options.na_values or ())}
-        labels = [cell for cell in dict.fromkeys(cells) if label_text(cell) not in absent]
-        given = [cell for cell in labels if not is_missing_mark(cell)]
-        inner = _inner_numbers(given)
-        spelled = {inner.get(cell, cell): cell for cell in given if isinstance(cell, str)}
-        decimal = self._decimal(name, list(spelled), lambda number: place(spelled[number]))
-        numbers = {cell: _number(cell, decimal) for cell in given}
-        odd = [cell for cell in given if numbers[cell] is None]
-        _refuse_two_marks(name, numbers, odd, decimal, place)
-        coded = {as_number(text) for text in absent}
-        numbers = {cell: number for cell, number in numbers.items() if number not in coded}
+        missing_texts = {"", *(self.options.na_values or ())}
+        labels = [cell for cell in dict.fromkeys(cells) if label_text(cell) not in missing_texts]
+        present = [cell for cell in labels if not is_missing_mark(cell)]
+        inner = _inner_numbers(present)
+        cell_of = {inner.get(cell, cell): cell for cell in present if isinstance(cell, str)}
+        decimal = self._decimal(name, list(cell_of), lambda number: place(cell_of[number]))
+        numbers = {cell: _number(cell, decimal) for cell in present}
+        non_numbers = [cell for cell in present if numbers[cell] is None]
+        _refuse_two_marks(name, numbers, non_numbers, decimal, place)
+        missing_codes = {as_number(text) for text in missing_texts}
+        numbers = {cell: number for cell, number in numbers.items() if number not in missing_codes}
 
-        if not odd and (given or not labels) and not _merges_padded(numbers):
+        if not non_numbers and (present or not labels) and not _merges_padded(numbers):
             if len(set(numbers.values())) < len(numbers):
                 facts["label_notes"][name] = _merged_note(name, numbers)
             return _numeric([numbers.get(cell) for cell in cells]).take(codes)
-        if given and (typed := self._truths_or_dates(name, given, cells, facts)) is not None:
+        if present and (typed := self._truths_or_dates(name, present, cells, facts)) is not None:
             return typed.take(codes)
-        facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(odd, 20)}
+        facts["cells"][name] = {label_text(cell): place(cell) for cell in islice(non_numbers, 20)}
         texts = {cell: label_text(cell) for cell in labels}
         for cell, number in inner.items():
             texts[cell] = cell.replace(number, with_point(number, decimal) or number, 1)
-        if inner or len(numbers) >= len(odd):
-            # Mostly numbers: spell them as a clean file would.
+        if inner or len(numbers) >= len(non_numbers):
+            # The column is mostly numbers, so write them with a decimal point and without thousands
+            # separators.
             texts |= {
                 cell: with_point(texts[cell], decimal) or texts[cell]
                 for cell in numbers
@@ -122,24 +131,34 @@ class _Reader:
         return np.array([texts.get(cell) for cell in cells], dtype=object)[codes]
 
     def _truths_or_dates(
-        self, name: str, given: list[Any], cells: list[Any], facts: dict[str, Any]
+        self, name: str, present: list[Any], cells: list[Any], facts: dict[str, Any]
     ) -> Any:
-        """The cells as one of those types, if all that are not missing fit it."""
-        if all(str(cell).casefold() in _TRUTH for cell in given):
-            truth = {cell: _TRUTH[str(cell).casefold()] for cell in given}
+        """Return ``cells`` as booleans or as dates, or None if they are neither.
+
+        ``present`` has the cells that are not missing. All of them must fit the type.
+        """
+        if all(str(cell).casefold() in _TRUTH for cell in present):
+            truth = {cell: _TRUTH[str(cell).casefold()] for cell in present}
             return pd.array([truth.get(cell) for cell in cells], dtype="boolean")
-        dates = as_dates(given, self.options.dayfirst)
+        dates = as_dates(present, self.options.dayfirst)
         if dates is None:
             return None
-        # A column has one zone. Where the offsets differ, as across summer time, it is UTC.
+        # A column can have only one time zone. If the offsets from UTC differ, as they do between
+        # summer and winter time, the times are converted to UTC.
         if len({date.utcoffset() for date in dates if isinstance(date, pd.Timestamp)}) > 1:
             dates = [date.tz_convert("UTC") for date in dates]
-            facts["label_notes"][name] = utc_note(name, "The file gives them several offsets")
-        times = dict(zip(given, dates, strict=True))
+            facts["label_notes"][name] = utc_note(
+                name, "The file gives them several offsets from UTC"
+            )
+        times = dict(zip(present, dates, strict=True))
         return pd.Series([times.get(cell, pd.NaT) for cell in cells]).array
 
     def _plain(self, distinct: Array) -> Array | None:
-        """The usual large column, of distinct decimals and blanks, with no step for each cell."""
+        """Convert a large column of plain decimal numbers and blanks quickly.
+
+        ``distinct`` has the distinct cells of the column. Returns None if they must be examined one
+        by one.
+        """
         if len(distinct) < 1000 or self.options.na_values or self.options.decimal == ",":
             return None
         filled = (distinct != "") & (distinct != "NA")
@@ -151,13 +170,19 @@ class _Reader:
         return values if len(np.unique(numbers)) == len(numbers) else None
 
     def _decimal(self, name: str, texts: list[str], place: Any) -> str:
-        """The option, or the column's evidence, or the file's; 1,234 alone settles nothing."""
+        """Return the decimal mark of the column ``name``, whose text cells are ``texts``.
+
+        The option ``decimal`` is used first, then the numbers of this column, and then the other
+        columns of the file. A number such as 1,234 does not show the mark, because it can be read
+        in two ways. Raises DataError if the mark remains uncertain.
+        """
         mark = self.options.decimal or evident_mark(texts)
         doubtful = [] if mark else two_readings(texts)
         if mark or not doubtful:
             return mark or "."
         sep, commas = self.table.grid.sep, [text for text in doubtful if "," in text]
-        # Beside 950, 1.234 may be thousands. Where cells are split at commas, it is not.
+        # If the column also has a number such as 950, the point in 1.234 may separate thousands. In
+        # a comma-separated file, it is always taken as a decimal point.
         hundreds = any(re.fullmatch("[-+]?[0-9]{3}", text) for text in texts)
         if not commas and sep == ",":
             return "."
@@ -176,7 +201,7 @@ class _Reader:
 
     @cached_property
     def _marks(self) -> set[str]:
-        """The decimal marks of the file's columns of numbers."""
+        """The decimal marks that are used in the file's columns of numbers."""
         marks = set()
         for column in self.table.columns:
             texts = [tidy(cell) for cell in column[:2000] if isinstance(cell, str)]
@@ -187,19 +212,24 @@ class _Reader:
 
 
 def _inner_numbers(cells: list[Any]) -> dict[str, str]:
-    """The 0,5 of '<0,5' and of '0,5 (0,1)', in a column that is such cells and plain numbers."""
-    inner, measured = {}, False
+    """Map each cell such as '<0,5' or '0,5 (0,1)' to the number in it, here '0,5'.
+
+    The dict is empty if the column has any other text that is not a number, or if all its cells are
+    limits such as '<0,5'.
+    """
+    inner, has_measurement = {}, False
     for cell in cells:
-        found = isinstance(cell, str) and (LIMIT.fullmatch(cell) or WITH_SPREAD.fullmatch(cell))
-        if found:
-            inner[cell] = found["number"]
+        match = isinstance(cell, str) and (LIMIT.fullmatch(cell) or WITH_SPREAD.fullmatch(cell))
+        if match:
+            inner[cell] = match["number"]
         elif isinstance(cell, str) and not (with_point(cell, ".") or with_point(cell, ",")):
             return {}
-        measured = measured or not found or found.re is WITH_SPREAD
-    return inner if measured else {}
+        has_measurement = has_measurement or not match or match.re is WITH_SPREAD
+    return inner if has_measurement else {}
 
 
 def _number(cell: Any, decimal: str) -> Any:
+    """Return the number in a cell, read with the mark ``decimal``, or None if it is not one."""
     if isinstance(cell, float):
         return int(cell) if cell.is_integer() and abs(cell) < 2**53 else cell
     if not isinstance(cell, str):
@@ -210,21 +240,30 @@ def _number(cell: Any, decimal: str) -> Any:
 
 
 def _refuse_two_marks(
-    name: str, numbers: dict[Any, Any], odd: list[Any], decimal: str, place: Any
+    name: str, numbers: dict[Any, Any], non_numbers: list[Any], decimal: str, place: Any
 ) -> None:
-    """Raise for 8.25 among decimal commas: it would pass later as a number in text."""
-    slips = [cell for cell in odd if as_number(cell) is not None] if decimal == "," else []
-    if slips:
+    """Raise DataError for a cell such as 8.25 in a column that has decimal commas.
+
+    Otherwise the cell would stay text here, and a later step would accept it as a number.
+    """
+    with_points = (
+        [cell for cell in non_numbers if as_number(cell) is not None] if decimal == "," else []
+    )
+    if with_points:
         for cell, number in numbers.items():
             if number is not None and isinstance(cell, str) and re.search("[.,]", cell):
                 raise DataError(
-                    f"In the column {show(name)}, {show(slips[0])} ({place(slips[0])}) has a "
-                    f"decimal point, but {cell!r} is read with a comma. Use one mark throughout."
+                    f"In the column {show(name)}, {show(with_points[0])} "
+                    f"({place(with_points[0])}) has a decimal point, but {cell!r} is read with a "
+                    "comma. Use one mark throughout."
                 )
 
 
 def _numeric(numbers: list[Any]) -> Any:
-    """The numbers as an array, with NaN for None unless floats would tie large integers."""
+    """Return the numbers as an array in which None is a missing value.
+
+    The missing values are NaN, unless floats could make different large numbers equal.
+    """
     present = [number for number in numbers if number is not None]
     values = number_array(present)
     if len(present) == len(numbers):
@@ -237,7 +276,7 @@ def _numeric(numbers: list[Any]) -> Any:
 
 
 def _merges_padded(numbers: dict[Any, Any]) -> bool:
-    """Whether codes such as 01 and 1 would become one."""
+    """Return whether codes such as 01 and 1 would become the same number."""
     if len(set(numbers.values())) == len(numbers):
         return False
     digits = [cell for cell in numbers if isinstance(cell, str) and cell.isdecimal()]
@@ -245,12 +284,14 @@ def _merges_padded(numbers: dict[Any, Any]) -> bool:
 
 
 def _merged_note(name: str, numbers: dict[Any, Any]) -> Note:
+    """Return the note that two different cells, such as 1.1 and 1.10, are the same number."""
     first: dict[Any, Any] = {}
     second = next(
         cell for cell, number in numbers.items() if first.setdefault(number, cell) != cell
     )
     return Note(
         "merged-numbers",
-        f"In {show(name)}, {show(first[numbers[second]])} and {show(second)} are one number, and "
-        "so one label. If they are different labels, put a letter before each.",
+        f"In {show(name)}, {show(first[numbers[second]])} and {show(second)} are the same number, "
+        "so they are treated as one label. If they are different labels, put a letter before "
+        "each.",
     )

@@ -1,4 +1,4 @@
-"""Dates as files spell them."""
+"""Parses the dates in the cells of a file."""
 
 from __future__ import annotations
 
@@ -24,14 +24,18 @@ _UNAMBIGUOUS = (
 
 
 def as_dates(cells: Sequence[Any], dayfirst: bool | None) -> list[Any] | None:
-    """The cells as dates or durations; None if they are not, or could be read in two ways."""
+    """Return the cells as dates or durations.
+
+    Returns None if they are not all dates or all durations. It also returns None if ``dayfirst`` is
+    None and the two orders of day and month give different valid dates.
+    """
     orders = (True, False) if dayfirst is None else (dayfirst,)
     readings = [dates for order in orders if (dates := _all(cells, order)) is not None]
     return readings[0] if readings and readings[0] == readings[-1] else None
 
 
 def utc_note(column: str, reason: str) -> Note:
-    """The note on times that could not be kept in their own zone."""
+    """Return the note that the times of a column are shown in UTC, with the ``reason``."""
     return Note(
         "time-zone",
         f"The times of {show(column)} are shown in UTC, so a date can differ by a day from the "
@@ -41,6 +45,7 @@ def utc_note(column: str, reason: str) -> Note:
 
 
 def _all(cells: Sequence[Any], dayfirst: bool) -> list[Any] | None:
+    """Parse all the cells with one order of day and month. Return None if any does not fit."""
     dates: list[Any] = []
     for cell in cells:
         date = as_time(cell)
@@ -53,13 +58,14 @@ def _all(cells: Sequence[Any], dayfirst: bool) -> list[Any] | None:
 
 
 def _spelled(text: str, dayfirst: bool) -> pd.Timestamp | None:
+    """Parse a date that is not in ISO form, such as 01/02/2024 or 1 Feb 2024, or return None."""
     formats: Sequence[str] = _UNAMBIGUOUS
-    if found := DAY_AND_MONTH.fullmatch(text):
-        _, joint, _, year, time = found.groups()
+    if match := DAY_AND_MONTH.fullmatch(text):
+        _, separator, _, year, time = match.groups()
         parts = ["%d", "%m"] if dayfirst else ["%m", "%d"]
         parts.append("%Y" if len(year) == 4 else "%y")
         clock = "" if time is None else " %H:%M" + ":%S" * (time.count(":") - 1)
-        formats = [joint.join(parts) + clock]
+        formats = [separator.join(parts) + clock]
     for layout in formats:
         try:
             return as_time(dt.datetime.strptime(text, layout))

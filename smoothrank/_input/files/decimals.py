@@ -23,12 +23,15 @@ _EITHER = re.compile(r"[-+−]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 def with_point(text: str, decimal: str) -> str | None:
-    """A number with this decimal mark, respelled as Python reads it; otherwise None."""
+    """Rewrite the text of a number with a decimal point and without thousands separators.
+
+    ``decimal`` is the mark that the text uses. Returns None if the text is not such a number.
+    """
     return text.translate(_PLAIN[decimal]) if _NUMBER[decimal].fullmatch(text) else None
 
 
 def evident_mark(texts: Sequence[str]) -> str | None:
-    """The decimal mark of most of the numbers that can be read in one way only."""
+    """Return the decimal mark of most of the unambiguous numbers, or None if there are none."""
     votes = {".": 0, ",": 0}
     for text in texts:
         if "." in text or "," in text:
@@ -41,5 +44,5 @@ def evident_mark(texts: Sequence[str]) -> str | None:
 
 
 def two_readings(texts: Sequence[str]) -> list[str]:
-    """The texts like 1,234 and 1.234."""
+    """Return the texts such as 1,234 and 1.234, whose mark may be decimal or separate thousands."""
     return [text for text in texts if _EITHER.fullmatch(text)]

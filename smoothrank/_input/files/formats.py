@@ -1,4 +1,4 @@
-"""Tells a file's format from its content, and says how to export those that we do not read."""
+"""Detects a file's format from its content, and says how to export a format that is not read."""
 
 from __future__ import annotations
 
@@ -13,10 +13,11 @@ from typing import IO, Any
 from ..._errors import DataError
 
 TEXT, WORKBOOK, PARQUET, R = "text", "workbook", "parquet", "R"
-# A heading in a text file may start as a signature does, but no control character follows it.
+# A heading in a text file may start with the same letters as a signature. This pattern requires a
+# control character after the signature, which a text file does not have.
 _BINARY = rb"(?s:.*[\x00-\x08\x0e-\x19])"
 
-# The statistics packages' formats go by pyreadstat's names for them.
+# The formats of SPSS, Stata and SAS have the names that pyreadstat uses for them.
 _SIGNATURES = {
     PARQUET: rb"PAR1" + _BINARY,
     WORKBOOK: rb"PK\x03\x04|\xd0\xcf\x11\xe0",
@@ -33,7 +34,8 @@ _COMPRESSED: dict[bytes, Any] = {
     b"BZh91AY": bz2.BZ2Decompressor,
     b"\xfd7zXZ": lzma.LZMADecompressor,
 }
-# A member that gives a zip archive away, and the name's ending that does.
+# _MEMBERS identifies a zip archive by a file inside it. _ENDINGS identifies a file by the ending of
+# its name.
 _MEMBERS = {
     "analyses.json": "JASP",
     "internal.sqlite": "JASP",
@@ -58,7 +60,11 @@ _EXPORTS = {
 
 
 def file_format(file: IO[bytes], name: str) -> str:
-    """One that we read. The name counts only to explain a binary file that we do not."""
+    """Return the format of a file, or raise DataError for a known format that is not read.
+
+    The format is found from the content. The ending of ``name`` is used only for a binary file
+    whose content does not show a format that is read.
+    """
     start = file.read(1024)
     kind, ending = _by_signature(start), _ENDINGS.get(name.rpartition(".")[2].casefold())
     if start.startswith(b"PK\x03\x04"):
@@ -72,7 +78,7 @@ def file_format(file: IO[bytes], name: str) -> str:
     if kind == TEXT and ending and b"\0" in start:
         kind = ending
     if kind in _EXPORTS:
-        raise DataError(f"This cannot be read as it is: it is {_EXPORTS[kind]}")
+        raise DataError(f"This file cannot be read directly, because it is {_EXPORTS[kind]}")
     file.seek(0)
     return kind
 
@@ -82,10 +88,12 @@ def is_parquet(file: IO[bytes]) -> bool:
 
 
 def _by_signature(start: bytes) -> str:
+    """Return the format that the first bytes of a file show. The default is text."""
     return next((kind for kind, mark in _SIGNATURES.items() if re.match(mark, start)), TEXT)
 
 
 def _in_archive(file: IO[bytes], ending: str | None) -> str:
+    """Return the format of a zip archive. ``ending`` is the format that its name suggests."""
     try:
         with zipfile.ZipFile(file) as archive:
             members = [name.casefold() for name in archive.namelist()]

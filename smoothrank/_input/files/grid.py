@@ -17,10 +17,11 @@ from .options import ReadOptions
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Rows of cells and their line numbers. A text file has a ``sep``, a workbook a ``sheet``.
+    """The rows of cells of a text file or a sheet, with their line numbers.
 
-    ``quoted`` says whether lines start with a quote. ``merged`` has the first row, the last row
-    and the column of each merged cell, counted from 0. Hidden rows and columns are counted from 1.
+    ``sep`` is set for a text file, and ``sheet`` for a workbook. ``quoted`` says whether some line
+    after the first starts with a quote. ``merged`` has the first row, the last row and the column
+    of each merged cell, counted from 0. Hidden rows and columns are counted from 1.
     """
 
     rows: list[list[Any]]
@@ -34,7 +35,7 @@ class Grid:
     hidden_columns: Sequence[range] = ()
 
     def place(self, line: int, column: int) -> str:
-        """Names a cell as its owner would find it."""
+        """Describe a cell for a message, so that the user can find it in the file."""
         if self.sheet is None:
             return f"line {line}, field {column + 1}"
         return f"cell {cell_name(line, column + 1)} of sheet {self.sheet!r}"
@@ -42,7 +43,11 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Columns of raw cells. ``fields`` are their positions in the file."""
+    """The headers and the raw cells of each column.
+
+    ``fields`` has the position of each column in the file, and ``lines`` has the line number of
+    each row.
+    """
 
     grid: Grid
     headers: list[str]
@@ -54,7 +59,10 @@ class Table:
 
 
 def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table:
-    """The header and the columns under it. ``wanted`` are names that it is known to hold."""
+    """Find the header and the columns under it.
+
+    ``wanted`` are column names that the header is expected to contain.
+    """
     places, header = _filled_rows(grid, options.skip or ()), options.header
     rows, lines = [grid.rows[i] for i in places], [grid.lines[i] for i in places]
     top = header_row(rows, places, wanted) if header is None else bisect_left(lines, header)
@@ -63,9 +71,9 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
     # The row that was found may be the lower of two header rows.
     may_be_lower = header is None and top > 0 and places[top] - places[top - 1] == 1
     top -= may_be_lower and questions_and_items(rows[top - 1 : top + 20]) is not None
-    names, start, remarks = _names(rows, lines, top)
+    names, start, survey_notes = _names(rows, lines, top)
     notes = list(grid.notes) + (_header_notes(names, top, lines[top]) if header is None else [])
-    notes += remarks
+    notes += survey_notes
     notes += _fill_merged(grid, places[start - 1], names)
     body, lines, width, row_names = rows[start:], lines[start:], len(names), None
     if _has_row_names(body, width, grid):
@@ -73,8 +81,9 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
         notes.append(
             Note(
                 "row-names",
-                "The header is one cell short, so the first cell of each line is taken as the "
-                "row's name, as R writes it. If the last column lacks a name instead, give it one.",
+                "The header has one cell fewer than the other lines, so the first cell of each "
+                "line is taken as the row's name, as R writes it. If instead the last column has "
+                "no name, give it one.",
             )
         )
     for i in (i for i, row in enumerate(body) if len(row) != width):
@@ -84,30 +93,42 @@ def find_table(grid: Grid, options: ReadOptions, wanted: Sequence[str]) -> Table
     kept = [i for i in range(width) if names[i] or any(tidy(cell) != "" for cell in columns[i])]
     headers = [names[i] or f"Unnamed: {i}" for i in kept]
     fields = [i + (row_names is not None) for i in kept]
-    return Table(grid, headers, [columns[i] for i in kept], fields, lines, notes, row_names)
+    return Table(
+        grid=grid,
+        headers=headers,
+        columns=[columns[i] for i in kept],
+        fields=fields,
+        lines=lines,
+        notes=notes,
+        row_names=row_names,
+    )
 
 
 def _names(rows: list[list[Any]], lines: list[int], top: int) -> tuple[list[str], int, list[Note]]:
-    """The columns' names, the first row of data, and a note if the header has several rows."""
+    """Return the column names, the position of the first row of data, and a list of notes.
+
+    ``top`` is the position of the header's first row. There is a note if the header has several
+    rows.
+    """
     if names := questions_and_items(rows[top : top + 21]):
         start = top + 2
         text = (
             f"Lines {lines[top]} and {lines[top + 1]} are a survey's questions and their items. A "
-            "column has the name of its item, or else of its question."
+            "column is named after its item, or after its question if it has no item."
         )
     else:
         names = heading_texts(rows[top])
         start = top + 1 + survey_rows(names, rows[top + 1 : top + 4])
         text = (
-            f"Skipped {counted(start - top - 1, 'more header row')} under the names, as a survey "
-            "export has them."
+            f"Skipped {counted(start - top - 1, 'more header row')} under the column names. "
+            "Survey tools add such rows to their exports."
         )
     note = Note("survey-headers", f"{text} The data starts after line {lines[start - 1]}.")
     return names, start, [note] if start > top + 1 else []
 
 
 def cell_name(row: int, column: int) -> str:
-    """A cell's name in a spreadsheet, such as B3, from a row and a column counted from 1."""
+    """Return a spreadsheet name such as B3, for a row and a column that are counted from 1."""
     letters = ""
     while column:
         column, letter = divmod(column - 1, 26)
@@ -116,7 +137,7 @@ def cell_name(row: int, column: int) -> str:
 
 
 def _filled_rows(grid: Grid, skip: Sequence[int]) -> list[int]:
-    """The positions of the rows that hold something and are not skipped."""
+    """Return the positions of the rows that are not empty and are not listed in ``skip``."""
     if grid.sheet is None:
         filled = [i for i, row in enumerate(grid.rows) if "".join(row).strip()]
     else:
@@ -129,6 +150,7 @@ def _filled_rows(grid: Grid, skip: Sequence[int]) -> list[int]:
 
 
 def _header_notes(names: list[str], top: int, line: int) -> list[Note]:
+    """Return notes if title rows were skipped, or if the detected header has only numbers."""
     notes = []
     if top:
         notes.append(
@@ -150,26 +172,29 @@ def _header_notes(names: list[str], top: int, line: int) -> list[Note]:
 
 
 def _hidden_notes(grid: Grid, lines: list[int], skip: Sequence[int]) -> list[Note]:
-    """A note if some of the table's rows, which are on ``lines``, are hidden or filtered out."""
+    """Return a note if the workbook hides or filters out any of the rows on ``lines``."""
     spans = (
         lines[bisect_left(lines, x.start) : bisect_left(lines, x.stop)] for x in grid.hidden_rows
     )
     hidden = sorted({line for span in spans for line in span})
     if not hidden:
         return []
-    every = [*skip, *hidden]
-    cure = f"read the file with skip={every} (--skip={','.join(map(str, every))})"
-    if len(every) > 100:
-        cure = "copy the rows that show to a new sheet, or choose them with subset= or skip="
+    to_skip = [*skip, *hidden]
+    advice = f"read the file with skip={to_skip} (--skip={','.join(map(str, to_skip))})"
+    if len(to_skip) > 100:
+        advice = "copy the visible rows to a new sheet, or choose them with subset= or skip="
     text = (
         f"The workbook hides or filters out {counted(len(hidden), 'row')} ({listing(hidden)}), "
-        f"which are analysed all the same. To leave them out, {cure}."
+        f"but hidden rows are still analysed. To leave them out, {advice}."
     )
     return [Note("hidden-rows", text)]
 
 
 def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[Note]:
-    """Copy each merged cell under the header down its rows."""
+    """Copy the value of each merged cell below the header into all the rows that it spans.
+
+    This changes ``grid.rows`` in place, and returns a note if any value was copied.
+    """
     filled = set()
     for first, last, column in grid.merged:
         if header < first < min(last, len(grid.rows)) and column < len(names):
@@ -189,20 +214,25 @@ def _fill_merged(grid: Grid, header: int, names: list[str]) -> list[Note]:
 
 
 def _has_row_names(body: list[list[Any]], width: int, grid: Grid) -> bool:
-    """Whether every line has one cell more than the header, and starts with a name of its own."""
+    """Return whether each line has one cell more than the header and starts with a unique name."""
     if len(body) < 2 or any(len(row) != width + 1 for row in body):
         return False
     first, last = ([tidy(row[i]) for row in body] for i in (0, -1))
     if len(set(first)) < len(first) or not any(last):
         return False
-    # An unquoted decimal comma also makes one cell too many, and a decimal is no name.
+    # An unquoted decimal comma also gives a line one cell too many. In addition, a decimal number
+    # in the first cell is unlikely to be a row name.
     split_number = grid.sep == "," and all(cell.isdecimal() for cell in last)
     decimals = any(NUMBER_LIKE.fullmatch(cell) and not cell.isdecimal() for cell in first)
     return grid.quoted or not (split_number or decimals)
 
 
 def _fit(row: list[Any], width: int, line: int, sep: str | None) -> list[Any]:
-    """A short row ends in blanks. In a long one, the cells are not under their names."""
+    """Pad a short row with blanks, or remove the blanks at the end of a long row.
+
+    Raises DataError if the extra cells are not blank, because the cells are then not under their
+    headers. If the separator is a space, any row of the wrong length raises DataError.
+    """
     if any(tidy(cell) != "" for cell in row[width:]) or sep == " ":
         raise DataError(
             f"Line {line} has {len(row)} cells, but the header has {width}: "

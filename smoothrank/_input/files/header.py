@@ -1,4 +1,4 @@
-"""Which of a file's rows is the header, and which rows under it are not data."""
+"""Finds the header among a file's rows, and any further header rows under it."""
 
 from __future__ import annotations
 
@@ -13,16 +13,18 @@ from ..spelling import is_missing_mark, label_text, tidy
 
 NUMBER_LIKE = re.compile(r"[-+−]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 _LOOKED_AT = 200
-# Cells of the second header row of Qualtrics' and SurveyMonkey's exports, without their spaces.
+# These words occur in the second header row of exports from Qualtrics and SurveyMonkey. They are
+# written here in lower case, without spaces or punctuation.
 _SURVEY_WORDS = {"responseid", "startdate", "recordeddate", "openendedresponse"}
-# What SurveyMonkey writes under a question that has no items.
+# SurveyMonkey writes one of these under a question that has no items.
 _NO_ITEM = {"response", "openendedresponse"}
 
 
 def header_row(rows: list[list[Any]], places: list[int], wanted: Sequence[str]) -> int:
-    """Which of the filled rows, which stand at ``places``, is the header.
+    """Return the position of the header in ``rows``.
 
-    A row with the names ``wanted`` wins.
+    ``rows`` are the rows that are not empty, and ``places`` are their positions in the file. A row
+    near the top that contains all the ``wanted`` names is preferred.
     """
     top = _by_shape(rows, places)
     if (
@@ -35,17 +37,20 @@ def header_row(rows: list[list[Any]], places: list[int], wanted: Sequence[str]) 
 
 
 def questions_and_items(rows: list[list[Any]]) -> list[str] | None:
-    """The columns' names, if the first of some rows has questions and the second has their items.
+    """Return the column names if the first row has survey questions and the second their items.
 
-    A question stands above its first item only. A column is named by its item, or else by its
-    question; and by both, where two columns would have one name.
+    Returns None for any other rows. A question is written only above its first item. A column is
+    named after its item, or after its question if it has no item. If two columns would get the same
+    name, the name includes both the question and the item.
     """
     if len(rows) < 3:
         return None
     width = max(map(len, rows[:2]))
     questions, items = (heading_texts(row) + [""] * (width - len(row)) for row in rows[:2])
     # Some tools repeat a question above each of its items.
-    questions = [own if own != last else "" for last, own in pairwise(["", *questions])]
+    questions = [
+        heading if heading != previous else "" for previous, heading in pairwise(["", *questions])
+    ]
     marked = [_letters(item) in _NO_ITEM for item in items]
     if not _has_items(questions, items, marked, rows[2:]):
         return None
@@ -63,7 +68,11 @@ def questions_and_items(rows: list[list[Any]]) -> list[str] | None:
 def _has_items(
     questions: list[str], items: list[str], marked: list[bool], body: list[list[Any]]
 ) -> bool:
-    """Whether the second row is no data, and yet could not be the header alone."""
+    """Return whether the second row contains items: it is not data, and not a complete header.
+
+    ``marked`` says which items are SurveyMonkey's words for a question without items. ``body`` has
+    the rows below the two header rows.
+    """
     if sum(map(bool, questions)) < 2 or any(_is_value(x) for x in questions if x):
         return False
     pairs = list(zip(questions, items, strict=True))
@@ -74,7 +83,10 @@ def _has_items(
         if i and item and not question and items[i - 1]
     ]
     below = [{label_text(tidy(row[i])) for row in body if i < len(row)} for i in range(len(items))]
-    if any(mark and item not in own for mark, item, own in zip(marked, items, below, strict=True)):
+    if any(
+        mark and item not in column_values
+        for mark, item, column_values in zip(marked, items, below, strict=True)
+    ):
         return lacks_names
     named = [item.casefold() for item in items if item]
     above_numbers = [
@@ -86,15 +98,20 @@ def _has_items(
 
 
 def heading_texts(row: list[Any]) -> list[str]:
+    """Return the cells of a header row as texts, each on one line."""
     return [" ".join(label_text(tidy(cell)).splitlines()) for cell in row]
 
 
 def _letters(text: str) -> str:
+    """Return only the letters and digits of a text, in lower case."""
     return re.sub(r"[\W_]", "", text).casefold()
 
 
 def survey_rows(names: Sequence[str], body: list[list[Any]]) -> int:
-    """How many more header rows a survey tool put under the names: questions, and import codes."""
+    """Return the number of extra header rows that a survey tool put under the column names.
+
+    These rows contain the questions or the import codes.
+    """
     for i, row in enumerate(body[:3]):
         if any(str(cell).lstrip().startswith('{"ImportId"') for cell in row):
             return i + 1
@@ -102,18 +119,23 @@ def survey_rows(names: Sequence[str], body: list[list[Any]]) -> int:
     if any(_is_value(cell) and not is_missing_mark(cell) for cell in cells):
         return 0
     words, above = (list(map(_letters, row)) for row in (cells, names))
-    echoes = sum(word == name != "" for word, name in zip(words, above, strict=False))
-    monkey = "respondentid" in above and "response" in words
-    return int(echoes > 1 or monkey or not _SURVEY_WORDS.isdisjoint(words))
+    n_repeated = sum(word == name != "" for word, name in zip(words, above, strict=False))
+    is_survey_monkey = "respondentid" in above and "response" in words
+    return int(n_repeated > 1 or is_survey_monkey or not _SURVEY_WORDS.isdisjoint(words))
 
 
 def _holds(rows: list[list[Any]], names: Sequence[str]) -> bool:
+    """Return whether all the ``names`` occur in the rows, without regard to case."""
     cells = {label_text(tidy(cell)).casefold() for row in rows for cell in row}
     return cells.issuperset(name.casefold() for name in names)
 
 
 def _is_half_blank_header(rows: list[list[Any]]) -> bool:
-    """Whether the first of three rows is names, as the second has numbers where the third has."""
+    """Return whether the first of three rows is a header, although many of its cells are blank.
+
+    It is a header if it is not a title and has no numbers, and the second and third rows have
+    values in the same columns.
+    """
     if len(rows) < 3:
         return False
     names, second, third = ([tidy(cell) for cell in row] for row in rows)
@@ -121,7 +143,7 @@ def _is_half_blank_header(rows: list[list[Any]]) -> bool:
     first, next_ = (
         {i for i, x in enumerate(row) if x != "" and _is_value(x)} for row in (second, third)
     )
-    # A title is one cell, and metadata starts with a mark or a key.
+    # A title has only one cell. A line of metadata starts with "#", or with a key that ends in ":".
     like_title = (
         len(named) < 2 or str(names[named[0]]).startswith("#") or str(names[named[0]]).endswith(":")
     )
@@ -130,7 +152,10 @@ def _is_half_blank_header(rows: list[list[Any]]) -> bool:
 
 
 def _by_shape(rows: list[list[Any]], places: list[int]) -> int:
-    """The first row that is as full as most, unless it reads as a title or as metadata."""
+    """Return the position of the first row that has about as many filled cells as most rows.
+
+    A row that looks like a title or like metadata is skipped.
+    """
     cells = [[cell for cell in map(tidy, row) if cell != ""] for row in rows[:_LOOKED_AT]]
     if not cells:
         return 0
@@ -141,7 +166,7 @@ def _by_shape(rows: list[list[Any]], places: list[int]) -> int:
     is_data = [any(map(_is_value, row)) for row in cells]
 
     def is_preamble(i: int) -> bool:
-        """Whether an all-text row below has the better claim to be the header."""
+        """Return whether a row of text below row ``i`` is more likely to be the header."""
         marked = str(cells[i][0]).startswith("#") or str(cells[i][0]).endswith(":")
         for j in range(i + 1, min(i + 12, len(cells) - 1)):
             if (
@@ -166,7 +191,10 @@ def _by_shape(rows: list[list[Any]], places: list[int]) -> int:
 
 
 def _single_column_header(cells: list[list[Any]]) -> int:
-    """The last text before the numbers, or else the first row."""
+    """Return the header's position in a file of one column.
+
+    It is the last text before the numbers. If the column is not numbers, it is the first row.
+    """
     if len(cells[0]) > 1:
         return 0
     first_value = next((i for i, row in enumerate(cells[:12]) if _is_value(row[0])), 0)
@@ -175,4 +203,5 @@ def _single_column_header(cells: list[list[Any]]) -> int:
 
 
 def _is_value(cell: Any) -> bool:
+    """Return whether a cell looks like data: a number, a missing value, or anything except text."""
     return not isinstance(cell, str) or is_missing_mark(cell) or bool(NUMBER_LIKE.fullmatch(cell))

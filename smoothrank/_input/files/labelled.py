@@ -1,4 +1,4 @@
-"""Columns whose numbers stand for labels, as SPSS, Stata and R's haven keep them."""
+"""Applies value labels to columns of codes, as SPSS, Stata and R's haven package store them."""
 
 from __future__ import annotations
 
@@ -12,7 +12,8 @@ from ..source import FILE_FACTS
 from ..spelling import as_number, label_text
 from ..value_labels import Unlabelled, label_type
 
-# With more unlabelled values than this, a column is a measurement, and stays numbers.
+# A column with more distinct unlabelled values than this is taken as a measurement, and keeps its
+# numbers.
 _MOST_UNLABELLED = 20
 
 
@@ -22,35 +23,51 @@ def with_labels(
     absent: Collection[str],
     **facts: Any,
 ) -> pd.DataFrame:
-    """Blank the codes and labels that are ``absent``, and show the others' labels.
+    """Replace the codes in a frame by their ``labels``, and store the file ``facts`` in its attrs.
 
-    A labelled column is an unordered categorical whose categories follow their codes.
+    A value becomes missing if its code or its label is in ``absent``. A labelled column becomes an
+    unordered categorical whose categories are sorted by their codes.
     """
     codes, numbers = {}, {as_number(text) for text in absent} - {None}
     for name, column in frame.items():
-        given = {code: label.strip() for code, label in labels.get(name, {}).items()}
-        gone = {*absent, *numbers, *(code for code, label in given.items() if label in absent)}
+        column_labels = {code: label.strip() for code, label in labels.get(name, {}).items()}
+        missing_codes = {
+            *absent,
+            *numbers,
+            *(code for code, label in column_labels.items() if label in absent),
+        }
         if isinstance(column.dtype, pd.CategoricalDtype):
             frame[name] = column.cat.remove_categories(
-                [x for x in column.cat.categories if x in gone]
+                [x for x in column.cat.categories if x in missing_codes]
             )
         elif column.dtype.kind in "iufO":
-            frame[name] = column = column.mask(column.isin(gone)) if gone else column
-            kept = {code: label for code, label in given.items() if code not in gone}
+            frame[name] = column = (
+                column.mask(column.isin(missing_codes)) if missing_codes else column
+            )
+            kept = {
+                code: label for code, label in column_labels.items() if code not in missing_codes
+            }
             frame[name], codes[name] = _labelled(column, kept)
-    codes = {name: known for name, known in codes.items() if known}
+    codes = {name: column_codes for name, column_codes in codes.items() if column_codes}
     unlabelled = {
-        name: [str(text) for text in known if isinstance(text, Unlabelled)]
-        for name, known in codes.items()
+        name: [str(text) for text in column_codes if isinstance(text, Unlabelled)]
+        for name, column_codes in codes.items()
     }
     frame.attrs[FILE_FACTS] = {"codes": codes, "unlabelled": unlabelled, **facts}
     return frame
 
 
-def _labelled(column: pd.Series, given: Mapping[Any, str]) -> tuple[pd.Series, dict[str, Any]]:
-    """The column as labels, unless it is better left as it is; and each label's code."""
+def _labelled(
+    column: pd.Series, value_labels: Mapping[Any, str]
+) -> tuple[pd.Series, dict[str, Any]]:
+    """Return the column with its codes replaced by labels, and the code of each label.
+
+    The column is returned unchanged if none of its values has a label, or if too many have none.
+    """
     is_text = column.dtype.kind == "O"
-    labels = {x: y for x, y in given.items() if isinstance(x, str) == is_text and x == x and y}
+    labels = {
+        x: y for x, y in value_labels.items() if isinstance(x, str) == is_text and x == x and y
+    }
     used = {code for code in column.dropna().unique().tolist() if code != ""} if labels else set()
     if used.isdisjoint(labels):
         return column, {}
@@ -61,12 +78,12 @@ def _labelled(column: pd.Series, given: Mapping[Any, str]) -> tuple[pd.Series, d
     if None in codes.values() or len(set(codes.values())) < len(codes):
         codes = {code: code for code in codes}
     texts = {x: labels.get(x, label_text(x)) for x in sorted(codes, key=codes.__getitem__)}
-    times, known = Counter(texts.values()), {}
+    uses, code_of = Counter(texts.values()), {}
     for code, text in texts.items():
-        text = text if times[text] == 1 else f"{text} ({label_text(code)})"
-        is_bare = code not in labels and not isinstance(codes[code], str)
-        known[Unlabelled(text, codes[code]) if is_bare else text] = codes[code]
+        text = text if uses[text] == 1 else f"{text} ({label_text(code)})"
+        is_unlabelled = code not in labels and not isinstance(codes[code], str)
+        code_of[Unlabelled(text, codes[code]) if is_unlabelled else text] = codes[code]
     places = pd.Index(list(texts)).get_indexer(column)
     return pd.Series(
-        pd.Categorical.from_codes(places, dtype=label_type(known)), column.index
-    ), known
+        pd.Categorical.from_codes(places, dtype=label_type(code_of)), column.index
+    ), code_of

@@ -1,4 +1,4 @@
-"""The options that settle what a file leaves open."""
+"""Declares and checks the options that say how to read a file."""
 
 from __future__ import annotations
 
@@ -53,24 +53,31 @@ class ReadOptions(Declared):
     """See `smoothrank.read`."""
 
     sheet: str | int | None = option(
-        None, _sheet, "the workbook's sheet, or the R file's frame", metavar="NAME"
+        None, _sheet, "the sheet of a workbook, or the data frame of an R file", metavar="NAME"
     )
-    header: int | None = option(None, _header, "the line of the column names, from 1", reads="int")
+    header: int | None = option(
+        None, _header, "the line that has the column names, counted from 1", reads="int"
+    )
     skip: tuple[int, ...] | None = option(
         None, _lines, "lines to leave out; -1 is the last", reads="lines"
     )
     sep: str | None = option(None, _sep, "the character between cells, or tab", metavar="CHAR")
     decimal: Decimal | None = option(None, Decimal, "the decimal mark")
-    encoding: str | None = option(None, check_encoding, "such as utf-8 or cp1250", metavar="NAME")
+    encoding: str | None = option(
+        None, check_encoding, "the text encoding, such as utf-8 or cp1250", metavar="NAME"
+    )
     na_values: frozenset[str] | None = option(
-        None, _texts, "a text that means missing; repeatable", reads="repeated"
+        None, _texts, "a text that means a missing value; can be repeated", reads="repeated"
     )
     dayfirst: bool | None = option(
         None, check_flag, "whether 01/02/2024 is the first of February", reads="either"
     )
 
     def allow(self, kind: str, *names: str) -> None:
-        """Raise for any other option than these, which are all that a kind of file takes."""
+        """Raise SmoothRankError if an option other than ``names`` was given.
+
+        ``kind`` describes the kind of file in the message.
+        """
         self.forbid(kind, *(name for name in self.declared() if name not in names))
 
 

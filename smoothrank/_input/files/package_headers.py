@@ -1,4 +1,4 @@
-"""What pyreadstat passes over in a file's header: SPSS's weights, and a transport file's length."""
+"""Reads what pyreadstat ignores: SPSS's weight column, and the length of a SAS transport file."""
 
 from __future__ import annotations
 
@@ -15,7 +15,10 @@ _RECORD = 80
 
 
 def weight_column(path: Path, kind: str, types: Mapping[str, str]) -> str | None:
-    """The column of SPSS's Weight Cases, if that is on. ``types`` has each column's, in order."""
+    """Return the name of the column that SPSS's Weight Cases uses, or None if that is off.
+
+    ``types`` maps each column to its type, in the order of the file.
+    """
     with path.open("rb") as file:
         if kind == "sav":
             place = _numbers_before_the_weight(file)
@@ -24,13 +27,18 @@ def weight_column(path: Path, kind: str, types: Mapping[str, str]) -> str | None
         if kind != "por":
             return None
         text = re.sub(r"[\r\n]", "", file.read(4000).decode("latin-1"))
-    # The count of variables, the precision, and then the tag 6 and a name with its length.
-    found = re.search(r"4[0-9A-T]+/(?:5[0-9A-T]+/)?6([1-8])/(.{8})", text[464:])
-    return name if found and (name := found[2][: int(found[1])]) in types else None
+    # The header has the number of variables, then the precision, and then the tag 6. After that tag
+    # come the length of the weight column's name and the name itself.
+    match = re.search(r"4[0-9A-T]+/(?:5[0-9A-T]+/)?6([1-8])/(.{8})", text[464:])
+    return name if match and (name := match[2][: int(match[1])]) in types else None
 
 
 def _numbers_before_the_weight(file: IO[bytes]) -> int | None:
-    """A .sav file gives its weight as a place among records, of which a long text has several."""
+    """Return how many numeric columns come before the weight column of a .sav file.
+
+    Returns None if there is no weight column. The file gives the position of that column among the
+    variable records, and a long text column has several records.
+    """
     header = file.read(176)
     order = "<" if header[64] else ">"
     (index,), numbers = struct.unpack(order + "i", header[76:80]), 0
@@ -43,12 +51,12 @@ def _numbers_before_the_weight(file: IO[bytes]) -> int | None:
 
 
 def portable_start(content: bytes) -> int:
-    """Where a .por file's own text starts, after its table of characters."""
+    """Return the position at which a .por file's content starts, after its table of characters."""
     return content.index(b"SPSSPORT", 400)
 
 
 def check_transport(path: Path, row_bytes: int) -> None:
-    """Raise for a SAS transport file that is cut short, or that holds several data sets."""
+    """Raise DataError if a SAS transport file is truncated or contains several data sets."""
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         header = content.find(b"HEADER RECORD*******OBS")
         if content.find(b"HEADER RECORD*******MEMB", header) >= 0:
@@ -56,11 +64,12 @@ def check_transport(path: Path, row_bytes: int) -> None:
                 "This SAS transport file holds several data sets. Export each to a file of its own."
             )
         rows, rest = divmod(len(content) - header - _RECORD, row_bytes)
-        # From version 8 the header counts the rows. In all, blanks fill the last record.
+        # From version 8 of the format, the header states the number of rows. In every version, the
+        # last record is padded with blanks.
         declared = int(content[header + 48 : header + 63].strip() or 0)
         partial = rest >= _RECORD or bool(content[len(content) - rest :].strip(b" \0"))
         if header < 0 or len(content) % _RECORD or partial or rows < declared:
             raise DataError(
-                f"This SAS transport file is truncated: it is cut short after {max(rows, 0):,} "
+                f"This SAS transport file is truncated: it ends after {max(rows, 0):,} "
                 "rows. Copy or export it again."
             )

@@ -1,7 +1,8 @@
-"""The files of SPSS, Stata and SAS, through pyreadstat.
+"""Reads the files of SPSS, Stata and SAS with pyreadstat.
 
-Left to itself, it drops bytes that do not fit the file's encoding, and wraps durations at 24
-hours. So it is asked for raw bytes, one character for each, and for durations as numbers.
+By default, pyreadstat drops the bytes that do not fit the file's encoding, and reduces durations
+modulo 24 hours. This module therefore asks it for raw texts, which have one character for each
+byte, and for durations as numbers.
 """
 
 from __future__ import annotations
@@ -28,14 +29,14 @@ from .labelled import with_labels
 from .options import ReadOptions
 
 PACKAGES = {"sav": "SPSS", "por": "SPSS", "dta": "Stata", "sas7bdat": "SAS", "xport": "SAS"}
-# Gives a frame and what is known of it, from pyreadstat's options.
+# A function that takes pyreadstat's options, and returns a frame and its metadata.
 Reader = Callable[..., tuple[pd.DataFrame, Any]]
 
 
 def package_frame(
     file: IO[bytes], kind: str, names: Sequence[str] | None, options: ReadOptions
 ) -> pd.DataFrame:
-    """The named columns, or all."""
+    """Read the named columns of an SPSS, Stata or SAS file, or all of them if ``names`` is None."""
     package = PACKAGES[kind]
     pyreadstat = require("pyreadstat", "stats-files", f"Reading this {package} file")
     with tempfile.TemporaryDirectory() as folder:
@@ -46,7 +47,7 @@ def package_frame(
             return _frame(getattr(pyreadstat, f"read_{kind}"), path, kind, names, options)
         except (SmoothRankError, MemoryError):
             raise
-        except Exception as error:  # The reader's own errors have no common base.
+        except Exception as error:  # The errors of pyreadstat have no common base class.
             raise DataError(
                 f"Cannot read this {package} file ({error}). Save it again, or export it as CSV."
             ) from None
@@ -55,91 +56,103 @@ def package_frame(
 def _frame(
     reader: Reader, path: Path, kind: str, names: Sequence[str] | None, options: ReadOptions
 ) -> pd.DataFrame:
+    """Read the file at ``path`` with ``reader``, decode its texts, and apply its value labels."""
     declared, read = None, partial(reader, str(path), encoding="ISO-8859-1")
     with contextlib.suppress(Exception):
         declared = reader(str(path), metadataonly=True)[1].file_encoding
     if kind == "por":
         read = partial(_read_portable, reader, path)
-    # Only with user_missing does SPSS's reader say which codes mean missing.
-    about = read(metadataonly=True, **{"user_missing": True} if kind == "sav" else {})[1]
+    # The reader for SPSS reports which codes mean missing only if user_missing is set.
+    metadata = read(metadataonly=True, **{"user_missing": True} if kind == "sav" else {})[1]
     if kind == "xport":
-        package_headers.check_transport(path, sum(about.variable_storage_width.values()))
-    raw_names = list(about.column_names)
-    spelled = _spelling(raw_names, options, declared)[0]
-    wanted = [raw_names[i] for i in find_columns(names, [spelled(x) for x in raw_names])]
-    weight = package_headers.weight_column(path, kind, about.readstat_variable_types)
-    frame = _values(read, list(dict.fromkeys(filter(None, [*wanted, weight]))), about, kind)
-    labels = {name: _answers(about, name) for name in wanted}
+        package_headers.check_transport(path, sum(metadata.variable_storage_width.values()))
+    raw_names = list(metadata.column_names)
+    decode = _spelling(raw_names, options, declared)[0]
+    wanted = [raw_names[i] for i in find_columns(names, [decode(x) for x in raw_names])]
+    weight = package_headers.weight_column(path, kind, metadata.readstat_variable_types)
+    frame = _values(read, list(dict.fromkeys(filter(None, [*wanted, weight]))), metadata, kind)
+    labels = {name: _answers(metadata, name) for name in wanted}
 
     texts = {
         name: frame[name].dropna().unique() for name in wanted if frame[name].dtype.kind == "O"
     }
-    every = [*raw_names, *(x for each in texts.values() for x in each)]
-    every += [x for each in labels.values() for pair in each.items() for x in pair]
+    raw_texts = [*raw_names, *(x for each in texts.values() for x in each)]
+    raw_texts += [x for each in labels.values() for pair in each.items() for x in pair]
     titles = {
-        x: y for x, y in zip(raw_names, about.column_labels, strict=False) if y and x in wanted
+        x: y for x, y in zip(raw_names, metadata.column_labels, strict=False) if y and x in wanted
     }
-    spelled, notes = _spelling([*every, *titles.values()], options, declared)
+    decode, notes = _spelling([*raw_texts, *titles.values()], options, declared)
     for name, distinct in texts.items():
-        frame[name] = frame[name].map({text: spelled(text) for text in distinct})
+        frame[name] = frame[name].map({text: decode(text) for text in distinct})
     if weight:
-        notes.append(_weights_note(spelled(weight), frame[weight]))
+        notes.append(_weights_note(decode(weight), frame[weight]))
     return with_labels(
-        frame[wanted].rename(columns=spelled),
-        {spelled(x): {spelled(k): spelled(v) for k, v in y.items()} for x, y in labels.items()},
+        frame[wanted].rename(columns=decode),
+        {decode(x): {decode(k): decode(v) for k, v in y.items()} for x, y in labels.items()},
         options.na_values or (),
         notes=notes,
-        titles={spelled(x): spelled(y).strip() for x, y in titles.items() if y.strip()},
-        headers=[spelled(name) for name in raw_names],
+        titles={decode(x): decode(y).strip() for x, y in titles.items() if y.strip()},
+        headers=[decode(name) for name in raw_names],
     )
 
 
 def _spelling(
     raw: Sequence[Any], options: ReadOptions, declared: str | None
 ) -> tuple[Callable[[Any], Any], list[Note]]:
-    """What turns each of some raw texts into its own characters, and leaves a number as it is."""
+    """Return a function that decodes any of the ``raw`` texts, and the notes on the encoding.
+
+    The function returns other values, such as numbers, unchanged.
+    """
     texts = {x: x.encode("latin-1") for x in raw if isinstance(x, str) and not x.isascii()}
-    found, notes = decoded(texts.values(), options.encoding, declared)
-    return lambda x: found[texts[x]] if x in texts else x, notes
+    text_of, notes = decoded(texts.values(), options.encoding, declared)
+    return lambda x: text_of[texts[x]] if x in texts else x, notes
 
 
-def _values(read: Reader, names: list[str], about: Any, kind: str) -> pd.DataFrame:
-    """Some columns, with durations whole and single precision known as such."""
+def _values(read: Reader, names: list[str], metadata: Any, kind: str) -> pd.DataFrame:
+    """Read the named columns. Durations keep their full length, and single precision is float32."""
     frame = read(usecols=names, dates_as_pandas_datetime=True)[0].infer_objects()
-    clocks = [x for x in names if any(isinstance(y, dt.time) for y in frame[x].dropna()[:1])]
-    if clocks:
-        raw = read(usecols=clocks, disable_datetime_conversion=True)[0].astype(np.float64)
+    duration_names = [
+        x for x in names if any(isinstance(y, dt.time) for y in frame[x].dropna()[:1])
+    ]
+    if duration_names:
+        raw = read(usecols=duration_names, disable_datetime_conversion=True)[0].astype(np.float64)
         microseconds = (raw * (1e3 if kind == "dta" else 1e6)).round()
-        frame[clocks] = microseconds.apply(pd.to_timedelta, unit="us")
-    singles = (x for x in names if about.readstat_variable_types[x] == "float")
+        frame[duration_names] = microseconds.apply(pd.to_timedelta, unit="us")
+    singles = (x for x in names if metadata.readstat_variable_types[x] == "float")
     return frame.astype({x: np.float32 for x in singles if frame[x].dtype.kind == "f"})
 
 
-def _answers(about: Any, name: str) -> dict[Any, str]:
-    """A column's value labels, but for those of the codes that the file declares missing."""
-    spans = about.missing_ranges.get(name, [])
+def _answers(metadata: Any, name: str) -> dict[Any, str]:
+    """Return a column's value labels, except those of the codes that the file declares missing."""
+    spans = metadata.missing_ranges.get(name, [])
     return {
         code: label
-        for code, label in about.variable_value_labels.get(name, {}).items()
+        for code, label in metadata.variable_value_labels.get(name, {}).items()
         if not any(type(x["lo"]) is type(code) and x["lo"] <= code <= x["hi"] for x in spans)
     }
 
 
 def _weights_note(name: str, weights: pd.Series) -> Note:
-    cure = "It holds no counts, so it may be a survey's weights, which are not supported."
+    """Return the note that the file's Weight Cases column was not used as weights."""
+    advice = "Its values are not counts, so they may be survey weights, which are not supported."
     if (weights.dropna() % 1 == 0).all() and weights.min() >= 0:
-        cure = (
+        advice = (
             f"If it counts identical cases, this result is wrong: pass freq_weights={show(name)} "
             "(--freq-weights). Survey weights are not supported."
         )
-    text = f"The file has Weight Cases on, by {show(name)}, but each row is counted once. {cure}"
+    text = (
+        f"The file has Weight Cases turned on for the column {show(name)}, but each row is counted "
+        f"once. {advice}"
+    )
     return Note("file-weights", text)
 
 
 def _read_portable(reader: Reader, path: Path, **options: Any) -> tuple[pd.DataFrame, Any]:
-    """A .por file with raw text, though its reader takes no encoding and reads only ASCII.
+    """Read a .por file with raw texts, although its reader takes no encoding and reads only ASCII.
 
-    It is read twice, with a letter for the high half of each other byte, and then for the low half.
+    A file with non-ASCII bytes is read twice. In the first reading, each such byte is replaced by a
+    letter for its high four bits. In the second, it is replaced by a letter for its low four bits.
+    The two readings are then combined to restore the bytes.
     """
     content, wanted = path.read_bytes(), options.pop("usecols", None)
     start = package_headers.portable_start(content)
@@ -150,21 +163,23 @@ def _read_portable(reader: Reader, path: Path, **options: Any) -> tuple[pd.DataF
         table = bytes(x if x < 128 else half(x) for x in range(256))
         path.with_suffix(".half").write_bytes(content[:start] + content[start:].translate(table))
         reads.append(reader(str(path.with_suffix(".half")), **options))
-    (frame, about), (low_frame, low) = reads
+    (frame, metadata), (low_frame, low_metadata) = reads
 
-    def whole(a: Any, b: Any) -> Any:
+    def combined(a: Any, b: Any) -> Any:
         if isinstance(a, dict):
-            return {whole(x, y): whole(a[x], b[y]) for x, y in zip(a, b, strict=True)}
+            return {combined(x, y): combined(a[x], b[y]) for x, y in zip(a, b, strict=True)}
         if not isinstance(a, str):
             return a
         pairs = zip(map(ord, a), map(ord, b), strict=True)
         return "".join(chr(x if x == y else 16 * (x - 65) + y - 97) for x, y in pairs)
 
     for name, other in zip(frame.columns, low_frame.columns, strict=True):
-        if about.readstat_variable_types[name] == "string":
-            frame[name] = list(map(whole, frame[name], low_frame[other]))
-    frame.columns = about.column_names = list(map(whole, about.column_names, low.column_names))
-    about.column_labels = list(map(whole, about.column_labels, low.column_labels))
+        if metadata.readstat_variable_types[name] == "string":
+            frame[name] = list(map(combined, frame[name], low_frame[other]))
+    frame.columns = metadata.column_names = list(
+        map(combined, metadata.column_names, low_metadata.column_names)
+    )
+    metadata.column_labels = list(map(combined, metadata.column_labels, low_metadata.column_labels))
     for key in "variable_value_labels", "readstat_variable_types":
-        setattr(about, key, whole(getattr(about, key), getattr(low, key)))
-    return frame[wanted or frame.columns], about
+        setattr(metadata, key, combined(getattr(metadata, key), getattr(low_metadata, key)))
+    return frame[wanted or frame.columns], metadata

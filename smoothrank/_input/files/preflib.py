@@ -1,7 +1,7 @@
-"""PrefLib's files of rankings: .soc, .soi, .toc and .toi.
+"""Reads PrefLib's files of rankings: .soc, .soi, .toc and .toi.
 
 Lines of the form "# KEY: value" come first. Each later line has a count, a colon and a ranking of
-the items' numbers, in which braces hold a tie, as in "6: 2, {1, 3}".
+the items' numbers. Braces enclose tied items, as in "6: 2, {1, 3}".
 """
 
 from __future__ import annotations
@@ -28,9 +28,10 @@ _TYPES = "soc", "soi", "toc", "toi"
 
 @dataclass(frozen=True, eq=False)
 class Preferences:
-    """The items, and each distinct ranking with its count.
+    """The names of the items, and each distinct ranking with its count.
 
-    A ranking is a list of places, and a place lists the positions of its items among the names.
+    A ranking is a list of places. A place is a list of the items that share it, and each item is
+    given by its position in ``names``.
     """
 
     names: list[str]
@@ -50,7 +51,7 @@ def _is_older(text: str) -> bool:
 
 
 def preferences(text: str, notes: list[Note]) -> Preferences:
-    """The content of a file, held to the totals that it declares."""
+    """Parse the text of a PrefLib file, and check it against the totals that it declares."""
     lines = [(i, x.strip()) for i, x in enumerate(re.split(r"\r\n|\r|\n", text), 1) if x.strip()]
     if not lines[0][1].startswith("#"):
         raise DataError(
@@ -60,17 +61,21 @@ def preferences(text: str, notes: list[Note]) -> Preferences:
     header = _header([(i, line) for i, line in lines if line.startswith("#")])
     if (kind := header.get("DATA TYPE", "toi").casefold()) not in _TYPES:
         raise DataError(
-            f"This PrefLib file has the data type {show(kind)}, which is not one of rankings. Only "
-            f"{listing(_TYPES)} are read."
+            f"This PrefLib file has the data type {show(kind)}, which is not a type of ranking. "
+            f"Only {listing(_TYPES)} are read."
         )
     names = {int(x[1]): name for key, name in header.items() if (x := _NAME.fullmatch(key))}
     _check_names(names)
     _check_total(header, "NUMBER ALTERNATIVES", len(names))
     positions = {number: i for i, number in enumerate(sorted(names))}
-    found = [_ranking(i, line, positions) for i, line in lines if not line.startswith("#")]
-    counts = [count for count, _ in found]
+    counted_rankings = [
+        _ranking(i, line, positions) for i, line in lines if not line.startswith("#")
+    ]
+    counts = [count for count, _ in counted_rankings]
     _check_total(header, "NUMBER VOTERS", sum(counts))
-    return Preferences([names[x] for x in positions], [x for _, x in found], counts, notes)
+    return Preferences(
+        [names[x] for x in positions], [x for _, x in counted_rankings], counts, notes
+    )
 
 
 def _header(lines: list[tuple[int, str]]) -> dict[str, str]:
@@ -92,24 +97,29 @@ def _check_names(names: dict[int, str]) -> None:
             raise DataError(f"ALTERNATIVE NAME {number} {fault}. Give each item its own name.")
 
 
-def _check_total(header: dict[str, str], key: str, found: int) -> None:
-    if key in header and header[key].lstrip("0") != str(found).lstrip("0"):
+def _check_total(header: dict[str, str], key: str, actual: int) -> None:
+    """Raise DataError if the header has ``key``, and its value differs from ``actual``."""
+    if key in header and header[key].lstrip("0") != str(actual).lstrip("0"):
         raise DataError(
-            f"The file says '{key}: {header[key]}', but its lines give {found:,}. It may be cut "
-            "short. Get the whole file, or correct that line if you changed the data."
+            f"The file says '{key}: {header[key]}', but its lines give {actual:,}. It may be "
+            "incomplete. Get the whole file, or correct that line if you changed the data."
         )
 
 
 def _ranking(number: int, line: str, positions: dict[int, int]) -> tuple[int, list[list[int]]]:
-    found = _ORDER.fullmatch(line)
-    if not found:
+    """Parse the line with the line number ``number``, and return its count and its ranking.
+
+    ``positions`` maps the number of each item in the file to its position among the names.
+    """
+    match = _ORDER.fullmatch(line)
+    if not match:
         raise DataError(
             f"Line {number} of the file, {show(line)}, is not a count and a ranking. Write it as "
-            "in '6: 2,{1,3}', where the braces hold a tie."
+            "in '6: 2,{1,3}', where the braces enclose tied items."
         )
-    places = [re.findall(r"[0-9]+", x) for x in re.findall(r"\{.*?\}|[0-9]+", found[2])]
+    places = [re.findall(r"[0-9]+", x) for x in re.findall(r"\{.*?\}|[0-9]+", match[2])]
     try:
-        return int(found[1]), [[positions[int(item)] for item in place] for place in places]
+        return int(match[1]), [[positions[int(item)] for item in place] for place in places]
     except KeyError as error:
         raise DataError(
             f"Line {number} of the file, {show(line)}, ranks item {error}, which no ALTERNATIVE "

@@ -1,4 +1,4 @@
-"""R's vectors as columns. A class is read only if we know what its numbers mean."""
+"""Converts R's vectors to columns. A class is read only if the meaning of its values is known."""
 
 from __future__ import annotations
 
@@ -34,7 +34,11 @@ _CONVERTERS = {"Period": "lubridate::period_to_seconds", "POSIXlt": "as.POSIXct"
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Its cells, haven's value labels, and a note that applies if the cells are used as labels."""
+    """A converted column.
+
+    ``labels`` are its value labels from R's haven package. ``label_note`` is a note that applies
+    only if the cells are used as labels.
+    """
 
     cells: Any
     labels: dict[Any, str] = field(default_factory=dict)
@@ -51,69 +55,76 @@ class Vectors:
         return self.texts(attributes(item).get("class"))
 
     def unknown_class(self, item: Any) -> str | None:
+        """Return the first R class of an object that this module cannot read, or None."""
         return next((name for name in self.classes(item) if name not in _KNOWN), None)
 
     def refusal(self, name: str, item: Any, fits: bool) -> str | None:
-        """Why a column is not read, if it is not. It ``fits`` if it has one value in each row."""
+        """Return the reason why a column cannot be read, or None if it can be read.
+
+        ``fits`` says whether the column has one value for each row.
+        """
         column, unknown = f"data[[{name!r}]]", self.unknown_class(item)
         if unknown == "Surv":
-            return "has the R class 'Surv'. There are no tests for censored times here."
+            return "has the R class 'Surv'. smoothrank has no tests for censored times."
         if "data.frame" in self.classes(item) or (not fits and "dim" in attributes(item)):
-            what = "is a matrix or a data frame with columns of its own"
-            cure = (
+            problem = "is a matrix or a data frame with columns of its own"
+            advice = (
                 "make those ordinary columns, with "
                 "data <- do.call(data.frame, c(data, check.names = FALSE))"
             )
         elif unknown in _CONVERTERS:
-            what = f"has the R class {show(unknown)}, which keeps its value in several parts"
-            cure = f"convert it with {column} <- {_CONVERTERS[str(unknown)]}({column})"
+            problem = f"has the R class {show(unknown)}, which keeps its value in several parts"
+            advice = f"convert it with {column} <- {_CONVERTERS[str(unknown)]}({column})"
         elif unknown:
-            what = f"has the R class {show(unknown)}, whose meaning is not known here"
+            problem = f"has the R class {show(unknown)}, whose meaning is not known here"
             convert = "as.numeric" if type_of(item) in ("LGL", "INT", "REAL") else "as.character"
             convert = "factor" if "factor" in self.classes(item) else convert
-            cure = (
+            advice = (
                 "convert it to numbers, text, a factor or a date, as in "
                 f"{column} <- {convert}({column}), check the new values"
             )
         elif type_of(item) == "CPLX":
-            what = "is a vector of complex numbers"
-            cure = f"make real numbers of it, as in {column} <- Mod({column})"
+            problem = "is a vector of complex numbers"
+            advice = f"make real numbers of it, as in {column} <- Mod({column})"
         elif type_of(item) not in ("LGL", "INT", "REAL", "STR") or not fits:
-            what = "is a list"
-            cure = (
+            problem = "is a list"
+            advice = (
                 f"give each row one value, as in {column} <- sapply({column}, function(x) if "
                 "(length(x) == 1) x else NA), which leaves the other rows missing"
             )
         else:
             return None
-        return f"{what}. In R, {cure}, and save the file again."
+        return f"{problem}. In R, {advice}, and save the file again."
 
     def column(self, name: str, item: Any, values: Any) -> Column:
-        """A column that has no `refusal`. Of a matrix, ``values`` are those of one column."""
-        about, classes, cells = attributes(item), self.classes(item), self._plain(item, values)
+        """Convert the R vector ``item``, for which `refusal` returned None.
+
+        ``values`` are the values of the vector. For a matrix, they are the values of one column.
+        """
+        attrs, classes, cells = attributes(item), self.classes(item), self._plain(item, values)
         if "factor" in classes:
-            return Column(_factor(cells, self.texts(about["levels"]), "ordered" in classes))
+            return Column(_factor(cells, self.texts(attrs["levels"]), "ordered" in classes))
         if "integer64" in classes:
             whole = values.view(np.int64)
             return Column(pd.arrays.IntegerArray(whole, whole == np.iinfo(np.int64).min))
         if "Date" in classes:
             return Column(_durations(cells, "days") + pd.Timestamp(0, unit="s"))
         if "POSIXct" in classes:
-            return _times(name, cells, next(iter(self.texts(about.get("tzone"))), None))
+            return _times(name, cells, next(iter(self.texts(attrs.get("tzone"))), None))
         if _SPANS.intersection(classes):
-            return Column(_durations(cells, (self.texts(about.get("units")) or ["secs"])[0]))
-        return self._with_value_labels(cells, about)
+            return Column(_durations(cells, (self.texts(attrs.get("units")) or ["secs"])[0]))
+        return self._with_value_labels(cells, attrs)
 
     def texts(self, item: Any) -> list[Any]:
-        """A vector as texts, with None for NA; nothing for no vector."""
+        """Return a vector as a list of texts, with None for NA. No vector gives an empty list."""
         if item is None or item.value is None:
             return []
         return [None if pd.isna(x) else label_text(x) for x in self._plain(item, item.value)]
 
     def decode(self, texts: Sequence[Text]) -> list[Any]:
-        """Each text in the encoding that it is marked with, or else in that of the file."""
+        """Decode each text with the encoding that R marked it with, or else with the file's."""
         unmarked = {raw for flags, raw in texts if raw and not flags & (_LATIN | _UTF8)}
-        found, notes = decoded(
+        text_of, notes = decoded(
             [raw for raw in unmarked if not raw.isascii()], self._encoding, self._native
         )
         self.notes += notes
@@ -121,28 +132,36 @@ class Vectors:
         def text(flags: int, raw: bytes) -> str:
             if flags & _LATIN:
                 return raw.decode("cp1252", "backslashreplace")
-            return found.get(raw) or raw.decode("utf-8", "backslashreplace")
+            return text_of.get(raw) or raw.decode("utf-8", "backslashreplace")
 
         return [None if raw is None else text(flags, raw) for flags, raw in texts]
 
-    def _with_value_labels(self, cells: pd.Series, about: dict[str, Any]) -> Column:
+    def _with_value_labels(self, cells: pd.Series, attrs: dict[str, Any]) -> Column:
+        """Return the cells with haven's value labels. Codes declared missing become missing."""
         labels = {}
-        if "labels" in about:
-            codes = self._plain(about["labels"], about["labels"].value).tolist()
-            texts = self.texts(attributes(about["labels"]).get("names"))
+        if "labels" in attrs:
+            codes = self._plain(attrs["labels"], attrs["labels"].value).tolist()
+            texts = self.texts(attributes(attrs["labels"]).get("names"))
             labels = dict(zip(codes, texts, strict=False))
 
         def declared_missing(codes: pd.Series) -> Any:
-            listed = codes.isin(self._plain(x, x.value) if (x := about.get("na_values")) else [])
+            listed = codes.isin(self._plain(x, x.value) if (x := attrs.get("na_values")) else [])
             return (
-                listed | codes.between(*about["na_range"].value) if "na_range" in about else listed
+                listed | codes.between(*attrs["na_range"].value) if "na_range" in attrs else listed
             )
 
-        gone = declared_missing(pd.Series(list(labels), dtype=cells.dtype if labels else float))
-        kept = {code: labels[code] for code, absent in zip(labels, gone, strict=True) if not absent}
+        is_missing = declared_missing(
+            pd.Series(list(labels), dtype=cells.dtype if labels else float)
+        )
+        kept = {
+            code: labels[code]
+            for code, absent in zip(labels, is_missing, strict=True)
+            if not absent
+        }
         return Column(cells.mask(declared_missing(cells)), kept)
 
     def _plain(self, item: Any, values: Any) -> pd.Series:
+        """Convert ``values`` by the storage type of ``item``, without regard to its R class."""
         if type_of(item) == "STR":
             return pd.Series(self.decode(values), dtype=object)
         if type_of(item) == "LGL":
@@ -157,8 +176,9 @@ class Vectors:
 
 
 def _factor(codes: pd.Series, levels: list[Any], ordered: bool) -> pd.Categorical:
-    known = dict.fromkeys(level for level in levels if level is not None)
-    dtype = label_type(known, True) if ordered else pd.CategoricalDtype(list(known))
+    """Convert an R factor, whose ``codes`` are positions in ``levels`` counted from 1."""
+    labels = dict.fromkeys(level for level in levels if level is not None)
+    dtype = label_type(labels, True) if ordered else pd.CategoricalDtype(list(labels))
     places = np.append(-1, dtype.categories.get_indexer(levels))
     return pd.Categorical.from_codes(places[codes.fillna(0).astype(int)], dtype=dtype)
 
@@ -169,7 +189,11 @@ def _durations(numbers: pd.Series, unit: str) -> pd.Series:
 
 
 def _times(name: str, seconds: pd.Series, zone: str | None) -> Column:
-    """Times in their own zone. Without one, R shows them in the zone of whoever opens the file."""
+    """Convert seconds since 1970 to times in the time zone ``zone``.
+
+    If the zone is missing or not known, the times are in UTC and have a note. R itself shows times
+    without a zone in the local zone of the person who opens the file.
+    """
     times = _durations(seconds, "secs") + pd.Timestamp(0, unit="s", tz="UTC")
     if not zone:
         reason = "The R file does not state its time zone"

@@ -1,4 +1,7 @@
-"""The data frames of an .rds, .rda or .RData file. Several are like a workbook's sheets."""
+"""Reads a data frame from an .rds, .rda or .RData file.
+
+If the file contains several data frames, they are treated like the sheets of a workbook.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,10 @@ from .workbook import find_sheet
 
 
 def r_frame(file: IO[bytes], names: Sequence[str] | None, options: ReadOptions) -> pd.DataFrame:
-    """The named columns, or all, of the frame that ``sheet`` names, or of the first."""
+    """Read the named columns, or all of them if ``names`` is None.
+
+    They come from the data frame that the option ``sheet`` names, or by default from the first.
+    """
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -33,7 +39,7 @@ def r_frame(file: IO[bytes], names: Sequence[str] | None, options: ReadOptions) 
             return _Converter(options, parsed.extra.encoding).frame(parsed.object, names)
     except (SmoothRankError, MemoryError):
         raise
-    except Exception as error:  # The parser's errors have no common base.
+    except Exception as error:  # The parser's errors have no common base class.
         raise DataError(
             f"Cannot read this R file: it is damaged, or of a kind that rdata does not know "
             f"({type(error).__name__}). " + r_objects.SAVE_ONE_FRAME
@@ -42,7 +48,7 @@ def r_frame(file: IO[bytes], names: Sequence[str] | None, options: ReadOptions) 
 
 @dataclass(frozen=True, eq=False)
 class _Table:
-    """A frame or a matrix. Each of ``columns`` is R's object and that column's values."""
+    """An R data frame or matrix. For each column, ``columns`` has the R object and its values."""
 
     headers: list[str]
     columns: list[tuple[Any, Any]]
@@ -51,6 +57,8 @@ class _Table:
 
 
 class _Converter:
+    """Chooses a table among the objects of an R file, and converts it to a pandas frame."""
+
     def __init__(self, options: ReadOptions, native: str | None) -> None:
         self._options, self._vectors = options, Vectors(options.encoding, native)
         self._notes = list[Note]()
@@ -76,7 +84,8 @@ class _Converter:
             try:
                 read[name] = self._vectors.column(name, column, values)
             except DataError:
-                # A column that only a note would use may be left unread.
+                # A column that the caller did not name is only used for notes, so it is skipped if
+                # it cannot be read.
                 if i in named:
                     raise
                 continue
@@ -98,25 +107,26 @@ class _Converter:
         )
 
     def _index(self, table: _Table) -> pd.Index | None:
-        """The rows' names, unless they only count the rows."""
+        """Return the row names as an index, or None if they only number the rows from 1."""
         rows = table.row_names
         if rows is None or rows.value is None:
             return None
         if type_of(rows) != "STR":
             if _stated_rows(rows) or np.array_equal(rows.value, np.arange(1, table.n_rows + 1)):
                 return None
-            # The numbers may be those of the rows in a larger frame, unless one is below 1.
+            # The numbers may be row numbers from a larger frame. If one is below 1, they are not
+            # row numbers, and are used as texts.
             if rows.value.min() >= 1:
                 return pd.Index(np.asarray(rows.value, dtype=np.int64))
         return pd.Index(self._vectors.texts(rows), dtype=object)
 
     def _chosen(self, root: Any) -> Any:
-        """The table to read: the file's one object, or one of those that it names."""
+        """Return the table to read: the file's only object, or one of the objects in it."""
         if self._is_table(root):
             self._options.allow("an R file of one frame", "encoding", "na_values")
             return root
         items = self._members(root)
-        # Frames come before matrices, which are seldom the data if there is a frame.
+        # Data frames are sorted before matrices. If a file has both, the matrix is seldom the data.
         tables = sorted(
             (x for x in items if self._is_table(items[x])), key=lambda x: type_of(items[x]) != "VEC"
         )
@@ -137,14 +147,17 @@ class _Converter:
             self._notes.append(Note("sheet-chosen", text))
         if len(tables) > 1:
             text = (
-                f"Read the frame {tables[0]!r}, of {listing(tables)}; sheet= (--sheet) picks "
-                "another."
+                f"Read the frame {tables[0]!r}. The file has {listing(tables)}. To read another, "
+                "give sheet= (--sheet)."
             )
             self._notes.append(Note("sheet-chosen", text))
         return items[tables[0]]
 
     def _members(self, root: Any) -> dict[str, Any]:
-        """The objects of a workspace or a list. One with no name of its own has its position."""
+        """Return the objects of a workspace or a list, by name.
+
+        If an object has no name, or shares its name with another, its position is used in the name.
+        """
         if type_of(root) != "VEC":
             held = list(pairs(root))
             names = self._vectors.decode([name for name, _ in held])
@@ -160,33 +173,33 @@ class _Converter:
         return members
 
     def _is_table(self, item: Any) -> bool:
-        about = attributes(item)
-        matrix = "dim" in about and len(about["dim"].value) == 2 and type_of(item) != "VEC"
+        attrs = attributes(item)
+        matrix = "dim" in attrs and len(attrs["dim"].value) == 2 and type_of(item) != "VEC"
         return matrix or "data.frame" in self._vectors.classes(item)
 
     def _of_frame(self, item: Any) -> _Table:
-        about = attributes(item)
-        rows = about["row.names"]
+        attrs = attributes(item)
+        rows = attrs["row.names"]
         return _Table(
-            headers=[str(name) for name in self._vectors.texts(about["names"])],
+            headers=[str(name) for name in self._vectors.texts(attrs["names"])],
             columns=[(column, column.value) for column in item.value],
             n_rows=_stated_rows(rows) or len(rows.value),
             row_names=rows,
         )
 
     def _of_matrix(self, item: Any) -> _Table:
-        about = attributes(item)
+        attrs = attributes(item)
         if unknown := self._vectors.unknown_class(item):
             raise DataError(
                 f"The matrix has the R class {show(unknown)}, whose meaning is not known here. In "
                 "R, make a data frame of it with as.data.frame(), and save that."
             )
-        n, width = map(int, about["dim"].value)
+        n, width = map(int, attrs["dim"].value)
         if n * width != len(item.value) or not n:
             raise DataError("The R file's matrix is empty or damaged. Save a data frame.")
-        rows, named = about["dimnames"].value if "dimnames" in about else (None, None)
+        rows, column_names = attrs["dimnames"].value if "dimnames" in attrs else (None, None)
         return _Table(
-            headers=self._vectors.texts(named) or [f"V{i + 1}" for i in range(width)],
+            headers=self._vectors.texts(column_names) or [f"V{i + 1}" for i in range(width)],
             columns=[(item, item.value[i * n : (i + 1) * n]) for i in range(width)],
             n_rows=n,
             row_names=rows,
@@ -194,7 +207,10 @@ class _Converter:
 
 
 def _stated_rows(row_names: Any) -> int:
-    """R stores the names 1 to n as NA and n. This is that n, or 0 for any other names."""
+    """Return n if the row names are in R's short form for 1 to n, and otherwise 0.
+
+    R stores these row names as the two values NA and n (or -n).
+    """
     stored = row_names.value
     short = isinstance(stored, np.ma.MaskedArray) and len(stored) == 2 and stored[0] is np.ma.masked
     return abs(int(stored[1])) if short else 0

@@ -1,4 +1,7 @@
-"""An R file as a tree of objects, within the limits. rdata parses it, and nothing is evaluated."""
+"""Parses an R file into a tree of objects, and enforces the limits on its size.
+
+The library rdata does the parsing. No R code is evaluated.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,7 @@ _PARSERS = {
     b"A": ("_ascii", "ParserASCII"),
 }
 _PIECE = 1 << 24
-_CURE = "In R, save only the frame that you need, or write it as Parquet."
+_SIZE_ADVICE = "In R, save only the frame that you need, or write it as Parquet."
 SAVE_ONE_FRAME = (
     "In R, save the data frame alone, as in saveRDS(data, 'data.rds'), and read that file."
 )
@@ -41,7 +44,10 @@ _UNKNOWN_TO_RDATA = {_RAW: "raw bytes", **dict.fromkeys((23, 247, 248, 250, 252)
 
 
 def parse(file: IO[bytes]) -> Any:
-    """rdata's ``RData``. A damaged file raises whatever rdata or the unpacker does."""
+    """Parse an R file, and return rdata's ``RData`` object.
+
+    For a damaged file, the error of rdata or of the decompressor is passed on unchanged.
+    """
     parsing = require("rdata.parser", "stats-files", "Reading this R file")
     content = _unpacked(file)
     start = content.index(b"\n") + 1 if content.startswith(b"RD") else 0
@@ -53,15 +59,15 @@ def parse(file: IO[bytes]) -> Any:
     )
     parser.check_at_once(content)
     try:
-        found = parser.parse_all()
+        parsed = parser.parse_all()
     except RecursionError:
         raise _not_supported("too many objects, or lists that are nested too deeply") from None
     parser.check_complete()
-    return found
+    return parsed
 
 
 def resolved(item: Any) -> Any:
-    """The object that a reference stands for."""
+    """Return the object that a reference points to, or ``item`` itself if it is not a reference."""
     return item.referenced_object or item
 
 
@@ -71,7 +77,7 @@ def type_of(item: Any) -> str:
 
 
 def pairs(item: Any) -> Iterator[tuple[Text, Any]]:
-    """The names and the values of a pairlist."""
+    """Yield the name and the value of each element of an R pairlist."""
     while item is not None and type_of(item) == "LIST":
         name = resolved(item.tag).value
         yield (name.info.gp << 12, name.value), resolved(item.value[0])
@@ -91,21 +97,24 @@ def _not_supported(what: str) -> DataError:
 
 
 def _unpacked(file: IO[bytes]) -> bytes:
+    """Return the bytes of a file, decompressed if necessary. Raise LimitError for too many."""
     start, content = file.read(8), io.BytesIO()
     file.seek(0)
     stream = next((x(file) for mark, x in _UNPACKERS.items() if start.startswith(mark)), file)
     while part := stream.read(_PIECE):
         content.write(part)
         if content.tell() > _limits.R_BYTES:
-            raise LimitError(f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_CURE}")
+            raise LimitError(
+                f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_SIZE_ADVICE}"
+            )
     return content.getvalue()
 
 
 class _Limited:
-    """Stands before one of rdata's parsers, and refuses a size before it is made.
+    """A mixin for rdata's parsers that checks each size against the limits before allocating.
 
-    A character vector's value is a list of `Text`. rdata would make two objects for each element,
-    which takes twenty times as long.
+    It also parses a character vector directly into a list of `Text`. rdata would make two objects
+    for each element, which takes twenty times as long.
     """
 
     file: Any
@@ -120,13 +129,18 @@ class _Limited:
         self._integer = struct.Struct(f"{self._order}i").unpack
 
     def _check(self, more: int) -> None:
+        """Raise LimitError if ``more`` further objects would exceed the limit."""
         if self._objects + more > _limits.R_OBJECTS:
             raise LimitError(
-                f"The R file holds more than {_limits.R_OBJECTS:,} texts and other objects. {_CURE}"
+                f"The R file holds more than {_limits.R_OBJECTS:,} texts and other objects. "
+                f"{_SIZE_ADVICE}"
             )
 
     def check_at_once(self, content: bytes) -> None:
-        """Refuse too many texts before any is made, by counting the bytes that start them."""
+        """Raise LimitError before parsing if the file contains too many texts.
+
+        The texts are counted by searching ``content`` for the bytes that start a text.
+        """
 
         def spelled(*integers: int) -> bytes:
             if self._is_ascii:
@@ -141,11 +155,13 @@ class _Limited:
             self._check(seen)
 
     def parse_int(self) -> int:
-        found = int(self.file.readline()) if self._is_ascii else self._integer(self.file.read(4))[0]
-        if self._expects_flags and found & 0xFF in _UNKNOWN_TO_RDATA:
-            raise _not_supported(_UNKNOWN_TO_RDATA[found & 0xFF])
-        self._last_integer, self._expects_flags = found, False
-        return found
+        integer = (
+            int(self.file.readline()) if self._is_ascii else self._integer(self.file.read(4))[0]
+        )
+        if self._expects_flags and integer & 0xFF in _UNKNOWN_TO_RDATA:
+            raise _not_supported(_UNKNOWN_TO_RDATA[integer & 0xFF])
+        self._last_integer, self._expects_flags = integer, False
+        return integer
 
     def parse_R_object(self, *args: Any, **options: Any) -> Any:
         self._objects += 1
@@ -187,7 +203,11 @@ class _Limited:
             raise _not_supported(_CODE) from None
 
     def expand_altrep_to_object(self, info: Any, state: Any) -> tuple[Any, Any]:
-        """R's short forms. rdata's own has no limit, and cuts a falling sequence short."""
+        """Expand a vector that R stored in a compact form (ALTREP).
+
+        This replaces rdata's method, which has no limit on size and truncates a decreasing
+        sequence.
+        """
         form = resolved(info.value[0]).value.value
         if form == b"deferred_string":
             numbers, penalty = state.value
@@ -202,13 +222,19 @@ class _Limited:
         n, first, step = state.value
         self._bytes += 8 * abs(n)
         if not self._bytes <= _limits.R_BYTES:
-            raise LimitError(f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_CURE}")
+            raise LimitError(
+                f"The R file unpacks to more than {_limits.R_BYTES:,} bytes. {_SIZE_ADVICE}"
+            )
         values = first + step * np.arange(n)
         return state.info, values.astype(np.int64) if form == b"compact_intseq" else values
 
 
 def _as_character(numbers: Any, penalty: int) -> list[Text]:
-    """The texts that R makes of some numbers. R stores the numbers until the texts are needed."""
+    """Convert numbers to texts as R's as.character does.
+
+    R defers this conversion until the texts are needed, so a file can contain the numbers instead.
+    ``penalty`` is R's option scipen.
+    """
     values = np.ma.getdata(numbers)
     # NA and NaN differ only in their bits.
     keys = values.view(np.int64) if values.dtype.kind == "f" else values
@@ -224,7 +250,11 @@ def _as_character(numbers: Any, penalty: int) -> list[Text]:
 
 
 def _number_text(number: float, penalty: int) -> str:
-    """A number with 15 digits, in the shorter notation. ``penalty`` is R's option scipen."""
+    """Write a number with up to 15 significant digits, in fixed or scientific notation.
+
+    As in R, the shorter notation is used. ``penalty`` is R's option scipen, which is added to the
+    length of the scientific notation.
+    """
     if isinstance(number, int) or number == 0:
         return str(int(number))
     if not math.isfinite(number):

@@ -1,4 +1,4 @@
-"""Opens a file, tells its format from its content, and hands it to that format's reader."""
+"""Opens a file, detects its format from its content, and calls the reader for that format."""
 
 from __future__ import annotations
 
@@ -27,11 +27,11 @@ from .r_frames import r_frame
 from .text import decode, is_one_column_of_rankings, start_of_long_text, text_grid
 from .workbook import workbook_grid
 
-# The options of every file whose cells we read ourselves.
+# The options that apply to both text files and workbooks, whose cells this package converts itself.
 _OF_CELLS = ("header", "skip", "decimal", "na_values", "dayfirst")
-# A control character that no text holds, so that each line is one cell.
+# This control character does not occur in text. With it as the separator, each line is one cell.
 _NO_SEPARATOR = "\x1f"
-# The files that have been read, which no report or plot may replace.
+# The identities of the files that have been read. A report or a plot must not overwrite them.
 _READ: set[tuple[int, ...]] = set()
 
 
@@ -50,35 +50,58 @@ def read(
     """Read a CSV or text file, a workbook, Parquet, or a file of SPSS, Stata, SAS or R.
 
     The encoding, the separator, the header row and the decimal mark are found from the content.
-    What the content leaves open is an error that names the cell and the option to give.
+    If the content is ambiguous, you get an error that names the cell and the option to give.
 
     Parameters
     ----------
     path
         A path, or an open file.
     sheet
-        A workbook's sheet: its name, or its position from 0. By default the first with a table.
-        The frames of an R file are its sheets.
+        The sheet of a workbook, given by its name or by its position counted from 0. The default
+        is the first visible sheet that contains a table. For an R file with several data frames,
+        this option chooses the data frame.
     header
-        The line or row of the column names, counted from 1 as an editor or a spreadsheet does.
+        The line or row that has the column names, counted from 1 as in an editor or a spreadsheet.
     sep
-        The character between cells; " " for any run of spaces.
+        The character between cells. Give " " if the cells are separated by one or more spaces.
     decimal
-        "." or ",".
+        The decimal mark, which is "." or ",".
     encoding
-        As Python names it. By default a byte-order mark, UTF-8, or else Windows-1252 with a note.
+        The text encoding, by its name in Python, such as "cp1250". A byte-order mark in a text
+        file takes precedence. By default the file is read as UTF-8. If it is not UTF-8, it is read
+        as Windows-1252, and you get a note.
     na_values
-        More texts that mean missing, in any column. NA, n/a, ".", "-" and #N/A always do in a
-        column of numbers; a blank does anywhere. With value labels, give codes or labels.
+        Additional texts that mean a missing value, in any column. In a column of numbers, NA, n/a,
+        ".", "-" and #N/A always mean a missing value. A blank cell is missing in any column. For a
+        column with value labels, you can give the codes or the labels.
     dayfirst
         Whether 01/02/2024 is the first of February.
     skip
-        Lines or rows to leave out, counted from 1 as ``header`` is. -1 is the last that is filled.
+        The lines or rows to leave out, counted from 1 like ``header``. Negative numbers count from
+        the end, so -1 is the last line that is not empty.
 
     Returns
     -------
     pandas.DataFrame
-        Notes on how the file was read travel with it, and appear in a fit's summary.
+        The data. Notes on how the file was read are stored in the frame's ``attrs``, and appear in
+        the summary of a fit.
+
+    Raises
+    ------
+    DataError
+        If the file does not exist, cannot be opened, is empty or damaged, or has a format that is
+        not supported. Also if a line has more cells than the header, a quote is not closed, the
+        decimal mark is ambiguous, or the text does not fit the encoding. Also if ``sheet``,
+        ``header`` or ``skip`` refers to a sheet or a line that the file does not have.
+    LimitError
+        If a workbook or an R file is too large. Either may unpack to at most 1 GiB. An R file may
+        contain at most 5 million texts and other objects. A sheet may span at most 50 million
+        cells, or 1 million if less than a twentieth of them are filled. Also if ``header`` is
+        above 1,000,000,000.
+    SmoothRankError
+        If an option has an invalid value, or does not apply to this kind of file (such as ``sep``
+        for a workbook). Also if the optional library that reads the format is not installed. The
+        two errors above are subclasses of this one.
 
     Examples
     --------
@@ -93,7 +116,7 @@ def read(
 
 
 def as_file(data: Any) -> File | None:
-    """The file that an analysis was given as its data, if it was given one."""
+    """Return ``data`` as a `File` if it is a path or a `File`, and otherwise None."""
     if isinstance(data, str | os.PathLike):
         return File(data)
     return data if isinstance(data, File) else None
@@ -102,9 +125,11 @@ def as_file(data: Any) -> File | None:
 def read_ballots(
     source: File, names: Sequence[str] | None, check_size: Callable[[pd.DataFrame, int], None]
 ) -> pd.DataFrame | Preferences:
-    """A PrefLib file; or a sheet, whose texts stay texts, because "2,1" is no decimal here.
+    """Read ballots from a PrefLib file, or from any other file as a frame.
 
-    Before a long text file is read, ``check_size`` gets its first rows and the number of all.
+    The cells of a text file or a workbook stay texts, because "2,1" is a ranking here and not a
+    decimal number. Before a long text file is parsed in full, ``check_size`` is called with its
+    first rows and the total number of rows.
     """
     path, options = source.path, source.options
     if isinstance(path, str | os.PathLike) and os.path.isdir(os.path.expanduser(path)):
@@ -132,10 +157,12 @@ def read_ballots(
 def read_columns(
     source: File, names: Sequence[str] | None, others: bool = False, as_text: bool = False
 ) -> pd.DataFrame:
-    """As `read`, but only the named columns are converted, so only they can be at fault.
+    """Read a file as `read` does, but convert only the columns in ``names``, or all for None.
 
-    With ``others``, the rest of a sheet comes too if it can be read: it may label the rows. With
-    ``as_text``, all of a text file or a workbook comes, and no cell is converted to a number.
+    A problem in the values of another column therefore causes no error. With ``others``, the other
+    columns of a text file or a workbook are included if they can be converted, because they may
+    label the rows. With ``as_text``, all the columns of such a file are returned, and no cell is
+    converted to a number.
     """
     path, options = source.path, source.options
     if isinstance(path, str | os.PathLike) and os.path.isdir(folder := os.path.expanduser(path)):
@@ -162,7 +189,7 @@ def read_columns(
     try:
         wanted = find_columns(names, table.headers)
     except FormulaError as error:
-        # How the file was read may be why a column is not there.
+        # The notes on how the file was read may explain why the column was not found.
         raise FormulaError(" ".join([str(error), *table.notes])) from None
     named = (
         sorted({find_column(x, table.headers, any_case=True) for x in names}) if names else wanted
@@ -172,7 +199,8 @@ def read_columns(
     if others:
         with contextlib.suppress(DataError):
             return typed_frame(table, range(len(table.headers)), options)
-    # A column that only a note would use may be left unread.
+    # The columns of IDs and counts that the caller did not name are only used for notes. They are
+    # left out if they cannot be converted.
     no_counts = [i for i in wanted if i in named or table.headers[i] not in COUNT_NAMES]
     for columns in dict.fromkeys(tuple(x) for x in (wanted, no_counts) if x != named):
         with contextlib.suppress(DataError):
@@ -181,7 +209,7 @@ def read_columns(
 
 
 def was_read(path: Path) -> bool:
-    """Whether data came from this very file, as it now stands, under any of its names."""
+    """Return whether data was read from this file, under any name, since it was last changed."""
     try:
         return _identity(path) in _READ
     except (OSError, ValueError):
@@ -189,11 +217,13 @@ def was_read(path: Path) -> bool:
 
 
 def _identity(file: Any) -> tuple[int, ...]:
-    found = os.stat(file)
-    return found.st_dev, found.st_ino, found.st_size, found.st_mtime_ns
+    """Return the device, inode, size and modification time of a path or a file descriptor."""
+    status = os.stat(file)
+    return status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns
 
 
 def _open(path: Any) -> IO[bytes]:
+    """Return a seekable binary file for a path or an open file, and record that it was read."""
     try:
         with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
             _READ.add(
@@ -212,9 +242,9 @@ def _open(path: Any) -> IO[bytes]:
             return io.BytesIO(file.read())
     except FileNotFoundError:
         folder = Path(path).parent
-        beside = os.listdir(folder) if os.access(folder, os.R_OK) else []
+        names_in_folder = os.listdir(folder) if os.access(folder, os.R_OK) else []
         raise DataError(
-            f"There is no file {str(path)!r}.{nearest(Path(path).name, beside[:2000])}"
+            f"There is no file {str(path)!r}.{nearest(Path(path).name, names_in_folder[:2000])}"
         ) from None
     except DataError:
         raise

@@ -1,4 +1,4 @@
-"""A sheet of an xlsx, xls or ods workbook as rows of cells."""
+"""Reads a sheet of an xlsx, xls or ods workbook as rows of cells."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def workbook_grid(content: bytes, sheet: str | int | None) -> Grid:
         return _grid(calamine.CalamineWorkbook.from_filelike(opened), archive, sheet, content)
     except (SmoothRankError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # A panic in the Rust reader is no Exception.
+    except BaseException as error:  # A panic in the Rust reader is not an Exception.
         raise DataError(
             "The file is not a workbook that can be read: it may be damaged or have a password "
             f"({error}). Save it again as xlsx or CSV."
@@ -36,66 +36,85 @@ def workbook_grid(content: bytes, sheet: str | int | None) -> Grid:
 
 
 def _grid(book: Any, archive: Archive | None, sheet: str | int | None, content: bytes) -> Grid:
+    """Read the given ``sheet``, or by default the first visible sheet that contains a table."""
     names = list(book.sheet_names)
-    shown = [
-        about.name for about in book.sheets_metadata if str(about.visible).endswith(".Visible")
-    ]
-    found, about = None, Extent()
+    shown = [info.name for info in book.sheets_metadata if str(info.visible).endswith(".Visible")]
+    chosen, chosen_extent = None, Extent()
     for name in (shown or names) if sheet is None else [find_sheet(sheet, names, "workbook")]:
         extent = archive.extent(name) if archive else Extent()
         extent.check(name)
         opened = book.get_sheet_by_name(name)
         # A cover sheet has a line or two of text, and no table.
         is_table = opened.height > 1 and opened.width > 1
-        if is_table or (found is None and opened.height):
-            found, about = opened, extent
+        if is_table or (chosen is None and opened.height):
+            chosen, chosen_extent = opened, extent
         if is_table:
             break
-    if found is None:
+    if chosen is None:
         raise DataError(f"The sheet has no data. The workbook's sheets are {listing(names)}.")
-    rows = found.to_python(skip_empty_area=False)
+    rows = chosen.to_python(skip_empty_area=False)
     if archive is None:
-        about = _hidden_in_xls(content, found.name)
+        chosen_extent = _hidden_in_xls(content, chosen.name)
     elif archive.is_ods:
         rows = [[_duration(cell) for cell in row] for row in rows]
-    about.merged += [
-        (first[0], last[0], first[1]) for first, last in found.merged_cell_ranges or ()
+    chosen_extent.merged += [
+        (first[0], last[0], first[1]) for first, last in chosen.merged_cell_ranges or ()
     ]
     note = Note(
         "sheet-chosen",
-        f"Read the sheet {found.name!r}, of {listing(names)}; sheet= (--sheet) picks another.",
+        f"Read the sheet {chosen.name!r}. The workbook has {listing(names)}. To read another, give "
+        "sheet= (--sheet).",
     )
     notes = [note] if sheet is None and len(names) > 1 else []
-    lines, hidden = list(range(1, len(rows) + 1)), (about.hidden_rows, about.hidden_columns)
-    return Grid(rows, lines, notes, None, found.name, False, about.merged, *hidden)
+    return Grid(
+        rows=rows,
+        lines=list(range(1, len(rows) + 1)),
+        notes=notes,
+        sep=None,
+        sheet=chosen.name,
+        quoted=False,
+        merged=chosen_extent.merged,
+        hidden_rows=chosen_extent.hidden_rows,
+        hidden_columns=chosen_extent.hidden_columns,
+    )
 
 
 def _duration(cell: Any) -> Any:
-    """An ods duration that is negative or passes 24 hours, which the reader leaves as text."""
-    found = _DURATION.fullmatch(cell) if isinstance(cell, str) else None
-    if found is None:
+    """Convert the text of an ods duration to a timedelta. Other cells are returned unchanged.
+
+    The workbook reader leaves a duration as text if it is negative or exceeds 24 hours.
+    """
+    match = _DURATION.fullmatch(cell) if isinstance(cell, str) else None
+    if match is None:
         return cell
-    parts = {unit: float(size or 0) for unit, size in found.groupdict().items()}
+    parts = {unit: float(size or 0) for unit, size in match.groupdict().items()}
     return dt.timedelta(**parts) * (-1 if cell[0] == "-" else 1)
 
 
 def _hidden_in_xls(content: bytes, sheet: str) -> Extent:
-    """What an xls sheet hides. The main reader does not say, and xlrd may not read the file."""
-    about = Extent()
+    """Return an `Extent` with the hidden rows and columns of an xls sheet.
+
+    The workbook reader does not report them, so xlrd is used. If xlrd is missing or cannot read the
+    file, nothing is reported as hidden.
+    """
+    extent = Extent()
     with contextlib.suppress(Exception):
         import xlrd
 
         options = {"formatting_info": True, "on_demand": True, "logfile": io.StringIO()}
-        found = xlrd.open_workbook(file_contents=content, **options).sheet_by_name(sheet)
-        about.hidden_rows, about.hidden_columns = (
-            [range(i + 1, i + 2) for i, each in known.items() if each.hidden]
-            for known in (found.rowinfo_map, found.colinfo_map)
+        opened = xlrd.open_workbook(file_contents=content, **options).sheet_by_name(sheet)
+        extent.hidden_rows, extent.hidden_columns = (
+            [range(i + 1, i + 2) for i, each in info_map.items() if each.hidden]
+            for info_map in (opened.rowinfo_map, opened.colinfo_map)
         )
-    return about
+    return extent
 
 
 def find_sheet(sheet: str | int, names: list[str], file: str) -> str:
-    """The one that a name or a position means. ``file`` is the kind of file, for a message."""
+    """Return the one of ``names`` that ``sheet`` refers to, by name or by position.
+
+    ``file`` describes the kind of file in an error message.
+    """
     if isinstance(sheet, int) and 0 <= sheet < len(names):
         return names[sheet]
     if str(sheet) in names:
@@ -103,7 +122,7 @@ def find_sheet(sheet: str | int, names: list[str], file: str) -> str:
     alike = [name for name in names if name.strip().casefold() == str(sheet).strip().casefold()]
     if len(alike) > 1:
         raise DataError(
-            f"The sheets {listing(alike)} all answer to {show(sheet)}. Name one exactly."
+            f"The sheets {listing(alike)} all match {show(sheet)}. Give the exact name of one."
         )
     if alike:
         return alike[0]
