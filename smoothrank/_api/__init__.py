@@ -1,1 +1,1 @@
-"""The public classes. They check arguments and delegate."""
+"""The public functions and classes. They check their arguments and call the other packages."""

@@ -23,7 +23,10 @@ if TYPE_CHECKING:
 
 
 class Frozen:
-    """Refuses assignment. ``functools.cached_property`` still works, as it writes to __dict__."""
+    """A base class for objects whose attributes cannot be set or deleted.
+
+    ``functools.cached_property`` still works, because it writes directly to ``__dict__``.
+    """
 
     def __setattr__(self, name: str, value: Any) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable; {name!r} cannot be set.")
@@ -33,24 +36,32 @@ class Frozen:
 
 
 class Result:
-    """A kind of result sets ``_view``."""
+    """The methods that all results share.
+
+    Each subclass sets ``_view``, the object that produces its tables, notes and sentences.
+    """
 
     _view: View
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What a reader should know about the data and the numbers: strings with a ``code``."""
+        """Remarks and warnings about the data and the results.
+
+        Each note is a string that also has a ``code`` attribute.
+        """
         return self._view.notes()
 
     def summary(self) -> Document:
-        """Give every table, with the findings and the notes, as statsmodels would.
+        """Return a summary of all the tables, findings and notes, in the style of statsmodels.
 
-        Print it, or call its ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
+        You can print the summary, or call its ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``
+        method.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
-            Edits to its ``tables``, and text from ``add_extra_txt``, reach all four formats.
+            The summary. If you edit its ``tables``, or add text with ``add_extra_txt``, the changes
+            appear in all four formats.
 
         Examples
         --------
@@ -62,12 +73,14 @@ class Result:
         return self._view.document()
 
     def to_dict(self) -> dict[str, Any]:
-        """Give the result as plain data: what the command prints as JSON.
+        """Return the result as a dict of plain Python values.
+
+        The ``smoothrank`` command prints the same content as JSON.
 
         Returns
         -------
         dict
-            A table is a list of rows. A value that does not apply is None.
+            Each table is a list of rows. A value that does not apply is None.
 
         Examples
         --------
@@ -80,32 +93,44 @@ class Result:
     def report(
         self, path: str | os.PathLike[str], *, title: str | None = None, include: Any = ()
     ) -> Path:
-        """Write a report that you can send: a web page or a Word file, with everything inside it.
+        """Write a report as a single web page or Word file, which you can send to others.
 
-        It has the results in a paragraph, the figure, the tables, the methods and the references,
-        and then the details. The page has no script and loads nothing.
+        The report contains a paragraph of results, the figure, the tables, the methods and the
+        references. The details follow after these. The web page contains no scripts and loads no
+        other files.
 
         Parameters
         ----------
         path : str or path
-            The file to write, whose name ends in ``.html`` or ``.docx``. An earlier report there is
-            replaced, but never a read-only file or one that data was read from. If the write
-            fails, nothing is changed.
+            The file to write. Its name must end in ``.html`` or ``.docx``. An existing file of that
+            name is replaced, unless it is read-only or data was read from it. If writing fails,
+            nothing is changed.
         title : str, optional
-            By default it is made from the columns' names, as in "Pain by arm and visit".
+            The title of the report. By default, it is made from the column names, as in "Pain by
+            arm and visit".
         include : result or list of results, optional
-            More to add to the page, such as those of ``pairwise()``, ``estimates()``,
-            ``profile()`` or ``power()``. A result of other data is kept apart, under its own name.
+            Other results to add to the report, such as those of ``pairwise()``, ``estimates()``,
+            ``profile()`` or ``power()``. A result that comes from other data is shown separately,
+            under its own heading.
 
         Returns
         -------
         pathlib.Path
             The file that was written.
 
+        Raises
+        ------
+        SmoothRankError
+            If the file name has another ending, or the file cannot be written or must not be
+            replaced. Also if ``title`` is not text, if ``include`` contains something that is not a
+            result, or if you ask for a Word file and the extra ``word`` is not installed.
+        LimitError
+            If the tables of a Word file would have more than 5 million cells.
+
         Notes
         -----
-        The figures need the extra ``plot``. Without it, a note takes their place. A Word file needs
-        the extra ``word``.
+        The figures need the optional extra ``plot`` (``pip install "smoothrank[plot]"``). Without
+        it, the report has a note in place of the figures. A Word file needs the extra ``word``.
 
         Examples
         --------
@@ -124,7 +149,7 @@ class Result:
 
 
 def check_same_data(using: Any, result: Result) -> None:
-    """Raise unless a follow-up that is to be drawn came from this result's data."""
+    """Raise SmoothRankError if ``using``, which is to be plotted, is not from ``result``'s data."""
     origin, own = view_of(using).origin(), result._view.origin()
     if origin and own and origin.digest != own.digest:
         raise SmoothRankError(
@@ -134,6 +159,7 @@ def check_same_data(using: Any, result: Result) -> None:
 
 
 def view_of(result: Any) -> View:
+    """Return the `View` of a result, or of a data frame that a result has returned."""
     if isinstance(result, Result):
         return result._view
     if not isinstance(result, pd.DataFrame):
@@ -145,7 +171,7 @@ def view_of(result: Any) -> View:
 
 
 class FollowUps:
-    """The base of the classes that each give `SmoothRankResults` one family of its methods."""
+    """The base class of the mixins that each add a group of methods to `SmoothRankResults`."""
 
     _analysis: Analysis
 

@@ -1,4 +1,4 @@
-"""The result of a fit with several factors. This class only delegates."""
+"""The result of a fit with several factors. Its methods call other modules for the calculations."""
 
 from __future__ import annotations
 
@@ -31,17 +31,20 @@ if TYPE_CHECKING:
 
 
 class FactorialResults(Frozen, Result):
-    """A rank analysis of variance: for several factors, repeated measures, or rows and columns.
+    """The result of a rank analysis of variance.
 
-    `smoothrank.fit` gives one for ``y ~ a * b``, ``y ~ a * time | subject``,
-    ``y ~ a * b + Error(block/a)`` and ``y ~ g | row + column``, as does
-    `SmoothRankResults.relative_effects` for one factor.
+    This analysis is used for several factors, for repeated measures, and for designs with rows and
+    columns. `smoothrank.fit` returns it for ``y ~ a * b``, ``y ~ a * time | subject``,
+    ``y ~ a * b + Error(block/a)`` and ``y ~ g | row + column``.
+    `SmoothRankResults.relative_effects` returns it for one factor.
 
     Notes
     -----
-    A cell's *relative effect* is the chance that one of its observations is higher than one from
-    the study at large, a tie counting half. The terms are tested on those effects. So an
-    interaction here is one on the scale of ranks, which need not be one in the response's units.
+    A *cell* is one combination of the levels of the factors. The *relative effect* of a cell is the
+    probability that an observation from that cell is higher than an observation from the study as a
+    whole, where a tie counts as one half. The terms are tested on these effects. So an interaction
+    here is an interaction on the scale of ranks. There may be no interaction in the units of the
+    response.
 
     References
     ----------
@@ -66,7 +69,7 @@ class FactorialResults(Frozen, Result):
 
     @property
     def design(self) -> DesignSpec:
-        """The design that was found."""
+        """The design of the study, as it was detected in the data."""
         return self._fit.study.spec
 
     @property
@@ -76,61 +79,81 @@ class FactorialResults(Frozen, Result):
 
     @property
     def anova(self) -> pd.DataFrame:
-        """A row for each main effect and interaction: statistic, df_num, df_denom, pvalue.
+        """A table with the test of each main effect and each interaction.
 
-        With ``Error(...)``, the column stratum says whose residual each is tested against.
+        The columns are statistic, df_num, df_denom and pvalue. With ``Error(...)``, the column
+        stratum names the stratum whose residual is used to test the term.
         """
         return tables.anova(self._fit)
 
     @property
     def trends(self) -> pd.DataFrame | None:
-        """Each ordered factor's linear and quadratic trends, and whether they differ by another.
+        """A table of the linear and quadratic trends of each ordered factor.
 
-        The rows are (term, trend), and the columns those of `anova`. A factor's own trends also
-        have a signed ``z``. It is None if no factor is ordered.
+        It also tests whether these trends differ between the levels of another factor. The rows are
+        indexed by (term, trend), and the columns are those of `anova`. The trends of a single
+        factor also have a signed ``z``. The value is None if no factor is ordered.
         """
         return tables.trends(self._fit)
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """What the data show at the 5% level, as plain sentences."""
+        """The conclusions at the 5% level, as sentences."""
         return self._view.findings()
 
     def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame:
-        """Give the relative effects, with their confidence intervals.
+        """Return the relative effects, with their confidence intervals.
 
         Parameters
         ----------
         term
-            A factor, or several joined by colons, for its levels' means over the other factors.
-            By default every cell.
+            A factor, or several factors joined by colons. The effects of its levels are averaged
+            over the other factors. By default, the table shows every cell.
         alpha
             One minus the confidence level.
 
         Returns
         -------
         pandas.DataFrame
-            The columns are n, effect, se, lower and upper. The limits are found on the logit
-            scale, so they stay between 0 and 1.
+            The columns are n, effect, se, lower and upper. The confidence limits are computed on
+            the logit scale, so they are always between 0 and 1.
+
+        Raises
+        ------
+        SmoothRankError
+            If ``term`` names a factor that is not in the fit, or ``alpha`` is not between 0 and 1.
         """
         return tables.effects(self._fit, term, alpha)
 
     def describe(self) -> pd.DataFrame:
-        """Give each cell's n, median, q1, q3, min, max, mean and sd, in the response's units."""
+        """Return descriptive statistics for each cell, in the units of the response.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are n, median, q1, q3, min, max, mean and sd.
+        """
         return tables.describe(self._fit)
 
     def apa(self, term: str | None = None) -> str:
-        """Give a term's test as a journal prints it.
+        """Return the test of a term as text in APA style, for use in a paper.
 
         Parameters
         ----------
         term
-            A factor, or several joined by colons. By default every term, a line each.
+            A factor, or several factors joined by colons. By default, the text has one line for
+            each term.
 
         Returns
         -------
         str
-            Such as ``"F(2.89, 112.78) = 3.77, p = .014"``.
+            Text such as ``"F(2.89, 112.78) = 3.77, p = .014"``.
+
+        Raises
+        ------
+        SmoothRankError
+            If ``term`` names a factor that is not in the fit, or an interaction that is not in the
+            formula.
         """
         tests = term_tests(self._fit)
         if term is None and len(tests) > 1:
@@ -160,40 +183,65 @@ class FactorialResults(Frozen, Result):
         Parameters
         ----------
         term
-            The factor whose levels to compare, or several joined by colons.
+            The factor whose levels are compared, or several factors joined by colons.
         within
-            Another factor, at each level of which to compare them. The table then has a first
-            column ``within``, and the adjustment is over all the pairs. By default the levels
-            are averaged over the other factors.
+            Another factor. The levels of ``term`` are then compared separately at each level of
+            this factor. The table gets a first column ``within``, and one adjustment covers all the
+            pairs. By default, the effects are averaged over the other factors.
         adjust, control, pairs, alternative, alpha, best
             As in `SmoothRankResults.pairwise`.
 
         Returns
         -------
         PairwiseResults
-            The t tests of the differences, and letters.
+            A t test of each difference, and letters that summarise the tests.
+
+        Raises
+        ------
+        SmoothRankError
+            If the fit has several factors and you give no ``term``, if a factor or a level that you
+            name is not in the fit, if ``within`` is a factor of ``term``, or if an option has an
+            invalid value.
+        LimitError
+            If ``adjust="hommel"`` and there are too many pairs for that method.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
         """
         return PairwiseResults(compare_levels(self._fit, term, within, Request.checked(locals())))
 
     def at(self, levels: Mapping[str, Any], **options: Any) -> SmoothRankResults:
-        """Analyse one slice of the study, such as the last visit, as a study with one factor.
+        """Analyse one part of the study, such as the last visit, as a study with one factor.
 
-        Use it to estimate a difference in the response's units, to test a margin, or to get an
-        exact p-value, an effect size or the power of a new study.
+        Use this method to estimate a difference in the units of the response, to test equivalence
+        within a margin, or to get an exact p-value, an effect size or the power of a new study.
 
         Parameters
         ----------
         levels
-            One level for every factor except the one to compare, as in ``{"visit": 12}``.
+            A dict that gives one level for every factor except the factor to compare, as in
+            ``{"visit": 12}``.
         **options
-            Such as ``method="exact"``; see `SmoothRank.fit`.
+            Options of `SmoothRank.fit`, such as ``method="exact"``.
 
         Returns
         -------
         SmoothRankResults
-            The ordinary result for the slice's rows, which are ranked anew. It keeps the subjects
-            or blocks if the remaining factor varies inside them. Its p-values are not adjusted
-            for any other slices that you analyse.
+            The usual result for the selected rows, which are ranked again without the other rows.
+            The subjects or blocks are kept if the remaining factor varies within them. The p-values
+            are not adjusted for any other parts of the study that you analyse.
+
+        Raises
+        ------
+        DataError
+            If a level is not in the data, or the selected rows cannot be analysed, as when all
+            their responses are equal.
+        LimitError
+            If the analysis exceeds a limit, as in `SmoothRank.fit`.
+        SmoothRankError
+            If ``levels`` does not give one level for every factor except one, or an option has an
+            invalid value.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
         Examples
         --------
@@ -217,30 +265,43 @@ class FactorialResults(Frozen, Result):
         using: PairwiseResults | None = None,
         brackets: bool | Literal["stars"] = False,
     ) -> Axes:
-        """Draw the relative effects, or the observations. This needs the extra ``plot``.
+        """Plot the relative effects or the observations. This needs the optional extra ``plot``.
 
         Parameters
         ----------
         term
-            As in `effects`. Its last factor runs along the axis. By default it has every factor,
-            and the last is an ordered one, a visit, or the one with the most levels.
+            The factors to show, as in `effects`. The last factor is placed along the axis. By
+            default, all factors are shown, and the last is an ordered factor, a visit, or the
+            factor with the most levels.
         kind
-            "effects": the relative effects with their intervals, and a line for each level of the
-            other factors. "data": the observations with their medians, in a column for each level
-            of the first factor, grouped by the other factors.
+            "effects" shows the relative effects with their intervals, and draws one line for each
+            level of the other factors. "data" shows the observations with their medians. It has one
+            column for each level of the first factor, and the columns are grouped by the other
+            factors.
         ax
-            Where to draw; by default a new figure.
+            The axes to draw on. By default, a new figure is made.
         using
-            For "data": a result of `pairwise` for the brackets, in place of the default one. Its
-            factor gives the columns, and its ``within`` gives the groups.
+            For ``kind="data"``, a result of `pairwise` to use for the brackets, instead of the
+            default one. The factor that it compares defines the columns, and its ``within`` factor
+            defines the groups.
         brackets
-            For "data": a bracket with its adjusted p-value over each pair of columns that differ
-            inside a group. With "stars", stars and a key take the place of the p-values.
+            This applies to ``kind="data"``. If True, a bracket with the adjusted p-value is drawn
+            over each pair of columns that differ within a group. With "stars", the plot shows stars
+            and a key instead of the p-values.
 
         Returns
         -------
         matplotlib.axes.Axes
-            The axes drawn on.
+            The axes of the plot.
+
+        Raises
+        ------
+        LimitError
+            If there are more than 200 cells to show, or too many brackets to read.
+        SmoothRankError
+            If an argument is not valid, ``brackets`` is given without ``kind="data"``, ``using`` is
+            given without ``brackets`` or comes from other data, or the extra ``plot`` is not
+            installed.
         """
         from .._report.plots import FACTORIAL_KINDS, check_brackets, draw_factorial, on_axes
 

@@ -1,4 +1,4 @@
-"""The one call that most analyses need."""
+"""The function `fit`, which builds a model from a formula and tests it in one call."""
 
 from __future__ import annotations
 
@@ -40,49 +40,70 @@ def fit(
 ) -> SmoothRankResults | Any:
     """Run the rank test that a formula describes.
 
-    A rank test asks whether some treatments tend to give higher responses than others. It uses
-    only the order of the responses, so it suits ratings, rankings and skewed measurements. You
-    describe the study, and its design picks the test.
+    A rank test asks whether some treatments tend to give higher responses than others. It uses only
+    the order of the responses, so it is suitable for ratings, rankings and skewed measurements. You
+    describe the study in a formula, and the test is chosen to match the design.
 
     Parameters
     ----------
     formula : str
-        The columns, and their roles:
+        The columns to analyse, and the role of each:
 
         - ``score ~ group`` for independent groups (Mann-Whitney, Kruskal-Wallis);
         - ``score ~ product | taster`` for blocks (Friedman, Durbin);
-        - ``score ~ C(dose, ordered)`` for a trend, in either (Page, in blocks);
+        - ``score ~ C(dose, ordered)`` for a trend, with or without blocks (Page, in blocks);
         - ``Pair(after, before) ~ 1`` for pairs (Wilcoxon);
         - ``score ~ a * b``, or ``score ~ arm * visit | patient``, for several factors;
         - ``score ~ arm + covariate(baseline)`` to adjust for a baseline;
         - ``score ~ a * b + Error(block/a)`` for a split plot.
     data : data frame, dict or path
-        A row for each observation. For a column for each treatment, use `SmoothRank.from_wide`
-        or `SmoothRank.from_groups`.
+        The data, with one row for each observation. If your data has one column for each treatment,
+        use `SmoothRank.from_wide` or `SmoothRank.from_groups`.
     freq_weights, missing, replicates, subset
-        How to count rows, missing values and repeats, and which rows to analyse; see
-        `SmoothRank.from_formula`.
+        These options say how many observations each row represents, how to handle missing values
+        and repeated observations, and which rows to analyse. See `SmoothRank.from_formula`.
     scores, order, degree, ties, zeros, alternative, expected, hypothesis
-        Which test to run, such as ``alternative="increasing"``; see `SmoothRank.fit`.
+        These options choose the test, as in ``alternative="increasing"``. See `SmoothRank.fit`.
     method, n_resamples, rng, workers, progress
-        How to find the p-values, such as ``method="exact"``; see `SmoothRank.fit`.
+        These options control how the p-values are computed, as in ``method="exact"``. See
+        `SmoothRank.fit`.
 
     Returns
     -------
     SmoothRankResults or FactorialResults
-        The second is for several factors. Start with its ``summary()``.
+        The result, which is a `FactorialResults` if the formula has several factors. Print its
+        ``summary()`` first.
+
+    Raises
+    ------
+    FormulaError
+        If the formula is not valid, or a column that you name is not in the data.
+    DataError
+        If the data cannot be read or cannot be analysed with this formula. For example, all the
+        responses are equal, or there is only one treatment.
+    LimitError
+        If the analysis exceeds a limit of size or work. For example, there are too many treatments,
+        or an exact p-value would take too long.
+    SmoothRankError
+        If an option has an invalid value, or does not apply to this design. The three errors above
+        are subclasses of this one.
+    TypeError
+        If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
     See Also
     --------
-    fit_many : The same test on many responses.
-    power : How large a study must be.
+    fit_many : Run the same test on many responses.
+    power : Find the power of a planned study, or the sample size that it needs.
 
     Notes
     -----
-    Responses are ranked within each block, and ties share their mean rank. The test is then split
-    into parts that add up, for location, dispersion and skewness, and each of those into trends.
-    Every part supposes that nothing at all differs. So read the result's ``findings`` before you
-    claim a peak, or a difference in spread: each of those has a test of its own.
+    The responses are ranked within each block, and tied responses get the mean of their ranks. The
+    test statistic is then split into components for location, dispersion and skewness, which add
+    up. For ordered treatments, each component is split further into trends.
+
+    The null hypothesis of every component is that the treatments do not differ in any way. So read
+    the ``findings`` of the result before you report a peak or a difference in spread. The findings
+    use a separate test for each of these conclusions.
 
     References
     ----------

@@ -1,4 +1,4 @@
-"""Many responses in one call."""
+"""The function `fit_many`, which tests many responses in one call, and its result."""
 
 from __future__ import annotations
 
@@ -61,48 +61,73 @@ def fit_many(
     workers: int = Options.workers,
     expected: Sequence[float] | Mapping[Any, float] | None = None,
 ) -> ManyResults:
-    """Run one rank test on each of many responses, and allow for their number.
+    """Run the same rank test on many responses, and adjust the p-values for multiple testing.
 
     Use it for the attributes of a sensory profile, the items of a survey, or the genes of an assay.
 
     Parameters
     ----------
     formula : str
-        As in `fit`. The responses are joined by ``+``. A ``.`` stands for every
-        other numeric or labelled column, and ``. - id - age`` leaves some of those out.
+        A formula as in `fit`, with the responses joined by ``+``. A ``.`` means all the other
+        columns that are numeric or have value labels. Write ``. - id - age`` to leave some of those
+        columns out.
     data : data frame, dict or path
-        A row for each observation, and a column for each response.
+        The data, with one row for each observation and one column for each response.
     by : str or list of str, optional
-        Repeat the analysis at each level of these columns. One adjustment covers all the tests.
+        The analysis is repeated at each level of these columns. One adjustment covers all the
+        tests.
     adjust : str, default "holm"
-        "none", a method of statsmodels' ``multipletests`` such as "fdr_bh", or "maxt", which
-        finds more when the responses are correlated.
+        The adjustment for multiple testing. Give "none", a method of statsmodels' ``multipletests``
+        such as "fdr_bh", or "maxt". "maxt" has more power when the responses are correlated.
     alpha : float, default 0.05
-        The level for ``reject``.
+        The significance level for the column ``reject``.
     freq_weights, missing, replicates, subset
-        As in `SmoothRank.from_formula`. Each response has its own missing values.
+        As in `SmoothRank.from_formula`. Missing values are handled separately for each response.
     scores, order, degree, ties, zeros, alternative, expected, hypothesis
-        Which test to run; see `SmoothRank.fit`.
+        These options choose the test. See `SmoothRank.fit`.
     method, n_resamples, rng, workers, progress
-        How to find the p-values; see `SmoothRank.fit`. ``n_resamples``, ``rng`` and ``workers``
-        also serve "maxt".
+        These options control how the p-values are computed. See `SmoothRank.fit`. ``n_resamples``,
+        ``rng`` and ``workers`` are also used for "maxt".
 
     Returns
     -------
     ManyResults
+        The tests of all the responses. Start with its ``table`` or its ``summary()``.
+
+    Raises
+    ------
+    FormulaError
+        If the formula is not valid, a column that you name is not in the data, or a column is both
+        in the formula and in ``by``.
+    DataError
+        If the data cannot be read, the design cannot be analysed (for example, there is only one
+        treatment), or ``.`` matches no column. With several factors, also if none of the responses
+        can be tested.
+    LimitError
+        If the analysis exceeds a limit of size or work, as in `fit`.
+    SmoothRankError
+        If an option has an invalid value or does not apply to this design, such as
+        ``adjust="maxt"`` with several factors.
+    TypeError
+        If a keyword is not the name of an option, or you give ``hypothesis`` with only one factor.
+        This error is also a `SmoothRankError`.
 
     Notes
     -----
-    Each row of the table is what `fit` gives for that response. With ``method="montecarlo"``, 20
-    or more responses can share their resamples, and then their p-values differ from those of `fit`
-    by Monte Carlo error. A response that cannot be tested keeps its row, with the reason in
-    ``note``, and is left out of the adjustment.
+    Each row of the table is the result that `fit` gives for that response. There is one exception.
+    With ``method="montecarlo"``, 20 or more responses can share their resamples, and their p-values
+    then differ from those of `fit` by Monte Carlo error.
 
-    With several factors, the table has a row for each response and term. Each term is adjusted
-    over the responses, apart from the other terms, and "maxt" is not available.
+    A response that cannot be tested still has a row, and the column ``note`` gives the reason. It
+    is left out of the adjustment.
 
-    "maxt" permutes whole rows, inside any blocks, and holds each statistic against the largest
-    of itself and the weaker ones.
+    With several factors, the table has one row for each response and term. The p-values of each
+    term are adjusted over the responses, separately from the other terms. "maxt" is not available
+    for these designs.
+
+    "maxt" is the step-down method of Westfall and Young. It permutes whole rows, within the blocks
+    if there are any. The observed statistic of a response is compared with the largest permuted
+    statistic among that response and all responses with weaker evidence.
 
     References
     ----------
@@ -135,10 +160,10 @@ def fit_many(
 
 
 class ManyResults(Frozen, Result):
-    """The tests of many responses; from `fit_many`.
+    """The tests of many responses, as returned by `fit_many`.
 
-    ``many["sweet"]`` is that response's own result, as `fit` gives it. With ``by``, add the level:
-    ``many["sweet", 2]``.
+    ``many["sweet"]`` gives the full result for the response "sweet", as `fit` would. If you used
+    ``by``, also give the level, as in ``many["sweet", 2]``.
 
     Examples
     --------
@@ -159,22 +184,35 @@ class ManyResults(Frozen, Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """Each response's nobs, test, statistic, df, pvalue, pvalue_adjusted, reject and note.
+        """A table with the test of each response.
 
-        It also has effect_size, which the summary names, and log10_pvalue, which does not
-        underflow. With several factors there is a row for each response and term, with nobs,
-        statistic, df_num, df_denom, pvalue, pvalue_adjusted, reject and note.
+        The columns are nobs, test, statistic, df, pvalue, pvalue_adjusted, reject, note,
+        effect_size and log10_pvalue. The summary says which effect size is used. log10_pvalue is
+        useful when a p-value is so small that it is stored as zero.
+
+        With several factors, there is one row for each response and term. The columns are then
+        nobs, statistic, df_num, df_denom, pvalue, pvalue_adjusted, reject and note.
         """
         return self._fit.table.copy()
 
     @property
     def components(self) -> pd.DataFrame:
-        """Every response's components, in long form. Their p-values are not adjusted."""
+        """A table of the components of every response, in long form.
+
+        The p-values in this table are not adjusted.
+
+        Raises
+        ------
+        DataError
+            If none of the responses could be tested.
+        SmoothRankError
+            If the formula has several factors.
+        """
         return self._components.copy()
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        """Which tests are significant, in a sentence."""
+        """Sentences that say which tests are significant."""
         return self._view.findings()
 
     def profile(
@@ -187,33 +225,54 @@ class ManyResults(Frozen, Result):
         alpha: float | None = None,
         best: Best | str | None = None,
     ) -> ProfileTable:
-        """Make the table of responses by treatments, with letters, that a sensory paper prints.
+        """Make a table of responses by treatments, with letters, as is usual in sensory papers.
 
         Parameters
         ----------
         value : {"median", "mean_rank", "quartiles", "share"}
-            What stands before the letters. "share" is for responses with two values, such as
-            check-all-that-apply data, and gives the percentage with the higher value, as in
-            ``"45% a"``. "quartiles" makes a trial's first table, with cells
-            such as ``"13.5 [11.75, 15.5]"``, no letters, and n in the headings
-            (or in the cells, if it differs between the levels of ``by``). With any value,
-            ``C(y)`` has a row for each category, with its count and share.
+            The value that each cell shows before its letters.
+
+            "share" is for responses with two values, such as check-all-that-apply data. It shows
+            the percentage of observations that have the higher value, as in ``"45% a"``.
+
+            "quartiles" makes the descriptive "Table 1" of a trial. Its cells look like
+            ``"13.5 [11.75, 15.5]"`` and have no letters. The sample size n is in the headings, or
+            in the cells if it differs between the levels of ``by``.
+
+            Whichever value you choose, a response written as ``C(y)`` gets one row for each
+            category, with its count and percentage.
         responses : list, optional
-            The only responses to show, in this order.
+            The responses to show, in this order. By default, all are shown.
         test, adjust, best
-            How each row's letters are found, as in `SmoothRankResults.pairwise`.
+            These options control the comparisons that give the letters in each row, as in
+            `SmoothRankResults.pairwise`.
         alpha : float, optional
-            The letters' level; by default the fit's.
+            The significance level for the letters. By default, it is the ``alpha`` of `fit_many`.
 
         Returns
         -------
         pandas.DataFrame
-            Its cells are text, such as ``"6.5 ab"``. It also has ``summary()``, ``as_text()``,
-            ``as_html()``, ``as_latex()`` and ``as_csv()``, which add the p-values and the notes.
+            A table whose cells are text, such as ``"6.5 ab"``. It also has the methods
+            ``summary()``, ``as_text()``, ``as_html()``, ``as_latex()`` and ``as_csv()``, which add
+            the p-values and the notes.
+
+        Raises
+        ------
+        FormulaError
+            If ``responses`` names a response that is not in the result.
+        DataError
+            If ``value="share"`` and a response has more than two values, or if the data does not
+            allow the chosen ``test``, as in `SmoothRankResults.pairwise`.
+        LimitError
+            If there are too many pairs of treatments, as in `SmoothRankResults.pairwise`.
+        SmoothRankError
+            If the formula has several factors or no treatments, ``responses`` is empty, or an
+            option is not valid for this design.
 
         Notes
         -----
-        A response whose adjusted p-value is not significant has the letter "a" throughout.
+        If the adjusted p-value of a response is not significant, every treatment in its row gets
+        the letter "a".
 
         Examples
         --------
@@ -229,24 +288,60 @@ class ManyResults(Frozen, Result):
         return ProfileTable._of(profile(fit, value, responses, asked, self._bar))
 
     def plot(self, *, top: int = TOP, ax: Axes | None = None) -> Axes:
-        """Draw a heat map of the treatments that are high and low in each response.
+        """Draw a heat map that shows which treatments are high or low in each response.
+
+        This needs the optional extra ``plot``.
 
         Parameters
         ----------
         top : int, default 40
-            If there are more tests than this, those with the smallest p-values are shown.
+            The largest number of tests to show. If there are more tests, those with the smallest
+            p-values are shown.
         ax : matplotlib Axes, optional
-            Where to draw; by default a new figure. This needs the extra ``plot``.
+            The axes to draw on. By default, a new figure is made.
 
         Returns
         -------
         matplotlib.axes.Axes
+            The axes of the plot.
+
+        Raises
+        ------
+        DataError
+            If none of the responses could be tested.
+        LimitError
+            If ``top``, or the number of treatments, is more than 200.
+        SmoothRankError
+            If the formula has several factors or no treatments, all the responses are unordered
+            categories, an argument is not valid, or the extra ``plot`` is not installed.
         """
         from .._report.plots import heat_map, on_axes
 
         return on_axes(ax, heat_map, self._one_factor("plot()", "plot()"), top, SUMMARY)
 
     def __getitem__(self, key: Any) -> SmoothRankResults | Any:
+        """Return the full result for one response.
+
+        Parameters
+        ----------
+        key
+            The name of the response. If you used ``by``, give the name followed by one level for
+            each column of ``by``.
+
+        Returns
+        -------
+        SmoothRankResults or FactorialResults
+            The result, as `fit` would give it.
+
+        Raises
+        ------
+        FormulaError
+            If there is no response with this name.
+        DataError
+            If the data of this response could not be tested.
+        SmoothRankError
+            If you used ``by``, and the level is missing from ``key`` or is not in the data.
+        """
         case = self._fit.row_of(key)
         if isinstance(self._fit, ManyFactorial):
             fit = self._fit.fit(case)
@@ -273,7 +368,11 @@ class ManyResults(Frozen, Result):
         return self._one_factor("components", "trends").components(self._bar)
 
     def _one_factor(self, what: str, instead: str) -> ManyFit:
-        """The fit, for a feature that only a formula with one factor has."""
+        """Return the fit if it has one factor, and raise SmoothRankError if it has several.
+
+        The message names the ``feature`` that was called, and suggests the attribute ``instead`` of
+        a single response's result.
+        """
         if not isinstance(self._fit, ManyFactorial):
             return self._fit
         key = self._fit.index[self._fit.fitted[0]]

@@ -1,4 +1,4 @@
-"""The model: data and a design, ready to be fitted."""
+"""The class `SmoothRank`, which contains the data and the design of a study before it is fitted."""
 
 from __future__ import annotations
 
@@ -33,10 +33,16 @@ from .results import SmoothRankResults
 
 
 class SmoothRank(Frozen):
-    """A rank test's data and design. Make one with `from_formula` or another ``from_`` method.
+    """A model for a rank test, which contains the data and the design of the study.
 
-    `smoothrank.fit` does that for you. Use this class for data that has a column for each
-    treatment, for ballots, or for a table of counts; or to fit the same data in several ways.
+    Create a model with `from_formula` or with another ``from_`` method. `smoothrank.fit` does this
+    for you. Use this class if your data has one column for each treatment, consists of ballots, or
+    is a table of counts. You can also use it to fit the same data in several ways.
+
+    Raises
+    ------
+    TypeError
+        If you call ``SmoothRank(...)`` directly, instead of one of the ``from_`` methods.
 
     Examples
     --------
@@ -59,6 +65,7 @@ class SmoothRank(Frozen):
 
     @classmethod
     def _of(cls, study: Study | FactorialStudy) -> SmoothRank:
+        """Create a model from a study that has already been built."""
         model = object.__new__(cls)
         model.__dict__["_study"] = study
         return model
@@ -75,34 +82,53 @@ class SmoothRank(Frozen):
         replicates: Replicates | str = Handling.replicates,
         subset: Any = None,
     ) -> SmoothRank:
-        """Make a model of long data, which has a row for each observation.
+        """Create a model from data in long form, which has one row for each observation.
 
         Parameters
         ----------
         formula
-            ``response ~ treatment``, ``response ~ treatment | block``, ``Pair(after, before) ~ 1``
-            or ``response ~ 1``; or with several factors ``response ~ a * b``,
-            ``response ~ a * time | subject`` or ``response ~ treatment | row + column``.
-            ``+ covariate(x)`` adjusts one treatment, and ``+ Error(block/a)`` makes a split plot.
+            With one factor, write ``response ~ treatment`` or ``response ~ treatment | block``. For
+            pairs, write ``Pair(after, before) ~ 1``, and for one sample ``response ~ 1``. With
+            several factors, write ``response ~ a * b``, ``response ~ a * time | subject`` or
+            ``response ~ treatment | row + column``. Add ``+ covariate(x)`` to adjust the test of
+            one factor for a covariate, or ``+ Error(block/a)`` for a split plot.
         data
-            A pandas, Polars or PyArrow frame, a dict of columns, a file's path, or a lazy frame
-            (Polars, DuckDB, Dask), which is counted in its own engine. It is never changed.
+            A pandas, Polars or PyArrow data frame, a dict of columns, the path of a file, or a lazy
+            frame (Polars, DuckDB, Dask). The rows of a lazy frame are counted by its own library.
+            Your data is never changed.
         freq_weights
-            The name of a column, or a vector, that says how many observations each row is.
+            The name of a column, or a vector, that says how many observations each row represents.
         missing
-            "drop" rows with a missing value, "drop-blocks" that lack a treatment, or "raise".
+            How to handle missing values. "drop" leaves out the rows that have a missing value.
+            "drop-blocks" leaves out the blocks that lack a treatment. "raise" gives an error.
         replicates
-            What the repeats of a treatment in a block are. "keep" counts them as independent, as
-            the patients of a stratum are. "mean", "median" and "mean-rank" make them one unit,
-            as a taster's repeated scores are.
+            How to handle repeated observations of a treatment in one block. "keep" treats them as
+            independent, which is right for different patients in one stratum. "mean", "median" and
+            "mean-rank" combine them into one value, which is right for repeated scores from one
+            taster.
         subset
-            The rows to analyse: columns and the values to keep, as in ``{"visit": "Week 12",
-            "arm": ["A", "B"]}``, or a vector of True and False.
+            The rows to analyse. Give a dict of columns and the values to keep, as in
+            ``{"visit": "Week 12", "arm": ["A", "B"]}``, or a vector of True and False.
 
         Returns
         -------
         SmoothRank
-            Call its `fit` for the test.
+            The model. Call its `fit` method to run the test.
+
+        Raises
+        ------
+        FormulaError
+            If the formula is not valid, or a column that you name is not in the data.
+        DataError
+            If the data cannot be read or does not suit the formula. For example, there is only one
+            treatment, ``subset`` asks for a value that does not occur, or a value is missing and
+            ``missing="raise"``.
+        LimitError
+            If the formula or the data exceeds a limit of size, such as 10,000 independent groups.
+        SmoothRankError
+            If an option has an invalid value.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
         Examples
         --------
@@ -136,43 +162,59 @@ class SmoothRank(Frozen):
         between: Hashable | Sequence[Hashable] | None = None,
         freq_weights: Any = None,
     ) -> SmoothRank:
-        """Make a model of matched data: a row for each block, and a column for each treatment.
+        """Create a model from data with one row for each block and one column for each treatment.
 
-        If the columns are independent groups, so that a row means nothing, use `from_groups`. If
-        they are places, such as "1st choice", use `from_choices`.
+        If the columns are independent groups, so that the values in a row are not related, use
+        `from_groups`. If the columns are places in a ranking, such as "1st choice", use
+        `from_choices`.
 
         Parameters
         ----------
         frame
-            A frame, a dict of columns, a 2-D array or a file's path. A blank cell is missing.
+            A data frame, a dict of columns, a 2-D array or the path of a file. A blank cell is a
+            missing value.
         block
-            The column that names the blocks, if there is one.
+            The column that contains the names of the blocks, if there is one.
         ordered
-            Whether the treatments are ordered, as the columns are.
+            If True, the treatments are ordered, in the order of the columns.
         missing
-            As in `from_formula`. Or "lowest" or "highest": the blanks tie below or above every
-            value in their block, as the choices left off a ballot do, or failed runs.
+            How to handle blank cells. The choices of `from_formula` apply. In addition, "lowest" or
+            "highest" ranks the blank cells as ties below or above every value in their block. This
+            is useful for items that were left off a ballot, or for runs that failed.
         columns
-            The columns to analyse, in this order. The others are ignored.
+            The columns to analyse, in this order. The other columns are ignored.
         levels
-            Text ratings, from lowest to highest.
+            If the ratings are text, their labels from lowest to highest.
         treatment
-            The column that names the treatments, if they are the rows and the blocks are the
-            columns.
+            The column that contains the names of the treatments. Give it if the rows are the
+            treatments and the columns are the blocks.
         reverse
-            Whether the highest value gets rank 1, as with ``-y`` in a formula.
+            If True, the highest value gets rank 1, as with ``-y`` in a formula.
         between
-            The column, or several, that says which group each row's subject is in. The columns
-            are then repeated measures, and each row is one subject, even if its ID occurs in
-            another group too.
+            The column, or a list of columns, that gives the group of each row's subject. The other
+            columns are then repeated measures. Each row is a separate subject, even if the same ID
+            also occurs in another group.
         freq_weights
-            The name of a column, or a vector, that says how many identical blocks each row stands
-            for.
+            The name of a column, or a vector, that says how many identical blocks each row
+            represents.
 
         Returns
         -------
         SmoothRank
-            Call its `fit` for the test.
+            The model. Call its `fit` method to run the test.
+
+        Raises
+        ------
+        FormulaError
+            If a column that you name is not in the data.
+        DataError
+            If the data cannot be read as blocks and treatments. For example, there are fewer than
+            two treatments, a column looks like an ID, or two rows name the same block.
+        LimitError
+            If the data exceeds a limit of size, such as 1,000 treatments.
+        SmoothRankError
+            If an option has an invalid value, or two options conflict, such as ``block`` and
+            ``treatment``.
 
         Examples
         --------
@@ -195,43 +237,54 @@ class SmoothRank(Frozen):
         freq_weights: Any = None,
         ordered: bool = False,
     ) -> SmoothRank:
-        """Make a model of ballots, each of which lists items from the first choice on.
+        """Create a model from ballots. A ballot lists items in order, with the first choice first.
 
-        The first choice gets rank 1, and the result is that of `from_wide` on the ranks. An empty
-        place closes up, and an item that is named twice counts at its first place.
+        The first choice gets rank 1, and the result is the same as that of `from_wide` on the
+        ranks. If a place on a ballot is empty, the later choices move up. If an item is named
+        twice, only its first place counts.
 
         Parameters
         ----------
         data
-            A list of lists; a frame, a dict or a file's path, with a column for each place, or
-            with one column of cells such as ``tea;milk;cocoa``; or the path of a PrefLib file.
+            The ballots, in one of these forms:
+
+            - a list of lists;
+            - a data frame, a dict or the path of a file, with one column for each place, or with
+              one column of cells such as ``tea;milk;cocoa``;
+            - the path of a PrefLib file.
         columns
-            The columns of the places, from the first choice on; or the one column that holds whole
-            rankings. The others are ignored.
+            The columns of the places, starting with the first choice, or the single column that
+            contains whole rankings. The other columns are ignored.
         sep
-            The text between the items in a cell. By default it is whichever of ``;``, ``>``, ``|``
-            and ``,`` occurs.
+            The text that separates the items in a cell. By default, it is whichever of ``;``,
+            ``>``, ``|`` and ``,`` occurs in the cells.
         items
             All the items, in order, including any that nobody chose.
         unranked
-            The items that a ballot does not name tie for "last" place. With "drop", they count as
-            not seen.
+            How to handle the items that a ballot does not name. With "last", they tie for last
+            place. With "drop", they are treated as items that the voter did not see.
         freq_weights
-            The name of a column, or a vector, that says how many ballots each row stands for.
+            The name of a column, or a vector, that says how many ballots each row represents.
         ordered
-            Whether the items are ordered, as in ``items``.
+            If True, the items are ordered, in the order of ``items``.
 
         Returns
         -------
         SmoothRank
-            Call its `fit` for the test.
+            The model. Call its `fit` method to run the test.
 
         Raises
         ------
+        FormulaError
+            If a column that you name is not in the data.
         DataError
-            If a ballot cannot be read, or it is not clear which columns or separator to use.
+            If a ballot cannot be read or names an item that is not in ``items``, or if it is not
+            clear which columns or which separator to use.
         LimitError
-            If the ballots times the items are more than 20 million.
+            If there are more than 1,000 items, or the number of ballots times the number of items
+            is more than 20 million.
+        SmoothRankError
+            If an option has an invalid value.
 
         Examples
         --------
@@ -251,24 +304,42 @@ class SmoothRank(Frozen):
         ordered: bool = False,
         levels: Sequence[Any] | None = None,
     ) -> SmoothRank:
-        """Make a model of independent groups: a column, or a list, for each, of any lengths.
+        """Create a model from independent groups, with one column or one list for each group.
+
+        The groups can have different sizes.
 
         Parameters
         ----------
         samples
-            A dict of lists; a list of lists, which are numbered from 1; or a frame, a 2-D array
-            or a file's path, with a column for each group and blanks under the short ones.
+            The observations, in one of these forms:
+
+            - a dict of lists;
+            - a list of lists, in which case the groups are numbered from 1;
+            - a data frame, a 2-D array or the path of a file, with one column for each group and
+              blank cells at the end of the shorter columns.
         columns
-            The groups to analyse, in this order. The others are ignored.
+            The groups to analyse, in this order. The other groups are ignored.
         ordered
-            Whether the groups are ordered, as they are given.
+            If True, the groups are ordered, in the order in which they are given.
         levels
-            Text ratings, from lowest to highest.
+            If the ratings are text, their labels from lowest to highest.
 
         Returns
         -------
         SmoothRank
-            Call its `fit` for the test.
+            The model. Call its `fit` method to run the test.
+
+        Raises
+        ------
+        FormulaError
+            If ``columns`` names a group that is not in the data.
+        DataError
+            If the data cannot be read as groups. For example, there are fewer than two groups, or a
+            group contains text and you did not give ``levels``.
+        LimitError
+            If the data exceeds a limit of size, such as 10,000 groups.
+        SmoothRankError
+            If an option has an invalid value.
 
         Examples
         --------
@@ -280,23 +351,34 @@ class SmoothRank(Frozen):
 
     @classmethod
     def from_table(cls, counts: Any, *, ordered: bool = False, blocks: bool = False) -> SmoothRank:
-        """Make a model of counts: a row for each treatment, and a column for each category.
+        """Create a model from a table of counts, with treatments as rows and categories as columns.
 
         Parameters
         ----------
         counts
-            A frame, a 2-D array or a file's path, with the categories from lowest to highest.
-            The treatments' labels are the index, or the first column.
+            A data frame, a 2-D array or the path of a file. The categories must be in order from
+            lowest to highest. The labels of the treatments are taken from the index or from the
+            first column.
         ordered
-            Whether the treatments are ordered, as the rows are.
+            If True, the treatments are ordered, in the order of the rows.
         blocks
-            Whether the table counts how often each treatment got each rank, in untied complete
-            or balanced incomplete blocks.
+            If True, the table counts how often each treatment got each rank. The blocks must have
+            no ties, and must be complete or form a balanced incomplete design.
 
         Returns
         -------
         SmoothRank
-            Call its `fit` for the test.
+            The model. Call its `fit` method to run the test.
+
+        Raises
+        ------
+        DataError
+            If the table cannot be read, or a count is missing, negative or not a whole number. Also
+            if ``blocks=True`` and the counts cannot come from balanced blocks.
+        LimitError
+            If the table exceeds a limit of size, such as a total count of 10**15.
+        SmoothRankError
+            If ``ordered`` or ``blocks`` is not True or False.
 
         Examples
         --------
@@ -310,7 +392,7 @@ class SmoothRank(Frozen):
 
     @property
     def design(self) -> DesignSpec:
-        """The design that was found."""
+        """The design of the study, as it was detected in the data."""
         return self._study.spec
 
     # A type checker cannot read the formula, which decides the class. With Any in the union it
@@ -333,58 +415,81 @@ class SmoothRank(Frozen):
         workers: int = Options.workers,
         expected: Sequence[float] | Mapping[Any, float] | None = None,
     ) -> SmoothRankResults | Any:
-        """Run the test, and split it into components.
+        """Run the test, and split its statistic into components.
 
         Parameters
         ----------
         scores
-            What number stands for each observation. Ranks suit most data. The choices are
-            "ranks", "normal", "skillings-mack", "integers", "values", or a score for each
-            category of the response from the lowest up. The default is "ranks", or "integers"
-            for ``quantiles(...)`` and for one sample. ``spread(y)`` takes "values" or "fligner".
-            In blocks, "signed-ranks", "quade" and "aligned" use the sizes of the differences too;
-            the first is the default for ``Pair(...)``.
+            The numbers that replace the observations in the test. Ranks are suitable for most data.
+            The choices are "ranks", "normal", "skillings-mack", "integers", "values", or a list
+            with one score for each category of the response, from lowest to highest. The default is
+            "ranks", except for ``quantiles(...)`` and for one sample, where it is "integers". For
+            ``spread(y)``, choose "values" or "fligner". In blocks, you can also choose
+            "signed-ranks", "quade" or "aligned", which also use the sizes of the differences.
+            "signed-ranks" is the default for ``Pair(...)``.
         order
-            How many components: location, dispersion, skewness, ...
+            The number of components to compute. The first three are location, dispersion and
+            skewness.
         degree
-            How many trends in each, for ordered treatments: linear, quadratic, ...
+            For ordered treatments, the number of trends to compute in each component. The first two
+            are the linear and the quadratic trend.
         ties
-            How to allow for ties. Keep the default unless you must match another program:
-            "cmh" is the same test, "daniel" ignores ties, "statxact" ignores all but wholly tied
-            blocks, and "conover" pools the correction over the blocks.
+            The correction for ties. Keep the default unless you need to match another program.
+            "cmh" gives the same test as the default. "daniel" ignores ties. "statxact" ignores ties
+            except in blocks where all values are tied. "conover" pools the correction over the
+            blocks.
         alternative
-            For ordered treatments, "two-sided", "increasing", "decreasing", "peak" or "valley",
-            of the response as the formula writes it. "greater" and "less" are the same as
-            "increasing" and "decreasing".
+            The alternative hypothesis for ordered treatments: "two-sided", "increasing",
+            "decreasing", "peak" or "valley". It refers to the response as it is written in the
+            formula, including any minus sign. "greater" means the same as "increasing", and "less"
+            the same as "decreasing".
         method
-            How p-values are found: "asymptotic" from a large-sample formula, "exact" from every
-            arrangement of the data, or "montecarlo" from random ones. "auto" is exact where that
-            is quick, else Monte Carlo where the formula is in doubt, else asymptotic.
+            How the p-values are computed. "asymptotic" uses a large-sample approximation. "exact"
+            uses every permutation of the data, and "montecarlo" uses random permutations. "auto"
+            gives an exact p-value if that is quick. Otherwise, it gives a Monte Carlo p-value if
+            the approximation may be inaccurate, and an asymptotic one if not.
         n_resamples, rng
-            The number of resamples (9999 by default), and a seed or a numpy Generator. With None, a
-            fresh seed is drawn, and a note gives it.
+            The number of resamples (9999 by default), and a seed or a NumPy Generator. If ``rng``
+            is None, a new seed is drawn and is reported in a note.
         progress
-            Whether to show a bar. By default one appears on a terminal or in a notebook after
-            two seconds.
+            Whether to show a progress bar. By default, a bar appears after two seconds in a
+            terminal or a notebook.
         zeros
-            For signed ranks: "drop" the pairs with no difference before ranking, or rank them too,
-            as "pratt" does.
+            For signed ranks, how to handle pairs whose difference is zero. "drop" leaves them out
+            before ranking. "pratt" includes them in the ranking.
         hypothesis
-            For ``y ~ a * b``, what each term tests: equal relative "effects" (the default), which
-            allows unequal spreads, or equal "distributions". It is the only option of the designs
-            with several factors.
+            For ``y ~ a * b``, the null hypothesis of each term. "effects" (the default) tests
+            whether the relative effects are equal, and allows the spreads to differ.
+            "distributions" tests whether the distributions are equal. This is the only option that
+            applies to designs with several factors.
         workers
-            How many threads resample; -1 for one on each core. A seed gives the same p-values
-            with any number.
+            The number of threads for resampling, or -1 for one thread on each core. A given seed
+            gives the same p-values with any number of threads.
         expected
-            For ``y ~ 1``, the categories' proportions: a list from the lowest up, or a dict. With
-            two categories, ``method="exact"`` and ``alternative="greater"``, it is the binomial
-            test; ``{0: 2, 1: 1}`` is the triangle test, if 1 is a right answer.
+            For ``y ~ 1``, the expected proportions of the categories, as a dict or as a list from
+            the lowest category to the highest. With two categories, ``method="exact"`` and
+            ``alternative="greater"``, you get the binomial test. For example, ``{0: 2, 1: 1}``
+            gives the triangle test, if 1 means a correct answer.
 
         Returns
         -------
         SmoothRankResults or FactorialResults
-            The second is for several factors, or rows and columns.
+            The result, which is a `FactorialResults` if the design has several factors, or has rows
+            and columns.
+
+        Raises
+        ------
+        DataError
+            If the test cannot be computed from this data. For example, the scores are all equal, or
+            a design with several factors has no variation within its cells.
+        LimitError
+            If the analysis exceeds a limit of size or work. For example, an exact p-value would
+            take too long, or ``order`` is more than 50.
+        SmoothRankError
+            If an option has an invalid value, or does not apply to this design. For example,
+            ``alternative="increasing"`` needs ordered treatments.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""The follow-ups that need ordered treatments: peaks, and counts of pairs in order."""
+"""Further tests for ordered treatments: peaks, valleys, Jonckheere's test and Mack and Wolfe's."""
 
 from __future__ import annotations
 
@@ -17,20 +17,31 @@ if TYPE_CHECKING:
 
 
 class Ordered(FollowUps):
-    def peak(self) -> PeakResults:
-        """Test whether some inner level is higher than both the first and the last.
+    """The methods of `SmoothRankResults` that need ordered treatments."""
 
-        The umbrella test also rejects for a rise that only levels off. This one needs the rise
-        and the fall. It is for three or more ordered treatments.
+    def peak(self) -> PeakResults:
+        """Test whether some inner level is higher than both the first level and the last level.
+
+        The umbrella test can also be significant if the response rises and then stays constant.
+        This test needs evidence of both the rise and the fall. It applies to three or more ordered
+        treatments.
 
         Returns
         -------
         PeakResults
+            The inner level with the strongest evidence of a peak, and the p-value.
+
+        Raises
+        ------
+        SmoothRankError
+            If there are not three or more ordered treatments, or the response consists of unordered
+            categories.
 
         Notes
         -----
-        Each inner level is compared with both ends, and keeps the larger p-value. The best of those
-        is multiplied by the number of inner levels.
+        Each inner level is compared with the first level and with the last level, and the larger of
+        its two p-values is kept. The smallest of the kept p-values is then multiplied by the number
+        of inner levels (Bonferroni's correction).
 
         Examples
         --------
@@ -42,26 +53,52 @@ class Ordered(FollowUps):
         return PeakResults(find_peak(self._analysis, "peak"))
 
     def valley(self) -> PeakResults:
-        """Test whether some inner level is lower than both the first and the last; see `peak`."""
+        """Test whether some inner level is lower than both the first level and the last level.
+
+        This is the test of `peak` in the opposite direction.
+
+        Returns
+        -------
+        PeakResults
+            The inner level with the strongest evidence of a valley, and the p-value.
+
+        Raises
+        ------
+        SmoothRankError
+            If there are not three or more ordered treatments, or the response consists of unordered
+            categories.
+        """
         return PeakResults(find_peak(self._analysis, "valley"))
 
     def jonckheere(self, *, workers: int | None = None) -> Jonckheere:
-        """Test for a rise or a fall along ordered treatments, by Jonckheere's method.
+        """Run Jonckheere's test for an increasing or decreasing trend over ordered treatments.
 
-        It answers much the same question as the linear trend, and some fields expect it. It
-        counts the pairs of observations that are in order, within any blocks.
+        This test answers almost the same question as the test of the linear trend, and it is the
+        usual test in some fields. It counts the pairs of observations that are in the same order as
+        their treatments. If there are blocks, it counts pairs within each block.
 
         Parameters
         ----------
         workers
-            As in `SmoothRank.fit`; by default the fit's.
+            As in `SmoothRank.fit`. By default, the value of the fit is used.
 
         Returns
         -------
         object
-            With ``statistic``, ``z``, ``pvalue`` and ``method``. The p-value follows the fit's
-            alternative and method, and allows for ties. If an exact one is out of reach, it is
-            Monte Carlo.
+            A result with the attributes ``statistic``, ``z``, ``pvalue`` and ``method``. The
+            p-value uses the ``alternative`` and the ``method`` of the fit, and allows for ties. If
+            an exact p-value would take too much work, a Monte Carlo p-value is given instead.
+
+        Raises
+        ------
+        DataError
+            If the data is a table of rank counts, which does not contain the separate blocks.
+        LimitError
+            If the p-value needs resampling, and there are too many treatments and distinct
+            responses for that.
+        SmoothRankError
+            If the treatments or the response are not ordered, the fit has covariates, the
+            alternative of the fit is "peak" or "valley", or ``workers`` is not valid.
 
         Examples
         --------
@@ -83,22 +120,34 @@ class Ordered(FollowUps):
         rng: Any = None,
         workers: int | None = None,
     ) -> MackWolfe:
-        """Test for a rise and then a fall along ordered groups, by Mack and Wolfe's method.
+        """Run the Mack-Wolfe test for a rise followed by a fall over ordered independent groups.
 
-        A rise to a plateau can make this test significant too. To claim a peak, use `peak`.
+        This test can also be significant if the response rises and then stays constant. To show
+        that there is a peak, use `peak`.
 
         Parameters
         ----------
         peak
-            The level at which you expected the peak, before you saw the data. By default it is
-            estimated, and the p-value then always comes from permutations.
+            The level at which you expected the peak before you saw the data. By default, the peak
+            is estimated from the data, and the p-value then always comes from permutations.
         n_resamples, rng, workers
-            As in `SmoothRank.fit`; by default the fit's.
+            As in `SmoothRank.fit`. By default, the values of the fit are used.
 
         Returns
         -------
         object
-            With ``statistic``, ``z``, a one-sided ``pvalue``, the ``peak`` and the ``method``.
+            A result with the attributes ``statistic``, ``z``, ``pvalue``, ``peak`` and ``method``.
+            The p-value is one-sided.
+
+        Raises
+        ------
+        LimitError
+            If the p-value needs resampling, and there are too many treatments and distinct
+            responses for that.
+        SmoothRankError
+            If the treatments or the response are not ordered, the fit has blocks or covariates, the
+            alternative of the fit is "valley", ``peak`` is not a level, or an option has an invalid
+            value.
 
         Examples
         --------
@@ -114,7 +163,9 @@ class Ordered(FollowUps):
 
 
 class PeakResults(Frozen, Result):
-    """Whether an inner level lies beyond both ends; from `SmoothRankResults.peak` or ``valley``.
+    """The result of `SmoothRankResults.peak` or `SmoothRankResults.valley`.
+
+    It says whether an inner level is higher (or lower) than both the first and the last level.
 
     Examples
     --------
@@ -131,12 +182,12 @@ class PeakResults(Frozen, Result):
 
     @property
     def level(self) -> Any:
-        """The inner level with the best evidence. It means little unless `pvalue` is small."""
+        """The inner level with the strongest evidence. It means little unless `pvalue` is small."""
         return self._peak.analysis.study.spec.levels[self._peak.level]
 
     @property
     def pvalue(self) -> float:
-        """The p-value, which allows for the search over the inner levels."""
+        """The p-value, adjusted for the number of inner levels that were tested."""
         return self._peak.pvalue
 
     def __repr__(self) -> str:
@@ -145,6 +196,8 @@ class PeakResults(Frozen, Result):
 
 @dataclass(frozen=True)
 class _OfPairCount(Result):
+    """The base class of the results of the two tests that count pairs of observations."""
+
     statistic: float
     z: float
     pvalue: float
@@ -161,9 +214,11 @@ class _OfPairCount(Result):
 
 @dataclass(frozen=True)
 class Jonckheere(_OfPairCount):
-    """The count of rising pairs, its z, and its p-value against ``alternative``.
+    """The result of Jonckheere's test.
 
-    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
+    ``statistic`` is the number of pairs of observations that are in increasing order, and ``z`` is
+    its standardised value. ``pvalue`` is the p-value for ``alternative``, and ``method`` says how
+    it was computed. If resampling was used, ``seed`` lets you repeat it.
     """
 
     alternative: str
@@ -173,9 +228,11 @@ class Jonckheere(_OfPairCount):
 
 @dataclass(frozen=True)
 class MackWolfe(_OfPairCount):
-    """The count of pairs that rise towards ``peak``, its z, and its one-sided p-value.
+    """The result of the Mack-Wolfe test.
 
-    ``method`` says how the p-value was found, and ``seed`` repeats any resamples.
+    ``statistic`` is the number of pairs of observations that increase towards the level ``peak``,
+    and ``z`` is its standardised value. ``pvalue`` is one-sided, and ``method`` says how it was
+    computed. If resampling was used, ``seed`` lets you repeat it.
     """
 
     peak: Any

@@ -1,4 +1,4 @@
-"""Which treatments differ, and by how much."""
+"""Comparisons of pairs of treatments: tests, estimates of the differences, and equivalence."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 
 class Pairs(FollowUps):
+    """The methods of `SmoothRankResults` that compare pairs of treatments."""
+
     def pairwise(
         self,
         component: str = Request.component,
@@ -43,47 +45,82 @@ class Pairs(FollowUps):
         # `fit` is typed as giving this class, so a type checker must accept ``within=`` here too.
         **unknown: Any,
     ) -> PairwiseResults:
-        """Test which treatments differ.
+        """Test which pairs of treatments differ.
 
         Parameters
         ----------
         component
-            "location", "dispersion" or another of the fit's components.
+            The component to compare: "location", "dispersion" or another component of the fit.
         test
-            On the fit's own ranks: "z" or "dunn" (Dunn's test one-way, the rank-sum z in blocks),
-            "conover" (its t form), "nemenyi" (the studentised range) or "maxt" (the permutation
-            maximum). With each pair ranked alone: "wilcoxon" (rank sums one-way, signed ranks in
-            blocks), "sign", "dscf" (Dwass-Steel-Critchlow-Fligner) or "brunner-munzel" (for
-            unequal spreads).
+            The test for each pair. These tests use the ranks of the fit, in which all treatments
+            are ranked together:
+
+            - "z" or "dunn": Dunn's test for independent groups, or the z test of rank sums in
+              blocks;
+            - "conover": the t form of that test;
+            - "nemenyi": the test based on the studentised range;
+            - "maxt": the permutation test based on the largest statistic.
+
+            These tests rank each pair separately:
+
+            - "wilcoxon": the rank-sum test for independent groups, or the signed-rank test in
+              blocks;
+            - "sign": the sign test;
+            - "dscf": the Dwass-Steel-Critchlow-Fligner test;
+            - "brunner-munzel": the Brunner-Munzel test, which allows unequal spreads.
         adjust
-            "none", or a method of statsmodels' ``multipletests`` or of R's ``p.adjust``.
-            "nemenyi", "maxt" and "dscf" need none.
+            The adjustment for multiple testing. Give "none", or a method of statsmodels'
+            ``multipletests`` or of R's ``p.adjust``. The tests "nemenyi", "maxt" and "dscf" need no
+            further adjustment.
         control
-            A level to compare each of the others with, in place of all pairs.
+            A control level. Each other level is compared with it, instead of comparing all pairs.
         pairs
-            The only pairs to compare, as in ``[("b", "a")]``, which is b minus a.
+            A list of the pairs to compare. For example, ``[("b", "a")]`` compares b minus a.
         alternative
-            With ``control`` or ``pairs``: "greater" or "less" tests one side, of a minus b.
+            With ``control`` or ``pairs``, "greater" or "less" gives a one-sided test. It refers to
+            the difference a minus b, where a and b are the columns of the result's table.
         alpha
-            The level for ``reject``, the letters and the critical difference.
+            The significance level for the column ``reject``, the letters and the critical
+            difference.
         n_resamples, rng, workers
-            For p-values from resamples, as in `SmoothRank.fit`. By default they are the fit's,
-            except that "maxt" draws 9999.
+            Options for p-values from resampling, as in `SmoothRank.fit`. By default, the values of
+            the fit are used, except that "maxt" uses 9999 resamples.
         best
-            "high" or "low": which end gets the letter "a", and is marked in the diagram. By
-            default the highest mean has "a", and no end is called best. For ballots it is "low".
+            Whether "high" or "low" values are best. The best treatment gets the letter "a", and
+            that end of the diagram is marked. By default, the highest mean gets "a", and neither
+            end is marked as best. For ballots, the default is "low".
 
         Returns
         -------
         PairwiseResults
-            A table of the pairs, and letters.
+            A table of the pairs, and letters that summarise it.
+
+        Raises
+        ------
+        DataError
+            If the data does not allow the chosen test. For example, "wilcoxon" cannot use a table
+            of rank counts, "brunner-munzel" needs two observations in each group, and "conover"
+            needs a residual variance above zero.
+        LimitError
+            If there are more than 2 million pairs, or more than 100,000 for a test that ranks each
+            pair separately.
+        SmoothRankError
+            If the fit has no treatments, the response consists of unordered categories, or the test
+            does not apply to this design. Also if a level that you name does not exist, you give
+            both ``control`` and ``pairs``, or an option has an invalid value.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
         Notes
         -----
-        Many pairs give many chances of a false finding, so the p-values are adjusted. By default
-        all the treatments are ranked together, so a pair's verdict can change when another is
-        added. For a claim about two treatments alone, use ``test="wilcoxon"``. Treatments that
-        share a letter were not shown to differ; that does not make them equal.
+        Testing many pairs increases the chance of a false positive, so the p-values are adjusted.
+
+        By default, all the treatments are ranked together, so the result for a pair can change when
+        other treatments are added. For a conclusion that depends on the two treatments only, use
+        ``test="wilcoxon"``.
+
+        If two treatments share a letter, the test did not show that they differ. This does not mean
+        that they are equal.
 
         References
         ----------
@@ -113,34 +150,51 @@ class Pairs(FollowUps):
         Parameters
         ----------
         kind
-            "superiority", the default: the probability that a is higher than b, a tie counting
-            half.
-            "shift": Hodges and Lehmann's, a minus b, in the response's units.
-            "risk-difference": for a response with two values, a's share of the higher value minus
-            b's.
-            "odds-ratio": for a response with two values; Mantel and Haenszel's over blocks.
-            "rank-biserial": from -1 to 1; for groups Cliff's delta, and in blocks that of the
-            signed ranks.
-            "share", which is the only kind for ``y ~ 1`` and its default: each category's share.
+            The quantity to estimate for each pair of treatments a and b:
+
+            - "superiority" (the default) is the probability that an observation of a is higher than
+              one of b, where a tie counts as one half.
+            - "shift" is the Hodges-Lehmann estimate of a minus b, in the units of the response.
+            - "risk-difference" is for a response with two values. It is the proportion of the
+              higher value in a, minus that in b.
+            - "odds-ratio" is for a response with two values. With blocks, it is the Mantel-Haenszel
+              odds ratio.
+            - "rank-biserial" is a correlation between -1 and 1. For independent groups, it is
+              Cliff's delta. In blocks, it is computed from the signed ranks.
+            - "share" is the proportion of each category in one sample. It is the default, and the
+              only choice, for ``y ~ 1``.
         control, pairs
-            Which pairs, as in `pairwise`.
+            The pairs to estimate, as in `pairwise`.
         alpha
             One minus the confidence level.
         simultaneous
-            Whether the intervals hold all at once, by Bonferroni's rule.
+            If True, the confidence level applies to all the intervals together, by Bonferroni's
+            correction.
 
         Returns
         -------
         pandas.DataFrame
             The columns are a, b, estimate, lower and upper. For one sample, a is the category and
-            there is no b. ``attrs["notes"]`` names any pair that was left out, and explains any
-            limit that is infinite.
+            there is no column b. ``attrs["notes"]`` names any pair that was left out, and explains
+            any confidence limit that is infinite.
+
+        Raises
+        ------
+        DataError
+            If the response does not suit ``kind``. For example, an odds ratio needs a response with
+            two values, and a shift needs an ordered response.
+        LimitError
+            If there are more than 100,000 pairs.
+        SmoothRankError
+            If ``kind`` does not apply to this design, the data is a table of rank counts, a level
+            that you name does not exist, or an option has an invalid value.
 
         Notes
         -----
-        A p-value does not say how large a difference is, so report one of these beside it. The
-        superiority needs only an order, and 0.5 is no difference. A shift needs real measurements,
-        and supposes that the two treatments differ by that shift only.
+        A p-value does not say how large a difference is, so report an estimate together with it.
+        The superiority needs only an ordered response, and a value of 0.5 means no difference. A
+        shift needs real measurements. It assumes that the two distributions differ only by that
+        shift.
 
         Examples
         --------
@@ -161,36 +215,51 @@ class Pairs(FollowUps):
         pairs: Sequence[tuple[Any, Any]] | None = None,
         alpha: float = Estimating.alpha,
     ) -> pd.DataFrame:
-        """Test whether treatments differ by less than a margin: equivalence, or non-inferiority.
+        """Test whether treatments differ by less than a margin (equivalence or non-inferiority).
 
-        A large p-value never shows that there is no difference. This can show that there is none
-        that matters. Choose the margin before you see the data.
+        A large p-value in an ordinary test never shows that there is no difference. This test can
+        show that any difference is too small to matter. Choose the margin before you see the data.
 
         Parameters
         ----------
         margin
-            m for a shift or a risk difference between -m and m, or for a superiority between
-            0.5 - m and 0.5 + m. Or ``(low, high)``; ``(-2, math.inf)`` tests that a is not lower
-            than b by 2 or more.
+            A number m, or a pair of limits ``(low, high)``. A number m tests whether a shift or a
+            risk difference is between -m and m, or whether a superiority is between 0.5 - m and 0.5
+            + m. For non-inferiority, make one limit infinite. For example, ``(-2, math.inf)`` tests
+            that a is not lower than b by 2 or more.
         kind
             "shift", "risk-difference" or "superiority", as in `estimates`. The default is the risk
-            difference for a response with two values, and otherwise the shift.
+            difference if the response has two values, and the shift otherwise.
         control, pairs
-            Which pairs, as in `pairwise`. For non-inferiority, ``control`` is the standard.
+            The pairs to test, as in `pairwise`. For non-inferiority, give the standard treatment as
+            ``control``.
         alpha
-            The level of each one-sided test.
+            The significance level of each one-sided test.
 
         Returns
         -------
         pandas.DataFrame
-            The columns are a, b, estimate, the 1 - 2 alpha interval lower and upper, pvalue (the
-            larger of the two one-sided ones) and equivalent. ``attrs["findings"]`` has a sentence
-            for each pair, and ``res.plot("estimates", using=frame)`` draws it.
+            The columns are a, b, estimate, lower, upper, pvalue and equivalent. The interval from
+            lower to upper has the confidence level 1 - 2 alpha. The p-value is the larger of the
+            two one-sided p-values. ``attrs["findings"]`` has one sentence for each pair. To plot
+            the table, call ``res.plot("estimates", using=frame)``.
+
+        Raises
+        ------
+        DataError
+            If the response does not suit ``kind``, as in `estimates`. Also if you test the shift of
+            a rating with a margin of one step of the scale or less.
+        LimitError
+            If there are more than 100,000 pairs.
+        SmoothRankError
+            If ``margin`` is not valid for this ``kind``, ``alpha`` is 0.5 or more, the fit has no
+            treatments, the data is a table of rank counts, a level that you name does not exist, or
+            an option has an invalid value.
 
         Warns
         -----
         UserWarning
-            If the margin is not the same on both sides, and nothing says which level is the
+            If the margin is not the same on both sides, and you have not said which level is the
             standard.
 
         Examples
@@ -211,13 +280,13 @@ class Pairs(FollowUps):
 
 
 def _explained(frame: pd.DataFrame) -> pd.DataFrame:
-    """A frame of estimates, whose ``attrs`` now also say in words what it holds."""
+    """Add ``attrs["meaning"]``, which explains the estimates in words, and return the frame."""
     frame.attrs["meaning"] = meaning(frame.attrs, SUMMARY)
     return frame
 
 
 class PairwiseResults(Frozen, Result):
-    """Which treatments differ; from `SmoothRankResults.pairwise`.
+    """The tests of pairs of treatments, as returned by `SmoothRankResults.pairwise`.
 
     Examples
     --------
@@ -234,25 +303,53 @@ class PairwiseResults(Frozen, Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """Each pair's a, b, difference, se, statistic, pvalue, pvalue_adjusted, reject."""
+        """A table with one row for each pair.
+
+        The columns are a, b, difference, se, statistic, pvalue, pvalue_adjusted and reject.
+        """
         return self._pairs.verdicts.table()
 
     @property
     def letters(self) -> pd.Series | None:
-        """Levels share a letter if they were compared and do not differ. None for chosen pairs."""
+        """The letters of each level (a compact letter display).
+
+        Two levels share a letter if they were compared and do not differ significantly. The value
+        is None if you chose only some of the pairs with ``control`` or ``pairs``.
+        """
         return self._pairs.verdicts.letters()
 
     @property
     def critical_difference(self) -> float | None:
-        """The difference beyond which a pair is rejected, if one value serves all pairs."""
+        """The size that a difference must exceed to be significant.
+
+        The value is None unless the same critical difference applies to all pairs.
+        """
         return self._pairs.verdicts.critical_difference
 
     def apa(self) -> str:
-        """Give each pair's test as a journal prints it, a line each, with the adjusted p-value."""
+        """Return one line of text in APA style for each pair, with its adjusted p-value."""
         return "\n".join(apa.of_pairs(self._pairs))
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw a critical-difference diagram, and return the Axes. Needs the extra ``plot``."""
+        """Draw a critical-difference diagram. This needs the optional extra ``plot``.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+
+        Raises
+        ------
+        LimitError
+            If there are more than 200 levels.
+        SmoothRankError
+            If ``ax`` is not a matplotlib Axes, or the extra ``plot`` is not installed.
+        """
         from .._report.plots import difference_diagram, on_axes
 
         return on_axes(ax, difference_diagram, self._pairs.verdicts)

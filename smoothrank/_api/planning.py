@@ -34,49 +34,64 @@ def power(
     scores: str | None = None,
     allocation: Sequence[int] | None = None,
 ) -> PowerResults:
-    """Find the power of a planned study, or how large it must be.
+    """Find the power of a planned study, or the sample size that it needs.
 
-    Power is the chance that the test is significant, if the treatments differ as you suppose.
-    Give ``shifts`` or ``probabilities``, and give ``n`` or ``target``. To plan from a pilot's
-    data, use `SmoothRankResults.power`.
+    Power is the probability that the test is significant, if the treatments differ in the way that
+    you assume. Give either ``shifts`` or ``probabilities``, and either ``n`` or ``target``. To plan
+    from the data of a pilot study, use `SmoothRankResults.power`.
 
     Parameters
     ----------
     shifts : list of float, optional
-        Each treatment's mean, in standard deviations of normal errors. In blocks, that is the
-        standard deviation inside a block.
+        The mean of each treatment, in standard deviations of normally distributed errors. With
+        blocks, use the standard deviation within a block.
     probabilities : array_like, optional
-        A row for each treatment: its chance of each rating, from the lowest to the highest.
+        One row for each treatment, with the probability of each rating from lowest to highest.
     n : int, optional
-        The size of each group, or the number of blocks, whose power is wanted.
+        The size of each group, or the number of blocks. The power is computed for this size.
     target : float, optional
-        A power, such as 0.8, for which the least ``n`` is wanted.
+        The power that you want, such as 0.8. The smallest ``n`` with this power is computed.
     blocks : bool, default False
-        Whether each taster or subject gets every treatment, as in Friedman's test.
+        If True, each taster or subject gets every treatment, as in Friedman's test.
     ordered : bool, default False
-        Whether the test is of a trend along the treatments, as Page's is.
+        If True, the test is for a trend over the treatments, as in Page's test.
     alternative : str, default "two-sided"
         As in `SmoothRank.fit`.
     alpha : float, default 0.05
-        The level of the test.
+        The significance level of the test.
     n_simulations : int, default 10000
-        How many studies to simulate at each size.
+        The number of studies to simulate at each sample size.
     rng, workers, progress
         As in `SmoothRank.fit`.
     scores : str, optional
-        "signed-ranks" for Wilcoxon's test of two treatments in blocks, "quade" or "normal", as in
-        `SmoothRank.fit`. By default ranks, which for two treatments in blocks is the sign test.
+        "signed-ranks", "quade" or "normal", as in `SmoothRank.fit`. "signed-ranks" gives Wilcoxon's
+        test of two treatments in blocks. By default, ranks are used, and for two treatments in
+        blocks this gives the sign test.
     allocation : list of int, optional
-        With ``[2, 1]``, the first group has twice ``n`` observations, and the second ``n``.
+        The size of each group as a multiple of ``n``. With ``[2, 1]``, the first group has twice
+        ``n`` observations, and the second has ``n``.
 
     Returns
     -------
     PowerResults
+        The sample size ``n`` and its ``power``.
+
+    Raises
+    ------
+    LimitError
+        If the study would have more than 100,000 observations, because ``n`` is too large or the
+        effect is too small to reach ``target``.
+    SmoothRankError
+        If you do not give exactly one of ``shifts`` and ``probabilities``, and exactly one of ``n``
+        and ``target``. Also if an argument is not valid for this design, or if you give ``target``
+        and there is no effect that the test can detect.
+    TypeError
+        If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
     Notes
     -----
-    Each simulated study gets the asymptotic test. The usual formula for power can be
-    off by 0.1, so it only starts the search for ``n``.
+    Each simulated study is analysed with the asymptotic test. The usual formula for power can be
+    wrong by 0.1, so it is used only as the starting point of the search for ``n``.
 
     Examples
     --------
@@ -98,6 +113,8 @@ def power(
 
 
 class AsPilot(FollowUps):
+    """The method of `SmoothRankResults` that uses the data as a pilot study."""
+
     @explains_unknown_options
     def power(
         self,
@@ -110,10 +127,11 @@ class AsPilot(FollowUps):
         workers: int | None = None,
         allocation: Sequence[int] | None = None,
     ) -> PowerResults:
-        """Plan the next study, with this one as its pilot.
+        """Find the power or the sample size of a new study, using this study as a pilot.
 
-        The pilot's blocks, or each group's observations, are drawn with replacement. The answer
-        is optimistic, since it takes the pilot's differences as true.
+        New studies are simulated by sampling with replacement from the blocks of the pilot, or from
+        the observations of each group. The answer is optimistic, because it assumes that the
+        differences in the pilot are the true differences.
 
         Parameters
         ----------
@@ -123,6 +141,21 @@ class AsPilot(FollowUps):
         Returns
         -------
         PowerResults
+            The sample size ``n`` and its ``power``.
+
+        Raises
+        ------
+        DataError
+            If the pilot is a table of rank counts, which does not contain the separate blocks.
+        LimitError
+            If the study would have more than 100,000 observations.
+        SmoothRankError
+            If you do not give exactly one of ``n`` and ``target``, an option has an invalid value,
+            or you give ``target`` and the pilot shows no effect that the test can detect. Also if
+            the fit is of one sample, or uses covariates, ``spread()``, unordered categories,
+            ``zeros="pratt"`` or ``scores="aligned"``.
+        TypeError
+            If a keyword is not the name of an option. This error is also a `SmoothRankError`.
 
         Examples
         --------
@@ -140,7 +173,9 @@ class AsPilot(FollowUps):
 
 
 class PowerResults(Frozen, Result):
-    """A study's size and its power; from `smoothrank.power` or `SmoothRankResults.power`.
+    """The size of a planned study and its power.
+
+    `smoothrank.power` and `SmoothRankResults.power` return this result.
 
     Examples
     --------
@@ -158,26 +193,48 @@ class PowerResults(Frozen, Result):
 
     @property
     def n(self) -> int:
-        """The size of each group, which any ``allocation`` multiplies; or the number of blocks."""
+        """The size of each group, or the number of blocks.
+
+        With ``allocation``, the size of a group is ``n`` times its number in ``allocation``.
+        """
         return self._plan.n
 
     @property
     def test(self) -> str:
-        """The name of the test that was simulated, as a fit's ``test`` gives it."""
+        """The name of the simulated test, as in `SmoothRankResults.test`."""
         return self._plan.simulation.scenario.test.name
 
     @property
     def power(self) -> float:
-        """The share of the simulated studies in which the test was significant."""
+        """The proportion of the simulated studies in which the test was significant."""
         return self._plan.power
 
     @property
     def se(self) -> float:
-        """The standard error of that share. It is no measure of doubt about the true effect."""
+        """The standard error of `power` that is due to the simulation.
+
+        It does not measure the uncertainty about the true effect.
+        """
         return self._plan.se
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
-        """Draw power against size, and return the Axes. This needs the extra ``plot``."""
+        """Plot the power against the sample size. This needs the optional extra ``plot``.
+
+        Parameters
+        ----------
+        ax
+            The axes to draw on. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes of the plot.
+
+        Raises
+        ------
+        SmoothRankError
+            If ``ax`` is not a matplotlib Axes, or the extra ``plot`` is not installed.
+        """
         from .._report.plots import on_axes, power_curve
 
         return on_axes(ax, power_curve, self._plan)

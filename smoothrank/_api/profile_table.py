@@ -1,4 +1,4 @@
-"""A profile: a data frame that can also be printed with its notes."""
+"""The table of `ManyResults.profile`: a data frame that can also be printed with its notes."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class ProfileTable(pd.DataFrame, Result):
-    """Responses x treatments. A selection, or the transpose, still prints with the notes."""
+    """A data frame with one row for each response and one column for each treatment.
+
+    You can select rows or columns, or transpose the table, and still print it with its notes.
+    """
 
     # pandas hands these on to the frames that it makes from this one.
     _metadata: ClassVar[list[str]] = ["_profile"]
@@ -46,19 +49,71 @@ class ProfileTable(pd.DataFrame, Result):
         return ProfileView(self._profile, pd.DataFrame(self))
 
     def as_text(self) -> str:
+        """Return the table as plain text, with its p-values and notes.
+
+        Raises
+        ------
+        SmoothRankError
+            If you have renamed the responses or joined the table to another one, so that the
+            p-values are no longer known.
+        """
         return str(self.summary().as_text())
 
     def as_html(self) -> str:
+        """Return the table as HTML, with its p-values and notes.
+
+        Raises
+        ------
+        SmoothRankError
+            If you have renamed the responses or joined the table to another one, so that the
+            p-values are no longer known.
+        """
         return self.summary().as_html()
 
     def as_latex(self) -> str:
+        """Return the table as LaTeX, with its p-values and notes.
+
+        Raises
+        ------
+        SmoothRankError
+            If you have renamed the responses or joined the table to another one, so that the
+            p-values are no longer known.
+        """
         return self.summary().as_latex()
 
     def as_csv(self) -> str:
+        """Return the table as CSV text, with its p-values and notes.
+
+        Raises
+        ------
+        SmoothRankError
+            If you have renamed the responses or joined the table to another one, so that the
+            p-values are no longer known.
+        """
         return self.summary().as_csv()
 
     def to_csv(self, *args: Any, **options: Any) -> Any:
-        """As pandas', with an apostrophe before any text that a spreadsheet would run."""
+        """Write the table as CSV, in a form that is safe to open in a spreadsheet.
+
+        An apostrophe is put before any text that a spreadsheet would run as a formula.
+
+        Parameters
+        ----------
+        *args, **options
+            As in `pandas.DataFrame.to_csv`.
+
+        Returns
+        -------
+        str or None
+            The CSV text if you give no path, and otherwise None.
+
+        Raises
+        ------
+        KeyError
+            If ``columns`` names a column that is not in the table.
+        OSError
+            If the file cannot be written.
+        """
         frame = pd.DataFrame(self).map(inert).rename(index=inert, columns=inert)
         frame = frame.rename_axis(index=inert, columns=inert)
         if options.get("columns") is not None:

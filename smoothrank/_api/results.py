@@ -1,4 +1,4 @@
-"""The result of a fit. Each feature's code is in its own module; this class only delegates."""
+"""The result of a fit with one factor. Its methods call other modules to do the calculations."""
 
 from __future__ import annotations
 
@@ -40,13 +40,14 @@ if TYPE_CHECKING:
 
 
 class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
-    """The result of a rank test with one factor; from `smoothrank.fit`.
+    """The result of a rank test with one factor, as returned by `smoothrank.fit`.
 
-    Print `summary` to see it all, or read `findings` for what it shows in words. Then ask which
-    treatments differ (`pairwise`) and by how much (`estimates`), and `plot` or `report` it.
+    Print `summary` to see the whole result, or read `findings` for the conclusions in words. Then
+    use `pairwise` to find which treatments differ, and `estimates` to find by how much. Use `plot`
+    to draw the result, and `report` to write it to a file.
 
-    It cannot be changed: each table is a fresh copy. It pickles,
-    but a pickle is good only within one version of smoothrank.
+    A result cannot be changed, and each table that you get from it is a new copy. You can pickle a
+    result, but the pickle is valid only in the same version of smoothrank.
 
     Examples
     --------
@@ -69,27 +70,31 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
     @property
     def test(self) -> str:
-        """The headline test's name: location if unordered, else the linear or quadratic trend."""
+        """The name of the main test.
+
+        For unordered treatments, the main test is the test of location. For ordered treatments, it
+        is the test of the linear or the quadratic trend.
+        """
         return headline_test(self._analysis).name
 
     @property
     def statistic(self) -> float:
-        """The headline statistic: a chi-squared, or for ordered treatments a z."""
+        """The statistic of the main test: chi-squared, or z for ordered treatments."""
         return self._analysis.statistic
 
     @property
     def df(self) -> int:
-        """The headline test's degrees of freedom; 1 for a z."""
+        """The degrees of freedom of the main test. For a z statistic, this is 1."""
         return self._analysis.df
 
     @property
     def pvalue(self) -> float:
-        """The headline p-value, by the fit's method and against its alternative."""
+        """The p-value of the main test, for the ``method`` and ``alternative`` of the fit."""
         return self._analysis.pvalue
 
     @property
     def design(self) -> DesignSpec:
-        """The design that was found."""
+        """The design of the study, as it was detected in the data."""
         return self._analysis.study.spec
 
     @property
@@ -99,88 +104,118 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
-        """What the data show at the 5% level, as plain sentences. Each has a test of its own."""
+        """The conclusions at the 5% level, as sentences. Each is based on its own test."""
         return self._view.findings()
 
     @property
     def splits(self) -> pd.DataFrame | None:
-        """Which treatments divide opinion: they get more of both the low and the high ranks.
+        """A table that shows which treatments divide opinion.
 
-        The columns are z_low, z_high, z_dispersion and splits. Unlike the dispersion row, this
-        is not fooled by a difference in location. It is None if there is no dispersion row.
+        Such a treatment gets more of the low ranks and also more of the high ranks. The columns are
+        z_low, z_high, z_dispersion and splits. A difference in location can make the dispersion
+        component significant, but it does not mislead this table. The value is None if the fit has
+        no dispersion component.
         """
         return splits(self._analysis)
 
     @property
     def components(self) -> pd.DataFrame:
-        """Location, dispersion, ..., residual and total: test, statistic, df, pvalue, method."""
+        """A table of the components of the test.
+
+        The rows are location, dispersion and any further components, then the residual and the
+        total. The columns are test, statistic, df, pvalue and method.
+        """
         return result_tables.components(self._analysis)
 
     @property
     def trends(self) -> pd.DataFrame | None:
-        """Each component's linear, quadratic, ... trends; None if the treatments are unordered."""
+        """A table of the linear, quadratic and any higher trends in each component.
+
+        The value is None if the treatments are not ordered.
+        """
         return result_tables.trends(self._analysis)
 
     @property
     def contributions(self) -> pd.DataFrame:
-        """Which treatments make each component. A column's squares add up to the component."""
+        """A table of how much each treatment contributes to each component.
+
+        The squares of the values in a column add up to the statistic of that component.
+        """
         return result_tables.contributions(self._analysis)
 
     @property
     def groups(self) -> pd.DataFrame:
-        """Each treatment's n, rank_sum, mean_rank and median."""
+        """A table with the n, rank_sum, mean_rank and median of each treatment."""
         return self._groups.copy()
 
     @property
     def blocks(self) -> pd.DataFrame | None:
-        """Each block's n, and how far it agrees with the others; None if there are no blocks.
+        """A table with the size n of each block, and its agreement with the other blocks.
 
-        ``agreement`` is Spearman's correlation with the other blocks' mean ranks: near -1, a
-        taster may have reversed the scale. For ordered treatments, ``trend`` is the correlation
-        with their order.
+        The column ``agreement`` is Spearman's correlation between the block's ranks and the mean
+        ranks in the other blocks. A value near -1 can mean that a taster has reversed the scale.
+        For ordered treatments, the column ``trend`` is the correlation with the order of the
+        treatments. The value is None if there are no blocks.
         """
         return block_table(self._analysis)
 
     @property
     def table(self) -> pd.DataFrame:
-        """How often each treatment got each rank in balanced blocks, or else each response."""
+        """A table of counts, with one row for each treatment.
+
+        In balanced blocks, it shows how often the treatment got each rank. Otherwise, it shows how
+        often the treatment got each value of the response.
+
+        Raises
+        ------
+        LimitError
+            If the table would have more than 50 million cells.
+        """
         return self._table.copy()
 
     @property
     def tie_variants(self) -> pd.DataFrame:
-        """The headline statistic and p-value under each treatment of ties."""
+        """A table of the main test's statistic and p-value under each correction for ties."""
         return self._tie_variants.copy()
 
     @property
     def page(self) -> Page | None:
-        """Page's ``L``, ``mean`` and ``variance``, for ordered treatments in balanced blocks."""
+        """Page's statistic ``L``, with its ``mean`` and ``variance``.
+
+        The value is None unless the treatments are ordered and the blocks are balanced.
+        """
         return page(self._analysis)
 
     @property
     def pearson(self) -> float | None:
-        """Pearson's chi-squared for the table of counts; None in blocks."""
+        """Pearson's chi-squared statistic for the table of counts, or None if there are blocks."""
         return count_table.pearson(self._analysis)
 
     @property
     def effect_size(self) -> pd.Series:
-        """How strong the effect is: kendall_w, epsilon_squared, spearman_rho, as they apply.
+        """The effect sizes that apply to the design: kendall_w, epsilon_squared, spearman_rho.
 
-        Two groups, and signed ranks, also have the signed rank_biserial and r.
+        For two groups, and for signed ranks, there are also rank_biserial and r, which have a sign.
         """
         return effect_size(self._analysis)
 
     @property
     def f_approximation(self) -> f_form.FApproximation | None:
-        """The F form of Kruskal-Wallis, Friedman or Durbin; None for other designs.
+        """The F approximation to the Kruskal-Wallis, Friedman or Durbin test.
 
-        It has ``statistic``, ``df_num``, ``df_denom`` and ``pvalue``. With no residual variance
-        it raises `DataError`.
+        It has the attributes ``statistic``, ``df_num``, ``df_denom`` and ``pvalue``. The value is
+        None for other designs.
+
+        Raises
+        ------
+        DataError
+            If the residual variance is zero, as when all blocks give the same ranking.
         """
         return f_form.f_approximation(self._analysis)
 
     @cached_property
     def unadjusted(self) -> SmoothRankResults | None:
-        """The fit without the covariates, on the same rows; None if there are none."""
+        """The fit of the same rows without the covariates, or None if there are no covariates."""
         analysis = self._analysis
         if analysis.study.covariates is None:
             return None
@@ -193,16 +228,18 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
     @property
     def classical(self) -> pd.Series:
-        """The textbook's statistics, as they apply: U, U_a, T, T_plus, H, chi2, L and z."""
+        """The textbook statistics that apply to the test: U, U_a, T, T_plus, H, chi2, L and z."""
         return pd.Series(classical(self._analysis), dtype=float, name="classical")
 
     def describe(self) -> pd.DataFrame:
-        """Give each treatment's n, median, q1, q3, min, max, mean and sd, in the response's units.
+        """Return descriptive statistics for each treatment, in the units of the response.
 
         Returns
         -------
         pandas.DataFrame
-            The quartiles are NumPy's default. Ratings in words get labels, and no mean.
+            The columns are n, median, q1, q3, min, max, mean and sd. The quartiles are computed by
+            NumPy's default method. If the ratings are text, the table shows their labels and has no
+            mean.
 
         Examples
         --------
@@ -214,18 +251,23 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         return result_tables.describe(self._analysis)
 
     def apa(self, term: str | None = None) -> str:
-        """Give the headline test as a journal prints it, with its effect size.
+        """Return the main test and its effect size as text in APA style, for use in a paper.
 
         Parameters
         ----------
         term
-            Only for several factors: see `FactorialResults.apa`.
+            Leave this out. It is needed only with several factors; see `FactorialResults.apa`.
 
         Returns
         -------
         str
-            A p-value that is one-sided, exact or from resamples says so. For ``y ~ 1`` with no
-            direction, the test is Pearson's, as in the report.
+            The text says if the p-value is one-sided, exact or based on resampling. For ``y ~ 1``
+            with no direction, the test is Pearson's, as it is in the report.
+
+        Raises
+        ------
+        SmoothRankError
+            If ``term`` is given and is not the name of the treatment.
 
         Examples
         --------
@@ -238,20 +280,32 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         return FitView(self._analysis).apa()
 
     def relative_effects(self, *, hypothesis: Hypothesis | str = "effects") -> FactorialResults:
-        """Compare independent groups by a test that stands when their spreads differ.
+        """Compare independent groups with a test that is valid even if their spreads differ.
 
-        Kruskal-Wallis finds false differences too often if the small groups are the wide ones.
-        For two groups, this statistic is the square of Brunner and Munzel's.
+        The Kruskal-Wallis test gives too many false positives if the smaller groups have the larger
+        spread. For two groups, the statistic of this test is the square of the Brunner-Munzel
+        statistic.
 
         Parameters
         ----------
         hypothesis
-            As in `SmoothRank.fit`.
+            The null hypothesis, as in `SmoothRank.fit`.
 
         Returns
         -------
         FactorialResults
-            The test is its ``anova``, and each group's relative effect is in ``effects()``.
+            Its ``anova`` table contains the test, and its ``effects()`` method gives the relative
+            effect of each group.
+
+        Raises
+        ------
+        DataError
+            If a group has only one observation, or the response does not vary within any group.
+        LimitError
+            If there are more than 1,000 groups.
+        SmoothRankError
+            If the design is not one of independent groups, the fit has covariates, the response
+            consists of unordered categories, or ``hypothesis`` is not valid.
 
         Examples
         --------
@@ -269,29 +323,45 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         using: PairwiseResults | pd.DataFrame | None = None,
         brackets: bool | Literal["stars"] = False,
     ) -> Axes:
-        """Draw the result, and return the Axes. This needs the extra ``plot``.
+        """Plot the result. This needs the optional extra ``plot``.
 
         Parameters
         ----------
         kind
-            "means": mean ranks with intervals, letters and any fitted trend. "map": location
-            against dispersion contributions. "counts": the table as residuals from the null.
-            "data": the responses themselves, with letters. "estimates": a forest plot.
-            "blocks": how far each block agrees with the others.
+            The kind of plot:
+
+            - "means" shows the mean ranks with intervals, letters and any fitted trend;
+            - "map" shows each treatment's contributions to location and to dispersion;
+            - "counts" shows the table of counts as residuals from the null hypothesis;
+            - "data" shows the responses themselves, with letters;
+            - "estimates" shows a forest plot of the estimates;
+            - "blocks" shows how well each block agrees with the others.
         ax
-            Where to draw; by default a new figure.
+            The axes to draw on. By default, a new figure is made.
         using
-            A result of `pairwise` for the letters, or of `estimates` for the forest plot, in
-            place of the default ones. It must be of the same data.
+            A result of `pairwise` to use for the letters, or a result of `estimates` to use for the
+            forest plot, instead of the default one. It must come from the same data.
         brackets
-            For "means" and "data": in place of letters, a bracket with its adjusted p-value over
-            each pair that differs, or over each that ``using`` names by a control or a list.
-            With "stars", stars and a key take the place of the p-values.
+            This applies to "means" and "data". If True, the plot has brackets instead of letters. A
+            bracket with the adjusted p-value is drawn over each pair that differs. If ``using`` was
+            made with a control or a list of pairs, a bracket is drawn over each of those pairs.
+            With "stars", the plot shows stars and a key instead of the p-values.
 
         Returns
         -------
         matplotlib.axes.Axes
-            To save the plot, call ``ax.figure.savefig(path)``.
+            The axes of the plot. To save the plot, call ``ax.figure.savefig(path)``.
+
+        Raises
+        ------
+        DataError
+            If the values to plot cannot be computed, as with ``kind="estimates"`` for unordered
+            categories.
+        LimitError
+            If there are more than 200 treatments, or too many brackets to read.
+        SmoothRankError
+            If an argument is not valid, ``kind`` does not apply to this design, ``using`` comes
+            from other data, or the extra ``plot`` is not installed.
 
         Examples
         --------
@@ -307,7 +377,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         return on_axes(ax, draw, self._analysis, kind, given, check_brackets(brackets))
 
     def _drawable(self, kind: str, using: Any) -> Any:
-        """What ``using`` holds, if it suits this kind of plot and is of this data."""
+        """Check that ``using`` suits this ``kind`` of plot and this data, and return its content."""
         lettered = isinstance(using, PairwiseResults) and kind in ("means", "data")
         if not lettered and (kind != "estimates" or "meaning" not in getattr(using, "attrs", ())):
             raise SmoothRankError(
