@@ -150,11 +150,11 @@ class Result:
 
 def check_same_data(using: Any, result: Result) -> None:
     """Raise SmoothRankError if ``using``, which is to be plotted, is not from ``result``'s data."""
-    origin, own = view_of(using).origin(), result._view.origin()
-    if origin and own and origin.digest != own.digest:
+    using_origin, result_origin = view_of(using).origin(), result._view.origin()
+    if using_origin and result_origin and using_origin.digest != result_origin.digest:
         raise SmoothRankError(
-            f"using is of another fit ({origin.formula}), whose data is not this one's. Call "
-            "pairwise() or estimates() on this result, or plot the other one."
+            f"using comes from another fit ({using_origin.formula}), which has different data. "
+            "Call pairwise() or estimates() on this result, or plot the other result."
         )
 
 

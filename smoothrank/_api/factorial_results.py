@@ -203,7 +203,7 @@ class FactorialResults(Frozen, Result):
             name is not in the fit, if ``within`` is a factor of ``term``, or if an option has an
             invalid value.
         LimitError
-            If ``adjust="hommel"`` and there are too many pairs for that method.
+            If there are more than 100,000 pairs.
         TypeError
             If a keyword is not the name of an option. This error is also a `SmoothRankError`.
         """
@@ -306,9 +306,12 @@ class FactorialResults(Frozen, Result):
         from .._report.plots import FACTORIAL_KINDS, check_brackets, draw_factorial, on_axes
 
         kind, marks = check_choice("kind", kind, FACTORIAL_KINDS), check_brackets(brackets)
-        if term in FACTORIAL_KINDS and all(x.name != term for x in self._fit.study.factors):
+        if term in FACTORIAL_KINDS and all(
+            factor.name != term for factor in self._fit.study.factors
+        ):
             raise SmoothRankError(
-                f"With several factors, the term comes first. Write kind={term!r}."
+                "With several factors, the first argument of plot() is the term. Write "
+                f"kind={term!r}."
             )
         if using is not None:
             if not (isinstance(using, PairwiseResults) and marks):
@@ -336,6 +339,7 @@ class FactorialResults(Frozen, Result):
             raise AttributeError(f"FactorialResults has no attribute {name!r}.{hint}")
 
 
+# Methods and attributes that only a result with one factor has. Using one gives advice.
 _METHODS = ("estimates", "equivalence", "power", "jonckheere", "mack_wolfe", "peak", "valley")
 _OF_ONE_FACTOR = (
     *_METHODS,

@@ -122,7 +122,8 @@ def fit(
     >>> sr.fit("rank ~ product | taster", data)
     <SmoothRankResults: Friedman, chi2(4) = 9.04, p = 0.0601>
 
-    They are in order of sugar. A test for a best level in the middle, if that was planned:
+    The lemonades are in order of sugar content, and rank 1 is the best. If you planned it in
+    advance, you can test whether a lemonade in the middle is best:
 
     >>> sr.fit("rank ~ C(product, ordered) | taster", data, alternative="valley").findings[1]
     'There is a valley: rank is lower for product C than for both product A and product E

@@ -148,15 +148,15 @@ def fit_many(
     from .._many.fit import fit_responses
     from .._many.shared import Settings
 
-    asked, handling = ManyOptions.checked(locals()), Handling.checked(locals())
-    several = bool(parse_many(formula).formulas[0].terms)
-    if hypothesis is not None and not several:
+    many_options, handling = ManyOptions.checked(locals()), Handling.checked(locals())
+    several_factors = bool(parse_many(formula).formulas[0].terms)
+    if hypothesis is not None and not several_factors:
         others = [name for name in Options.declared() if name != "hypothesis"]
-        refuse_unknown(["hypothesis"], [*asked.declared(), *handling.declared(), *others])
+        refuse_unknown(["hypothesis"], [*many_options.declared(), *handling.declared(), *others])
     settings = Settings(handling, Options.checked(locals()))
     bar = progress_bar(settings.options.progress)
-    fit = fit_factorial_responses if several else fit_responses
-    return ManyResults(fit(formula, data, asked, settings, bar))
+    fit = fit_factorial_responses if several_factors else fit_responses
+    return ManyResults(fit(formula, data, many_options, settings, bar))
 
 
 class ManyResults(Frozen, Result):
@@ -284,8 +284,8 @@ class ManyResults(Frozen, Result):
         from .._many.profile import letters_request, profile
 
         fit = self._one_factor("profile()", "describe()")
-        asked = letters_request(fit, locals())
-        return ProfileTable._of(profile(fit, value, responses, asked, self._bar))
+        request = letters_request(fit, locals())
+        return ProfileTable._of(profile(fit, value, responses, request, self._bar))
 
     def plot(self, *, top: int = TOP, ax: Axes | None = None) -> Axes:
         """Draw a heat map that shows which treatments are high or low in each response.
@@ -357,9 +357,9 @@ class ManyResults(Frozen, Result):
         return len(self._fit.index)
 
     def __repr__(self) -> str:
-        found = self._fit.table["reject"].sum()
+        n_significant = self._fit.table["reject"].sum()
         return (
-            f"<ManyResults: {found:,} of {len(self._fit.tested):,} tests significant "
+            f"<ManyResults: {n_significant:,} of {len(self._fit.tested):,} tests significant "
             f"({self._fit.adjust})>"
         )
 
@@ -367,7 +367,7 @@ class ManyResults(Frozen, Result):
     def _components(self) -> pd.DataFrame:
         return self._one_factor("components", "trends").components(self._bar)
 
-    def _one_factor(self, what: str, instead: str) -> ManyFit:
+    def _one_factor(self, feature: str, instead: str) -> ManyFit:
         """Return the fit if it has one factor, and raise SmoothRankError if it has several.
 
         The message names the ``feature`` that was called, and suggests the attribute ``instead`` of
@@ -378,7 +378,7 @@ class ManyResults(Frozen, Result):
         key = self._fit.index[self._fit.fitted[0]]
         written = ", ".join(map(show, key if self._fit.by else [key]))
         raise SmoothRankError(
-            f"{what} is for a formula with one factor. Use a response's own result, as in "
+            f"{feature} is for a formula with one factor. Use a response's own result, as in "
             f"many[{written}].{instead}, or fit one factor at each level of another with by=."
         )
 

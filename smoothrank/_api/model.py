@@ -140,8 +140,9 @@ class SmoothRank(Frozen):
         parsed, handling = parse(formula), Handling.checked(locals())
         if is_dot(parsed):
             raise FormulaError(
-                "'.' stands for every other numeric column: use smoothrank.fit_many. A column of "
-                "that name is `.`."
+                "In a formula, '.' means every other numeric column. To test many responses, use "
+                "smoothrank.fit_many. If a column is really named '.', write it in backticks, as "
+                "`.`."
             )
         source = select(data, parsed.columns, freq_weights, parsed.rounded, handling.subset)
         build = factorial_study if parsed.terms else build_study
@@ -395,8 +396,9 @@ class SmoothRank(Frozen):
         """The design of the study, as it was detected in the data."""
         return self._study.spec
 
-    # A type checker cannot read the formula, which decides the class. With Any in the union it
-    # takes the result for a SmoothRankResults, and believes an isinstance() that says otherwise.
+    # The formula decides the class of the result, and a type checker cannot read the formula.
+    # With Any in the union, it treats the result as a SmoothRankResults, but it still accepts an
+    # isinstance() check for another class.
     @explains_unknown_options
     def fit(
         self,

@@ -42,7 +42,8 @@ class Pairs(FollowUps):
         pairs: Sequence[tuple[Any, Any]] | None = None,
         alternative: str = Request.alternative,
         workers: int | None = None,
-        # `fit` is typed as giving this class, so a type checker must accept ``within=`` here too.
+        # Type checkers treat every result of `fit` as this class, even with several factors. So
+        # this signature must also accept the ``within=`` of `FactorialResults.pairwise`.
         **unknown: Any,
     ) -> PairwiseResults:
         """Test which pairs of treatments differ.
@@ -272,7 +273,8 @@ class Pairs(FollowUps):
         """
         frame = equivalence(self._analysis, margin, Estimating.checked(locals()), self._bar)
         frame.attrs["findings"] = EquivalenceView(frame).findings()
-        # A printed frame does not show its notes, and this one can reverse the verdict.
+        # A printed frame does not show its notes. This note is also given as a warning, because
+        # the choice of the standard level can reverse the conclusion.
         for note in frame.attrs["notes"]:
             if note.code == "no-control":
                 warnings.warn(str(note), UserWarning, stacklevel=2)

@@ -95,7 +95,8 @@ def power(
 
     Examples
     --------
-    How many tasters find a rise of 0.3 standard deviations at each of four levels?
+    Suppose that the mean rises by 0.3 standard deviations from each of four levels to the next.
+    How many tasters are needed to detect this trend?
 
     >>> import smoothrank as sr
     >>> rise = [0, 0.3, 0.6, 0.9]
@@ -105,11 +106,17 @@ def power(
     from .._many.power.plan import plan
     from .._many.power.scenario import supposed
 
-    asked = Planning.checked(locals())
+    planning = Planning.checked(locals())
     scenario = supposed(
-        shifts, probabilities, blocks, ordered, alternative, scores, asked.allocation
+        shifts=shifts,
+        probabilities=probabilities,
+        blocks=blocks,
+        ordered=ordered,
+        alternative=alternative,
+        scores=scores,
+        allocation=planning.allocation,
     )
-    return PowerResults(plan(scenario, asked, progress_bar(progress)))
+    return PowerResults(plan(scenario, planning, progress_bar(progress)))
 
 
 class AsPilot(FollowUps):
@@ -168,8 +175,8 @@ class AsPilot(FollowUps):
         from .._many.power.plan import plan
 
         workers = self._analysis.options.workers if workers is None else workers
-        asked = Planning.checked(locals())
-        return PowerResults(plan(piloted(self._analysis, asked.allocation), asked, self._bar))
+        planning = Planning.checked(locals())
+        return PowerResults(plan(piloted(self._analysis, planning.allocation), planning, self._bar))
 
 
 class PowerResults(Frozen, Result):
@@ -240,9 +247,9 @@ class PowerResults(Frozen, Result):
         return on_axes(ax, power_curve, self._plan)
 
     def __repr__(self) -> str:
-        found = self._plan
-        pilot = ", optimistic" if any(note.code == "optimistic" for note in found.notes) else ""
+        plan = self._plan
+        pilot = ", optimistic" if any(note.code == "optimistic" for note in plan.notes) else ""
         test = self.test + (
-            " (the sign test)" if any(x.code == "sign-test" for x in found.notes) else ""
+            " (the sign test)" if any(note.code == "sign-test" for note in plan.notes) else ""
         )
-        return f"<PowerResults: n = {self.n} {found.unit}, {test}, power = {self.power:.3f}{pilot}>"
+        return f"<PowerResults: n = {self.n} {plan.unit}, {test}, power = {self.power:.3f}{pilot}>"

@@ -21,7 +21,7 @@ class ProfileTable(pd.DataFrame, Result):
     You can select rows or columns, or transpose the table, and still print it with its notes.
     """
 
-    # pandas hands these on to the frames that it makes from this one.
+    # pandas copies these attributes to the frames that it derives from this one.
     _metadata: ClassVar[list[str]] = ["_profile"]
     _profile: Profile | None = None
 

@@ -188,7 +188,10 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
     @property
     def pearson(self) -> float | None:
-        """Pearson's chi-squared statistic for the table of counts, or None if there are blocks."""
+        """Pearson's chi-squared statistic for the table of counts.
+
+        The value is None if the fit has blocks or covariates.
+        """
         return count_table.pearson(self._analysis)
 
     @property
@@ -377,7 +380,7 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         return on_axes(ax, draw, self._analysis, kind, given, check_brackets(brackets))
 
     def _drawable(self, kind: str, using: Any) -> Any:
-        """Check that ``using`` suits this ``kind`` of plot and this data, and return its content."""
+        """Check that ``using`` suits this kind of plot and this data, and return its content."""
         lettered = isinstance(using, PairwiseResults) and kind in ("means", "data")
         if not lettered and (kind != "estimates" or "meaning" not in getattr(using, "attrs", ())):
             raise SmoothRankError(
@@ -388,8 +391,8 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
         return using._pairs if lettered else using
 
     if TYPE_CHECKING:
-        # So that a program which declares what `fit` gave it as this class still passes a type
-        # checker if its formula has several factors.
+        # These belong to FactorialResults. They are declared here so that a program still passes
+        # a type checker if it annotates a result with several factors as SmoothRankResults.
         anova: pd.DataFrame
 
         def effects(self, term: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame: ...

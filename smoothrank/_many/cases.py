@@ -1,4 +1,7 @@
-"""What all results of many responses share. A case is one response at one level of ``by``."""
+"""The base classes of all results with many responses.
+
+A *case* is one response at one level of ``by``. Without ``by``, it is simply one response.
+"""
 
 from __future__ import annotations
 
@@ -27,9 +30,18 @@ AnyStudy = TypeVar("AnyStudy", Study, FactorialStudy)
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """The cases run over the responses, and inside each over the ``keys``, the levels of ``by``.
+    """The cases of an analysis, with their numbering and their labels.
 
-    ``groups`` has the rows of each key.
+    The cases are numbered by response, and within each response by level of ``by``.
+
+    Attributes
+    ----------
+    by
+        The names of the columns that split the data.
+    keys
+        The levels of ``by`` that occur. Each is a tuple with one label for each column.
+    groups
+        For each key, the responses in the rows at that level.
     """
 
     by: tuple[str, ...]
@@ -38,10 +50,12 @@ class Cases:
 
     @property
     def responses(self) -> Responses:
+        """The responses at the first level of ``by``. All levels have the same names and terms."""
         return self.groups[0]
 
     @cached_property
     def index(self) -> pd.Index:
+        """The pandas index of the cases: the response, followed by the columns of ``by``."""
         names, keys = self.responses.names, self.keys
         if not self.by:
             return names
@@ -59,43 +73,58 @@ class Cases:
         )
 
     def form(self, case: int) -> tuple[Any, ...]:
-        """What the formula does to a response. Those of one form share their methods."""
-        x = self.responses.terms[self.responses.term[case // len(self.keys)]].response
-        return x.reverse, x.classes, x.spread, x.halves, getattr(x.value, "levels", None)
+        """Return how the formula transforms a case's response, such as reversing or grouping it.
+
+        Responses of the same form share one description in the methods of a report.
+        """
+        response = self.responses.terms[self.responses.term[case // len(self.keys)]].response
+        return (
+            response.reverse,
+            response.classes,
+            response.spread,
+            response.halves,
+            getattr(response.value, "levels", None),
+        )
 
     def with_its_level(self, study: AnyStudy, case: int) -> AnyStudy:
-        """A case's study, which now says at which levels of ``by`` its rows are."""
+        """Return a copy of a case's ``study`` that records the levels of ``by`` of its rows."""
         if not self.by:
             return study
-        at = tuple(zip(self.by, self.keys[case % len(self.keys)], strict=True))
-        changed: dict[str, Any] = {"handling": replace(study.handling, slice=Slice(at))}
+        levels = tuple(zip(self.by, self.keys[case % len(self.keys)], strict=True))
+        changed: dict[str, Any] = {"handling": replace(study.handling, slice=Slice(levels))}
         if isinstance(study, Study) and study.covariates:
             plain = self.with_its_level(study.plain, case)
             changed["covariates"] = replace(study.covariates, unadjusted=plain)
         return replace(study, **changed)
 
     def label(self, case: int, title: Callable[[str], str] = str) -> str:
+        """Return the name of a case as text; see `named`."""
         return self.named(self.index[case], title)
 
     def listed(self, cases: Any, most: int = 6) -> str:
-        """The first few of some cases, and a count of the rest."""
+        """Return the labels of ``cases`` as text. Beyond ``most``, the rest are only counted."""
         labels = [self.label(case) for case in cases[: most + 1]]
         return in_words([*labels, *[""] * (len(cases) - len(labels))], most)
 
     def named(self, key: Any, title: Callable[[str], str] = str) -> str:
-        """A key of the index, as text. ``title`` gives what to call a column."""
-        name, *at = key if self.by else [key]
-        # A profile's row for a category is 'column: category'.
+        """Return a ``key`` of the index as text, such as "sweet (2)".
+
+        ``title`` converts the name of a column to the name that the reader sees.
+        """
+        name, *levels = key if self.by else [key]
+        # In a profile, the row of a category is named 'column: category'.
         column, colon, category = label_text(name).partition(": ")
         name = title(column) + colon + category
-        return f"{name} ({', '.join(map(label_text, at))})" if at else name
+        return f"{name} ({', '.join(map(label_text, levels))})" if levels else name
 
     def rows_of(self, response: Any) -> Array:
+        """Return the numbers of the cases of a named response, one for each level of ``by``."""
         names = self.responses.names
         i = names.get_loc(response) if response in names else find_column(response, names.tolist())
         return i * len(self.keys) + np.arange(len(self.keys))
 
     def row_of(self, key: Any) -> int:
+        """Return the number of the case that the user selects with ``many[key]``."""
         if not self.by:
             return int(self.rows_of(key)[0])
         if not isinstance(key, tuple) or len(key) != 1 + len(self.by):
@@ -110,7 +139,7 @@ class Cases:
 
 @dataclass(frozen=True, eq=False)
 class TestedCases(Cases):
-    """The cases, the table of their tests, and the options that it was made with."""
+    """The cases, the table of their tests, and the options that were used for the tests."""
 
     settings: Settings
     adjust: str
@@ -120,7 +149,7 @@ class TestedCases(Cases):
 
     @property
     def tested(self) -> Array:
-        """The rows of the table that have a p-value."""
+        """The positions of the rows of the table that have a p-value."""
         return np.flatnonzero(self.table["pvalue"].notna())
 
     @property

@@ -39,9 +39,10 @@ _NO_VARIANCE = "Every subject shows the same pattern of ranks, so this term has 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What is kept of one case's fit. If it has no ``tests``, ``reason`` says why.
+    """The parts of one case's fit that are kept for the table and the notes.
 
-    Cases with the same ``design`` were analysed by the same method.
+    If the case could not be fitted, ``tests`` is empty and ``reason`` says why. Cases with the same
+    ``design`` were analysed by the same method.
     """
 
     nobs: int
@@ -56,7 +57,11 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False)
 class ManyFactorial(TestedCases):
-    """The rows of ``table`` are the cases, and inside each the formula's terms."""
+    """The tests of many responses in a design with several factors.
+
+    ``table`` has one row for each case and term, with the terms of a case together. ``outcomes``
+    has one element for each case.
+    """
 
     outcomes: list[Outcome]
 
@@ -71,37 +76,39 @@ class ManyFactorial(TestedCases):
         return [case for case, outcome in enumerate(self.outcomes) if outcome.tests]
 
     def by_term(self, column: str) -> Array:
-        """A column of the table, as terms x cases."""
+        """Return a column of the table as an array of terms x cases."""
         return self.table[column].to_numpy().reshape(len(self.outcomes), -1).T
 
     def cases_by_form(self) -> list[list[int]]:
-        """The fitted cases, in groups that have the same design and the same form of response."""
+        """Group the fitted cases that have the same design and the same `form` of response."""
         groups: dict[tuple[Any, ...], list[int]] = {}
         for case in self.fitted:
             groups.setdefault((self.outcomes[case].design, self.form(case)), []).append(case)
         return list(groups.values())
 
     def fit(self, case: int) -> FactorialFit:
+        """Fit one case again, and return its full result."""
         return _fit(self, case, self.settings)
 
 
 def fit_factorial_responses(
-    formula: Any, data: Any, asked: ManyOptions, settings: Settings, progress: Progress
+    formula: Any, data: Any, many_options: ManyOptions, settings: Settings, progress: Progress
 ) -> ManyFactorial:
-    if asked.adjust == "maxt":
+    """Run `fit_many` for a formula with several factors, by fitting each case in turn."""
+    if many_options.adjust == "maxt":
         raise SmoothRankError(
-            "adjust='maxt' needs permutations, which a design with several factors does not have. "
-            "Use adjust='holm', or 'fdr_bh' for many responses."
+            "adjust='maxt' needs a permutation test, and there is none for a design with several "
+            "factors. Use adjust='holm', or 'fdr_bh' for many responses."
         )
     settings.options.check_for_factors(
         "a design with several factors",
         lambda _: "Write one factor in the formula, and fix the others with by= or subset=.",
     )
-    responses = read_responses(formula, data, asked.by or (), settings.handling)
+    responses = read_responses(formula, data, many_options.by or (), settings.handling)
     handling = settings.handling.for_formula(responses.terms[0], responses.source)
     settings = replace(settings, handling=handling)
-    keys, groups, notes = split(responses, asked.by or ())
-    cases, outcomes, failures = Cases(asked.by or (), keys, groups), list[Outcome](), []
+    keys, groups, notes = split(responses, many_options.by or ())
+    cases, outcomes, failures = Cases(many_options.by or (), keys, groups), list[Outcome](), []
     with progress("testing", len(cases.index)) as tick:
         for case in range(len(cases.index)):
             try:
@@ -118,10 +125,10 @@ def fit_factorial_responses(
         keys=keys,
         groups=groups,
         settings=settings,
-        adjust=asked.adjust,
-        alpha=asked.alpha,
+        adjust=many_options.adjust,
+        alpha=many_options.alpha,
         outcomes=outcomes,
-        table=_table(cases, outcomes, asked),
+        table=_table(cases, outcomes, many_options),
         notes=(*responses.notes, *notes),
     )
 
@@ -138,6 +145,7 @@ def _fit(cases: Cases, case: int, settings: Settings) -> FactorialFit:
 
 
 def _outcome(fit: FactorialFit) -> Outcome:
+    """Extract from one case's fit what the table and the notes need."""
     study, tests = fit.study, term_tests(fit)
     return Outcome(
         nobs=study.spec.nobs,
@@ -152,7 +160,8 @@ def _outcome(fit: FactorialFit) -> Outcome:
     )
 
 
-def _table(cases: Cases, outcomes: list[Outcome], asked: ManyOptions) -> pd.DataFrame:
+def _table(cases: Cases, outcomes: list[Outcome], many_options: ManyOptions) -> pd.DataFrame:
+    """Build the table of tests. The p-values of each term are adjusted over the cases."""
     names = [":".join(term) for term in _terms(cases)]
     numbers = np.full((4, len(outcomes), len(names)), np.nan)
     strata = np.full(numbers.shape[1:], "", dtype=object)
@@ -163,18 +172,21 @@ def _table(cases: Cases, outcomes: list[Outcome], asked: ManyOptions) -> pd.Data
             reasons[case, j] = _NO_VARIANCE if np.isnan(test.statistic) else ""
         strata[case, : len(outcome.strata)] = outcome.strata
     adjusted = np.full_like(numbers[3], np.nan)
-    for pvalues, own in zip(numbers[3].T, adjusted.T, strict=True):
+    for pvalues, term_adjusted in zip(numbers[3].T, adjusted.T, strict=True):
         if (tested := ~np.isnan(pvalues)).any():
-            own[tested] = adjusted_pvalues(pvalues[tested], asked.adjust, asked.alpha)
+            term_adjusted[tested] = adjusted_pvalues(
+                pvalues[tested], many_options.adjust, many_options.alpha
+            )
     columns = {
         "nobs": np.repeat([outcome.nobs for outcome in outcomes], len(names)),
         **dict(zip(("statistic", "df_num", "df_denom", "pvalue"), numbers, strict=True)),
         "pvalue_adjusted": adjusted,
-        "reject": adjusted <= asked.alpha,
+        "reject": adjusted <= many_options.alpha,
         "note": reasons,
         **({"stratum": strata} if strata.any() else {}),
     }
-    # Levels in their own order keep pandas from warning that the index is not sorted.
+    # The levels of the index are given in the order of the rows, so that pandas does not warn
+    # that the index is not sorted.
     outer = cases.index if cases.by else pd.MultiIndex([cases.index], [range(len(outcomes))])
     index = pd.MultiIndex(
         [*outer.levels, pd.Index(names)],
@@ -185,22 +197,25 @@ def _table(cases: Cases, outcomes: list[Outcome], asked: ManyOptions) -> pd.Data
 
 
 def factorial_notes(many: ManyFactorial) -> tuple[Note, ...]:
+    """Return all the notes of a result with several factors, with the most serious first."""
     fitted = many.fitted
-    whose: dict[Note, list[int]] = {}
+    cases_by_note: dict[Note, list[int]] = {}
     for case in fitted:
         for note in many.outcomes[case].notes:
-            whose.setdefault(note, []).append(case)
-    common = [note for note, cases in whose.items() if len(cases) == len(fitted)]
-    own = own_notes(many, {note: cases for note, cases in whose.items() if note not in common})
+            cases_by_note.setdefault(note, []).append(case)
+    common = [note for note, cases in cases_by_note.items() if len(cases) == len(fitted)]
+    specific = own_notes(
+        many, {note: cases for note, cases in cases_by_note.items() if note not in common}
+    )
     sizes = {(case % len(many.keys), many.outcomes[case].nobs) for case in fitted}
     uneven = len(sizes) > len({part for part, _ in sizes})
-    dropped = any(note.code == "dropped-rows" and note not in common for note in whose)
+    dropped = any(note.code == "dropped-rows" and note not in common for note in cases_by_note)
     reasons = np.array([outcome.reason for outcome in many.outcomes], dtype=object)
     return gravest_first(
         [
             *many.notes,
             *common,
-            *own,
+            *specific,
             *([OWN_ROWS] if uneven or dropped else []),
             *untested_notes(many, reasons),
             *_term_notes(many),
@@ -210,32 +225,35 @@ def factorial_notes(many: ManyFactorial) -> tuple[Note, ...]:
 
 
 def _term_notes(many: ManyFactorial) -> Iterator[Note]:
+    """Yield the warnings about each term's tests. Each names the cases that it applies to."""
     small = np.array([outcome.small_cells for outcome in many.outcomes])
     fitted = np.array([bool(outcome.tests) for outcome in many.outcomes])
-    columns = (many.by_term(x) for x in ("pvalue", "pvalue_adjusted", "reject"))
+    columns = (many.by_term(column) for column in ("pvalue", "pvalue_adjusted", "reject"))
     for j, (pvalue, adjusted, reject) in enumerate(zip(*columns, strict=True)):
         name = ":".join(many.terms[j])
         if len(cases := np.flatnonzero(np.isnan(pvalue) & fitted)):
             yield Note(
                 "untested-term",
-                f"There is no test of {name} for {many.listed(cases)}, which is left out of that "
-                f"term's adjustment. {_NO_VARIANCE}",
+                f"There is no test of {name} for {many.listed(cases)}, so the adjustment of that "
+                f"term leaves it out. {_NO_VARIANCE}",
             )
-        rejected = ((x, list(many.outcomes[x].tests)) for x in np.flatnonzero(reject))
+        rejected = ((case, list(many.outcomes[case].tests)) for case in np.flatnonzero(reject))
         if additive := [case for case, tests in rejected if strong_parts(tests[j], tests)]:
             yield Note(
                 "rank-interaction",
                 f"For {many.listed(additive)}, do not report {name} as an interaction in the "
-                "response's units: an interaction on ranks need not be one on the raw scale. To "
-                "judge that, compare the cells' medians in many[name].describe().",
+                "response's units. Ranks can show an interaction when the original values have "
+                "none. To check this, compare the medians of the cells in many[name].describe().",
             )
-        near = reject & could_change(pvalue, own_levels(pvalue, adjusted, many.alpha))
-        if unequal := [x for x in np.flatnonzero(near) if many.outcomes[x].unequal_plots[j]]:
+        borderline = reject & could_change(pvalue, own_levels(pvalue, adjusted, many.alpha))
+        if unequal := [
+            case for case in np.flatnonzero(borderline) if many.outcomes[case].unequal_plots[j]
+        ]:
             yield unequal_plots_note(f"{name} in {many.listed(unequal)}")
-        if (doubted := small & near).any():
+        if (doubted := small & borderline).any():
             yield Note(
                 "small-sample",
-                f"The cells are small, so the p-value of {name} may be too small for "
-                f"{many.listed(np.flatnonzero(doubted))}. Report that as weak evidence, which a "
-                "larger study should confirm.",
+                f"The cells have few observations, so the p-value of {name} may be too small for "
+                f"{many.listed(np.flatnonzero(doubted))}. Report this as weak evidence that needs "
+                "to be confirmed in a larger study.",
             )

@@ -28,7 +28,20 @@ from .step_down import check_step_down, step_down
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One level of ``by``."""
+    """The analysis at one level of ``by``.
+
+    Attributes
+    ----------
+    key
+        The level, with one label for each column of ``by``.
+    responses
+        The responses in the rows at this level.
+    shared
+        The design that these responses share. It is None if there are no treatments, or if the
+        design at this level cannot be analysed.
+    found
+        The main test of each response.
+    """
 
     key: tuple[Any, ...]
     responses: Responses
@@ -38,32 +51,39 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class ManyFit(TestedCases):
-    """The tests of one factor. The rows of ``table`` are the cases."""
+    """The tests of many responses in a design with one factor.
+
+    ``table`` has one row for each case, and ``parts`` has one element for each level of ``by``.
+    ``size_name`` says which effect size is in the table.
+    """
 
     parts: list[Part]
     size_name: str
 
     @property
     def shown_tests(self) -> Array:
-        """Each row's `NamedTest` as a reader knows it; None if the row has no test."""
+        """For each row, the `NamedTest` that is shown to the reader, or None if it has no test."""
         return np.column_stack([part.found.shown_test for part in self.parts]).ravel()
 
     def rows_by_form(self) -> list[list[int]]:
-        """The tested rows, in groups that have the same test and the same form of response."""
+        """Group the tested rows that have the same test and the same `form` of response."""
         tests, groups = self.shown_tests, dict[tuple[Any, ...], list[int]]()
         for row in self.tested.tolist():
             groups.setdefault((tests[row].name, self.form(row)), []).append(row)
         return list(groups.values())
 
     def strongest(self, most: int) -> Array:
-        """All the rows in their order if they are few, else those with the least p-values."""
+        """Return the ``most`` rows with the smallest p-values, starting with the smallest.
+
+        If the table has no more rows than that, return all of them in their original order.
+        """
         if len(self.table) <= most:
             return np.arange(len(self.table))
         table = self.table
         return np.lexsort((-table["statistic"].abs(), table["pvalue"]))[:most]
 
     def analysis(self, row: int) -> Analysis:
-        """A response's own fit. Its headline has the p-value of the table."""
+        """Fit the response of one ``row`` alone. Its main test has the p-value in the table."""
         i, part = divmod(int(row), len(self.parts))
         analysis = fit_one(self.parts[part].responses, i, self.settings)
         tails = self.parts[part].found.shared_tails[:, i]
@@ -72,10 +92,11 @@ class ManyFit(TestedCases):
         return analysis.with_headline_tails(tails)
 
     def asymptotic_analysis(self, row: int) -> Analysis:
-        """A response's fit with no permutations, for what does not depend on its p-value."""
+        """Fit one ``row`` without permutations, for uses that do not need its p-value."""
         return replace(self, settings=self.settings.asymptotic()).analysis(row)
 
     def components(self, progress: Progress) -> pd.DataFrame:
+        """Fit every tested row alone, and join their tables of components."""
         frames, index = [], self.table.index
         with progress("fitting", len(self.tested)) as tick:
             for row in self.tested:
@@ -87,26 +108,29 @@ class ManyFit(TestedCases):
 
 
 def fit_responses(
-    formula: Any, data: Any, asked: ManyOptions, settings: Settings, progress: Progress
+    formula: Any, data: Any, many_options: ManyOptions, settings: Settings, progress: Progress
 ) -> ManyFit:
-    columns, adjust, alpha = asked.by or (), asked.adjust, asked.alpha
+    """Run `fit_many` for a formula that does not have several factors."""
+    by, adjust, alpha = many_options.by or (), many_options.adjust, many_options.alpha
     permuted = adjust == "maxt"
-    responses = read_responses(formula, data, columns, settings.handling)
+    responses = read_responses(formula, data, by, settings.handling)
     options = replace(settings.options, rng=fixed_seed(settings.options.rng))
     settings = Settings(
         settings.handling.for_formula(responses.terms[0], responses.source), options
     )
-    keys, groups, notes = split(responses, columns)
-    designs, parts, n = _designs(groups, settings), [], len(responses.names)
-    size = _size_name(designs, settings)
-    with progress("testing", n * len(groups)) as tick:
+    keys, groups, notes = split(responses, by)
+    designs, parts, n_responses = _designs(groups, settings), [], len(responses.names)
+    size_name = _size_name(designs, settings)
+    with progress("testing", n_responses * len(groups)) as tick:
         for key, group, shared in zip(keys, groups, designs, strict=True):
             if isinstance(shared, DataError):
-                parts.append(Part(key, group, None, Headlines.blank(n, str(shared))))
+                parts.append(Part(key, group, None, Headlines.blank(n_responses, str(shared))))
                 continue
             if permuted:
                 check_step_down(group, shared)
-            parts.append(Part(key, group, shared, headlines(group, shared, settings, size, tick)))
+            parts.append(
+                Part(key, group, shared, headlines(group, shared, settings, size_name, tick))
+            )
 
     def joined(name: str) -> Array:
         return np.column_stack([getattr(part.found, name) for part in parts]).ravel()
@@ -135,7 +159,7 @@ def fit_responses(
         }
     )
     fit = ManyFit(
-        by=columns,
+        by=by,
         keys=keys,
         groups=groups,
         parts=parts,
@@ -144,7 +168,7 @@ def fit_responses(
         alpha=alpha,
         table=table,
         notes=(*responses.notes, *notes),
-        size_name=size,
+        size_name=size_name,
     )
     table.index = fit.index
     return fit
@@ -155,21 +179,24 @@ def _texts(values: Array) -> pd.Series:
 
 
 def _designs(groups: Sequence[Responses], settings: Settings) -> list[Shared | DataError | None]:
-    """Each level of ``by``'s design, or why it has none. If none has one, that raises."""
-    found: list[Shared | DataError | None] = []
+    """Return the shared design at each level of ``by``, or the DataError that prevents it.
+
+    The first error is raised instead if every level has one, or if ``missing="raise"``.
+    """
+    designs: list[Shared | DataError | None] = []
     for group in groups:
         try:
-            found.append(shared_design(group, settings))
+            designs.append(shared_design(group, settings))
         except DataError as error:
-            found.append(error)
-    failures = [x for x in found if isinstance(x, DataError)]
+            designs.append(error)
+    failures = [x for x in designs if isinstance(x, DataError)]
     if failures and (len(failures) == len(groups) or settings.handling.missing == "raise"):
         raise failures[0]
-    return found
+    return designs
 
 
 def _size_name(designs: Sequence[Shared | DataError | None], settings: Settings) -> str:
-    """The one effect size that the table's column holds."""
+    """Choose which effect size the table shows. The same one is used for all its rows."""
     specs = [x.study.spec for x in designs if isinstance(x, Shared)]
     if any(spec.family != ONE_WAY for spec in specs):
         signed = (
@@ -181,7 +208,11 @@ def _size_name(designs: Sequence[Shared | DataError | None], settings: Settings)
 
 
 def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> Array:
-    """Step-down inside each level of ``by``, and Bonferroni's rule over the levels."""
+    """Return the adjusted p-value of each case for ``adjust="maxt"``.
+
+    The step-down method is applied within each level of ``by``. Bonferroni's correction is then
+    applied over the levels that have a test.
+    """
     rng = np.random.default_rng(settings.options.rng)
     adjusted = np.full((len(parts[0].found.pvalue), len(parts)), np.nan)
     for column, part in zip(adjusted.T, parts, strict=True):

@@ -1,4 +1,8 @@
-"""Each response's headline test: in batches where the kernel serves, and otherwise one by one."""
+"""Computes the main (headline) test of each response.
+
+Responses are tested in batches by the kernel, `_engine.batch`, where it gives the same result as a
+separate fit. The other responses are fitted one at a time.
+"""
 
 from __future__ import annotations
 
@@ -32,10 +36,25 @@ CONSTANT = "It has one value only, so there is nothing to rank."
 
 @dataclass(eq=False)
 class Headlines:
-    """An element for each response. ``remarks`` are notes on the data, and whose they are.
+    """The main tests of the responses, in arrays that have one element for each response.
 
-    ``test`` has the name that programs read, and ``shown_test`` the `NamedTest` that readers know.
-    ``shared_tails`` has the three tails of each response that shared its permutations with others.
+    Attributes
+    ----------
+    test, shown_test
+        The name of the test that programs read, and the `NamedTest` that is shown to readers.
+    note
+        The reason why a response was not tested, or an empty string.
+    doubtful, very_sparse
+        Whether the sample is too small to trust the asymptotic p-value, and whether it is also
+        below the stricter limit `VERY_SMALL`.
+    shared_tails
+        The three tail probabilities (two-sided, upper and lower) of each response that shared its
+        permutations with others. They are NaN for the other responses.
+    remarks
+        Notes on the data, each with the positions of the responses that it applies to.
+    refusals
+        The errors of responses that did not suit an option. The first is raised if no response at
+        all could be tested.
     """
 
     nobs: Array
@@ -55,6 +74,7 @@ class Headlines:
 
     @classmethod
     def blank(cls, n: int, note: str = "") -> Headlines:
+        """Return the arrays for ``n`` untested responses, with ``note`` as the reason."""
         statistic, df, pvalue, size, log = np.full((5, n), np.nan)
         test, notes = np.full(n, "", dtype=object), np.full(n, note, dtype=object)
         return cls(
@@ -74,54 +94,85 @@ class Headlines:
 
 
 def fit_one(responses: Responses, i: int, settings: Settings) -> Analysis:
+    """Fit response ``i`` alone, as `smoothrank.fit` would."""
     study = build_study(*responses.one(i), settings.handling)
     return analyse(study, settings.options.for_study(study), silent)
 
 
 def headlines(
-    responses: Responses, shared: Shared | None, settings: Settings, size: str, tick: Tick
+    responses: Responses, shared: Shared | None, settings: Settings, size_name: str, tick: Tick
 ) -> Headlines:
-    """``size`` names the effect size, as `effect_size` does."""
-    found = Headlines.blank(len(responses.names))
-    left = np.ones(len(responses.names), dtype=bool)
+    """Compute the main test of every response.
+
+    ``size_name`` is the name of the effect size to compute, as in `effect_size`. ``tick`` is called
+    with the number of responses that have just been finished.
+    """
+    results = Headlines.blank(len(responses.names))
+    remaining = np.ones(len(responses.names), dtype=bool)
     if shared is not None and in_kernel(shared, settings) and not _may_hold_a_total(shared):
         assert shared.options is not None
         design, numeric = shared.design(shared.treatment, shared.block), plain_numbers(responses)
-        parts = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
+        batches = [numeric[i : i + design.width] for i in range(0, len(numeric), design.width)]
 
         def run(which: Array) -> Array:
-            return _in_batch(responses, which, shared, design, settings, size, found)
+            return _in_batch(
+                responses=responses,
+                which=which,
+                shared=shared,
+                design=design,
+                settings=settings,
+                size_name=size_name,
+                results=results,
+            )
 
-        for done in threads.in_order(run, parts, shared.options.workers):
+        for finished in threads.in_order(run, batches, shared.options.workers):
             if shared.options.method == "asymptotic":
-                tick(len(done))
+                tick(len(finished))
             else:
-                done = _permute(responses, done, shared, design, settings, found, tick)
-            left[done] = False
-    for i in np.flatnonzero(left).tolist():
-        _alone(responses, i, settings, size, found)
+                finished = _permute(
+                    responses=responses,
+                    which=finished,
+                    shared=shared,
+                    design=design,
+                    settings=settings,
+                    results=results,
+                    tick=tick,
+                )
+            remaining[finished] = False
+    for i in np.flatnonzero(remaining).tolist():
+        _alone(responses, i, settings, size_name, results)
         tick(1)
-    return found
+    return results
 
 
 def plain_numbers(responses: Responses) -> Array:
-    """The responses that are columns of numbers."""
+    """Return the positions of the responses that are numeric columns, used as they are."""
     return np.flatnonzero(
         np.append(np.isin(responses.kinds, list("biuf")), False)[responses.column]
     )
 
 
 def unusual(responses: Responses, which: Array, y: Array, scores: str) -> Array:
-    """Integers that floats would tie, and values whose sums of squares could overflow."""
-    whole = responses.kinds[responses.column[which]] != "f"
-    if y.dtype.kind == "i" or (scores != "values" and not whole.any()):
+    """Mark the responses ``which`` whose values ``y`` are not safe to test in a batch.
+
+    These are integers so large that different ones could become equal as floats. With
+    ``scores="values"``, they are also values so large or so small that their sums of squares could
+    overflow or underflow.
+    """
+    is_integer = responses.kinds[responses.column[which]] != "f"
+    if y.dtype.kind == "i" or (scores != "values" and not is_integer.any()):
         return np.zeros(len(which), dtype=bool)
-    size = np.maximum(np.fmax.reduce(y, axis=0), -np.fmin.reduce(y, axis=0))
-    return (whole & (size >= 2**53)) | (scores == "values") & ((size > 1e60) | (size < 1e-60))
+    largest = np.maximum(np.fmax.reduce(y, axis=0), -np.fmin.reduce(y, axis=0))
+    return (is_integer & (largest >= 2**53)) | (scores == "values") & (
+        (largest > 1e60) | (largest < 1e-60)
+    )
 
 
 def _may_hold_a_total(shared: Shared) -> bool:
-    """A fit drops a last row that is the sum of the others."""
+    """Whether the last row is labelled like a total, and is the only row of its treatment.
+
+    A separate fit drops such a row if it is the sum of the others, but the kernel does not.
+    """
     last = shared.treatment[-1]
     label = shared.study.spec.levels[last]
     return (
@@ -135,61 +186,73 @@ def _in_batch(
     shared: Shared,
     design: batch.Design,
     settings: Settings,
-    size: str,
-    found: Headlines,
+    size_name: str,
+    results: Headlines,
 ) -> Array:
-    """Fills in the responses that it can, and returns them."""
+    """Test the responses ``which`` with the kernel, and store their tests in ``results``.
+
+    Return the responses that were handled, including the empty and the constant ones. The others
+    must be fitted alone.
+    """
     y, spec, options = _numbers(responses, which, shared), shared.study.spec, shared.options
     assert options is not None
-    odd = unusual(responses, which, y, options.scores)
-    y = np.where(odd, 0.0, y) if odd.any() else y
+    fit_alone = unusual(responses, which, y, options.scores)
+    y = np.where(fit_alone, 0.0, y) if fit_alone.any() else y
     tested = batch.run(design, y)
     counts, nobs = tested.counts, tested.counts.sum(axis=0)
     gaps = nobs < len(y)
-    # With gaps the levels, and so their scores, may change; or the blocks may become balanced.
-    odd |= gaps & (settings.handling.missing != "drop")
+    # Missing values can remove a level, which can change the scores of the levels. They can also
+    # make the blocks balanced. Such responses are fitted one at a time.
+    fit_alone |= gaps & (settings.handling.missing != "drop")
     if spec.family != ONE_WAY or spec.ordered:
-        odd |= (counts == 0).any(axis=0) & (nobs > 0)
+        fit_alone |= (counts == 0).any(axis=0) & (nobs > 0)
     if spec.family != ONE_WAY:
-        odd |= gaps & (np.ptp(counts, axis=0) == 0) & (nobs > 0)
-    none = np.flatnonzero((tested.df == 0) & ~odd)
-    odd[none] = np.fmax.reduce(y[:, none], axis=0) > np.fmin.reduce(y[:, none], axis=0)
-    none, good = none[~odd[none]], ~odd & (tested.df > 0)
-    found.nobs[which] = nobs
-    found.note[which[none]] = np.where(nobs[none] > 0, CONSTANT, EMPTY)
+        fit_alone |= gaps & (np.ptp(counts, axis=0) == 0) & (nobs > 0)
+    untestable = np.flatnonzero((tested.df == 0) & ~fit_alone)
+    fit_alone[untestable] = np.fmax.reduce(y[:, untestable], axis=0) > np.fmin.reduce(
+        y[:, untestable], axis=0
+    )
+    untestable, testable = untestable[~fit_alone[untestable]], ~fit_alone & (tested.df > 0)
+    results.nobs[which] = nobs
+    results.note[which[untestable]] = np.where(nobs[untestable] > 0, CONSTANT, EMPTY)
 
-    done = which[good]
-    found.statistic[done], found.pvalue[done] = tested.statistic[good], tested.pvalue[good]
-    found.df[done] = tested.df[good]
+    with_test = which[testable]
+    results.statistic[with_test], results.pvalue[with_test] = (
+        tested.statistic[testable],
+        tested.pvalue[testable],
+    )
+    results.df[with_test] = tested.df[testable]
     tail = design.tail if design.degree else None
-    found.log10_pvalue[done] = log10_tails(tested.pvalue, tested.statistic, tested.df, tail)[good]
+    results.log10_pvalue[with_test] = log10_tails(tested.pvalue, tested.statistic, tested.df, tail)[
+        testable
+    ]
     # The effect sizes are those of the overall test on ranks.
     plain = design.scoring is RANKS and not design.degree
     ranked = tested if plain else batch.run(replace(design, scoring=RANKS, degree=0, tail=BOTH), y)
-    found.effect_size[done] = _sizes(size, ranked, shared.study)[good]
-    least = np.where(counts > 0, counts, np.inf).min(axis=0)
-    found.doubtful[done] = (tested.size < SMALL * nobs / least)[good]
-    found.very_sparse[done] = (tested.size < VERY_SMALL * nobs / least)[good]
+    results.effect_size[with_test] = _sizes(size_name, ranked, shared.study)[testable]
+    smallest_count = np.where(counts > 0, counts, np.inf).min(axis=0)
+    results.doubtful[with_test] = (tested.size < SMALL * nobs / smallest_count)[testable]
+    results.very_sparse[with_test] = (tested.size < VERY_SMALL * nobs / smallest_count)[testable]
 
     def name(responses: Array, family: str, binary: bool = False) -> None:
         two, matched = len(spec.levels) == 2, shared.study.matched_pairs
         kind = Kind(
             family, options.scores, two, binary, matched_pairs=matched, n_levels=len(spec.levels)
         )
-        found.test[responses] = kind.test(design.degree).name
-        found.shown_test[responses] = kind.shown(design.degree)
+        results.test[responses] = kind.test(design.degree).name
+        results.shown_test[responses] = kind.shown(design.degree)
 
-    name(done, spec.family)
+    name(with_test, spec.family)
     if spec.family != ONE_WAY:
-        name(which[good & gaps], GENERAL)
+        name(which[testable & gaps], GENERAL)
     if spec.family == COMPLETE:
         binary = ((y == y.min(axis=0)) | (y == y.max(axis=0))).all(axis=0)
-        name(which[good & binary], COMPLETE, binary=True)
-    return which[~odd]
+        name(which[testable & binary], COMPLETE, binary=True)
+    return which[~fit_alone]
 
 
 def _numbers(responses: Responses, which: Array, shared: Shared) -> Array:
-    """Some responses, in the rows that the design uses."""
+    """Return the values of the responses ``which``, in the rows that the design uses."""
     y = responses.numbers(which)
     return y if len(shared.rows) == len(y) else y[shared.rows]
 
@@ -200,12 +263,15 @@ def _permute(
     shared: Shared,
     design: batch.Design,
     settings: Settings,
-    found: Headlines,
+    results: Headlines,
     tick: Tick,
 ) -> Array:
-    """Replaces the asymptotic p-values of a batch, and returns the responses that are finished."""
+    """Replace the asymptotic p-values in ``results`` by exact or Monte Carlo p-values.
+
+    Return those of the responses ``which`` that are finished. The others must be fitted alone.
+    """
     assert shared.options is not None
-    untested = np.isnan(found.pvalue[which])
+    untested = np.isnan(results.pvalue[which])
     tested = which[~untested]
     tick(untested.sum())
     if not len(tested):
@@ -213,72 +279,83 @@ def _permute(
     tails = permutation_tails(
         design=design,
         y=_numbers(responses, tested, shared),
-        observed=found.statistic[tested],
+        observed=results.statistic[tested],
         options=shared.options,
         analysis_of=lambda j: fit_one(responses, tested[j], settings.asymptotic()),
         tick=tick,
     )
-    found.shared_tails[:, tested], found.pvalue[tested] = tails, tails[design.tail]
+    results.shared_tails[:, tested], results.pvalue[tested] = tails, tails[design.tail]
     with np.errstate(divide="ignore"):
-        found.log10_pvalue[tested] = np.log10(found.pvalue[tested])
-    found.doubtful[tested] = found.very_sparse[tested] = False
+        results.log10_pvalue[tested] = np.log10(results.pvalue[tested])
+    results.doubtful[tested] = results.very_sparse[tested] = False
     return np.append(which[untested], tested[~np.isnan(tails[0])])
 
 
-def _sizes(size: str, ranked: batch.Tested, study: Study) -> Array:
-    """Each response's effect size from its test on midranks; NaN where it has none."""
+def _sizes(size_name: str, ranked: batch.Tested, study: Study) -> Array:
+    """Return each response's effect size, computed from ``ranked``, its test on midranks.
+
+    The value is NaN if the effect size ``size_name`` does not apply to a response.
+    """
     n, layout = ranked.counts.sum(axis=0), study.layout
-    if size == "rank_biserial":
+    if size_name == "rank_biserial":
         return ranked.sums[1] * (n + 1) / np.maximum(ranked.counts.prod(axis=0), 1)
-    if size == "epsilon_squared":
+    if size_name == "epsilon_squared":
         return ranked.statistic / np.maximum(n - 1, 1)
-    has_one = (n == layout.nobs) & (study.spec.family in (COMPLETE, INCOMPLETE))
+    has_size = (n == layout.nobs) & (study.spec.family in (COMPLETE, INCOMPLETE))
     if study.spec.family == INCOMPLETE:
         k = int(layout.block_size[0])
         untied = n * (k - 1) / (k + 1) / 3
-        has_one &= np.square(ranked.scores).sum(axis=0) > untied - 0.5 / (k + 1) ** 2
-    return np.where(has_one, ranked.statistic, np.nan) / max(full_agreement(layout), 1e-300)
+        has_size &= np.square(ranked.scores).sum(axis=0) > untied - 0.5 / (k + 1) ** 2
+    return np.where(has_size, ranked.statistic, np.nan) / max(full_agreement(layout), 1e-300)
 
 
 def why_untested(
     responses: Responses, i: int, settings: Settings, error: SmoothRankError
 ) -> tuple[int, str]:
-    """The number of values of a response whose fit failed, and the reason for its row."""
-    # A cell that cannot be read is a fault to mend, and no reason to pass over its column.
+    """Return the number of values of response ``i``, and the reason why it has no test.
+
+    ``error`` is the error of its fit. It is raised again if the response has a missing value and
+    ``missing="raise"``.
+    """
+    # This raises DataError if a cell cannot be read. The user must correct such a cell, so its
+    # response is not simply marked as untested.
     absent = responses.absent(i)
     if settings.handling.missing == "raise" and absent.any():
         raise error
     return int((~absent).sum()), EMPTY if absent.all() else str(error)
 
 
-def _alone(responses: Responses, i: int, settings: Settings, size: str, found: Headlines) -> None:
+def _alone(
+    responses: Responses, i: int, settings: Settings, size_name: str, results: Headlines
+) -> None:
+    """Fit response ``i`` alone, and store its test, or the reason for none, in ``results``."""
     try:
         analysis = fit_one(responses, i, settings)
     except (LimitError, FormulaError):
         raise
     except SmoothRankError as error:
-        found.nobs[i], found.note[i] = why_untested(responses, i, settings, error)
+        results.nobs[i], results.note[i] = why_untested(responses, i, settings, error)
         if not isinstance(error, DataError):
-            found.refusals.append(error)
+            results.refusals.append(error)
         return
-    found.nobs[i], found.test[i] = analysis.study.spec.nobs, headline_test(analysis).name
-    found.shown_test[i] = shown_test(analysis)
-    found.statistic[i], found.df[i], found.pvalue[i] = (
+    results.nobs[i], results.test[i] = analysis.study.spec.nobs, headline_test(analysis).name
+    results.shown_test[i] = shown_test(analysis)
+    results.statistic[i], results.df[i], results.pvalue[i] = (
         analysis.statistic,
         analysis.df,
         analysis.pvalue,
     )
-    found.effect_size[i] = effect_size(analysis).get(size, np.nan)
-    pvalue, statistic, df = (x[i : i + 1] for x in (found.pvalue, found.statistic, found.df))
+    results.effect_size[i] = effect_size(analysis).get(size_name, np.nan)
+    pvalue, statistic, df = (x[i : i + 1] for x in (results.pvalue, results.statistic, results.df))
     if analysis.options.method == "asymptotic":
-        found.log10_pvalue[i] = log10_tails(
+        results.log10_pvalue[i] = log10_tails(
             pvalue, statistic, df, analysis.tail if analysis.signed else None
         )[0]
     else:
-        found.log10_pvalue[i] = np.log10(analysis.pvalue) if analysis.pvalue else -np.inf
+        results.log10_pvalue[i] = np.log10(analysis.pvalue) if analysis.pvalue else -np.inf
     if analysis.options.method == "asymptotic" and not analysis.study.spread:
         row = "total" if analysis.nominal else "location"
-        found.doubtful[i] = row in doubtful_rows(analysis)
-        found.very_sparse[i] = found.doubtful[i] and row in very_sparse_rows(analysis)
+        results.doubtful[i] = row in doubtful_rows(analysis)
+        results.very_sparse[i] = results.doubtful[i] and row in very_sparse_rows(analysis)
     for note in *analysis.study.notes, *imbalance(analysis):
-        found.remarks.setdefault(note, []).append(i)
+        results.remarks.setdefault(note, []).append(i)

@@ -1,4 +1,4 @@
-"""The options that only `fit_many` has, and the rows at each level of its ``by``."""
+"""The options that only `fit_many` has, and the splitting of the rows by its option ``by``."""
 
 from __future__ import annotations
 
@@ -21,7 +21,8 @@ from .._options import Declared, option
 from .responses import Responses
 
 ProfileValue = Literal["median", "mean_rank", "quartiles", "share"]
-# The most tests that a heat map shows by default, or that get a profile in a report unasked.
+# The largest number of tests that a heat map shows by default. A report includes a profile by
+# default only if there are no more tests than this.
 TOP = 40
 
 
@@ -48,7 +49,11 @@ class ManyOptions(Declared):
 def split(
     responses: Responses, by: Sequence[str]
 ) -> tuple[list[tuple[Any, ...]], list[Responses], list[Note]]:
-    """The levels of ``by`` that occur, the rows of each, and notes."""
+    """Split the rows of ``responses`` by the columns ``by``.
+
+    Return the levels that occur, the responses at each level, and a note if any rows were dropped
+    because they have no level.
+    """
     if not by:
         return [()], [responses], []
     source = responses.source
@@ -65,10 +70,10 @@ def split(
     )
     keys = [tuple(x.labels[i] for x, i in zip(levels, part, strict=True)) for part in parts]
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
-    lost = len(source) - len(rows)
+    n_dropped = len(source) - len(rows)
     notes = (
-        [Note("dropped-rows", f"Dropped {counted(lost, 'row')} with no {listing(by)}.")]
-        if lost
+        [Note("dropped-rows", f"Dropped {counted(n_dropped, 'row')} with no {listing(by)}.")]
+        if n_dropped
         else []
     )
     return keys, [responses.take(group) for group in groups], notes

@@ -1,4 +1,8 @@
-"""Responses x treatments: each one's median or mean rank with its letters, or its contribution."""
+"""Tables of responses by treatments.
+
+A profile shows a value, such as the median, with the letters of the pairwise tests. The table for
+the heat map shows each treatment's contribution to the test of location.
+"""
 
 from __future__ import annotations
 
@@ -31,22 +35,40 @@ from .options import ProfileValue
 
 
 class Count(NamedTuple):
+    """The number and the proportion of a treatment's observations that are in one category."""
+
     n: int
     share: float
 
 
 class Share(float):
-    """How often a response has the higher of its two values."""
+    """The proportion of observations that have the higher of a response's two values."""
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """Values and letters for some ``rows`` of a fit's table. A cell with no value is None.
+    """The content of a profile, before it is formatted as text.
 
-    Quartiles are three values, and have no letters. Unordered categories have a line each, whose
-    values are a `Count`. ``sizes`` has, for each level of ``by``, each treatment's observations.
-    ``adjustment`` is that of the letters, if there are any. ``shared`` has the quantity of each
-    row that shows a `Share`.
+    Attributes
+    ----------
+    value
+        The kind of value in the cells, such as "median".
+    rows
+        For each line of the profile, its row in the table of ``fit``. A response with unordered
+        categories has one line for each category.
+    values
+        The values, as lines x treatments. A cell with no value is None. A cell of quartiles
+        contains three numbers, and a cell of a category contains a `Count`.
+    letters
+        The letters, in the same shape. Quartiles and categories have no letters.
+    sizes
+        The number of observations, as levels of ``by`` x treatments.
+    asked
+        The options of the pairwise tests.
+    adjustment
+        The adjustment that was used for the letters, or None if there are no letters.
+    shared
+        For each row that shows a `Share`, the quantity that it is a share of.
     """
 
     fit: ManyFit
@@ -62,6 +84,11 @@ class Profile:
 
 
 class _Line(NamedTuple):
+    """One line of a profile, with its values and letters by treatment.
+
+    ``row`` is its row in the fit's table. ``name`` is set only for the line of a category.
+    """
+
     row: int
     values: Mapping[Any, Any]
     letters: Mapping[Any, str] | None = None
@@ -69,22 +96,29 @@ class _Line(NamedTuple):
 
 
 def letters_request(fit: ManyFit, given: Mapping[str, Any]) -> Request:
-    """How a profile compares pairs. Its resamples are the fit's, and by default its level too."""
+    """Return the options of a profile's pairwise tests, from the arguments ``given``.
+
+    ``n_resamples`` and ``rng`` are always those of the fit. So is ``alpha``, unless it is given.
+    """
     options = fit.settings.options
     alpha = fit.alpha if given.get("alpha") is None else given["alpha"]
-    own = {"alpha": alpha, "n_resamples": options.n_resamples, "rng": options.rng}
-    return Request.checked({**given, **own})
+    from_fit = {"alpha": alpha, "n_resamples": options.n_resamples, "rng": options.rng}
+    return Request.checked({**given, **from_fit})
 
 
 def profile(
     fit: ManyFit,
     value: Any,
     responses: Any,
-    asked: Request,
+    request: Request,
     progress: Progress,
     mixed: bool = False,
 ) -> Profile:
-    """If it is ``mixed``, each response with two values has shares, and the others the value."""
+    """Compute the profile of the named ``responses``, or of all responses if that is None.
+
+    The cells show ``value``, and ``request`` has the options of the pairwise tests. If ``mixed`` is
+    True, a response with two values shows shares instead of ``value``.
+    """
     value = check_choice("value", value, get_args(ProfileValue))
     rows = np.arange(len(fit.table))
     if responses is not None:
@@ -94,8 +128,8 @@ def profile(
             raise SmoothRankError("responses is empty. Name some, or leave it out for all.")
     levels = treatments(fit)
     lines, sizes = list[_Line](), np.zeros((len(fit.parts), len(levels)), dtype=np.int64)
-    adjusted, method, tested = False, None, fit.table["pvalue"].notna().to_numpy()
-    used, shared, two_valued = fit.table["nobs"].to_numpy().copy(), {}, False
+    any_uneven, method, tested = False, None, fit.table["pvalue"].notna().to_numpy()
+    nobs, share_quantities, two_valued = fit.table["nobs"].to_numpy().copy(), {}, False
     with progress("comparing", len(rows)) as tick:
         for row in rows.tolist():
             tick(1)
@@ -104,42 +138,49 @@ def profile(
                 continue
             analysis = fit.analysis(row)
             compared = analysis.study.compared
-            own, counts = compared.spec.levels, compared.layout.counts
-            used[row] = compared.spec.nobs
-            at = row % len(fit.parts), levels.get_indexer(pd.Index(own, tupleize_cols=False))
-            sizes[at] = np.maximum(sizes[at], counts)
+            row_levels, counts = compared.spec.levels, compared.layout.counts
+            nobs[row] = compared.spec.nobs
+            cells = (
+                row % len(fit.parts),
+                levels.get_indexer(pd.Index(row_levels, tupleize_cols=False)),
+            )
+            sizes[cells] = np.maximum(sizes[cells], counts)
             if analysis.nominal:
                 lines += _categories(row, analysis)
             elif value == "quartiles":
-                found = zip(*quantiles(described(compared), [0.5, 0.25, 0.75]), strict=True)
-                lines.append(_Line(row, dict(zip(own, found, strict=True))))
+                quartiles = zip(*quantiles(described(compared), [0.5, 0.25, 0.75]), strict=True)
+                lines.append(_Line(row, dict(zip(row_levels, quartiles, strict=True))))
             else:
                 verdicts, uneven = (
-                    compare(analysis, asked, silent).verdicts,
+                    compare(analysis, request, silent).verdicts,
                     needs_adjusted_means(analysis),
                 )
                 two_valued |= compared.two_valued and not mixed
                 if value == "share" or (mixed and compared.two_valued):
                     shown = _shares(compared)
-                    shared[row] = compared.quantity
+                    share_quantities[row] = compared.quantity
                 elif uneven and value == "mean_rank":
                     shown = list(verdicts.means)
                 else:
                     shown = list(result_tables.compared_groups(analysis)[value])
-                letters = verdicts.letters() if fit.table["reject"].iloc[row] else "a" * len(own)
+                letters = (
+                    verdicts.letters() if fit.table["reject"].iloc[row] else "a" * len(row_levels)
+                )
                 assert letters is not None
-                lettered = dict(zip(own, letters, strict=True))
-                lines.append(_Line(row, dict(zip(own, shown, strict=True)), lettered))
-                adjusted, method = adjusted or uneven, verdicts.adjusted.method
-    if shared and len(shared) == sum(line.letters is not None for line in lines):
+                lettered = dict(zip(row_levels, letters, strict=True))
+                lines.append(_Line(row, dict(zip(row_levels, shown, strict=True)), lettered))
+                any_uneven, method = any_uneven or uneven, verdicts.adjusted.method
+    if share_quantities and len(share_quantities) == sum(
+        line.letters is not None for line in lines
+    ):
         value = "share"
-    notes = list(_own_rows(fit, rows, used[rows], sizes))
+    notes = list(_fewer_observations_notes(fit, rows, nobs[rows], sizes))
     if method:
         text = (
             "In a row, treatments that share a letter do not differ significantly (test "
-            f"{asked.test}, adjustment {method}, alpha {asked.alpha:g}); that does not show that "
-            "they are equal. A row whose own test is not significant, after the adjustment over "
-            f"responses ({fit.adjust}), has the letter a throughout."
+            f"{request.test}, adjustment {method}, alpha {request.alpha:g}); that does not show "
+            "that they are equal. A row whose own test is not significant, after the adjustment "
+            f"over responses ({fit.adjust}), has the letter a throughout."
         )
         notes.append(Note("letters", text))
     if method and value == "median":
@@ -147,13 +188,13 @@ def profile(
         if two_valued:
             text += " For responses with two values, use profile('share') (--profile-value share)."
         notes.append(Note("rank-letters", text))
-    if adjusted:
+    if any_uneven:
         notes.append(
             Note(
                 "unequal-company",
-                "Where the blocks do not all hold the same treatments, the letters"
-                f"{' and the means' if value == 'mean_rank' else ''} allow for whom each "
-                "treatment met.",
+                "Where the blocks do not all contain the same treatments, the "
+                f"letters{' and the means' if value == 'mean_rank' else ''} are adjusted for "
+                "which treatments shared a block.",
             )
         )
     rows = np.array([line.row for line in lines])
@@ -170,10 +211,22 @@ def profile(
         levels,
         dtype=object,
     )
-    return Profile(fit, value, rows, values, marks, tuple(notes), sizes, asked, method, shared)
+    return Profile(
+        fit=fit,
+        value=value,
+        rows=rows,
+        values=values,
+        letters=marks,
+        notes=tuple(notes),
+        sizes=sizes,
+        asked=request,
+        adjustment=method,
+        shared=share_quantities,
+    )
 
 
 def _shares(study: Study) -> list[Share]:
+    """Return each treatment's `Share`. Raise DataError if the response has over two values."""
     study.refuse_more_values(
         "Each row of a profile of shares",
         "Choose other responses with responses=, or use the value 'median' or 'mean_rank'.",
@@ -182,19 +235,22 @@ def _shares(study: Study) -> list[Share]:
 
 
 def _categories(row: int, analysis: Analysis) -> Iterator[_Line]:
+    """Yield one line of counts for each category of an unordered response."""
     counts = count_table(replace(analysis, study=analysis.study.compared)).observed
     for category, column in counts.items():
-        found = map(Count, column.astype(int), column / counts.sum(axis=1))
+        cells = map(Count, column.astype(int), column / counts.sum(axis=1))
         yield _Line(
             row,
-            dict(zip(analysis.study.spec.levels, found, strict=True)),
+            dict(zip(analysis.study.spec.levels, cells, strict=True)),
             None,
             f"{analysis.study.spec.response}: {label_text(category)}",
         )
 
 
-def _own_rows(fit: ManyFit, rows: Array, nobs: Array, sizes: Array) -> Iterator[Note]:
-    """A note if some responses lack observations that others have."""
+def _fewer_observations_notes(
+    fit: ManyFit, rows: Array, nobs: Array, sizes: Array
+) -> Iterator[Note]:
+    """Yield a note if some responses have fewer observations than the treatments' ``sizes``."""
     fewer = nobs < sizes.sum(axis=1)[rows % len(fit.parts)]
     if short := [
         f"{fit.label(row)} has {n:,}" for row, n in zip(rows[fewer], nobs[fewer], strict=True)
@@ -203,20 +259,26 @@ def _own_rows(fit: ManyFit, rows: Array, nobs: Array, sizes: Array) -> Iterator[
 
 
 def contributions(fit: ManyFit, rows: Array) -> pd.DataFrame:
-    """Each treatment's signed share of the test of location, for the rows that have one."""
-    found = {row: result_tables.contributions(fit.analysis(row)) for row in rows}
+    """Return each treatment's signed contribution to the test of location, for the heat map.
+
+    Those of the ``rows`` that have no test of location are left out.
+    """
+    tables = {row: result_tables.contributions(fit.analysis(row)) for row in rows}
     shares = {
-        row: x["location"].reindex(treatments(fit)) for row, x in found.items() if "location" in x
+        row: table["location"].reindex(treatments(fit))
+        for row, table in tables.items()
+        if "location" in table
     }
     if not shares:
         raise SmoothRankError(
-            "Unordered categories are not high or low. Use profile(), or write C(y, ordered)."
+            "The heat map needs ordered responses, because unordered categories are not high or "
+            "low. Use profile(), or write C(y, ordered)."
         )
     return pd.DataFrame([x.to_numpy() for x in shares.values()], list(shares), treatments(fit))
 
 
 def treatments(fit: ManyFit) -> pd.Index:
-    """The levels of every part."""
+    """Return all the treatments that occur at any level of ``by``."""
     specs = [part.shared.study.spec for part in fit.parts if part.shared]
     if not specs:
         raise SmoothRankError(

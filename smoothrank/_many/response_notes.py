@@ -19,7 +19,8 @@ from .._notes import Note, gravest_first
 from .cases import Cases
 from .fit import ManyFit
 
-# What nearly every response's own notes say, and the table's nobs shows.
+# The codes of notes that are not repeated for each response. Nearly every response would have
+# them, and the column nobs of the table already shows their effect.
 _ROUTINE = [
     "dropped-rows",
     "dropped-blocks",
@@ -30,17 +31,23 @@ _ROUTINE = [
     "independent-units",
 ]
 _MOST_REMARKS = 8
-OWN_ROWS = Note("own-rows", "Each response is tested on the rows that it has; nobs counts them.")
-# A response that lacks some rows is fitted alone for its sizes, if it is small and they are few.
+OWN_ROWS = Note(
+    "own-rows",
+    "Each response is tested on the rows in which it has a value. The column nobs counts them.",
+)
+# To find the smallest possible p-value of a response with missing values, it must be fitted alone.
+# This is done for at most _MOST_FITS responses, each with at most _SMALL observations.
 _SMALL, _MOST_FITS = 60, 100
 
 
 def many_notes(fit: ManyFit) -> tuple[Note, ...]:
+    """Return all the notes of a result with one factor, with the most serious first."""
     kinds = _design, _remarks, _untested, least_pvalue_notes, _doubts, _adjustment
     return gravest_first([*fit.notes, *(note for kind in kinds for note in kind(fit))])
 
 
 def _design(fit: ManyFit) -> Iterator[Note]:
+    """Yield the notes on the shared design, on unequal groups and on missing values."""
     designs = [(part.key, part.shared.study) for part in fit.parts if part.shared]
     for key, study in designs[:_MOST_REMARKS]:
         for note in study.notes:
@@ -53,9 +60,9 @@ def _design(fit: ManyFit) -> Iterator[Note]:
         if study.spec.family == ONE_WAY and counts.max() >= 1.5 * counts.min():
             yield Note(
                 "unequal-groups",
-                "The groups are of unequal size. Where the small groups are also the wide "
-                "ones, these tests find false differences too often. The notes of a response's "
-                "own result, many[name], say whether its spreads differ.",
+                "The groups are of unequal size. If the smaller groups also have the larger "
+                "spread, these tests give too many false positives. To see whether the spreads "
+                "of a response differ, read the notes of its own result, many[name].",
             )
     for part in fit.parts:
         nobs = part.found.nobs[~np.isnan(part.found.pvalue)]
@@ -64,23 +71,30 @@ def _design(fit: ManyFit) -> Iterator[Note]:
 
 
 def _remarks(fit: ManyFit) -> Iterator[Note]:
-    whose: dict[Note, list[int]] = {}
+    """Return the notes of single responses, except those that the shared design also has."""
+    cases_by_note: dict[Note, list[int]] = {}
     for j, part in enumerate(fit.parts):
         for note, responses in part.found.remarks.items():
-            told = part.shared.study.notes if part.shared else ()
-            # These count the rows, so each response with a gap would have its own.
-            again = note.code in {x.code for x in told} & {"repeated-units", "many-levels"}
-            if note not in told and not again:
-                whose.setdefault(note, []).extend(i * len(fit.parts) + j for i in responses)
-    return own_notes(fit, whose)
+            design_notes = part.shared.study.notes if part.shared else ()
+            # The text of these notes contains a count of rows, so each response with a missing
+            # value would repeat the design's note with another number.
+            repeats_design_note = note.code in {x.code for x in design_notes} & {
+                "repeated-units",
+                "many-levels",
+            }
+            if note not in design_notes and not repeats_design_note:
+                cases_by_note.setdefault(note, []).extend(i * len(fit.parts) + j for i in responses)
+    return own_notes(fit, cases_by_note)
 
 
-def own_notes(cases: Cases, whose: dict[Note, list[int]]) -> Iterator[Note]:
-    """The first few notes that only some cases have, each after the names of those cases."""
-    whose = {note: rows for note, rows in whose.items() if note.code not in _ROUTINE}
-    for note, rows in list(whose.items())[:_MOST_REMARKS]:
+def own_notes(cases: Cases, cases_by_note: dict[Note, list[int]]) -> Iterator[Note]:
+    """Yield the first few notes that apply only to some cases, with the names of those cases."""
+    cases_by_note = {
+        note: rows for note, rows in cases_by_note.items() if note.code not in _ROUTINE
+    }
+    for note, rows in list(cases_by_note.items())[:_MOST_REMARKS]:
         yield Note(note.code, f"{cases.listed(np.sort(rows))}: {note}")
-    if len(whose) > _MOST_REMARKS:
+    if len(cases_by_note) > _MOST_REMARKS:
         yield Note(
             "more-notes",
             "There are more notes on the data: see each response's own result, many[name].",
@@ -92,7 +106,10 @@ def _untested(fit: ManyFit) -> Iterator[Note]:
 
 
 def untested_notes(cases: Cases, reasons: Array) -> Iterator[Note]:
-    """``reasons`` is empty for each case that was tested."""
+    """Yield a note for each of the first few reasons why cases were not tested.
+
+    ``reasons`` has one string for each case. It is empty if the case was tested.
+    """
     for reason in pd.unique(reasons[reasons != ""])[:_MOST_REMARKS]:
         yield Note(
             "not-tested",
@@ -102,9 +119,9 @@ def untested_notes(cases: Cases, reasons: Array) -> Iterator[Note]:
 
 
 def rows_in_doubt(fit: ManyFit) -> Array:
-    """The rows whose adjusted verdict could change with an exact p-value."""
+    """Return the rows whose significance after adjustment could change with an exact p-value."""
     doubtful = np.column_stack([part.found.doubtful for part in fit.parts]).ravel()
-    # With maxt the adjusted p-values, which decide, come from permutations.
+    # With maxt, significance depends on the adjusted p-values, which come from permutations.
     if fit.adjust == "maxt" or not doubtful.any():
         return np.zeros(0, dtype=np.int64)
     sparse = np.column_stack([part.found.very_sparse for part in fit.parts]).ravel()
@@ -114,6 +131,7 @@ def rows_in_doubt(fit: ManyFit) -> Array:
 
 
 def _doubts(fit: ManyFit) -> Iterator[Note]:
+    """Yield a note that names the rows whose asymptotic p-values may be inaccurate."""
     if len(rows := rows_in_doubt(fit)):
         yield Note(
             "small-sample",
@@ -124,28 +142,32 @@ def _doubts(fit: ManyFit) -> Iterator[Note]:
 
 
 def _adjustment(fit: ManyFit) -> Iterator[Note]:
-    m, options = len(fit.tested), fit.settings.options
-    n, repeat = options.n_resamples, f"rng={fit.settings.options.rng} repeats them."
+    """Yield the notes on resampling and on the adjustment for multiple testing."""
+    n_tests, options = len(fit.tested), fit.settings.options
+    n_resamples, repeat = options.n_resamples, f"rng={fit.settings.options.rng} repeats them."
     if fit.adjust == "maxt":
         over = ", with Bonferroni over the levels of by" if fit.by else ""
         yield Note(
             "resamples",
-            f"The adjusted p-values come from {n:,} permutations of whole rows, by Westfall and "
-            f"Young's step-down{over}. One can be below its asymptotic p-value. {repeat}",
+            f"The adjusted p-values come from {n_resamples:,} permutations of whole rows, by "
+            f"Westfall and Young's step-down method{over}. An adjusted p-value can therefore be "
+            f"smaller than the asymptotic p-value. {repeat}",
         )
     elif options.method != "asymptotic":
-        yield Note("resamples", f"Any Monte Carlo p-values come from {n:,} resamples; {repeat}")
-        if fit.adjust != "none" and m / (n + 1) > fit.alpha:
+        yield Note(
+            "resamples", f"Any Monte Carlo p-values come from {n_resamples:,} resamples; {repeat}"
+        )
+        if fit.adjust != "none" and n_tests / (n_resamples + 1) > fit.alpha:
             yield Note(
                 "too-few-resamples",
-                f"No Monte Carlo p-value is below 1/{n + 1:,}, which is too coarse to adjust "
-                f"{m:,} of them: raise n_resamples.",
+                f"No Monte Carlo p-value can be below 1/{n_resamples + 1:,}, and this is too "
+                f"large for an adjustment of {n_tests:,} tests. Increase n_resamples.",
             )
-    yield from adjustment_notes(fit.adjust, fit.alpha, m)
+    yield from adjustment_notes(fit.adjust, fit.alpha, n_tests)
 
 
 def adjustment_notes(adjust: str, alpha: float, m: int, by_term: bool = False) -> Iterator[Note]:
-    """What an adjustment of m tests does not do."""
+    """Yield a note if ``adjust`` does not limit the chance of a false positive in ``m`` tests."""
     if adjust == "none" and m > 1:
         yield Note(
             "not-adjusted",
@@ -155,27 +177,38 @@ def adjustment_notes(adjust: str, alpha: float, m: int, by_term: bool = False) -
     elif adjust.startswith("fdr"):
         yield Note(
             "false-discovery-rate",
-            f"adjust={adjust!r} limits the expected share of false findings to {100 * alpha:g}%"
-            f"{' for each term' if by_term else ''}. It does not limit the chance that there is "
-            "one.",
+            f"adjust={adjust!r} limits the expected share of false findings to "
+            f"{100 * alpha:g}%{' for each term' if by_term else ''}. It does not limit the "
+            "probability of at least one false finding.",
         )
 
 
 def least_pvalue(study: Study, one_sided: bool) -> float:
-    """That of the most extreme arrangement of untied responses, and of those that equal it."""
+    """Return the smallest exact p-value that this design can give if there are no ties.
+
+    It is the probability of the most extreme arrangement of the responses, together with the
+    arrangements that are equally extreme. For one sample, 0 is returned.
+    """
     layout = study.layout
     if study.spec.family == ONE_SAMPLE:
         return 0.0
     cells = layout.incidence
-    alike = np.add.reduceat(gammaln(cells.data + 1), cells.indptr[:-1])
-    ways = layout.over_blocks((gammaln(layout.block_size + 1) - alike) * layout.informative)
-    equals = math.log(1 if one_sided else 2)
+    log_within_cells = np.add.reduceat(gammaln(cells.data + 1), cells.indptr[:-1])
+    log_arrangements = layout.over_blocks(
+        (gammaln(layout.block_size + 1) - log_within_cells) * layout.informative
+    )
+    log_equally_extreme = math.log(1 if one_sided else 2)
     if layout.shared and not study.spec.ordered:
-        equals = math.lgamma(layout.n_treatments + 1)
-    return math.exp(min(equals - ways, 0.0))
+        log_equally_extreme = math.lgamma(layout.n_treatments + 1)
+    return math.exp(min(log_equally_extreme - log_arrangements, 0.0))
 
 
 def least_pvalue_notes(fit: ManyFit) -> Iterator[Note]:
+    """Yield a note if some tests are significant only because of impossibly small p-values.
+
+    An asymptotic p-value can be below `least_pvalue`. Such p-values are raised to that minimum and
+    adjusted again, and the note counts the tests that are then not significant.
+    """
     table, options, tested = fit.table, fit.settings.options, fit.tested
     reject, nobs = table["reject"].to_numpy(), table["nobs"].to_numpy()
     if options.method != "asymptotic" or fit.adjust == "maxt" or not reject.any():
@@ -185,18 +218,18 @@ def least_pvalue_notes(fit: ManyFit) -> Iterator[Note]:
         [x.shared and x.shared.study for x in fit.parts],
     )
     least = np.resize([least_pvalue(x, one_sided) if x else 0.0 for x in studies], len(table))
-    whole = np.resize([x.spec.nobs if x else np.inf for x in studies], len(table))
-    for row in np.flatnonzero(reject & (nobs < whole) & (nobs <= _SMALL))[:_MOST_FITS]:
+    full_nobs = np.resize([x.spec.nobs if x else np.inf for x in studies], len(table))
+    for row in np.flatnonzero(reject & (nobs < full_nobs) & (nobs <= _SMALL))[:_MOST_FITS]:
         least[row] = least_pvalue(fit.analysis(row).study, one_sided)
     pvalue = table["pvalue"].to_numpy()
-    if not (beyond := reject & (pvalue < least)).any():
+    if not (below_least := reject & (pvalue < least)).any():
         return
     floored = adjusted_pvalues(np.maximum(pvalue, least)[tested], fit.adjust, fit.alpha)
-    if lost := int((reject[tested] & (floored > fit.alpha)).sum()):
+    if n_doubtful := int((reject[tested] & (floored > fit.alpha)).sum()):
         yield Note(
             "least-pvalue",
-            f"At these sizes no exact p-value of untied responses can be under "
-            f"{least[beyond].min():.2g}. So {lost:,} of the significant tests are significant "
-            "only by the asymptotic formula: do not report them. Use method='exact', and plan a "
-            "larger study.",
+            "With these sample sizes and no ties, an exact p-value cannot be under "
+            f"{least[below_least].min():.2g}. So {n_doubtful:,} of the significant tests are "
+            "significant only because of the asymptotic approximation. Do not report them. Use "
+            "method='exact', and plan a larger study.",
         )

@@ -1,4 +1,4 @@
-"""The design that the responses share, read once."""
+"""The design that all the responses share, which is read only once."""
 
 from __future__ import annotations
 
@@ -25,21 +25,35 @@ _STAND_IN = "(any response)"
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of `smoothrank.fit`. Their ``rng`` is a seed, which serves every response."""
+    """The options of `smoothrank.fit`, which are applied to every response.
+
+    With one factor, ``options.rng`` is a fixed seed, so that every response uses the same one.
+    """
 
     handling: Handling
     options: Options
 
     def asymptotic(self) -> Settings:
-        """The same with no permutations, for what does not depend on the p-value."""
+        """Return these settings without permutations, for uses that do not need the p-value."""
         return replace(self, options=replace(self.options, method="asymptotic"))
 
 
 @dataclass(frozen=True, eq=False)
 class Shared:
-    """The study of a response with no ties and no gaps, and each usable row's codes.
+    """The design that the responses share at one level of ``by``.
 
-    ``options`` is None for scores that need a response's own categories, or its differences.
+    Attributes
+    ----------
+    study
+        The study of a placeholder response that has no ties and no missing values.
+    options
+        The options of the fit, completed for this design. They are None if the kernel cannot be
+        used, because there are weights or covariates, or because the scores need the categories or
+        the differences of each response.
+    rows
+        The positions of the rows that the design can use.
+    treatment, block
+        The codes of the treatment and the block of each of those rows.
     """
 
     study: Study
@@ -54,25 +68,32 @@ class Shared:
 
 
 def kernel_design(study: Study, options: Options, treatment: Array, block: Array) -> batch.Design:
-    """The kernel's form of a fit's headline test. Categories' scores go in as values."""
-    x = study.treatment_scores
+    """Describe a fit's main test as the `batch.Design` that the kernel needs.
+
+    If the user gave a score for each category, the kernel is told to use the values as they are,
+    and the caller must pass those scores as the values.
+    """
+    treatment_scores = study.treatment_scores
     return batch.Design(
         treatment=treatment,
         block=block,
         scoring=options.scoring if options.numbers is None else VALUES,
-        x=x,
-        degree=0 if x is None else 1 + options.umbrella,
+        x=treatment_scores,
+        degree=0 if treatment_scores is None else 1 + options.umbrella,
         tail=TAILS[options.alternative],
     )
 
 
 def batch_scores() -> list[str]:
-    """The scores that the kernel finds from a response's numbers exactly as a fit does."""
+    """Return the names of the scores that the kernel computes exactly as a separate fit does."""
     return score_names(lambda scoring: scoring.on_ranks or scoring is VALUES)
 
 
 def shared_design(responses: Responses, settings: Settings) -> Shared | None:
-    """The design of every response; None without treatments, as for pairs and one sample."""
+    """Read the design that all ``responses`` share.
+
+    Return None if the formula has no treatments, as for pairs and for one sample.
+    """
     formula, source = for_column(responses.terms[0], _STAND_IN), responses.source
     if not formula.treatment:
         return None
@@ -84,22 +105,23 @@ def shared_design(responses: Responses, settings: Settings) -> Shared | None:
     treatment = read_treatment(formula.treatment, rows.treatment, source, rows.nobs, blocked).codes
     block = read_blocks(formula.block, rows.block, source).codes if blocked else 0 * treatment
     scores = settings.options.scores
-    known = scores is None or (isinstance(scores, str) and scores in batch_scores())
-    # An error shows the call that would work, which must name a real response.
+    has_batch_scores = scores is None or (isinstance(scores, str) and scores in batch_scores())
+    # An error about an option shows a corrected call. That call must name a real response, and
+    # not the placeholder.
     named = replace(study, terms=responses.terms[0])
     return Shared(
-        study,
-        settings.options.for_study(named)
-        if known and rows.weights is None and not formula.covariates
+        study=study,
+        options=settings.options.for_study(named)
+        if has_batch_scores and rows.weights is None and not formula.covariates
         else None,
-        np.arange(len(source)) if rows.positions is None else rows.positions,
-        treatment.astype(np.int64),
-        block.astype(np.int64),
+        rows=np.arange(len(source)) if rows.positions is None else rows.positions,
+        treatment=treatment.astype(np.int64),
+        block=block.astype(np.int64),
     )
 
 
 def in_kernel(shared: Shared | None, settings: Settings) -> bool:
-    """Whether the kernel gives what a fit of each response would."""
+    """Whether the kernel gives the same results as a separate fit of each response."""
     if shared is None or shared.options is None or settings.handling.replicates != "keep":
         return False
     return shared.options.method != "auto" and shared.options.ties in OWN_VARIANCE

@@ -1,4 +1,4 @@
-"""A scenario that resamples the data of a pilot."""
+"""Builds a `Scenario` that simulates studies by resampling the data of a pilot study."""
 
 from __future__ import annotations
 
@@ -19,13 +19,16 @@ from .scenario import Draw, Scenario, allocated, check_observations, draw_rating
 
 
 def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
-    """The pilot's own blocks, or each group's own observations, drawn with replacement."""
+    """Return the scenario that resamples the pilot study ``analysis``.
+
+    It draws whole blocks, or the observations of each group, with replacement.
+    """
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
     study.refuse_covariates("Power")
     if analysis.one_sample or study.spread or analysis.nominal or options.zeros != "drop":
         raise SmoothRankError(
-            "Power is simulated for tests of location among treatments. It does not take one "
-            "sample, spread(), unordered categories or zeros='pratt'."
+            "Power is simulated only for tests of location among treatments. It is not available "
+            "for one sample, spread(), unordered categories or zeros='pratt'."
         )
     if options.across_blocks and not options.scoring.of_batch:
         raise SmoothRankError(
@@ -34,8 +37,8 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
         )
     if layout.repeats > 1:
         raise DataError(
-            "A table of rank counts does not hold the blocks, so they cannot be resampled. Give "
-            "the blocks themselves to from_formula or from_wide."
+            "A table of rank counts does not contain the separate blocks, so they cannot be "
+            "resampled. Give the blocks themselves to from_formula or from_wide."
         )
     t, values = layout.n_treatments, _run_values(analysis)
     slots = allocated(allocation, t, study.blocked)
@@ -55,17 +58,18 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
     notes = [
         Note(
             "optimistic",
-            "This answer is optimistic. It takes the pilot's differences as true, though part of "
-            "them is chance, and a pilot is followed up when it looks good. Plan on a larger "
-            "study, or give sr.power the smallest shifts that matter.",
+            "This answer is optimistic. It assumes that the differences in the pilot are the "
+            "true ones. But they are partly due to chance, and a pilot is usually followed up "
+            "only when its results look good. Plan a larger study, or give sr.power the smallest "
+            "shifts that matter.",
         )
     ]
     if not study.blocked and np.ptp(layout.counts) and allocation is None:
         notes.append(
             Note(
                 "equal-groups",
-                "The planned groups are of equal size, though the pilot's are not. allocation= "
-                "plans unequal ones.",
+                "The planned groups are of equal size, although the groups of the pilot are not. "
+                "Use allocation= to plan unequal groups.",
             )
         )
     if options.method != "asymptotic" or options.ties not in OWN_VARIANCE:
@@ -77,26 +81,30 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
         )
     description = f"the pilot's {units}, resampled: {study.formula}"
     return Scenario(
-        unit,
-        study.blocked,
-        draw,
-        rate,
-        headline_test(analysis),
-        shown_test(analysis),
-        options.alternative,
-        description,
-        tuple(notes),
-        study.origin,
+        unit=unit,
+        blocked=study.blocked,
+        draw=draw,
+        rate=rate,
+        test=headline_test(analysis),
+        shown_test=shown_test(analysis),
+        alternative=options.alternative,
+        description=description,
+        notes=tuple(notes),
+        origin=study.origin,
     )
 
 
 def _run_values(analysis: Analysis) -> Array:
-    """Numbers from which the kernel finds the fit's scores again."""
+    """Return a value for each run of tied observations, to use as data in the simulations.
+
+    The values are chosen so that the kernel computes the scores of the fit from them.
+    """
     study, options, layout = analysis.study, analysis.options, analysis.study.layout
     if not options.across_blocks:
         category = layout.run_category
         return category.astype(np.float64) if options.numbers is None else options.numbers[category]
-    # Each block is stretched until its range is the rank of its range.
+    # These scores depend on the rank of each block's range among all the blocks. So the ranks in
+    # each block are rescaled to have a range that equals that rank.
     scores, ranks = options.scoring.score_runs(study, options.zeros), layout.midranks()
     first, last = layout.block_runs[:-1], layout.block_runs[1:] - 1
     span = np.maximum(ranks[last] - ranks[first], 0.5)
@@ -105,7 +113,11 @@ def _run_values(analysis: Analysis) -> Array:
 
 
 def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
-    """A slot for every repeat of every treatment; and slots x blocks, NaN where one is empty."""
+    """Lay out the blocks of the pilot as the columns of an array.
+
+    Each treatment has as many slots (rows) as its largest number of repeats in any block. Return
+    the treatment of each slot, and the ``values`` as slots x blocks, with NaN in the empty slots.
+    """
     layout, t = analysis.study.layout, analysis.study.layout.n_treatments
     most = layout.incidence.max(axis=0).toarray().ravel().astype(np.int64)
     check_observations(int(most.sum()))
@@ -122,5 +134,6 @@ def _blocks(analysis: Analysis, values: Array) -> tuple[Array, Array]:
 def _whole_blocks(
     blocks: Array, frequency: Array | None, rng: np.random.Generator, n: int, size: int
 ) -> Array:
+    """Draw ``n`` of the ``blocks`` with replacement, for each of ``size`` simulations."""
     chances = None if frequency is None else frequency / frequency.sum()
     return blocks.take(rng.choice(blocks.shape[1], (n, size), p=chances), axis=1)

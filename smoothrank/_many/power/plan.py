@@ -1,4 +1,4 @@
-"""A planned study: its size, its power, and what to know of them."""
+"""A planned study: its size, its power, and the notes about them."""
 
 from __future__ import annotations
 
@@ -20,7 +20,11 @@ from .simulation import Simulation
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """``studies`` counts the simulations that the power rests on."""
+    """The result of a power calculation.
+
+    ``target`` is the power that the user asked for, or None if the user gave ``n``. ``studies`` is
+    the number of simulated studies that ``power`` is based on.
+    """
 
     simulation: Simulation
     target: float | None
@@ -34,14 +38,17 @@ class Plan:
 
     @property
     def allocation(self) -> list[int]:
-        """Each group's multiple of n; nothing if they are all one, or there are blocks."""
+        """The size of each group as a multiple of n.
+
+        The list is empty if all the multiples are 1, or if there are blocks.
+        """
         scenario = self.simulation.scenario
         parts = np.bincount(scenario.unit.treatment).tolist()
         return [] if scenario.blocked or max(parts) == 1 else parts
 
     @property
     def unit(self) -> str:
-        """What n counts."""
+        """The words that follow n in a sentence, such as "blocks" or "in each group"."""
         if self.allocation:
             return f"times {':'.join(map(str, self.allocation))}"
         return "blocks" if self.simulation.scenario.blocked else "in each group"
@@ -54,36 +61,45 @@ class Plan:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        run, notes = self.simulation, list(self.simulation.scenario.notes)
+        simulation, notes = self.simulation, list(self.simulation.scenario.notes)
         if self.n < 2 * SMALL:
             text = (
-                "This is the power of the asymptotic test. In so small a study the exact test can "
-                "have more power, or less."
+                "This is the power of the asymptotic test. In a study as small as this, the "
+                "exact test can have more power or less power."
             )
             notes.append(Note("small-sample", text))
-        if (m := run.simulated(self.n)[0]) < self.n:
+        if (simulated_n := simulation.simulated(self.n)[0]) < self.n:
             text = (
-                f"So large a study was scaled up from a smaller one: n = {m:,} was simulated, with "
-                f"differences {np.sqrt(self.n / m):.3g} times as large, which has the same power."
+                "To save time, a smaller study with the same power was simulated. It had n = "
+                f"{simulated_n:,}, and differences {np.sqrt(self.n / simulated_n):.3g} times as "
+                "large."
             )
             notes.append(Note("scaled-up", text))
         if self.target is not None:
             text = (
-                "Chance in the simulations can move n a little, and power need not rise at every "
-                "step of n. Add to n for the subjects who will drop out."
+                "Random error in the simulations can change n a little, and the power does not "
+                "always rise when n rises by one. Increase n to allow for subjects who will drop "
+                "out."
             )
             notes.append(Note("approximate-n", text))
-        return (*notes, Note("seed", f"rng={run.seed} repeats the simulations."))
+        return (*notes, Note("seed", f"rng={simulation.seed} repeats the simulations."))
 
 
-def plan(scenario: Scenario, asked: Planning, progress: Progress) -> Plan:
-    if (asked.n is None) == (asked.target is None):
+def plan(scenario: Scenario, planning: Planning, progress: Progress) -> Plan:
+    """Find the power at ``planning.n``, or the smallest n that reaches ``planning.target``."""
+    if (planning.n is None) == (planning.target is None):
         raise SmoothRankError(
-            "Give either n, for the power of a study of that size, or target, such as 0.8, for "
-            "the least n that has that power."
+            "Give either n, to find the power of a study of that size, or target, such as 0.8, "
+            "to find the smallest n that has that power."
         )
-    seed = fixed_seed(asked.rng)
-    run = Simulation(scenario, asked.alpha, asked.n_simulations, seed, asked.workers)
-    if asked.n:
-        return Plan(run, None, asked.n, run.power(asked.n, progress), run.size)
-    return Plan(run, asked.target, *least_size(run, asked.target or 0.0, progress))
+    seed = fixed_seed(planning.rng)
+    simulation = Simulation(
+        scenario, planning.alpha, planning.n_simulations, seed, planning.workers
+    )
+    if planning.n:
+        return Plan(
+            simulation, None, planning.n, simulation.power(planning.n, progress), simulation.size
+        )
+    return Plan(
+        simulation, planning.target, *least_size(simulation, planning.target or 0.0, progress)
+    )

@@ -1,4 +1,4 @@
-"""What is supposed to be true, and how studies of any size are drawn from it."""
+"""The assumptions of a power calculation, and how studies are simulated under them."""
 
 from __future__ import annotations
 
@@ -25,23 +25,31 @@ from ..._fit.scorings import SCORINGS, Scoring
 from ..._messages import check_choice, check_flag, listing, show
 from ..._notes import Note
 
-# Draws n units for each of some simulations: slots x n x simulations.
+# A function of a generator, n and a number of simulations. It draws n units for each simulation,
+# as an array of slots x n x simulations. A slot is the position of one observation in a unit.
 Draw = Callable[[np.random.Generator, int, int], Array]
 PlannedScores = Literal["ranks", "normal", "signed-ranks", "quade"]
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """A unit is one block, or as many observations of each group as its allocation says.
+    """The assumed differences between the treatments, and the test to apply.
+
+    A study of size n consists of n *units*. With blocks, a unit is one block. Otherwise, it has as
+    many observations of each group as the allocation says, which is one by default.
 
     Attributes
     ----------
     unit
-        The test, on the design of one unit.
+        The test, and the design of one unit.
+    draw
+        The function that simulates the data.
     rate
-        About what each unit adds to the noncentrality; 0 if no number of them gives power.
+        The approximate amount that each unit adds to the noncentrality of the test. It is 0 if the
+        test cannot detect the differences with any number of units.
     magnified
-        Draws with the differences multiplied by a factor; or gives None if they cannot be.
+        A function that takes a factor, and returns a `Draw` in which the differences are multiplied
+        by that factor. It returns None if they cannot be made so large.
     """
 
     unit: batch.Design
@@ -61,6 +69,7 @@ class Scenario:
         return self.blocked and len(self.unit.treatment) == 2 and self.unit.scoring.on_ranks
 
     def design(self, n: int) -> batch.Design:
+        """Return the kernel's design for a study of ``n`` units."""
         slots = self.unit.treatment
         block = np.tile(np.arange(n) * self.blocked, len(slots))
         return replace(self.unit, treatment=np.repeat(slots, n), block=block)
@@ -75,7 +84,10 @@ def supposed(
     scores: Any,
     allocation: Sequence[int] | None,
 ) -> Scenario:
-    """Normal errors about some shifts, or ratings with some probabilities."""
+    """Check the arguments of `smoothrank.power`, and return the scenario that they describe.
+
+    The responses are either ``shifts`` plus normal errors, or ratings with ``probabilities``.
+    """
     if (shifts is None) == (probabilities is None):
         raise SmoothRankError(
             "Give either shifts, such as [0, 0.5, 1] in standard deviations, or probabilities, "
@@ -97,15 +109,20 @@ def supposed(
         magnified: Any = partial(_shifted, given[slots])
         wins, untied = ndtr((given[:, None] - given) / np.sqrt(2)), 1.0
         description = f"shifts of {', '.join(f'{x:g}' for x in given)} standard deviations"
-        notes.append(Note("normal-errors", "The errors are taken to be normal, with one spread."))
+        notes.append(
+            Note(
+                "normal-errors",
+                "The errors are assumed to be normal, with the same spread for every treatment.",
+            )
+        )
     else:
         magnified = partial(_rated, given[slots])
         wins = (given @ (1 - given.cumsum(axis=1) + given / 2).T).T
         untied = 1 - (given[slots].mean(axis=0) ** 3).sum()
         description = f"the given probabilities of {given.shape[1]} ratings, for {t} treatments"
         text = (
-            "A block's ratings are drawn independently. Tasters who differ in how they use the "
-            "scale are not allowed for: a pilot's res.power() has them."
+            "The ratings in a block are drawn independently. This ignores differences in how "
+            "tasters use the scale. To include them, fit a pilot study and use res.power()."
         )
         notes += [Note("independent-ratings", text)] if blocked else []
     if blocked and t == 2 and scores is None:
@@ -116,10 +133,18 @@ def supposed(
         spread = " A difference has a standard deviation of sqrt(2), in the units of the shifts."
         notes.insert(0, Note("sign-test", text + (spread if probabilities is None else "")))
     degree = 1 + umbrella if ordered else 0
-    unit = batch.Design(slots, 0 * slots, scoring, np.arange(1.0, t + 1), degree, TAILS[side])
-    # The mean score, with ranks scaled to run from -1/2 to 1/2, over its null spread.
-    lost = t / (t + 1) if blocked and scoring.on_ranks else 1.0
-    means = (wins[:, slots].mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * lost)
+    unit = batch.Design(
+        treatment=slots,
+        block=0 * slots,
+        scoring=scoring,
+        x=np.arange(1.0, t + 1),
+        degree=degree,
+        tail=TAILS[side],
+    )
+    # Each treatment's expected score, divided by the standard deviation of a score under the null
+    # hypothesis. The ranks are scaled to run from -1/2 to 1/2.
+    block_factor = t / (t + 1) if blocked and scoring.on_ranks else 1.0
+    means = (wins[:, slots].mean(axis=1) - 0.5) * np.sqrt(12 / max(untied, 1e-12) * block_factor)
     family = COMPLETE if blocked else ONE_WAY
     kind = Kind(family, scoring.name, t == 2, binary=False, matched_pairs=blocked and t == 2)
     return Scenario(
@@ -137,6 +162,7 @@ def supposed(
 
 
 def _scoring(scores: Any, t: int, blocked: bool) -> Scoring:
+    """Return the `Scoring` named ``scores``, after checking that it suits the planned design."""
     name = "ranks" if scores is None else check_choice("scores", scores, get_args(PlannedScores))
     if not blocked and "groups" not in SCORINGS[name].suits.kinds:
         raise SmoothRankError(f"scores={name!r} is for matched data. Give blocks=True.")
@@ -148,7 +174,7 @@ def _scoring(scores: Any, t: int, blocked: bool) -> Scoring:
 
 
 def allocated(allocation: Sequence[int] | None, t: int, blocked: bool) -> Array:
-    """The treatment of each observation in a unit."""
+    """Return the treatment of each observation in one unit, for ``t`` treatments."""
     if allocation is not None and (blocked or len(allocation) != t):
         raise SmoothRankError(
             "allocation is for independent groups. In blocks, leave it out."
@@ -159,6 +185,7 @@ def allocated(allocation: Sequence[int] | None, t: int, blocked: bool) -> Array:
 
 
 def _rate(unit: batch.Design, means: Array, sizes: Array) -> float:
+    """Return `Scenario.rate`, from each treatment's standardised mean and its size in a unit."""
     if not unit.degree:
         return float(sizes @ means**2)
     assert unit.x is not None
@@ -168,6 +195,7 @@ def _rate(unit: batch.Design, means: Array, sizes: Array) -> float:
 
 
 def check_observations(n: int) -> None:
+    """Raise LimitError if a study of ``n`` observations is too large to simulate."""
     if n > _limits.SIMULATED_OBSERVATIONS:
         raise LimitError(
             f"A simulated study would have {n:,} observations; the limit is "
@@ -176,10 +204,16 @@ def check_observations(n: int) -> None:
 
 
 def _shifted(shifts: Array, factor: float) -> Draw:
+    """Return a `Draw` of normal responses whose means are ``shifts`` times ``factor``."""
     return partial(_normal, shifts * factor)
 
 
 def _rated(shares: Array, factor: float) -> Draw | None:
+    """Return a `Draw` of ratings, with the differences in ``shares`` multiplied by ``factor``.
+
+    Return None if a factor above 1 would put a probability further from the mean probability of its
+    rating than half of that mean.
+    """
     mean = shares.mean(axis=0)
     away = (shares - mean) * factor
     if factor > 1 and (np.abs(away) > mean / 2).any():
@@ -197,12 +231,14 @@ def _normal(shifts: Array, rng: np.random.Generator, n: int, size: int) -> Array
 def draw_ratings(
     cumulative: Array, values: Array, rng: np.random.Generator, n: int, size: int
 ) -> Array:
+    """Draw ``values`` at random. ``cumulative`` has the cumulative probabilities of each slot."""
     return np.array(
         [values[np.searchsorted(row[:-1], rng.random((n, size)), "right")] for row in cumulative]
     )
 
 
 def _array(name: str, given: Any, ndim: int) -> Array:
+    """Convert the argument ``name`` to a finite array of ``ndim`` dimensions, or give an error."""
     try:
         array = np.array(given, dtype=np.float64)
     except (TypeError, ValueError):
@@ -216,12 +252,13 @@ def _array(name: str, given: Any, ndim: int) -> Array:
 
 
 def _shares(given: Any) -> Array:
+    """Check the argument ``probabilities``, and rescale each row so that it adds up to 1."""
     shares = _array("probabilities", given, 2)
     sums = shares.sum(axis=1)
     if shares.min() < 0 or np.abs(sums - 1).max() > 0.0151:
         raise SmoothRankError(
-            "Each row of probabilities is one treatment's, so it must be 0 or more and add up to "
-            f"1. The rows add up to {listing(np.round(sums, 3))}. Divide counts by their row's "
-            "total."
+            "Each row of probabilities describes one treatment, so its values must be 0 or more "
+            f"and add up to 1. The rows add up to {listing(np.round(sums, 3))}. If they are "
+            "counts, divide each by the total of its row."
         )
     return shares / sums[:, None]

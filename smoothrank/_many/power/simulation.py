@@ -1,4 +1,4 @@
-"""The power at one size."""
+"""Estimates the power at one sample size by simulation."""
 
 from __future__ import annotations
 
@@ -11,13 +11,18 @@ from ..._engine import batch, threads
 from ..._engine.null.tails import Progress, silent
 from .scenario import Draw, Scenario, check_observations
 
-# A stand-in for a larger study has this many observations, and at least this many units.
+# A smaller study that is simulated instead of a large one has about _OBSERVATIONS observations,
+# but at least _UNITS units.
 _OBSERVATIONS, _UNITS = 4000, 500
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    """Simulates a scenario at any size. ``found`` has the power at each that was tried."""
+    """Simulates a scenario at any sample size.
+
+    ``size`` is the number of studies to simulate at each sample size. ``found`` stores the power at
+    each sample size that has already been simulated.
+    """
 
     scenario: Scenario
     alpha: float
@@ -27,10 +32,10 @@ class Simulation:
     found: dict[int, float] = field(default_factory=dict)
 
     def simulated(self, n: int) -> tuple[int, Draw]:
-        """The size that is simulated for a study of n, and how it is drawn.
+        """Return the sample size to simulate for a study of size ``n``, and the `Draw` to use.
 
-        In a large study, power depends on the differences and on n only through their product
-        with the root of n. So a smaller study with larger differences stands for it.
+        In a large study, the power depends only on the differences multiplied by the square root of
+        n. So a smaller study with larger differences can be simulated instead.
         """
         scenario = self.scenario
         m = max(_UNITS, _OBSERVATIONS // len(scenario.unit.treatment))
@@ -39,15 +44,19 @@ class Simulation:
         return n, scenario.draw
 
     def power(self, n: int, progress: Progress = silent) -> float:
+        """Return the proportion of simulated studies of size ``n`` that are significant."""
         if n in self.found:
             return self.found[n]
         check_observations(n * len(self.scenario.unit.treatment))
-        m, draw = self.simulated(n)
-        design, stream = self.scenario.design(m), threads.streams(np.random.default_rng(self.seed))
+        simulated_n, draw = self.simulated(n)
+        design, stream = (
+            self.scenario.design(simulated_n),
+            threads.streams(np.random.default_rng(self.seed)),
+        )
 
-        def rejections(done: int) -> tuple[int, int]:
-            size = min(design.width, self.size - done)
-            y = draw(stream(n, done), m, size).reshape(-1, size)
+        def rejections(start: int) -> tuple[int, int]:
+            size = min(design.width, self.size - start)
+            y = draw(stream(n, start), simulated_n, size).reshape(-1, size)
             return size, int((batch.run(design, y).pvalue <= self.alpha).sum())
 
         total, starts = 0, range(0, self.size, design.width)
