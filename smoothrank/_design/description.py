@@ -30,7 +30,7 @@ def are_ratings(n_values: int, nobs: int) -> bool:
 def responses(study: Study) -> Observations:
     """Return the original responses, before any classes, distances or differences were computed."""
     if study.pair is None:
-        return study.own or Observations.of(study.plain.layout, study.plain.scale)
+        return study.original or Observations.of(study.plain.layout, study.plain.scale)
     coded, counts = sort_values(np.concatenate(study.pair)), study.pair_counts
     half = np.repeat(np.arange(2, dtype=np.int8), len(study.pair[0]))
     weights = None if counts is None else np.tile(counts, 2)

@@ -119,7 +119,7 @@ def _uniformity(formula: Formula, rows: Rows, source: Source) -> Study:
         treatment_scores=scores,
         notes=tuple(notes),
         quantity=Quantity("categories", formula.response.measured),
-        own=observations,
+        original=observations,
         frequencies=Frequencies(counts, np.full(c, 1 / c), alphabetical),
     )
 

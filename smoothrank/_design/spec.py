@@ -162,7 +162,7 @@ class Study:
         treatments have no order.
     quantity
         The property of the response that the ranks in the layout compare.
-    own
+    original
         The observations with the original values of the response. They are stored only if the
         layout does not contain those values, as with ``spread(y)`` or ``quantiles(...)``.
     spread
@@ -190,7 +190,7 @@ class Study:
     treatment_scores: Array | None
     notes: tuple[Note, ...]
     quantity: Quantity
-    own: Observations | None = None
+    original: Observations | None = None
     spread: bool = False
     handling: Handling = field(default_factory=Handling)
     terms: Formula | None = None
@@ -283,7 +283,10 @@ class Study:
         layout = cells.layout(layout.n_treatments, int(mixed.sum()))
         spec = replace(study.spec, nobs=layout.nobs, n_blocks=layout.n_blocks)
         return replace(
-            study, spec=spec, layout=layout, own=study.own and study.own.in_blocks(mixed)
+            study,
+            spec=spec,
+            layout=layout,
+            original=study.original and study.original.in_blocks(mixed),
         )
 
     @property

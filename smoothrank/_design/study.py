@@ -115,7 +115,7 @@ def _comparison(formula: Formula, rows: Rows, source: Source, handling: Handling
         quantity=quantity_of(
             formula.response, data.scale, handling.collapsed or replicates == "mean-rank"
         ),
-        own=original,
+        original=original,
         spread=formula.response.spread,
         handling=handling,
         terms=formula if formula.typed else None,

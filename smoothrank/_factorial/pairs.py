@@ -125,7 +125,7 @@ def compare_levels(fit: FactorialFit, term: Any, within: Any, request: Request) 
     strata = ", each against the error of its own strata" if fit.strata else ""
     return Comparisons(
         origin=fit.origin,
-        asked=request,
+        request=request,
         verdicts=verdicts,
         notes=_notes(fit, compared, within_factors, verdicts),
         test_name="t tests",

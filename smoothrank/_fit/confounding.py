@@ -8,7 +8,7 @@ show a difference in spread or shape. We call such a row *confounded*.
 
 from __future__ import annotations
 
-from .._design.quantity import UNNAMED, Quantity
+from .._design.quantity import UNNAMED
 from .._design.spec import ONE_WAY
 from .._engine.null.tails import BOTH
 from .analysis import ALPHA, Analysis
@@ -41,46 +41,13 @@ def misleading(analysis: Analysis) -> list[str]:
 
 
 def location_sentence(analysis: Analysis) -> str:
-    """The first sentence of a note on confounded rows, which says what `location_found` found.
-
-    It agrees with the findings: it says that the levels differ only if the overall test of location
-    is significant. It names no direction, so it is also true for a reversed response.
-    """
-    quantity, factor = analysis.quantity, analysis.study.spec.treatment
-    two_levels = len(analysis.study.spec.levels) == 2
-    if analysis.one_sample:
-        return f"The mean score of {_response(quantity)} is higher or lower than expected."
-    subject = _compared(quantity)
-    if analysis.tails[BOTH, component_lines(analysis)[0].row] > ALPHA:
-        if two_levels:
-            return f"The planned test of {subject} between the levels of {factor} is significant."
-        trend = "a curved trend" if analysis.options.umbrella else "a trend"
-        return f"The test for {trend} in {subject} over the levels of {factor} is significant."
-    verb = "is" if quantity.kind in ("mean", "score") else "tends to be"
-    where = f"at some levels of {factor} than at others"
-    if two_levels:
-        where = f"at one level of {factor} than at the other"
-    # A column's name keeps its own spelling at the start of a sentence.
-    if subject != quantity.name:
-        subject = subject[0].upper() + subject[1:]
-    return f"{subject} {verb} higher {where}."
-
-
-def _response(quantity: Quantity) -> str:
-    """The response, as a report names it."""
-    if quantity.ranking:
-        return "the rank number"
-    return f"the {UNNAMED}" if quantity.name == UNNAMED else quantity.name
-
-
-def _compared(quantity: Quantity) -> str:
-    """What the test of location compares, as a report names it.
-
-    A test of spread, of unordered categories or of two values has no later rows, and so no note.
-    """
-    nouns = {"mean": "mean", "score": "mean score", "class": "quantile class"}
-    name = _response(quantity)
-    return f"the {nouns[quantity.kind]} of {name}" if quantity.kind in nouns else name
+    """The first sentence of a note on confounded rows. It says which test was significant."""
+    overall = analysis.tails[BOTH, component_lines(analysis)[0].row] <= ALPHA
+    test = "test of location" if overall else "headline test"
+    name = analysis.quantity.name
+    if name == UNNAMED:
+        return f"The {test} is significant."
+    return f"For {name}, the {test} is significant."
 
 
 def spread_advice(analysis: Analysis) -> str:

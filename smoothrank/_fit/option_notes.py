@@ -120,8 +120,8 @@ def _zeros(analysis: Analysis) -> Iterator[Note]:
             )
         yield Note(
             "zero-differences",
-            f"In {zeros:,} of the {int(layout.over_blocks(is_pair)):,} pairs the difference is zero. "
-            f"{handling}",
+            f"In {zeros:,} of the {int(layout.over_blocks(is_pair)):,} pairs the difference is "
+            f"zero. {handling}",
         )
 
 
@@ -145,7 +145,7 @@ def _confounding(analysis: Analysis) -> Iterator[Note]:
     if rows := misleading(analysis):
         yield Note(
             "confounded",
-            f"{location_sentence(analysis)} Such a difference in location can by itself make the "
+            f"{location_sentence(analysis)} A difference in location can by itself make the "
             f"later rows of the table ({in_words(rows)}) significant. Those rows are therefore "
             "confounded with location: they do not show a difference in spread or shape. "
             f"{spread_advice(analysis)}",

@@ -39,14 +39,14 @@ class Part:
     shared
         The design that these responses share. It is None if there are no treatments, or if the
         design at this level cannot be analysed.
-    found
+    headlines
         The main test of each response.
     """
 
     key: tuple[Any, ...]
     responses: Responses
     shared: Shared | None
-    found: Headlines
+    headlines: Headlines
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class ManyFit(TestedCases):
     @property
     def shown_tests(self) -> Array:
         """For each row, the `NamedTest` that is shown to the reader, or None if it has no test."""
-        return np.column_stack([part.found.shown_test for part in self.parts]).ravel()
+        return np.column_stack([part.headlines.shown_test for part in self.parts]).ravel()
 
     def rows_by_form(self) -> list[list[int]]:
         """Group the tested rows that have the same test and the same `form` of response."""
@@ -86,7 +86,7 @@ class ManyFit(TestedCases):
         """Fit the response of one ``row`` alone. Its main test has the p-value in the table."""
         i, part = divmod(int(row), len(self.parts))
         analysis = fit_one(self.parts[part].responses, i, self.settings)
-        tails = self.parts[part].found.shared_tails[:, i]
+        tails = self.parts[part].headlines.shared_tails[:, i]
         if analysis.options.method != "montecarlo" or np.isnan(tails[0]):
             return analysis
         return analysis.with_headline_tails(tails)
@@ -133,11 +133,13 @@ def fit_responses(
             )
 
     def joined(name: str) -> Array:
-        return np.column_stack([getattr(part.found, name) for part in parts]).ravel()
+        return np.column_stack([getattr(part.headlines, name) for part in parts]).ravel()
 
     pvalue = joined("pvalue")
     tested, adjusted = pvalue == pvalue, np.full(len(pvalue), np.nan)
-    if refusals := [error for part in parts for error in part.found.refusals if not tested.any()]:
+    if refusals := [
+        error for part in parts for error in part.headlines.refusals if not tested.any()
+    ]:
         raise refusals[0]
     if permuted:
         adjusted = _permuted(parts, settings, progress)
@@ -214,9 +216,9 @@ def _permuted(parts: Sequence[Part], settings: Settings, progress: Progress) -> 
     applied over the levels that have a test.
     """
     rng = np.random.default_rng(settings.options.rng)
-    adjusted = np.full((len(parts[0].found.pvalue), len(parts)), np.nan)
+    adjusted = np.full((len(parts[0].headlines.pvalue), len(parts)), np.nan)
     for column, part in zip(adjusted.T, parts, strict=True):
-        which = np.flatnonzero(~np.isnan(part.found.pvalue))
+        which = np.flatnonzero(~np.isnan(part.headlines.pvalue))
         if part.shared is not None and len(which):
             options = part.shared.options
             assert options is not None

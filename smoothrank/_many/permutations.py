@@ -25,7 +25,7 @@ from .._engine.null.tails import Counter, Tick, ignore, silent
 from .._fit.analysis import Analysis
 from .._fit.options import Options
 
-# With fewer responses than this, shared shuffles save little, and each is resampled as in a fit.
+# With fewer responses than this, shared shuffles save little time, so each response gets a fit.
 LEAST_SHARING = 20
 # About the nanoseconds that a fit takes, apart from its resamples or its exact distribution.
 _ONE_FIT = 3e6
@@ -33,7 +33,7 @@ _ONE_FIT = 3e6
 _ONE_TABLE = 2e3
 # Nanoseconds for one observation: to shuffle it, and to add its score in one response.
 _SHUFFLING, _ADDING = 12.0, 0.3
-# The most statistics that are compared with the observed ones at a time.
+# The largest number of statistics that are compared with the observed ones at one time.
 _COMPARED = 1 << 18
 
 
@@ -82,13 +82,13 @@ def permutation_tails(
 
 
 def layout_of_rows(design: batch.Design) -> Layout:
-    """The design with each row as a run of its own, whose category is the number of the row."""
+    """Return a layout in which each row is a separate run. Its category is the row's number."""
     (b, t), n = design.shape, len(design.block)
     return build_layout(design.treatment, np.arange(n), design.block, None, (t, n, b))
 
 
 def _with_the_same_counts(design: batch.Design, y: Array) -> list[Array]:
-    """The columns, in groups that have as many values as one another in each cell."""
+    """Group the columns that have the same number of values in each cell of the design."""
     seen = y == y
     if seen.all():
         return [np.arange(y.shape[1])]
@@ -97,7 +97,7 @@ def _with_the_same_counts(design: batch.Design, y: Array) -> list[Array]:
 
 
 def _grouped(codes: Array) -> list[Array]:
-    """The positions of each code."""
+    """Return, for each code, the positions at which it occurs."""
     return np.split(np.argsort(codes, kind="stable"), offsets(np.bincount(codes))[1:-1])
 
 
@@ -111,10 +111,11 @@ def _same_design(design: batch.Design, y: Array, observed: Array) -> SameDesign:
     seen = ~np.isnan(y[:, 0])
     cells = np.sort(design.block[seen] * design.shape[1] + design.treatment[seen])
     block, treatment = np.divmod(cells, design.shape[1])
-    own = replace(design, treatment=treatment, block=np.unique(block, return_inverse=True)[1])
-    scores = batch.centred_scores(own, in_order, None)
+    block = np.unique(block, return_inverse=True)[1]
+    without_missing = replace(design, treatment=treatment, block=block)
+    scores = batch.centred_scores(without_missing, in_order, None)
     first, pattern = distinct_rows(scores.T)
-    return SameDesign(own, scores[:, first], pattern, observed)
+    return SameDesign(without_missing, scores[:, first], pattern, observed)
 
 
 def _count(same: SameDesign, batches: Iterator[tuple[Array, Array | None]]) -> Counter:
@@ -148,11 +149,11 @@ def _resampled(same: SameDesign, options: Options, tick: Tick) -> Array | float:
 
 
 def _enumerated(same: SameDesign) -> Array | None:
-    """The tails over every arrangement; None if a distribution for each pattern is quicker."""
+    """Count the tails over all arrangements, or give None if one law per pattern is quicker."""
     (n, patterns), layout = same.scores.shape, layout_of_rows(same.design)
     blocks = [block for group in find_patterns(layout, True) for block in group]
     t = layout.n_treatments
-    # With many patterns it is quicker to list who has which treatment, and then to multiply.
+    # With many patterns, it is quicker to list the treatment of each row, and then to multiply.
     by_product = n < patterns
     features = Features.of(np.eye(n) if by_product else same.scores, None, t)
     law = enumeration.law_of(blocks, features, 4 * t * patterns + 3 * len(same.pattern))

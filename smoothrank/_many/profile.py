@@ -63,7 +63,7 @@ class Profile:
         The letters, in the same shape. Quartiles and categories have no letters.
     sizes
         The number of observations, as levels of ``by`` x treatments.
-    asked
+    request
         The options of the pairwise tests.
     adjustment
         The adjustment that was used for the letters, or None if there are no letters.
@@ -78,7 +78,7 @@ class Profile:
     letters: pd.DataFrame
     notes: tuple[Note, ...]
     sizes: Array
-    asked: Request
+    request: Request
     adjustment: str | None
     shared: dict[int, Quantity]
 
@@ -219,7 +219,7 @@ def profile(
         letters=marks,
         notes=tuple(notes),
         sizes=sizes,
-        asked=request,
+        request=request,
         adjustment=method,
         shared=share_quantities,
     )

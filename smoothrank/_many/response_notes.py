@@ -65,7 +65,7 @@ def _design(fit: ManyFit) -> Iterator[Note]:
                 "of a response differ, read the notes of its own result, many[name].",
             )
     for part in fit.parts:
-        nobs = part.found.nobs[~np.isnan(part.found.pvalue)]
+        nobs = part.headlines.nobs[~np.isnan(part.headlines.pvalue)]
         if len(nobs) and nobs.min() < (part.shared.study.spec.nobs if part.shared else nobs.max()):
             yield OWN_ROWS
 
@@ -74,7 +74,7 @@ def _remarks(fit: ManyFit) -> Iterator[Note]:
     """Return the notes of single responses, except those that the shared design also has."""
     cases_by_note: dict[Note, list[int]] = {}
     for j, part in enumerate(fit.parts):
-        for note, responses in part.found.remarks.items():
+        for note, responses in part.headlines.remarks.items():
             design_notes = part.shared.study.notes if part.shared else ()
             # The text of these notes contains a count of rows, so each response with a missing
             # value would repeat the design's note with another number.
@@ -120,11 +120,11 @@ def untested_notes(cases: Cases, reasons: Array) -> Iterator[Note]:
 
 def rows_in_doubt(fit: ManyFit) -> Array:
     """Return the rows whose significance after adjustment could change with an exact p-value."""
-    doubtful = np.column_stack([part.found.doubtful for part in fit.parts]).ravel()
+    doubtful = np.column_stack([part.headlines.doubtful for part in fit.parts]).ravel()
     # With maxt, significance depends on the adjusted p-values, which come from permutations.
     if fit.adjust == "maxt" or not doubtful.any():
         return np.zeros(0, dtype=np.int64)
-    sparse = np.column_stack([part.found.very_sparse for part in fit.parts]).ravel()
+    sparse = np.column_stack([part.headlines.very_sparse for part in fit.parts]).ravel()
     pvalue, adjusted, df = (fit.table[x].to_numpy() for x in ("pvalue", "pvalue_adjusted", "df"))
     levels = own_levels(pvalue, adjusted, fit.alpha)
     return np.flatnonzero(doubtful & could_change(pvalue, levels, sparse, df))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from .._design.spec import Origin
 from .._notes import Finding, Note
-from .claims.records import Found
+from .claims.records import CodedClaim
 from .tables import Table
 from .words.sentences import findings, sentence
 from .words.style import SUMMARY, Style
@@ -60,7 +60,7 @@ class View:
     def notes(self) -> tuple[Note, ...]:
         return ()
 
-    def claims(self) -> Iterable[Found]:
+    def claims(self) -> Iterable[CodedClaim]:
         """Return what the result shows, as data. See the package `claims`."""
         return ()
 

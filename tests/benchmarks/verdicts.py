@@ -142,7 +142,7 @@ def many_responses(runs, seed=1):
         ours, true = (x.table["pvalue_adjusted"].to_numpy() for x in (first, second))
         columns = {
             "differs": differ(ours, true, CLEAR * np.sqrt(m / 10)),
-            "small": first._fit.parts[0].found.doubtful,
+            "small": first._fit.parts[0].headlines.doubtful,
             "noted": np.isin(range(m), rows_in_doubt(first._fit)),
         }
         found.append(pd.DataFrame(columns)[~np.isnan(ours)])

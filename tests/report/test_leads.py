@@ -96,7 +96,7 @@ def test_a_note_does_not_say_that_location_differs_unless_the_findings_do():
     )
     result = sr.fit("y ~ C(g, ordered)", data, alternative="increasing")
     assert "location" not in findings_of(result)
-    assert notes_of(result)["confounded"].startswith("The headline test is significant")
+    assert notes_of(result)["confounded"].startswith("For y, the headline test is significant.")
 
 
 def test_the_gravest_note_comes_first():

@@ -9,7 +9,7 @@ import pytest
 import smoothrank as sr
 from smoothrank._api.base import view_of
 from smoothrank._report.claims.leads import Look, judged
-from smoothrank._report.claims.records import Claim, Found
+from smoothrank._report.claims.records import Claim, CodedClaim
 from smoothrank._report.words.style import SUMMARY
 
 from ..designs import findings_of, groups, panel, words
@@ -23,7 +23,7 @@ from .texts import paragraph, report
     [(0.004, 2, False, False), (0.004, 3, False, True), (0.04, 3, True, False)],
 )
 def test_a_look_is_a_lead_unless_it_is_planned_or_far_beyond_chance(pvalue, n_looks, backed, lead):
-    looks = [Look(pvalue, Found("peak", Claim())), *[Look(1.0)] * (n_looks - 1)]
+    looks = [Look(pvalue, CodedClaim("peak", Claim())), *[Look(1.0)] * (n_looks - 1)]
     assert [x.lead for x in judged(looks, backed)] == [lead]
 
 

@@ -218,7 +218,7 @@ def factorial_study(formula: Formula, source: Source, handling: Handling) -> Fac
         nobs=int(sizes.sum()),
         n_blocks=n_blocks,
         n_dropped=dropped,
-        has_ties=len(data.scale.labels) < sizes.sum(),
+        has_ties=bool(len(data.scale.labels) < sizes.sum()),
     )
     factors_without_codes = tuple(
         replace(factor, codes=factor.codes[:0].copy()) for factor in factors

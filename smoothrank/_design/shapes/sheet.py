@@ -35,7 +35,7 @@ from .places import choices_advice
 
 # A function that returns the error for a column of text. Its arguments are the position of that
 # column and the names of the numeric columns.
-TextError = Callable[[int, list[Any]], DataError]
+ErrorForText = Callable[[int, list[Any]], DataError]
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +171,7 @@ def _shared_texts(frame: pd.DataFrame) -> list[str]:
 def read_cells(
     frame: pd.DataFrame,
     levels: list[Any] | None,
-    text_error: TextError,
+    text_error: ErrorForText,
     place: Callable[[int], str],
 ) -> Cells:
     """Read the cells in a data type that loses no information.
@@ -255,7 +255,7 @@ def _on_one_scale(frame: pd.DataFrame, columns: list[pd.Series], scale: Any) -> 
 
 
 def _read_each(
-    frame: pd.DataFrame, columns: list[pd.Series], text_error: TextError
+    frame: pd.DataFrame, columns: list[pd.Series], text_error: ErrorForText
 ) -> list[Values]:
     """Read each column as numbers, dates or durations. Raise DataError for a column of text."""
     read, text = {}, []

@@ -25,7 +25,7 @@ class Comparisons:
 
     Attributes
     ----------
-    asked
+    request
         The options of the call.
     test_name, described, procedure
         The words for a paper: see ``name``, ``described`` and ``procedure`` in `PairTest`.
@@ -41,7 +41,7 @@ class Comparisons:
     """
 
     origin: Origin
-    asked: Request
+    request: Request
     verdicts: Verdicts
     notes: tuple[Note, ...]
     test_name: str
@@ -57,7 +57,7 @@ class Comparisons:
     @property
     def lettered(self) -> bool:
         """Whether it has letters for location, which a plot of the fit can show."""
-        return self.verdicts.pairs.every and self.asked.component == "location"
+        return self.verdicts.pairs.every and self.request.component == "location"
 
 
 def compare(analysis: Analysis, request: Request, progress: Progress) -> Comparisons:
@@ -106,7 +106,7 @@ def compare(analysis: Analysis, request: Request, progress: Progress) -> Compari
         quantity = replace(quantity, kind="component", sign=1, detail=request.component)
     return Comparisons(
         origin=study.origin,
-        asked=request,
+        request=request,
         verdicts=verdicts,
         notes=notes,
         test_name=test.name,

@@ -225,8 +225,8 @@ def _adjust_refusal(_: Any, request: Request) -> str | None:
     if other is None or request.adjust == "none":
         return None
     return (
-        f"test={request.test!r} controls the family-wise error itself, so adjust={request.adjust!r} "
-        f"cannot apply. Leave adjust out, or use test={other!r}."
+        f"test={request.test!r} controls the family-wise error itself, so "
+        f"adjust={request.adjust!r} cannot apply. Leave adjust out, or use test={other!r}."
     )
 
 

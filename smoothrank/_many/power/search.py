@@ -60,7 +60,7 @@ def _on_the_curve(
     needed, rates, sizes = _noncentrality(run, target), [], []
     for i, share in enumerate(_SHARES):
         # Each point has its own seed, so that two points at the same n are independent.
-        trial = replace(run, size=max(1, round(share * run.size)), seed=run.seed + i, found={})
+        trial = replace(run, size=max(1, round(share * run.size)), seed=run.seed + i, power_by_n={})
         n = round(guess)
         power = trial.power(n, progress)
         error = np.sqrt(target * (1 - target) / trial.size)

@@ -20,7 +20,7 @@ _OBSERVATIONS, _UNITS = 4000, 500
 class Simulation:
     """Simulates a scenario at any sample size.
 
-    ``size`` is the number of studies to simulate at each sample size. ``found`` stores the power at
+    ``size`` is the number of studies to simulate at each sample size. ``power_by_n`` stores the power at
     each sample size that has already been simulated.
     """
 
@@ -29,7 +29,7 @@ class Simulation:
     size: int
     seed: int
     workers: int
-    found: dict[int, float] = field(default_factory=dict)
+    power_by_n: dict[int, float] = field(default_factory=dict)
 
     def simulated(self, n: int) -> tuple[int, Draw]:
         """Return the sample size to simulate for a study of size ``n``, and the `Draw` to use.
@@ -45,8 +45,8 @@ class Simulation:
 
     def power(self, n: int, progress: Progress = silent) -> float:
         """Return the proportion of simulated studies of size ``n`` that are significant."""
-        if n in self.found:
-            return self.found[n]
+        if n in self.power_by_n:
+            return self.power_by_n[n]
         check_observations(n * len(self.scenario.unit.treatment))
         simulated_n, draw = self.simulated(n)
         design, stream = (
@@ -64,4 +64,4 @@ class Simulation:
             for size, count in threads.in_order(rejections, starts, self.workers):
                 total += count
                 tick(size)
-        return self.found.setdefault(n, total / self.size)
+        return self.power_by_n.setdefault(n, total / self.size)

@@ -112,7 +112,7 @@ def of_pairs(comparisons: Comparisons) -> Iterator[Evidence]:
         yield Evidence(
             pvalue=verdicts.adjusted.pvalue_adjusted[i],
             statistics=(statistic,),
-            sides="" if comparisons.asked.tail == BOTH else "one-sided",
+            sides="" if comparisons.request.tail == BOTH else "one-sided",
             method="" if methods[i] == "asymptotic" else methods[i],
             adjustment=verdicts.adjusted.method if len(df) > 1 else "",
         )

@@ -20,11 +20,11 @@ from .paragraph import category_order, reversal
 from .records import (
     Approximate,
     Claim,
+    CodedClaim,
     Difference,
     Direction,
     Extremes,
     Factor,
-    Found,
     Interaction,
     Terms,
     Tested,
@@ -36,19 +36,21 @@ from .records import (
 TERMS_TABLE = "terms"
 
 
-def findings(fit: FactorialFit) -> tuple[Found, ...]:
+def findings(fit: FactorialFit) -> tuple[CodedClaim, ...]:
     """Return the findings for the summary of a fit with several factors."""
-    tests, results = term_tests(fit), list[Found]()
+    tests, results = term_tests(fit), list[CodedClaim]()
     for test in (test for test in tests if test.pvalue <= ALPHA):
         if len(test.term) > 1:
-            results.append(Found("interaction", _interaction(fit, test, tests)))
+            results.append(CodedClaim("interaction", _interaction(fit, test, tests)))
         else:
-            results.append(Found("main-effect", Difference(_topic(fit, test), of_term(test))))
-            results.append(Found("extremes", _extremes(fit, test)))
+            results.append(CodedClaim("main-effect", Difference(_topic(fit, test), of_term(test))))
+            results.append(CodedClaim("extremes", _extremes(fit, test)))
     results += _trends(fit, tests)
     if not_significant := [test for test in tests if test.pvalue > ALPHA]:
-        results.append(Found("not-significant", _terms(fit, not_significant, "not significant")))
-    return tuple(results) or (Found("not-tested", _terms(fit, tests, "not tested")),)
+        results.append(
+            CodedClaim("not-significant", _terms(fit, not_significant, "not significant"))
+        )
+    return tuple(results) or (CodedClaim("not-tested", _terms(fit, tests, "not tested")),)
 
 
 def paragraph(fit: FactorialFit, pairs: Sequence[Comparisons]) -> Iterator[Claim]:
@@ -150,7 +152,7 @@ def _interaction(fit: FactorialFit, test: Test, tests: list[Test]) -> Interactio
     )
 
 
-def _trends(fit: FactorialFit, tests: list[Test]) -> Iterator[Found]:
+def _trends(fit: FactorialFit, tests: list[Test]) -> Iterator[CodedClaim]:
     """Yield the significant trends of each term. Some of them may be marked as leads."""
     trends = [test for test in trend_tests(fit) if _can_be_a_finding(fit, test)]
     for term in tests:
@@ -177,9 +179,9 @@ def _can_be_a_finding(fit: FactorialFit, test: Test) -> bool:
     return len(test.term) == 1 or test.trend == "linear"
 
 
-def _trend(fit: FactorialFit, test: Test, tests: list[Test]) -> Found:
+def _trend(fit: FactorialFit, test: Test, tests: list[Test]) -> CodedClaim:
     if len(test.term) > 1:
-        return Found("trend-differs", _interaction(fit, test, tests))
+        return CodedClaim("trend-differs", _interaction(fit, test, tests))
     scores, linear = fit.study.factors[test.term[0]].scores, test.trend == "linear"
     assert scores is not None
     start, end = ends(scores)
@@ -191,4 +193,4 @@ def _trend(fit: FactorialFit, test: Test, tests: list[Test]) -> Found:
         end=end,
         sign=fit.study.quantity.sign * int(test.sign),
     )
-    return Found("trend" if linear else "curve", claim)
+    return CodedClaim("trend" if linear else "curve", claim)

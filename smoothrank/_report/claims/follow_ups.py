@@ -14,7 +14,7 @@ from ..._followup.estimates.table import NULLS
 from ..._followup.ordered_tests import PairCount
 from ..numbers import confidence
 from .one_factor import PLANNED_SIGNS, directed, topic_of
-from .records import Evidence, Factor, Found, Margin, Statistic, Tested, Topic, Umbrella
+from .records import CodedClaim, Evidence, Factor, Margin, Statistic, Tested, Topic, Umbrella
 
 _JONCKHEERE = NamedTest("Jonckheere", "Jonckheere 1954")
 _MACK_WOLFE = NamedTest("Mack-Wolfe", "Mack and Wolfe 1981")
@@ -37,7 +37,7 @@ def estimated_at(about: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
     return tuple(about.get("at", {}).items())
 
 
-def margin_findings(frame: pd.DataFrame) -> Iterator[Found]:
+def margin_findings(frame: pd.DataFrame) -> Iterator[CodedClaim]:
     """Yield a finding for each pair in a frame from ``equivalence()``."""
     about = frame.attrs
     quantity, covariates = estimated_quantity(about), tuple(about.get("covariates", ()))
@@ -54,7 +54,7 @@ def margin_findings(frame: pd.DataFrame) -> Iterator[Found]:
             inside=row.equivalent,
             event=about.get("event"),
         )
-        yield Found("equivalent" if row.equivalent else "not-significant", claim)
+        yield CodedClaim("equivalent" if row.equivalent else "not-significant", claim)
 
 
 def pair_count_test(count: PairCount) -> NamedTest:

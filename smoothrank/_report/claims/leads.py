@@ -13,7 +13,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from .records import Found
+from .records import CodedClaim
 
 # A finding is never a lead if its p-value times the number of looks is at most this value.
 _FIRM = 0.01
@@ -21,18 +21,18 @@ _FIRM = 0.01
 
 @dataclass(frozen=True)
 class Look:
-    """The p-value of one further test, and its finding. ``found`` is None if it has no finding."""
+    """The p-value of one further test, and its finding. ``finding`` is None if it has no finding."""
 
     pvalue: float
-    found: Found | None = None
+    finding: CodedClaim | None = None
 
 
-def judged(looks: Iterable[Look], backed: bool) -> Iterator[Found]:
+def judged(looks: Iterable[Look], backed: bool) -> Iterator[CodedClaim]:
     """Yield the findings of some looks, and mark those that are leads.
 
     ``backed`` is true if a planned test is significant. In that case no finding is a lead.
     """
     looks = list(looks)
     for look in looks:
-        if look.found is not None:
-            yield replace(look.found, lead=not backed and look.pvalue * len(looks) > _FIRM)
+        if look.finding is not None:
+            yield replace(look.finding, lead=not backed and look.pvalue * len(looks) > _FIRM)

@@ -17,7 +17,7 @@ from ..._many.fit import ManyFit
 from .evidence import measures_ranks
 from .factorial import term_claim
 from .one_factor import headline
-from .records import Found, ManyVerdicts, Response, Tested
+from .records import CodedClaim, ManyVerdicts, Response, Tested
 
 # A finding names at most this many significant responses.
 MOST_NAMED = 15
@@ -37,7 +37,7 @@ def sizes_belong(fit: ManyFit) -> Array:
     return belong
 
 
-def many_finding(fit: ManyFit) -> Found:
+def many_finding(fit: ManyFit) -> CodedClaim:
     """Return the finding that says how many responses are significant, and what they show."""
     table = fit.table
     rows = np.flatnonzero(table["reject"])
@@ -55,7 +55,7 @@ def many_finding(fit: ManyFit) -> Found:
     return _as_finding(verdicts)
 
 
-def term_findings(many: ManyFactorial) -> Iterator[Found]:
+def term_findings(many: ManyFactorial) -> Iterator[CodedClaim]:
     """Yield a finding for each term of a design with several factors."""
     columns = many.by_term("pvalue"), many.by_term("reject")
     for j, (term, pvalue, reject) in enumerate(zip(many.terms, *columns, strict=True)):
@@ -94,7 +94,7 @@ def _sharing(
     return tuple((claim, tuple(responses)) for claim, responses in groups.items())
 
 
-def _as_finding(verdicts: ManyVerdicts) -> Found:
+def _as_finding(verdicts: ManyVerdicts) -> CodedClaim:
     if not verdicts.n_tests:
-        return Found("not-tested", verdicts)
-    return Found("responses" if verdicts.n_significant else "not-significant", verdicts)
+        return CodedClaim("not-tested", verdicts)
+    return CodedClaim("responses" if verdicts.n_significant else "not-significant", verdicts)

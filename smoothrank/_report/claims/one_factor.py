@@ -31,13 +31,13 @@ from ..._followup.splits import splits
 from . import evidence
 from .leads import Look, judged
 from .records import (
+    CodedClaim,
     CountExtremes,
     Difference,
     Direction,
     Evidence,
     Extremes,
     Factor,
-    Found,
     Levels,
     OneShare,
     OtherDifference,
@@ -163,13 +163,13 @@ def turn(peak: Peak) -> Turn:
     )
 
 
-def findings(analysis: Analysis) -> tuple[Found, ...]:
+def findings(analysis: Analysis) -> tuple[CodedClaim, ...]:
     """Return the findings for the summary of a fit with one factor."""
     if analysis.one_sample:
         return tuple(_one_sample(analysis))
     if analysis.nominal:
         claim = headline(analysis, evidence.headline(analysis))
-        return (Found("association" if claim.significant else "not-significant", claim),)
+        return (CodedClaim("association" if claim.significant else "not-significant", claim),)
     looks = [*_linear_trend(analysis), *_turns(analysis), *_dispersion(analysis)]
     further = tuple(judged(looks, backed=location_found(analysis)))
     if analysis.study.spec.family == PAIRED:
@@ -177,35 +177,35 @@ def findings(analysis: Analysis) -> tuple[Found, ...]:
     return (*_location(analysis), *further)
 
 
-def _one_sample(analysis: Analysis) -> Iterator[Found]:
+def _one_sample(analysis: Analysis) -> Iterator[CodedClaim]:
     claim = headline(analysis, evidence.headline(analysis))
-    yield Found("not-uniform" if claim.significant else "not-significant", claim)
+    yield CodedClaim("not-uniform" if claim.significant else "not-significant", claim)
     frequencies = analysis.study.frequencies
     if frequencies and claim.significant and isinstance(claim, Shares):
         lowest, highest = ends(frequencies.counts / frequencies.expected_shares)
-        yield Found("extremes", CountExtremes(claim.topic, highest, lowest, claim.equal))
+        yield CodedClaim("extremes", CountExtremes(claim.topic, highest, lowest, claim.equal))
 
 
-def _change(analysis: Analysis) -> Found:
+def _change(analysis: Analysis) -> CodedClaim:
     """Return the finding that says whether the two columns of ``Pair(...)`` differ."""
     claim = _trend_claim(analysis, 1)
     if claim and claim.significant:
-        return Found("change", claim)
-    return Found("not-significant", headline(analysis, evidence.headline(analysis)))
+        return CodedClaim("change", claim)
+    return CodedClaim("not-significant", headline(analysis, evidence.headline(analysis)))
 
 
-def _location(analysis: Analysis) -> Iterator[Found]:
+def _location(analysis: Analysis) -> Iterator[CodedClaim]:
     """Yield the finding of the overall test of location, and then the highest and lowest levels."""
     topic, test = topic_of(analysis.study, analysis.quantity), evidence.location(analysis)
     two = len(topic.factor.levels) == 2
     if two and analysis.tail != BOTH:
         test = replace(test, sides="two-sided")
     claim = Difference(topic, test, overall=analysis.signed and not two)
-    yield Found("location" if test.significant else "not-significant", claim)
+    yield CodedClaim("location" if test.significant else "not-significant", claim)
     effects = treatment_effects(analysis, "location")
     # In a design that is disconnected, some means cannot be compared.
     if test.significant and effects.metric.rank == len(topic.factor.levels) - 1:
-        yield Found("extremes", extremes(topic, effects.means, effects.short_label))
+        yield CodedClaim("extremes", extremes(topic, effects.means, effects.short_label))
 
 
 def _trend_claim(analysis: Analysis, degree: int) -> Tested | None:
@@ -225,7 +225,7 @@ def _trend_claim(analysis: Analysis, degree: int) -> Tested | None:
     )
 
 
-def _look(finding: Found, hidden: bool = False) -> Look:
+def _look(finding: CodedClaim, hidden: bool = False) -> Look:
     """Return the look for a possible finding.
 
     The look has no finding if the test is not significant, or if ``hidden`` is true. It still
@@ -241,7 +241,7 @@ def _linear_trend(analysis: Analysis) -> Iterator[Look]:
     # In a two-sided fit, this trend is the planned headline test. If it is not significant, it does
     # not count as a further look.
     if claim and (claim.significant or analysis.tail != BOTH):
-        yield _look(Found("trend", claim))
+        yield _look(CodedClaim("trend", claim))
 
 
 def _turns(analysis: Analysis) -> Iterator[Look]:
@@ -250,11 +250,11 @@ def _turns(analysis: Analysis) -> Iterator[Look]:
         return
     peaks = [find_peak(analysis, shape) for shape in ("peak", "valley")]
     for peak in peaks:
-        yield _look(Found(peak.shape, turn(peak), plan=f"alternative={peak.shape!r}"))
+        yield _look(CodedClaim(peak.shape, turn(peak), plan=f"alternative={peak.shape!r}"))
     curve = _trend_claim(analysis, 2)
     if isinstance(curve, Trend):
         turns = any(peak.pvalue <= ALPHA for peak in peaks)
-        yield _look(Found("curve", replace(curve, turn_not_shown=True)), hidden=turns)
+        yield _look(CodedClaim("curve", replace(curve, turn_not_shown=True)), hidden=turns)
     else:
         yield Look(1.0)
 
@@ -274,7 +274,7 @@ def _dispersion(analysis: Analysis) -> Iterator[Look]:
     for level in np.flatnonzero(table["splits"]).tolist():
         row = table.iloc[level]
         z_low, z_high = (row.z_low, row.z_high)[:: topic.quantity.sign]
-        finding = Found("split", Split(topic, level, z_low, z_high))
+        finding = CodedClaim("split", Split(topic, level, z_low, z_high))
         yield Look(len(table) * ndtr(-row.z_dispersion), finding)
     if not table["splits"].any():
         yield Look(1.0)
@@ -282,8 +282,8 @@ def _dispersion(analysis: Analysis) -> Iterator[Look]:
     claim = UnexplainedDifference(
         topic, evidence.of_row(analysis, row, BOTH, NamedTest("dispersion"))
     )
-    explained = table["splits"].any() or location_found(analysis) or any(x.found for x in other)
-    yield _look(Found("dispersion", claim), hidden=explained)
+    explained = table["splits"].any() or location_found(analysis) or any(x.finding for x in other)
+    yield _look(CodedClaim("dispersion", claim), hidden=explained)
 
 
 def _other_difference(analysis: Analysis) -> Iterator[Look]:
@@ -299,7 +299,7 @@ def _other_difference(analysis: Analysis) -> Iterator[Look]:
     test = kind_of(analysis).shown_total()
     topic = topic_of(study, replace(study.quantity, kind="categories", sign=1))
     claim = OtherDifference(topic, evidence.asymptotic(analysis, pvalue, test))
-    yield _look(Found("other-difference", claim, plan="the response written C(y)"))
+    yield _look(CodedClaim("other-difference", claim, plan="the response written C(y)"))
 
 
 def _layout_of_ratings(study: Study) -> Layout | None:

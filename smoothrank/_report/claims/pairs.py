@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._followup.pairs.comparisons import Comparisons
 from .one_factor import PLANNED_SIGNS
-from .records import Centres, Contrast, Factor, Found, Levels, PairVerdicts, Pattern, Topic
+from .records import Centres, CodedClaim, Contrast, Factor, Levels, PairVerdicts, Pattern, Topic
 
 
 def pairs_topic(comparisons: Comparisons) -> Topic:
@@ -38,7 +38,7 @@ def pair_verdicts(comparisons: Comparisons, centres: Centres | None = None) -> P
     b = verdicts.pairs.b[reject] % t
     a_is_higher = comparisons.quantity.sign * verdicts.tested.difference[reject] > 0
     higher, lower = np.where(a_is_higher, a, b), np.where(a_is_higher, b, a)
-    control = None if comparisons.asked.control is None else int(verdicts.pairs.b[0])
+    control = None if comparisons.request.control is None else int(verdicts.pairs.b[0])
     places: dict[tuple[Contrast, ...], list[int]] = {}
     for at in range(n_places):
         contrasts = _contrasts(higher[place == at], lower[place == at], control)
@@ -55,16 +55,16 @@ def pair_verdicts(comparisons: Comparisons, centres: Centres | None = None) -> P
         test=comparisons.test_name,
         adjustment=verdicts.adjusted.method,
         alpha=verdicts.alpha,
-        planned_sign=comparisons.quantity.sign * PLANNED_SIGNS[comparisons.asked.tail],
+        planned_sign=comparisons.quantity.sign * PLANNED_SIGNS[comparisons.request.tail],
         table=comparisons,
         centres=centres,
         confounded=any(note.code == "confounded" for note in comparisons.notes),
     )
 
 
-def pairs_finding(comparisons: Comparisons) -> Found:
+def pairs_finding(comparisons: Comparisons) -> CodedClaim:
     claim = pair_verdicts(comparisons)
-    return Found("pairs" if claim.n_differ else "not-significant", claim)
+    return CodedClaim("pairs" if claim.n_differ else "not-significant", claim)
 
 
 def _contrasts(higher: Array, lower: Array, control: int | None) -> tuple[Contrast, ...]:

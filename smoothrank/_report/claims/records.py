@@ -467,7 +467,7 @@ class Power(Claim):
 
 
 @dataclass(frozen=True)
-class Found(Claim):
+class CodedClaim(Claim):
     """A finding, which is a claim together with its finding code.
 
     ``lead`` is true if the finding was not planned and needs to be confirmed; see the module

@@ -17,7 +17,7 @@ from ..._messages import in_words
 from ..._notes import Note
 from ..claims import factorial
 from ..claims.paragraph import one_slice
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..json import records
 from ..numbers import degrees, fixed, headed, probability
 from ..tables import Table, finding_rows, folded, shortened, source_rows, two_columns
@@ -54,7 +54,7 @@ class FactorialView(View):
     def notes(self) -> tuple[Note, ...]:
         return factorial_notes(self.fit)
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         return factorial.findings(self.fit)
 
     def tables(self, style: Style) -> list[Table]:

@@ -27,7 +27,7 @@ from ..._notes import Note
 from ..._papers import cite, joined
 from ..claims import evidence, one_factor
 from ..claims.paragraph import paragraph
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..json import records
 from ..tables import Table
 from ..view import Figure, View
@@ -58,7 +58,7 @@ class FitView(View):
     def notes(self) -> tuple[Note, ...]:
         return notes(self.analysis)
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         return one_factor.findings(self.analysis)
 
     def apa(self) -> str:

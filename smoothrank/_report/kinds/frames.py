@@ -15,7 +15,7 @@ from ..._input.spelling import label_text
 from ..._notes import Note, stored_notes
 from ..._papers import cite, joined
 from ..claims.follow_ups import estimated_at, estimated_quantity, margin_findings
-from ..claims.records import Factor, Found, Topic
+from ..claims.records import CodedClaim, Factor, Topic
 from ..json import records
 from ..numbers import confidence, fixed, significant
 from ..tables import Table, finding_rows
@@ -92,7 +92,7 @@ class EstimatesView(_FrameView):
 class EquivalenceView(EstimatesView):
     key = "equivalence"
 
-    def claims(self) -> Iterator[Found]:
+    def claims(self) -> Iterator[CodedClaim]:
         return margin_findings(self.frame)
 
     @property

@@ -18,7 +18,7 @@ from ..._many.profile import letters_request, profile
 from ..._many.response_notes import many_notes
 from ..._notes import Note
 from ..claims.many import many_finding, sizes_belong
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..numbers import fixed, headed
 from ..tables import Table, finding_rows, shortened, source_rows, two_columns
 from ..view import Figure, View
@@ -56,7 +56,7 @@ class ManyView(View):
     def notes(self) -> tuple[Note, ...]:
         return many_notes(self.fit)
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         return (many_finding(self.fit),)
 
     def tables(self, style: Style) -> list[Table]:

@@ -13,7 +13,7 @@ from ..._design.spec import Origin
 from ..._many.factorial import ManyFactorial, factorial_notes
 from ..._notes import Note
 from ..claims.many import term_findings
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..numbers import degrees, fixed, headed
 from ..tables import Table, finding_rows, shortened, source_rows, two_columns
 from ..view import View
@@ -39,7 +39,7 @@ class ManyFactorialView(View):
     def notes(self) -> tuple[Note, ...]:
         return factorial_notes(self.fit)
 
-    def claims(self) -> Iterator[Found]:
+    def claims(self) -> Iterator[CodedClaim]:
         return term_findings(self.fit)
 
     def tables(self, style: Style) -> list[Table]:

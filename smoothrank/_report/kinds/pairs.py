@@ -14,7 +14,7 @@ from ..._notes import Note
 from ..claims.one_factor import PLANNED_SIGNS
 from ..claims.pairs import pairs_finding, pairs_topic, within_factor
 from ..claims.paragraph import one_slice, reversal
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..json import records
 from ..numbers import decimals, fixed, headed, probability, significant
 from ..tables import Table, two_columns
@@ -47,11 +47,11 @@ class PairsView(View):
     def notes(self) -> tuple[Note, ...]:
         return self.comparisons.notes
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         return (pairs_finding(self.comparisons),)
 
     def tables(self, style: Style) -> list[Table]:
-        verdicts, request = self.comparisons.verdicts, self.comparisons.asked
+        verdicts, request = self.comparisons.verdicts, self.comparisons.request
         left = [
             ("Design:", self.comparisons.origin.family),
             ("Term:", self.comparisons.term)
@@ -123,7 +123,7 @@ class PairsView(View):
         return tables
 
     def legends(self) -> list[str]:
-        best = self.comparisons.asked.best
+        best = self.comparisons.request.best
         first = (
             f" The letter a marks the {best}est means in the table, because {best} values are best."
             if best
@@ -138,11 +138,11 @@ class PairsView(View):
         verdicts, letters = self.comparisons.verdicts, self.comparisons.verdicts.letters()
         keys = ["level"] if verdicts.within is None else ["within", "level"]
         return {
-            "component": self.comparisons.term or self.comparisons.asked.component,
+            "component": self.comparisons.term or self.comparisons.request.component,
             "test": verdicts.test,
             "adjust": verdicts.adjusted.method,
             "alpha": verdicts.alpha,
-            "alternative": self.comparisons.asked.alternative,
+            "alternative": self.comparisons.request.alternative,
             "best": verdicts.best,
             "table": verdicts.table().to_dict("records"),
             "letters": None if letters is None else records(letters.to_frame(), *keys),
@@ -192,7 +192,7 @@ class PairsView(View):
                 strict=True,
             )
         ]
-        how = ["two-sided" if comparisons.asked.tail == BOTH else "one-sided"]
+        how = ["two-sided" if comparisons.request.tail == BOTH else "one-sided"]
         how += [adjusted_by(verdicts.adjusted.method)] if len(rows) > 1 else []
         caption = (
             f"{headed(self.heading(style))}: comparisons of pairs by {comparisons.test_name}. Each "

@@ -14,7 +14,7 @@ from ..._messages import counted
 from ..._notes import Note
 from ..._papers import cite, joined
 from ..claims.one_factor import turn
-from ..claims.records import Found
+from ..claims.records import CodedClaim
 from ..numbers import fixed, headed
 from ..tables import Table, finding_rows, two_columns
 from ..view import Figure, View
@@ -33,9 +33,9 @@ class PeakView(View):
     def notes(self) -> tuple[Note, ...]:
         return self.peak.notes
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         claim = turn(self.peak)
-        return (Found(self.peak.shape if claim.significant else "not-significant", claim),)
+        return (CodedClaim(self.peak.shape if claim.significant else "not-significant", claim),)
 
     def tables(self, style: Style) -> list[Table]:
         peak, study, claim = self.peak, self.peak.analysis.study, turn(self.peak)

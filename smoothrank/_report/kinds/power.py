@@ -10,7 +10,7 @@ from ..._design.spec import Origin
 from ..._many.power.plan import Plan
 from ..._notes import Note
 from ..._papers import joined
-from ..claims.records import Found, Power
+from ..claims.records import CodedClaim, Power
 from ..numbers import fixed
 from ..tables import Table, finding_rows, two_columns
 from ..view import Figure, View
@@ -31,10 +31,10 @@ class PowerView(View):
     def notes(self) -> tuple[Note, ...]:
         return self.plan.notes
 
-    def claims(self) -> tuple[Found, ...]:
+    def claims(self) -> tuple[CodedClaim, ...]:
         plan = self.plan
         claim = Power(plan.size, plan.simulation.alpha, plan.power, plan.studies, plan.target)
-        return (Found("power", claim),)
+        return (CodedClaim("power", claim),)
 
     def tables(self, style: Style) -> list[Table]:
         plan, run, scenario = self.plan, self.plan.simulation, self.plan.simulation.scenario

@@ -188,7 +188,7 @@ class ProfileView(View):
         return {"value": self.profile.value, "table": table}
 
     def methods(self, style: Style) -> Iterator[str]:
-        request = self.profile.asked
+        request = self.profile.request
         if self.profile.adjustment:
             start = "The letters are from comparisons of pairs within each response, by "
             how = methods.adjusted(self.profile.adjustment, "each response's pairs", request.alpha)

@@ -21,7 +21,7 @@ from ..claims.records import Evidence
 from ..words import captions
 from ..words.apa import bracket
 from .headroom import Headroom
-from .style import FONT, OWN, inches, longest
+from .style import FONT, OUR_AXES, inches, longest
 
 # What the brackets show: True for p-values, "stars" for stars, and False for no brackets.
 Marks = bool | Literal["stars"]
@@ -95,7 +95,7 @@ class Brackets:
         width, height = inches(ax)
         placed = self._in_tiers(x, np.ptp(ax.get_xlim()) / width)
         room, figure = _TIER * (1 + max(tier for *_, tier, _ in placed)) + 0.1, ax.figure.figure
-        if ax.get_gid() == OWN and room > height / 3:
+        if ax.get_gid() == OUR_AXES and room > height / 3:
             figure.set_figheight(figure.get_figheight() + room - height / 3)
             height = inches(ax)[1]
         # If the user supplied the axes, the brackets shrink so that a quarter of the height is left

@@ -34,7 +34,7 @@ from .map import map_plot
 from .means import means_plot
 from .residual_grid import counts_plot
 from .responses import data_plot
-from .style import OWN, Canvas, check_size, use_fonts
+from .style import OUR_AXES, Canvas, check_size, use_fonts
 
 KINDS = ("means", "map", "counts", "data", "estimates", "blocks")
 FACTORIAL_KINDS = ("effects", "data")
@@ -109,7 +109,7 @@ def rendered(drawing: Drawing, form: str) -> tuple[bytes, tuple[float, float], l
 
         def canvas(width: float, height: float) -> Axes:
             figure.set_size_inches(width, height)
-            return figure.add_subplot(gid=OWN)
+            return figure.add_subplot(gid=OUR_AXES)
 
         drawing(canvas)
         remarks = use_fonts(figure)
@@ -143,7 +143,7 @@ def on_axes(ax: Axes | None, plot: Callable[..., Axes], *arguments: Any) -> Axes
         from matplotlib import pyplot
 
         return pyplot.subplots(
-            figsize=(width, height), layout="constrained", subplot_kw={"gid": OWN}
+            figsize=(width, height), layout="constrained", subplot_kw={"gid": OUR_AXES}
         )[1]
 
     with _without_glyph_warnings():
@@ -167,7 +167,7 @@ def _without_glyph_warnings() -> Iterator[None]:
 def _brackets(analysis: Analysis, given: Comparisons | None, marks: Marks) -> Brackets:
     if given is None and len(analysis.study.spec.levels) == 2 and not analysis.one_sample:
         return Brackets.of_two(analysis, marks, always=False)
-    if given is not None and given.asked.component != "location":
+    if given is not None and given.request.component != "location":
         raise SmoothRankError(
             "Brackets can only show differences in location, but the pairs in using= compare "
             "another component. Give pairs that compare location."
@@ -183,5 +183,5 @@ def _lettered(analysis: Analysis, given: Comparisons | None) -> Verdicts | None:
     if not analysis.compares_location:
         return None
     if given is None or not given.lettered:
-        given = compare(analysis, Request(best=given.asked.best if given else None), silent)
+        given = compare(analysis, Request(best=given.request.best if given else None), silent)
     return given.verdicts

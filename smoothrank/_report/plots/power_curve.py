@@ -19,7 +19,9 @@ _SIMULATIONS = 2_000
 
 def power_curve(plan: Plan, canvas: Canvas) -> Axes:
     run = replace(
-        plan.simulation, size=min(plan.simulation.size, _SIMULATIONS), found={plan.n: plan.power}
+        plan.simulation,
+        size=min(plan.simulation.size, _SIMULATIONS),
+        power_by_n={plan.n: plan.power},
     )
     most = _limits.SIMULATED_OBSERVATIONS // len(run.scenario.unit.treatment)
     sizes = np.unique(np.clip(np.rint(plan.n * np.arange(1, 9) / 4), 2, most).astype(int))

@@ -42,7 +42,7 @@ COLOURS = BLUE, VERMILION, GREEN, "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 MARKERS = "os^Dv"
 FONT = 9
 # This gid marks the axes of a figure that smoothrank created, and may therefore resize.
-OWN = "smoothrank"
+OUR_AXES = "smoothrank"
 
 
 def text(label: Any, width: int = 200) -> str:

@@ -267,8 +267,8 @@ def of_pairs(comparisons: Comparisons, style: Style) -> str:
     claim = pair_verdicts(comparisons)
     topic, factor = claim.topic, claim.topic.factor
     levels = f"levels of {names.factor_name(factor, style)}" if factor.name else "columns"
-    between = f"{'all' if comparisons.asked.pairs is None else 'chosen'} pairs of {levels}"
-    if comparisons.asked.control is not None:
+    between = f"{'all' if comparisons.request.pairs is None else 'chosen'} pairs of {levels}"
+    if comparisons.request.control is not None:
         control = names.named(factor, [comparisons.verdicts.pairs.b[0]], style)
         between = f"{control} and each of the other {levels}"
     at = f" at each level of {names.factor_name(claim.within, style)}" if claim.within else ""

@@ -11,7 +11,7 @@ from ..._messages import counted, in_words
 from ..._notes import Finding
 from ..claims import records as claims
 from ..claims.factorial import TERMS_TABLE
-from ..claims.records import Claim, Found
+from ..claims.records import Claim, CodedClaim
 from ..numbers import headed, percentages
 from . import centres, estimates, names, pairs, rankings
 from .apa import adjusted_by, bracket, quoted
@@ -28,7 +28,7 @@ def sentence(claim: Claim, style: Style) -> str:
     raise NotImplementedError(type(claim))
 
 
-def findings(each: Iterable[Found], style: Style) -> Iterator[Finding]:
+def findings(each: Iterable[CodedClaim], style: Style) -> Iterator[Finding]:
     """Turn each finding into text that can be read alone.
 
     The exception is the finding about the highest and lowest levels. It follows the test of its
@@ -51,7 +51,7 @@ def paragraph(paragraph_claims: Iterable[Claim], style: Style) -> Iterator[str]:
             yield pairs.after_the_test(claim, style)
         else:
             yield sentence(claim, style)
-        inner = claim.claim if isinstance(claim, Found) else claim
+        inner = claim.claim if isinstance(claim, CodedClaim) else claim
         if isinstance(inner, claims.Difference):
             style = style.after(inner.topic)
         elif isinstance(inner, claims.Direction):
@@ -67,7 +67,7 @@ sentence.register(claims.PairVerdicts, pairs.alone)
 
 
 @sentence.register
-def _finding(finding: Found, style: Style) -> str:
+def _finding(finding: CodedClaim, style: Style) -> str:
     text = sentence(finding.claim, style)
     if not finding.lead:
         return text

@@ -1,1 +1,1 @@
-"""Random permutations inside blocks. `chooser` gives each block pattern its cheapest sampler."""
+"""Random permutations inside blocks. `chooser` gives each block pattern its quickest sampler."""

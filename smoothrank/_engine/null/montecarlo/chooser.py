@@ -1,4 +1,4 @@
-"""Shares the block patterns among the samplers, and draws resamples in batches."""
+"""Chooses the quickest sampler for each block pattern, and draws the resamples in batches."""
 
 from __future__ import annotations
 
@@ -21,17 +21,18 @@ from . import contingency, multinomial
 from .products import Arithmetic, Observed, Products
 
 # A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
-# bounded and Ctrl-C is heard.
+# bounded and Ctrl-C stops the work promptly.
 _BATCH_SUMS = 1 << 18
 _BATCH_TIME = 1e8
-# Numbers that the tables of arrangements may hold, and the patterns tried for them.
+# The lists of arrangements may hold this many numbers in all. At most this many patterns are
+# considered for such a list.
 _LISTED_SIZE = 4e6
 _LISTED_PATTERNS = 300
 
 
 @dataclass(frozen=True)
 class Resampling:
-    """How many resamples to draw, from what, whom to tell, and on how many threads."""
+    """The settings of a Monte Carlo test: resamples, generator, progress bar and threads."""
 
     n: int
     rng: np.random.Generator
@@ -41,7 +42,7 @@ class Resampling:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The patterns that each sampler takes, and the nanoseconds that a resample takes in all."""
+    """The patterns that were given to each sampler, and the total nanoseconds for one resample."""
 
     tabled: list[Patterns]
     listed: list[Pattern]
@@ -57,8 +58,9 @@ def resamples(
     *,
     data: Layout | None = None,
 ) -> Iterator[Any]:
-    """Batches of resamples x treatments x features: sums less their null mean.
+    """Yield batches of resampled sums, minus their mean under the null hypothesis.
 
+    A batch has the shape resamples x treatments x features.
     ``reduce`` is applied to each batch in the thread that drew it.
 
     ``data`` is the layout from which the patterns came. With it the resamples are much quicker,
@@ -127,7 +129,7 @@ def sampled_tails(
 
 
 def check_size(layout: Layout) -> None:
-    """Raise at once for a design that `choose` would refuse after the fit had spent its memory."""
+    """Raise LimitError for a design that `choose` would refuse, before the fit uses much memory."""
     if layout.nobs <= _limits.SHUFFLED_OBSERVATIONS:
         return
     runs, treatments = layout.distinct.astype(np.float64), np.diff(layout.incidence.indptr)
@@ -147,7 +149,10 @@ def _check_moved(moved: float) -> None:
 
 
 def choose(groups: Sequence[Patterns], features: Features, n: int, shuffling: float) -> Choice:
-    """The cheapest sampler for each pattern, if a shuffled observation costs ``shuffling``."""
+    """Choose the quickest sampler for each pattern.
+
+    ``shuffling`` is the nanoseconds that one observation costs in the sampler `Products`.
+    """
     tabled: list[Patterns] = []
     listed: list[Pattern] = []
     by_size: dict[int, list[Patterns]] = {}

@@ -17,13 +17,13 @@ _CHUNK = 1 << 21
 
 
 def cost(patterns: Patterns) -> Array:
-    """Nanoseconds a resample, for each pattern."""
+    """Estimate, for each pattern, the nanoseconds that one resample takes."""
     runs, treatments = patterns.sizes.shape[1], patterns.counts.shape[1]
     return patterns.frequency * (100.0 * (runs - 1) * (treatments - 1) + 10 * runs * treatments)
 
 
 class Tables:
-    """Draws the sums of some blocks, a hypergeometric cell at a time."""
+    """Draws the sums of some blocks. It fills each table cell by cell, by hypergeometric draws."""
 
     def __init__(self, patterns: Patterns, features: Features) -> None:
         blocks = patterns.blocks()

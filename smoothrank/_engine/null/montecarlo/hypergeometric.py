@@ -9,14 +9,14 @@ from scipy.special import gammaln
 
 from ...._arrays import Array
 
-# numpy's sampler takes fewer items than this.
+# numpy's sampler accepts only fewer items than this.
 _LARGE = 10**9
-# Log factorials are tabled up to here.
+# The logarithms of the factorials are stored in a table up to this number.
 _TABLED = 1 << 17
 
 
 def hypergeometric(good: Array, bad: Array, sample: Array, rng: np.random.Generator) -> Array:
-    """The good items in samples without replacement."""
+    """Draw the number of good items in samples that are taken without replacement."""
     good, bad, sample = np.broadcast_arrays(good, bad, sample)
     most = int(good.max()) + int(bad.max())
     if most >= _LARGE:
@@ -28,14 +28,19 @@ def hypergeometric(good: Array, bad: Array, sample: Array, rng: np.random.Genera
 
 @functools.cache
 def _log_gamma() -> Array:
-    """Infinite at 0, where negative positions are clipped to: such a draw is impossible."""
+    """Return a table of the logarithm of the gamma function.
+
+    Negative positions are clipped to 0, where the value is infinite. An impossible draw is
+    therefore always rejected.
+    """
     return gammaln(np.arange(_TABLED + 2.0))
 
 
 def _by_ratio(good: Array, bad: Array, sample: Array, rng: np.random.Generator) -> Array:
-    """Stadlober's (1990) ratio of uniforms, on whole arrays. numpy finishes what is rejected.
+    """Stadlober's (1990) ratio of uniforms, applied to whole arrays.
 
-    It draws y = x + 1, so that truncation is the floor and log x! is the table at y.
+    A draw that is rejected twice is left to numpy.
+    This function draws y = x + 1, so that truncation is the floor and log x! is the table at y.
     """
     table = _log_gamma()
 
@@ -69,10 +74,10 @@ def _by_ratio(good: Array, bad: Array, sample: Array, rng: np.random.Generator) 
 
 
 def _by_thinning(good: Array, bad: Array, sample: Array, rng: np.random.Generator) -> Array:
-    """Keep each item with probability sample / items.
+    """Draw from very many items, by keeping each one with the probability sample / items.
 
-    That is a random sample of about the right size, and what it has too many or too few of is a
-    far smaller problem of the same kind.
+    That gives a random sample of about the right size. To remove the surplus items, or to add the
+    lacking ones, is a much smaller problem of the same kind, and the loop repeats for it.
     """
     result, sign = np.zeros(good.shape, dtype=np.int64), np.ones(good.shape, dtype=np.int64)
     while sample.any():

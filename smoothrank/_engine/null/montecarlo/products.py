@@ -54,7 +54,7 @@ class Arithmetic:
 
     @classmethod
     def of(cls, features: Features, most_added: float) -> Arithmetic:
-        """No sum has more than ``most_added`` terms."""
+        """Choose the arithmetic for sums that have at most ``most_added`` terms."""
         if sparse.issparse(features.matrix):
             return cls(features.matrix, 1.0, False, _ADDING_SPARSE)
         matrix, unit, largest = features.matrix, 1.0, math.inf
@@ -74,7 +74,7 @@ class Arithmetic:
         )
 
     def columns(self, observations: float, n: int, most_cells: int) -> int:
-        """The K that makes n resamples quickest, if a batch has at most so many of them."""
+        """Return the quickest K for n resamples, in batches of at most ``most_cells``."""
         if sparse.issparse(self.matrix):
             return 1
         p = self.matrix.shape[1]
@@ -83,12 +83,12 @@ class Arithmetic:
         return max(1, int(min(quickest, fitting, most_cells / _LEAST_ROWS)))
 
     def cost_with(self, columns: int) -> float:
-        """The same cost, with the observation's share of the shuffles of the labels."""
+        """Return ``cost`` plus the observation's share of the time to shuffle the labels."""
         return self.cost + _SHUFFLING / columns
 
 
 def _whole_multiples(matrix: Array) -> tuple[Array, float] | None:
-    """Whole numbers and a unit whose product is the matrix, if there are such."""
+    """Write the matrix as whole numbers times a unit. Return None if that is not possible."""
     # The first rows show at little cost that most scores are not multiples of one unit.
     spaced = lattice(np.append(matrix[:16], 0.0)) and lattice(np.append(matrix, 0.0))
     if spaced is None:
@@ -120,7 +120,7 @@ class Products:
         observed: Observed | None,
         rng: np.random.Generator,
     ) -> None:
-        """The blocks of each group have one size. Several ``columns`` need ``observed``."""
+        """All blocks of a group have one size. With several ``columns``, give ``observed``."""
         self.columns, self._arithmetic, self._t = columns, arithmetic, features.t
         blocks = [group.blocks() for group in groups]
         sizes = np.array([block.sizes[0].sum() for block in blocks])
@@ -149,7 +149,10 @@ class Products:
         return self.columns * max(1, _LABEL_BYTES // (16 * len(self._labels)))
 
     def draw(self, start: int, size: int, rng: np.random.Generator) -> Array:
-        """Cells x treatments x features, from the cell ``start``, which is the first of a row."""
+        """Return the sums of ``size`` cells, with the shape cells x treatments x features.
+
+        The first of them has the number ``start``, and must be at the start of a row.
+        """
         first_row, rows = start // self.columns, -(-size // self.columns)
         labels = self._shuffled(self._labels, rows, rng)
         if self._observed_row and 0 <= self._observed_row[0] - first_row < rows:
@@ -166,7 +169,7 @@ class Products:
         return sums.reshape(p, self._t, -1).T[:size]
 
     def _shuffled(self, values: Array, times: int, rng: np.random.Generator) -> Array:
-        """Some independent shuffles of a value for each observation, a row each."""
+        """Shuffle the values inside the blocks. Each row of the result is a separate shuffle."""
         # numpy swaps items of eight bytes fastest.
         result, start = np.tile(values.astype(np.int64), (times, 1)), 0
         for k, length in self._sections:
@@ -176,7 +179,7 @@ class Products:
         return result
 
     def _with_dense_labels(self, labels: Array) -> Array:
-        """The sums of all treatments but the last, which has what they leave."""
+        """The sums of all treatments except the last, which follows from the total."""
         indicators = np.empty((self._t - 1, *labels.shape), dtype=self._scores.dtype)
         narrow = labels.astype(self._labels.dtype)
         for treatment, indicator in enumerate(indicators):
