@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import smoothrank as sr
-from smoothrank._engine.null.montecarlo import chooser, contingency, hypergeometric, multinomial
+from smoothrank._engine.null.montecarlo import chooser, contingency, hypergeometric, lookup
 from smoothrank._report import progress
 
 from ..designs import FAMILIES, blocks_frame, example, formula, random_design
@@ -17,9 +17,10 @@ N = 20_000
 
 def force(monkeypatch, sampler):
     """Make one sampler the cheapest for every pattern."""
-    if sampler == "multinomial":
-        monkeypatch.setattr(multinomial, "cost", lambda *arguments: 1e-9)
-        monkeypatch.setattr(multinomial, "LEAST_COST", 0)
+    if sampler in ("counts", "picks"):
+        monkeypatch.setattr(lookup, "cost", lambda *arguments: 1e-9)
+        monkeypatch.setattr(lookup, "least_cost", lambda n: 0)
+        monkeypatch.setattr(lookup, "_PICKING" if sampler == "counts" else "_COUNTING", 1e12)
     else:
         monkeypatch.setattr(chooser, "_LISTED_PATTERNS", 0)
         cost = 1e-9 if sampler == "tables" else 1e9
@@ -31,7 +32,7 @@ def all_pvalues(result):
     return np.r_[result.components["pvalue"], trends[~np.isnan(trends)]]
 
 
-@pytest.mark.parametrize("sampler", ["multinomial", "tables", "products"])
+@pytest.mark.parametrize("sampler", ["counts", "picks", "tables", "products"])
 @pytest.mark.parametrize("family", FAMILIES)
 def test_each_sampler_against_the_exact_distribution(sampler, family, monkeypatch):
     force(monkeypatch, sampler)
@@ -50,6 +51,26 @@ def test_a_common_pattern_is_drawn_by_its_counts():
     exact = sr.fit("y ~ C(g, ordered) | b", data, method="exact", n_resamples=1)
     sampled = sr.fit("y ~ C(g, ordered) | b", data, method="montecarlo", n_resamples=N, rng=0)
     assert sampled.pvalue == pytest.approx(exact.pvalue, abs=0.015)
+
+
+@pytest.mark.parametrize("blocks", [3, 327, 328, 140_000])
+@pytest.mark.parametrize("unit", [0.5, np.pi])
+def test_picked_sums_neither_overflow_nor_lose_a_block(blocks, unit):
+    # The first column counts the blocks. With 328 blocks, its sum is too large for 16 bits.
+    table = unit * np.array([[100, 1, 0], [100, 0, 1]])
+    sums = lookup.Picks(blocks, table).draw(450, np.random.default_rng(0)) / unit
+    np.testing.assert_allclose(sums[:, 0], 100 * blocks)
+    np.testing.assert_allclose(sums[:, 1] + sums[:, 2], blocks)
+    assert sums[:, 1].var() == pytest.approx(blocks / 4, rel=0.25)
+
+
+def test_a_table_of_rank_counts_has_the_monte_carlo_p_values_of_its_blocks():
+    data = blocks_frame(np.random.default_rng(1).random((25, 4)))
+    table = pd.crosstab(data["g"], data.groupby("b")["y"].rank()).to_numpy()
+    exact = sr.fit("y ~ g | b", data, method="exact", n_resamples=1).pvalue
+    model = sr.SmoothRank.from_table(table, blocks=True)
+    sampled = model.fit(method="montecarlo", n_resamples=N, rng=0).pvalue
+    assert sampled == pytest.approx(exact, abs=4 * np.sqrt(exact * (1 - exact) / N))
 
 
 def test_thousands_of_blocks_with_patterns_of_their_own():

@@ -20,8 +20,8 @@ _OBSERVATIONS, _UNITS = 4000, 500
 class Simulation:
     """Simulates a scenario at any sample size.
 
-    ``size`` is the number of studies to simulate at each sample size. ``power_by_n`` stores the power at
-    each sample size that has already been simulated.
+    ``size`` is the number of studies to simulate at each sample size. ``power_by_n`` stores the
+    power at each sample size that has already been simulated.
     """
 
     scenario: Scenario

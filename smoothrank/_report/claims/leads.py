@@ -21,7 +21,7 @@ _FIRM = 0.01
 
 @dataclass(frozen=True)
 class Look:
-    """The p-value of one further test, and its finding. ``finding`` is None if it has no finding."""
+    """The p-value of one further test, and its finding if it has one."""
 
     pvalue: float
     finding: CodedClaim | None = None

@@ -17,7 +17,7 @@ from .. import arrangements
 from ..features import Features
 from ..patterns import Pattern, Patterns
 from ..tails import Counter, Progress
-from . import contingency, multinomial
+from . import contingency, lookup
 from .products import Arithmetic, Observed, Products
 
 # A batch holds at most this many sums, and takes about this many nanoseconds, so that memory is
@@ -79,9 +79,9 @@ def resamples(
 
     choice = choose(groups, features, job.n, arithmetic.cost_with(columns_for(groups)))
     batch = max(1, min(most_cells, int(_BATCH_TIME / choice.cost)))
-    independent: list[contingency.Tables | multinomial.Multinomial] = [
+    independent: list[contingency.Tables | lookup.Counts | lookup.Picks] = [
         *(contingency.Tables(group, features) for group in choice.tabled),
-        *(multinomial.Multinomial(pattern, features) for pattern in choice.listed),
+        *(lookup.sampler(pattern, features) for pattern in choice.listed),
     ]
     products = observed = None
     if choice.shuffled:
@@ -162,11 +162,11 @@ def choose(groups: Sequence[Patterns], features: Features, n: int, shuffling: fl
         by_table, by_shuffle = contingency.cost(group), shuffling * k * group.frequency
         costs, unlisted = np.minimum(by_table, by_shuffle), np.ones(len(group), dtype=bool)
         for i in np.argsort(-costs, kind="stable")[:_LISTED_PATTERNS]:
-            if costs[i] < multinomial.LEAST_COST:
+            if costs[i] < lookup.least_cost(n):
                 break
             pattern = group.one(i)
             size = arrangements.count(pattern) * features.t * features.p
-            if size <= room and (cost := multinomial.cost(pattern, features, n)) < costs[i]:
+            if size <= room and (cost := lookup.cost(pattern, features, n)) < costs[i]:
                 listed.append(pattern)
                 costs[i], unlisted[i], room = cost, False, room - size
         total += costs.sum()

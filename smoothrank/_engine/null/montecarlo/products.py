@@ -58,7 +58,7 @@ class Arithmetic:
         if sparse.issparse(features.matrix):
             return cls(features.matrix, 1.0, False, _ADDING_SPARSE)
         matrix, unit, largest = features.matrix, 1.0, math.inf
-        if (whole := _whole_multiples(matrix)) is not None:
+        if (whole := whole_multiples(matrix)) is not None:
             matrix, unit = whole
             largest = np.abs(matrix).max() * most_added
         # Sums of whole numbers are exact in these types, up to these sizes.
@@ -87,7 +87,7 @@ class Arithmetic:
         return self.cost + _SHUFFLING / columns
 
 
-def _whole_multiples(matrix: Array) -> tuple[Array, float] | None:
+def whole_multiples(matrix: Array) -> tuple[Array, float] | None:
     """Write the matrix as whole numbers times a unit. Return None if that is not possible."""
     # The first rows show at little cost that most scores are not multiples of one unit.
     spaced = lattice(np.append(matrix[:16], 0.0)) and lattice(np.append(matrix, 0.0))
