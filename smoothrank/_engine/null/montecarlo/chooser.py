@@ -105,11 +105,23 @@ def resamples(
             sums = sums[:-1]
         return len(sums), reduce(sums) if len(sums) else None
 
+    _keep_memory_between_batches()
     with job.progress("resampling", job.n) as tick:
         for size, result in threads.in_order(draw, range(0, cells, batch), job.workers):
             if size:
                 yield result
                 tick(size)
+
+
+def _keep_memory_between_batches() -> None:
+    """Allocate and free one array that is larger than all the arrays of a batch together.
+
+    On Linux, the C library returns free memory to the system when there is more than twice the
+    largest block that was ever freed. Without this step, every batch would have to get its memory
+    from the system again, which takes longer than its arithmetic. The array is never written, so
+    it costs no time and no memory.
+    """
+    np.empty(8 * _BATCH_SUMS)
 
 
 def sampled_tails(
