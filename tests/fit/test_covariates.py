@@ -169,7 +169,7 @@ def test_what_cannot_be_adjusted_raises(call):
         ("post ~ arm + covariate(one)", {}, "'one' is constant. Leave"),
         ("post ~ arm + covariate(number) | site", {}, "constant inside every block"),
         ("post ~ arm + covariate(base) + covariate(log(base))", {}, "collinear with base"),
-        ("post ~ arm + covariate(log(post))", {}, "follow wholly"),
+        ("post ~ arm + covariate(log(post))", {}, "are completely determined by"),
         ("post ~ arm + covariate(sex)", {}, r"'\| sex'"),
         ("post ~ arm + covariate(C(base))", {}, r"'\| base'"),
         ("post ~ arm + covariate(post)", {}, "two roles"),
