@@ -145,7 +145,7 @@ def test_estimates_can_be_saved_and_come_back_into_a_report(tmp_path):
     (page,) = parts(result, tmp_path, pd.read_parquet(tmp_path / "e.parquet"))
     assert "intervals are too narrow" in page
     for wrong in DATA, "text":
-        with pytest.raises(sr.SmoothRankError, match="takes"):
+        with pytest.raises(sr.SmoothRankError, match="cannot include"):
             parts(result, tmp_path, wrong)
 
 
@@ -171,12 +171,11 @@ def test_the_released_defaults_stand():
         ORDERED.pairwise
     ).items()
     assert defaults(sr.FactorialResults.pairwise) == pairs
-    assert defaults(sr.fit_many) == {
-        "adjust": "holm",
-        "alpha": 0.05,
-        "missing": "drop",
-        "replicates": "keep",
-    }
+    reading = {"missing": "drop", "replicates": "keep"}
+    assert (fit | reading).items() <= defaults(sr.fit).items()
+    assert (fit | reading | {"adjust": "holm", "alpha": 0.05}).items() <= defaults(
+        sr.fit_many
+    ).items()
 
 
 def test_a_type_checker_believes_isinstance_and_passes_released_programs(tmp_path, monkeypatch):
@@ -193,6 +192,8 @@ def test_a_type_checker_believes_isinstance_and_passes_released_programs(tmp_pat
         assert isinstance(res, sr.FactorialResults)
         res.pairwise("a", within="b")
         res.components
+        sr.fit("y ~ g", {}, methd="exact")
+        sr.fit_many("y ~ g", {}, scors="normal")
     """
     found = mypy.run(
         [
@@ -207,4 +208,5 @@ def test_a_type_checker_believes_isinstance_and_passes_released_programs(tmp_pat
         ]
     )[0]
     assert re.findall(r'error: .*has no attribute "(\w+)"', found) == ["pvalu", "components"]
-    assert found.count("error:") == 2
+    assert re.findall(r'error: Unexpected keyword argument "(\w+)"', found) == ["methd", "scors"]
+    assert found.count("error:") == 4

@@ -144,7 +144,8 @@ def _doubts(fit: ManyFit) -> Iterator[Note]:
 def _adjustment(fit: ManyFit) -> Iterator[Note]:
     """Yield the notes on resampling and on the adjustment for multiple testing."""
     n_tests, options = len(fit.tested), fit.settings.options
-    n_resamples, repeat = options.n_resamples, f"rng={fit.settings.options.rng} repeats them."
+    n_resamples = options.n_resamples
+    repeat = f"Use rng={options.rng} to get the same resamples again."
     if fit.adjust == "maxt":
         over = ", with Bonferroni over the levels of by" if fit.by else ""
         yield Note(

@@ -233,9 +233,15 @@ def test_a_preflib_file(encoding, change, saved):
         (preflib("3: 1,{2,3\n"), "Line 5 "),
         (preflib("-3: 1,2\n"), "Line 5 "),
         (preflib("3: 1,4\n"), "Line 5.*ranks item 4"),
-        (preflib("3: 1,2\n", more="# NUMBER VOTERS: 5\n"), "its lines give 3. It may be cut short"),
+        (
+            preflib("3: 1,2\n", more="# NUMBER VOTERS: 5\n"),
+            "its lines give 3. It may be incomplete",
+        ),
         (preflib("3: 1,2\n", more="# NUMBER ALTERNATIVES: 4\n"), "its lines give 3"),
-        (preflib("3: {1,2},3\n", more="# DATA TYPE: cat\n"), "'cat', which is not one of rankings"),
+        (
+            preflib("3: {1,2},3\n", more="# DATA TYPE: cat\n"),
+            "'cat', which is not a type of ranking",
+        ),
         (preflib("3: 1,2\n", ["a", "b", "a"]), "NAME 3 repeats the name 'a'"),
         (preflib("3: 1,2\n", more="# ALTERNATIVE NAME 1: x\n"), "a second time"),
         (preflib(""), "nothing to rank"),
@@ -505,4 +511,4 @@ def test_the_command(capsys, monkeypatch):
     ranks = plain_ranks(BALLOTS * 2, ITEMS[::-1], "drop")
     assert found["statistic"] == pytest.approx(Model.from_wide(ranks, ordered=True).fit().statistic)
     assert main(["--wide", str(FILES / "counted-rankings.csv"), "--unranked=drop"]) == 2
-    assert "--unranked does not go with --wide" in capsys.readouterr().err
+    assert "--unranked cannot be used with --wide" in capsys.readouterr().err

@@ -165,7 +165,7 @@ def test_what_a_table_of_rank_counts_can_and_cannot_give():
         ([[1, -2], [3, 4]], False, "Found -2"),
         ([[1, 2.5], [3, 4]], False, "Found 2.5"),
         ([[1, None], [3, 4]], False, "Write 0"),
-        ([[1, 2], [3]], False, "rows of one length"),
+        ([[1, 2], [3]], False, "rows of equal length"),
         ([[1, 2, 3]], False, "two or more rows"),
         (GRADES.assign(Total=GRADES.sum(axis=1)), False, "total or a mean"),
         ([[1, 2, 3], [4, 5, 9], [5, 7, 12]], False, "total or a mean"),

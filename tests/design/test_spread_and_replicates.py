@@ -62,7 +62,7 @@ def test_spread_has_trends_pairs_weights_and_its_own_words():
         ("spread(text) ~ g", {}, "numbers"),
         ("spread(y) ~ g:b", {}, "three or more"),
         ("spread(y) ~ g", {"scores": "ranks"}, "'fligner'"),
-        ("spread(y) ~ g", {"order": 2}, "location row only"),
+        ("spread(y) ~ g", {"order": 2}, "only the location row"),
         ("y ~ g", {"scores": "fligner"}, r"spread\(y\)"),
         ("y ~ g", {"replicates": "mean"}, "after a bar"),
         ("y ~ g | b", {"replicates": "average"}, "'mean-rank'"),

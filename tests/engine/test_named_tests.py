@@ -49,7 +49,9 @@ def test_generalised_median_test_cuts_at_the_inverse_ecdf(classes):
     result = sr.fit(f"quantiles(y, {classes}) ~ g", ONE_WAY)
     assert result.test == "generalised median test"
     np.testing.assert_array_equal(result.table, table)
-    assert any("ties make some of the cuts equal" in note for note in result.notes) == (table.shape[1] < classes)
+    assert any("ties make some of the cuts equal" in note for note in result.notes) == (
+        table.shape[1] < classes
+    )
 
 
 def test_friedman_and_page():

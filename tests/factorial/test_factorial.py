@@ -224,7 +224,7 @@ def test_pairs_over_all_and_within():
     for arguments, message in (
         ({}, "Name the factor"),
         ({"term": "z"}, "not a factor"),
-        ({"term": "a", "within": "a"}, "another factor"),
+        ({"term": "a", "within": "a"}, "a different factor"),
     ):
         with pytest.raises(sr.SmoothRankError, match=message):
             result.pairwise(**arguments)
@@ -233,7 +233,7 @@ def test_pairs_over_all_and_within():
 def test_labels_that_start_again_in_each_arm():
     data = visits().assign(id=lambda d: d["s"] - 5 * d["arm"])
     summary = text(sr.fit("y ~ arm * time | id", data).summary())
-    assert "arm and time taken to vary within each id" in summary and "'| arm:id'" in summary
+    assert "arm and time vary within each id" in summary and "'| arm:id'" in summary
     same(sr.fit("y ~ arm * time | arm:id", data), sr.fit("y ~ arm * time | s", data))
 
 
@@ -267,9 +267,10 @@ def test_with_strong_effects_nothing_is_infinite(gap):
 def test_a_collapsed_variance_is_noted():
     a, b, noise = np.indices((3, 2, 10)).reshape(3, -1)
     data = {"y": 8.5 * a + noise + b / 10, "a": a, "b": b}
-    assert any("collapsed" in note for note in sr.fit("y ~ a * b", data).notes)
+    assert any("barely overlap" in note for note in sr.fit("y ~ a * b", data).notes)
     assert not any(
-        "collapsed" in note for note in sr.fit("y ~ a * b", data, hypothesis="distributions").notes
+        "barely overlap" in note
+        for note in sr.fit("y ~ a * b", data, hypothesis="distributions").notes
     )
 
 
@@ -307,7 +308,7 @@ TRIAL = visits().assign(age=np.arange(44) / 7, years=np.arange(44) % 20, site=la
         ("C(y) ~ arm * time", TRIAL, {}, "ordered response"),
         ("y ~ arm * time | site", TRIAL, {}, "replicates='mean'"),
         ("y ~ arm * time | s", TRIAL, {"replicates": "mean-rank"}, "over all"),
-        ("y ~ arm | s + time", TRIAL, {}, "cannot be told apart"),
+        ("y ~ arm | s + time", TRIAL, {}, "cannot be separated"),
         ("I(arm + time) ~ arm * time", TRIAL, {}, "inside any cell"),
         ("y ~ arm * time", TRIAL, {"method": "exact"}, "method does not apply"),
         ("y ~ arm * time", TRIAL, {"ties": "daniel"}, "ties does not apply"),

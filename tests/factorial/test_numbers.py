@@ -138,8 +138,8 @@ def test_row_column_effects_are_the_adjusted_means_of_the_ranks(weights):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda d: d.assign(g=d["c"]), "told apart"),
-        (lambda d: d.assign(y=d["g"]), "no error is left"),
+        (lambda d: d.assign(g=d["c"]), "cannot be separated"),
+        (lambda d: d.assign(y=d["g"]), "no error variance is left"),
     ],
 )
 def test_a_row_column_design_with_no_test(change, message):
@@ -183,7 +183,7 @@ def test_the_summary_and_the_methods_say_how_it_was_fitted(tmp_path):
     assert (
         "counted as one observation, their median" in result.report(tmp_path / "r.html").read_text()
     )
-    assert "time taken to vary within each s; arm between them" in words(result)
+    assert "time varies within each s, and that arm varies between them" in words(result)
     assert "Null: equal distributions" in words(
         sr.fit("y ~ a * b", DATA, hypothesis="distributions")
     )

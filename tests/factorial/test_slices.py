@@ -255,7 +255,7 @@ def test_the_advice_can_be_followed(tmp_path, capsys):
         sr.fit_many(VISITS, TRIAL, method="exact")
     wide = TRIAL.pivot(index=["id", "arm"], columns="week", values="y").reset_index()
     sheet = sr.SmoothRank.from_wide(wide, block="id", between="arm", ordered=True).fit()
-    with pytest.raises(sr.SmoothRankError, match="a column of between an ordered categorical"):
+    with pytest.raises(sr.SmoothRankError, match="in between, make that column an ordered"):
         sheet.at({"condition": 8}, alternative="less")
 
 

@@ -106,7 +106,7 @@ def test_the_words():
     equal = sr.fit("mass ~ water * feed + Error(tray)", FILES / "trays.csv")
     assert equal.anova.loc["water", "pvalue"] == pytest.approx(0.037508, abs=1e-6)
     assert "No. Whole Plots: 9" in words(equal)
-    assert "feed taken to vary within each tray; water between them" in words(equal)
+    assert "feed varies within each tray, and that water varies between them" in words(equal)
     methods = report(equal).methods
     assert "with water on 9 whole plots (tray) and no blocks" in methods
     weighted = "each level was weighted by its number of whole plots"
@@ -178,7 +178,7 @@ def test_mistakes_in_the_labels_of_the_trays():
     trays = pd.read_csv(FILES / "trays.csv")
     formula = "mass ~ water * feed + Error(tray)"
     again = sr.fit(formula, trays.assign(tray=trays["tray"] % 3))
-    assert "Blocks: water and feed taken to vary within each tray" in words(again)
+    assert "assumes that water and feed vary within each tray" in words(again)
     with pytest.raises(sr.FormulaError, match="join them into one column"):
         sr.fit("mass ~ water * feed + Error(water:tray)", trays)
     with pytest.raises(sr.DataError, match="water varies inside only 1 of the 9 .* such as 1"):

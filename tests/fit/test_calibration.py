@@ -32,7 +32,7 @@ def test_the_notes_on_small_samples_and_sparse_tables():
     assert "small" in warnings(example("employees"))
     assert 'method="exact"' in warnings(example("milk"))
     assert "few values" in warnings(sr.fit("y ~ g | b", blocks(2, 30)))
-    assert "table is sparse" in warnings(sr.fit("y ~ g | b", blocks(12, 15)))
+    assert "counts is sparse" in warnings(sr.fit("y ~ g | b", blocks(12, 15)))
     rare = sr.SmoothRank.from_table([[500, 497, 4], [490, 509, 0]]).fit()
     assert "for dispersion" in warnings(rare) and "location" not in warnings(rare)
     assert "conservative" in warnings(example("daniel", ties="daniel", alternative="increasing"))

@@ -183,7 +183,7 @@ def test_what_cannot_be_adjusted_raises(call):
         ("C(post) ~ arm + covariate(base)", {}, "ordered response"),
         ("post ~ arm * real", {}, r"covariate\(x\)"),
         (FORMULA, {"scores": "normal"}, "Leave scores out"),
-        (FORMULA, {"order": 2}, "location row only"),
+        (FORMULA, {"order": 2}, "only the location row"),
         (FORMULA + " | site", {"replicates": "mean"}, "average the response"),
     ],
 )

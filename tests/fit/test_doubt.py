@@ -52,7 +52,7 @@ def test_a_tiny_p_value_of_a_very_sparse_table_has_the_note():
 
 def test_a_later_row_has_the_note_without_the_headline():
     result = sr.fit("y ~ g", groups([1, 2, 4, 9, 11, 12], [3, 5, 6, 7, 8, 10]), order=2)
-    assert "for dispersion, as" in note(result) and not verdict_in_doubt(result._analysis)
+    assert "for dispersion, because" in note(result) and not verdict_in_doubt(result._analysis)
 
 
 def test_a_confounded_row_has_no_note():
@@ -63,7 +63,7 @@ def test_a_confounded_row_has_no_note():
 
 def test_a_trend_is_judged_by_its_own_p_value():
     peak = sr.fit("y ~ C(g, ordered)", shifted(0, 3.1, 0.2), order=1)
-    assert "for location, as" in note(peak) and not verdict_in_doubt(peak._analysis)
+    assert "for location, because" in note(peak) and not verdict_in_doubt(peak._analysis)
     data = shifted(0, 0.6, 1.2, 1.8, 2.4)
     rise = sr.fit("y ~ C(g, ordered)", data, order=1, alternative="increasing")
     assert "for the linear trend of location, as" in note(rise)

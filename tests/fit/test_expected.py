@@ -88,7 +88,7 @@ def test_a_large_count():
             for x in ([1, 0, 1, 1], "abc", 0.5, [1, np.nan, 1, 1])
         ),
         ("y ~ 1", {"expected": [1, 1, 1, 1e-30]}, "too small"),
-        ("y ~ 1", {"alternative": "greater"}, "only with two categories"),
+        ("y ~ 1", {"alternative": "greater"}, "only if there are two categories"),
         ("Pair(y, 2) ~ 1", {"expected": [1, 1]}, "Write 'y ~ 1'"),
     ],
 )

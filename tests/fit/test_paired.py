@@ -142,7 +142,7 @@ def test_ratings_have_the_sign_test_only(formula, data):
         ("Pair(y, y) ~ 1", {}, "two different"),
         ("Pair(y) ~ 1", {}, r"Pair\(after, before\)"),
         ("Pair(y, b) ~ 1", {"scores": "integers"}, "no categories"),
-        ("Pair(y, b) ~ 1", {"order": 2}, "location row only"),
+        ("Pair(y, b) ~ 1", {"order": 2}, "only the location row"),
         ("Pair(y, b) ~ 1", {"paired": True}, r"Pair\(after"),
         ("y ~ g", {"scores": "quade"}, "each block"),
         ("y ~ g | b", {"scores": "signed-ranks"}, "'quade'"),

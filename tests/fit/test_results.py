@@ -179,7 +179,7 @@ def test_pearson_of_a_table_that_is_too_sparse_for_a_total():
 
 def test_a_strong_location_effect_is_noted():
     assert any("confounded" in note for note in example("dried_egg").notes)
-    assert not any("inflate" in note for note in example("lemonade").notes)
+    assert not any("confounded" in note for note in example("lemonade").notes)
 
 
 def test_a_total_that_is_too_large_is_left_out_with_a_note(monkeypatch):

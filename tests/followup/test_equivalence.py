@@ -97,11 +97,11 @@ def test_a_control_and_the_plot():
     [
         *(({"margin": x}, "reversed or has no width") for x in (0, -1, (2, 1), (1, 1), np.nan)),
         *(({"margin": x}, "must be a number") for x in ("1", None, (1, 2, 3), True)),
-        ({"margin": np.inf}, "no finite end"),
+        ({"margin": np.inf}, "Both ends of the margin are infinite"),
         ({"margin": 0.5, "kind": "superiority"}, "between 0 and 1"),
         ({"margin": (-0.1, 0.1), "kind": "superiority"}, "between 0 and 1"),
         ({"margin": 1, "kind": "odds-ratio"}, "not known"),
-        ({"margin": 2, "alpha": 0.5}, "under 0.5"),
+        ({"margin": 2, "alpha": 0.5}, "below 0.5"),
     ],
 )
 def test_mistakes(arguments, message):

@@ -266,7 +266,7 @@ def test_agreement_in_blocks_of_unequal_sizes_and_with_repeats():
     [
         ("shift", "y ~ g", "in y, a minus b"),
         ("shift", "Pair(y, b) ~ 1", "a minus b"),
-        ("odds-ratio", "median(y) ~ g", "odds of y > 5 for a, over those for b"),
+        ("odds-ratio", "median(y) ~ g", "odds of y > 5 for a, divided by those for b"),
     ],
 )
 def test_estimates_say_what_they_are(kind, formula, meaning):

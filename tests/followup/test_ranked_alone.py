@@ -105,7 +105,7 @@ def test_a_pair_with_no_common_block_is_left_out():
         assert len(pairs.table) == 2 and "'2 - 0'" in pairs.notes[0]
         assert not set(pairs.letters[0]) & set(pairs.letters[2])
     assert "'2 - 0'" in result.estimates().attrs["notes"][0] and len(result.estimates()) == 2
-    with pytest.raises(sr.DataError, match="no block holds both"):
+    with pytest.raises(sr.DataError, match="no block contains both"):
         result.estimates(pairs=[(2, 0)])
 
 
@@ -128,7 +128,7 @@ def test_rs_words():
         ("employees", {"p_adjust": "holm"}, "adjust='holm'"),
         ("employees", {"test": "dscf", "control": 1}, "all pairs"),
         ("employees", {"test": "dscf", "adjust": "BH"}, "itself"),
-        ("employees", {"test": "wilcoxon", "component": "dispersion"}, "compares location"),
+        ("employees", {"test": "wilcoxon", "component": "dispersion"}, "compares only location"),
         ("employees", {"alternative": "greater"}, "Name a control"),
         ("employees", {"pairs": (1, 2)}, "list of pairs"),
         ("employees", {"pairs": [(1, 2), (2, 1)]}, "twice"),

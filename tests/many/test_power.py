@@ -51,7 +51,7 @@ def test_the_least_n(asked):
     ]
     assert at[0] == found.power >= 0.8 > at[1]
     assert f"n = {found.n}" in found.plot().get_legend().get_texts()[0].get_text()
-    assert "least n" in str(found.summary())
+    assert "smallest n" in str(found.summary())
 
 
 @pytest.mark.parametrize(

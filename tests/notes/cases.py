@@ -297,7 +297,9 @@ case(
     "letters and the means",
 )
 case(
-    "unequal-company", lambda on: many("y + z ~ g | b", PANEL[int(on) :]).profile(), "letters allow"
+    "unequal-company",
+    lambda on: many("y + z ~ g | b", PANEL[int(on) :]).profile(),
+    "letters are adjusted",
 )
 case("single-blocks", lambda on: sr.fit("y ~ g | b", PANEL[2 + on :]), "1 block ")
 case(
@@ -371,7 +373,7 @@ case(
 case(
     "pairs-left-out",
     lambda on: sr.fit("y ~ g | b", SPLIT if on else PANEL).estimates(),
-    "as no block holds both: ",
+    "because no block contains both levels: ",
 )
 case(
     "pairs-left-out",
@@ -469,7 +471,7 @@ PAIRS = {"y": [1, 2, 5, 7, 9], "x": [1, 3, 3, 4, 5]}
 for options, fate in (
     ({}, "dropped before"),
     ({"zeros": "pratt"}, "Pratt's"),
-    ({"scores": "ranks"}, "give no sign"),
+    ({"scores": "ranks"}, "count for neither side"),
 ):
     case(
         "zero-differences",
@@ -518,7 +520,7 @@ case(
 case(
     "small-sample",
     lambda on: one_way(*(np.arange(4 if on else 30) + 2.1 * i for i in range(3)), order=1),
-    "location, as the sample is small.",
+    "location, because the sample is small.",
 )
 case(
     "small-sample",
@@ -527,12 +529,12 @@ case(
 case(
     "small-sample",
     lambda on: signs(14, 6) if on else signs(114, 86),
-    "so few values",
+    "only a few values",
 )
 case(
     "small-sample",
     lambda on: sr.fit("C(y) ~ g", rated(sizes=(9, 9) if on else (60, 60), step=0)),
-    "total, as the table is sparse",
+    "total, because the table of counts is sparse",
 )
 case(
     "small-sample",
@@ -545,7 +547,7 @@ case(
         "y ~ g", RATED, method="montecarlo" if on else "asymptotic", n_resamples=99, rng=4
     ),
     "Monte Carlo p-values come from 99",
-    "1/100; rng=4 rep",
+    "1/100. Use rng=4 to",
 )
 case(
     "resamples",
@@ -604,7 +606,7 @@ ORDERED = "y ~ C(g, ordered)"
 case(
     "peak-meaning",
     lambda on: sr.fit(ORDERED, RATED).peak() if on else sr.fit(ORDERED, RATED),
-    "both ends",
+    "the first level and with the last",
 )
 case(
     "peak-meaning",
@@ -620,7 +622,7 @@ def scored(falling, alternative="two-sided"):
     return sr.fit(ORDERED, RATED, scores=scores, alternative=alternative)
 
 
-case("unused-scores", lambda on: scored(on, "less").jonckheere(), "the other direction")
+case("unused-scores", lambda on: scored(on, "less").jonckheere(), "the opposite direction")
 case("unused-scores", lambda on: scored(True, "less" if on else "two-sided").jonckheere())
 case("unused-scores", lambda on: scored(on).mack_wolfe(1))
 case(
@@ -640,7 +642,7 @@ case(
 case(
     "resamples",
     lambda on: sr.fit(ORDERED, RATED).mack_wolfe(None if on else 1, n_resamples=19, rng=2),
-    "19 resamples; rng=2",
+    "19 resamples. Use rng=2",
 )
 
 
@@ -662,7 +664,7 @@ case("asymptotic-only", lambda on: pilot(sr.fit("y ~ g", RATED, ties="daniel" if
 case(
     "pair-methods",
     lambda on: sampled(on).pairwise(test="wilcoxon"),
-    "from 19 resamples for 3 pairs; rng=2",
+    "from 19 resamples for 3 pairs. Use rng=2",
 )
 case(
     "pair-methods",
@@ -674,7 +676,7 @@ case(
 case(
     "resamples",
     lambda on: sampled(False).pairwise(test="maxt" if on else "z", n_resamples=19, rng=3),
-    "19 resamples; rng=3",
+    "19 resamples. Use rng=3",
 )
 case(
     "conover-pooled",
@@ -688,17 +690,17 @@ case(
 case(
     "ranked-together",
     lambda on: sr.fit("y ~ g", rated(sizes=(9, 9, 9)[: 2 + on])).pairwise(),
-    "pair alone.",
+    "use test='wilcoxon'.",
 )
 case(
     "ranked-together",
     lambda on: sr.fit("y ~ g | b", PANEL).pairwise(test="z" if on else "sign"),
-    "as does test='sign'",
+    "or test='sign'",
 )
 case(
     "ranked-together",
     lambda on: sr.fit("y ~ g | b", RATED).pairwise("location" if on else "dispersion"),
-    "pair alone.",
+    "use test='wilcoxon'.",
 )
 case("no-pair", lambda on: example("employees").pairwise(alpha=0.025 if on else 0.02))
 case(
@@ -808,7 +810,7 @@ case(
     "resamples",
     lambda on: many(adjust="maxt" if on else "holm", n_resamples=19, rng=5),
     "19 permutations",
-    "step-down. One",
+    "step-down method. An",
     "rng=5",
 )
 case(
@@ -819,13 +821,13 @@ case(
 case(
     "resamples",
     lambda on: many(method="montecarlo" if on else "asymptotic", n_resamples=19, rng=5),
-    "19 resamples; rng=5",
+    "19 resamples. Use rng=5",
 )
 case(
     "too-few-resamples",
     lambda on: many(method="montecarlo", n_resamples=39 - on),
     "1/39",
-    "adjust 2",
+    "adjustment of 2 tests",
 )
 case(
     "too-few-resamples",
@@ -947,7 +949,7 @@ case(
     "interval-disagrees",
     lambda on: one_way([1, 2, 3, 5, 7 if on else 9.5], [4, 6, 8, 9, 10]),
     "is significant",
-    "holds 0.5",
+    "contains 0.5",
     "method='exact'",
 )
 case(
@@ -968,7 +970,7 @@ ZEROS = sr.fit("Pair(d, 0) ~ 1", {"d": [0] * 40 + [1] * 7 + [2]})
 case(
     "interval-disagrees",
     lambda on: ZEROS.estimates("shift" if on else "superiority"),
-    "holds 0.",
+    "contains 0.",
     "whole step",
 )
 case("few-values", lambda on: ZEROS.estimates("shift" if on else "superiority"), "superiority")

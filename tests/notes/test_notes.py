@@ -46,7 +46,7 @@ def test_every_note_has_a_case_and_a_line_in_the_manual():
 
 
 def test_every_finding_has_a_line_in_the_manual():
-    assert codes_in_the_source("Found") | {"peak", "valley"} == codes_in_the_manual("Findings")
+    assert codes_in_the_source("CodedClaim") | {"peak", "valley"} == codes_in_the_manual("Findings")
 
 
 @pytest.mark.parametrize("again", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])

@@ -84,7 +84,12 @@ def test_counts_ratings_and_repeats():
     words = pd.Categorical(["low", "top", "mid", "top"] * 2, ["low", "mid", "top"], ordered=True)
     data = {"y": words, "a": list("ppqq") * 2, "b": [1] * 4 + [2] * 4}
     ax = sr.fit("-y ~ a * b", data, freq_weights=[2, 2, 1, 3, 1, 2000, 3, 1]).plot(kind="data")
-    assert [len(x.get_ydata()) for x in columns(ax)] == [4, 4, 1000, 4] and "1,000 of" in key(ax)
+    assert [len(x.get_ydata()) for x in columns(ax)] == [
+        4,
+        4,
+        1000,
+        4,
+    ] and "at most 1,000 in a column" in key(ax)
     assert medians(ax) == [0, 2, 2, 1]
     repeated = DATA.assign(id=DATA["arm"] + DATA["sex"])
     ax = sr.fit("y ~ arm * day | id", repeated, replicates="mean").plot(kind="data")

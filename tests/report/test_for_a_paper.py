@@ -328,7 +328,7 @@ def test_a_bracket_has_the_fits_own_pvalue_and_leaves_a_users_figure_its_size():
     many.plot(ax=ax, using=many.pairwise(control=0), brackets=True)
     assert figure.get_figheight() == 3
     for options, message in (
-        ({"kind": "map"}, "for the kinds"),
+        ({"kind": "map"}, "with the kinds"),
         ({"using": many.pairwise("dispersion")}, "in location"),
         ({"using": many.pairwise(test="wilcoxon")}, "36 brackets"),
     ):

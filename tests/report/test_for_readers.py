@@ -119,7 +119,7 @@ def test_word_has_what_the_page_has_and_no_code_comes_first(kind, tmp_path, undr
                 "ranked together. The",
             ],
         ),
-        (lambda: KINDS["repeated rows"], ["counted as independent (note 1)."]),
+        (lambda: KINDS["repeated rows"], ["treated as independent (note 1)."]),
         (lambda: KINDS["spread"], ["The spread of y by g", "Mean distance from the median"]),
         (
             lambda: KINDS["split plot"],

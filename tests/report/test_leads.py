@@ -19,7 +19,7 @@ NEUTRAL = {"not-significant", "extremes"}
 
 def test_a_valley_is_a_lead_unless_it_was_planned():
     lead = findings_of(example("lemonade"))["valley"]
-    assert lead.lead and "several looks" in lead and "alternative='valley'" in lead
+    assert lead.lead and "several tests" in lead and "alternative='valley'" in lead
     assert pickle.loads(pickle.dumps(lead)).lead
     assert example("lemonade").to_dict()["finding_leads"] == [False, True]
     planned = findings_of(example("lemonade", alternative="valley"))["valley"]

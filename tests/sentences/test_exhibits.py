@@ -241,7 +241,7 @@ ROWS = [
     ("Response: <= 15, > 15", ("median(y) ~ g", STEPS), ("y ~ g", STEPS)),
     ("mean rank median distance", ("spread(y) ~ g", STEPS), ("y ~ g", STEPS)),
     ("rank sum", ("y ~ g", RATED), ("C(y) ~ g", RATED)),
-    ("Adjusted for: x;", ("y ~ g + covariate(x)", RATED), ("y ~ g", RATED)),
+    ("Adjusted for: x.", ("y ~ g + covariate(x)", RATED), ("y ~ g", RATED)),
     ("Signs: The analysis took y in reverse", ("-y ~ g", RATED), ("y ~ g", RATED)),
     ("That is the probability of superiority.", ("y ~ g", TWO), ("y ~ g", RATED)),
     ("location linear (Page)", ("y ~ C(g, ordered) | b", panel()), ("y ~ g | b", panel())),
@@ -278,7 +278,7 @@ def test_a_caution_follows_the_result_that_it_is_about():
     result = sr.fit("y ~ g", RATED)
     first, second = report(result, result.equivalence(2)).paragraphs
     assert first == report(result).results and second.startswith("The data did not show")
-    assert "Each pair is tested at 0.05, with no adjustment." in second
+    assert "Each pair is tested at the level 0.05, with no adjustment." in second
 
 
 def test_the_paragraph_that_these_tests_read_is_that_of_the_report(tmp_path):

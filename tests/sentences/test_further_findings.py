@@ -221,10 +221,12 @@ def test_a_study_with_unequal_groups_gives_their_proportions():
 def test_a_lead_tells_the_analyst_how_to_plan_its_test():
     lead = sr.fit("y ~ g", splitting(4))
     found = findings_of(lead)["other-difference"]
-    assert found.lead and found.endswith("in a new study, as with the response written C(y).")
-    assert "needs a planned test in a new study." in paragraph(lead)
+    assert found.lead and found.endswith(
+        "in a new study, for example with the response written C(y)."
+    )
+    assert "confirmed by a planned test in a new study." in paragraph(lead)
     assert "Compare the counts" in found and "Compare" not in paragraph(lead)
-    assert "as with" not in paragraph(lead)
+    assert "for example" not in paragraph(lead)
 
 
 @pytest.mark.parametrize("pair", ["Pair(y, 3)", "Pair(3, y)"])

@@ -136,12 +136,12 @@ PAIRS = CLOSE.assign(b=np.arange(40) % 20, yes=lambda x: 1 * (x["y"] > 9))
         (
             "y ~ g",
             "superiority",
-            "probability that y is higher for a than for b, where a tie counts as one half",
+            "probability that y is higher for a than for b (a tie counts as one half)",
         ),
         (
             "-y ~ g",
             "superiority",
-            "probability that y is lower for a than for b, where a tie counts as one half",
+            "probability that y is lower for a than for b (a tie counts as one half)",
         ),
         ("y ~ g", "shift", "Hodges-Lehmann shift in y, a minus b"),
         ("-y ~ g | b", "shift", "Hodges-Lehmann shift in y, b minus a"),
@@ -153,8 +153,8 @@ PAIRS = CLOSE.assign(b=np.arange(40) % 20, yes=lambda x: 1 * (x["y"] > 9))
         (
             "y ~ g",
             "rank-biserial",
-            "rank-biserial correlation: twice the probability that y is higher for a than for b, a "
-            "tie counting half, minus one",
+            "rank-biserial correlation: twice the probability that y is higher for a than for b "
+            "(a tie counts as one half), minus one",
         ),
         ("yes ~ g", "odds-ratio", "odds of yes = 1 for a, divided by those for b"),
         ("-yes ~ g", "odds-ratio", "odds of yes = 0 for a, divided by those for b"),
@@ -162,7 +162,7 @@ PAIRS = CLOSE.assign(b=np.arange(40) % 20, yes=lambda x: 1 * (x["y"] > 9))
         (
             "yes ~ g + covariate(b)",
             "superiority",
-            "probability that yes is higher for a than for b, where a tie counts as one half, "
+            "probability that yes is higher for a than for b (a tie counts as one half), "
             "adjusted for b",
         ),
     ],

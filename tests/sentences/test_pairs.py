@@ -149,8 +149,8 @@ def test_pairs_that_were_never_compared_are_not_said_to_be_alike():
             "y",
             {"pairs": [(0, 2)], "test": "conover"},
             "G 0 and g 2 differed significantly in y (Conover's t tests, Table 1). Y "
-            "was higher for g 2 than for g 0. The tests of pairs pool one variance, and can find "
-            "false differences (note 1).",
+            "was higher for g 2 than for g 0. The pairwise tests use one pooled variance, so they "
+            "can find false differences too often (note 1).",
         ),
         (
             "spread(y)",

@@ -131,7 +131,7 @@ def test_a_count_has_no_size_beside_it():
 )
 def test_a_planned_study(formula, data, options, size, test):
     plan = sr.fit(formula, data, **options).power(n=8, n_simulations=100, rng=0)
-    assert size in words(plan) and "Target" not in words(plan) and "least n" not in words(plan)
+    assert size in words(plan) and "Target" not in words(plan) and "smallest n" not in words(plan)
     assert f"{test}, was estimated from 100 simulated studies (seed 0)" in report(plan).methods
 
 

@@ -82,7 +82,8 @@ class Plan:
                 "out."
             )
             notes.append(Note("approximate-n", text))
-        return (*notes, Note("seed", f"rng={simulation.seed} repeats the simulations."))
+        repeat = f"Use rng={simulation.seed} to get the same simulations again."
+        return (*notes, Note("seed", repeat))
 
 
 def plan(scenario: Scenario, planning: Planning, progress: Progress) -> Plan:

@@ -79,7 +79,7 @@ def map_plot(analysis: Analysis, canvas: Canvas) -> Axes:
     )
     ax.set_ylabel("Dispersion contribution: middle ← ranks → extreme")
     caption = (
-        "The dashed line is the 95% circle if the treatments do not differ.\n"
+        "If no treatments differ, about 5% of points or fewer lie outside the circle.\n"
         "An extreme mean also raises a point, so height alone does not show spread.\n"
         + (
             "A ring marks each treatment that splits the responses."

@@ -40,7 +40,7 @@ def _meaning(about: Mapping[str, Any], style: Style) -> str:
         return (
             f"rank-biserial correlation of the differences in {_difference(topic, 'a', 'b', style)}"
         )
-    chance = f"{_chance(topic, 'a', 'b', style)}, where a tie counts as one half"
+    chance = f"{_chance(topic, 'a', 'b', style)} (a tie counts as one half)"
     if kind == "rank-biserial":
         chance = f"rank-biserial correlation: twice the {chance}, minus one"
     return chance + names.adjusted_for(topic, style)
