@@ -145,7 +145,7 @@ def test_estimates_can_be_saved_and_come_back_into_a_report(tmp_path):
     (page,) = parts(result, tmp_path, pd.read_parquet(tmp_path / "e.parquet"))
     assert "intervals are too narrow" in page
     for wrong in DATA, "text":
-        with pytest.raises(sr.SmoothRankError, match="cannot include"):
+        with pytest.raises(sr.SmoothRankError, match="takes results|cannot include"):
             parts(result, tmp_path, wrong)
 
 

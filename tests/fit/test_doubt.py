@@ -66,7 +66,7 @@ def test_a_trend_is_judged_by_its_own_p_value():
     assert "for location, because" in note(peak) and not verdict_in_doubt(peak._analysis)
     data = shifted(0, 0.6, 1.2, 1.8, 2.4)
     rise = sr.fit("y ~ C(g, ordered)", data, order=1, alternative="increasing")
-    assert "for the linear trend of location, as" in note(rise)
+    assert "for the linear trend of location, because" in note(rise)
     assert verdict_in_doubt(rise._analysis)
     fall = sr.fit("y ~ C(g, ordered)", data, order=1, alternative="decreasing")
     assert not note(fall) and not verdict_in_doubt(fall._analysis)

@@ -356,7 +356,7 @@ def test_the_methods_of_estimates_and_margins():
     assert "a minus b (Hodges and Lehmann 1963), with a confidence interval at 99%." in of(
         plain, plain.estimates("shift", alpha=0.01)
     )
-    assert "where a tie counts as one half, with a" in of(plain, plain.estimates("superiority"))
+    assert "(a tie counts as one half), with a" in of(plain, plain.estimates("superiority"))
     assert "adjusted for x (Kawaguchi, Koch and Wang 2011), with a" in of(
         adjusted, adjusted.estimates()
     )
