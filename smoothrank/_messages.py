@@ -31,7 +31,9 @@ _OTHERS_OPTIONS = {
     "exact": "Fit with method='exact'.",
     "zero_method": "Use zeros='drop' or zeros='pratt'.",
     **dict.fromkeys(
-        ("correct", "correction"), "There is no continuity correction: use method='exact'."
+        ("correct", "correction"),
+        "In place of a continuity correction, fit with method='exact'. To correct for multiple "
+        "tests, give adjust= to pairwise() or fit_many().",
     ),
     **dict.fromkeys(
         ("conf_int", "conf_level"),
@@ -39,6 +41,10 @@ _OTHERS_OPTIONS = {
     ),
     **dict.fromkeys(("p_adjust", "p_adjust_method"), "Use res.pairwise(adjust='holm')."),
 }
+
+
+# Other programs' names for some of our options. They are suggested only where the call has ours.
+_OUR_NAMES = {"seed": "rng", "random_state": "rng", "power": "target", "sheet_name": "sheet"}
 
 
 def show(value: Any) -> str:
@@ -133,8 +139,9 @@ def refuse_unknown(given: Iterable[str], known: Collection[str]) -> None:
             )
         if advice := _OTHERS_OPTIONS.get(name.replace(".", "_")):
             raise UnknownOptionError(f"There is no option {name!r} here. {advice}")
+        meant = _OUR_NAMES[name] if _OUR_NAMES.get(name) in known else name
         raise UnknownOptionError(
-            f"There is no option {name!r} here.{nearest(name, known)} "
+            f"There is no option {name!r} here.{nearest(meant, known)} "
             f"The options are {', '.join(known)}."
         )
 

@@ -82,10 +82,7 @@ _GRAVE = {
         "The test and the confidence interval disagree, and the conclusion should be taken from "
         "the test."
     ),
-    "few-values": (
-        "The shift is estimated from only a few distinct values, so it can change only in whole "
-        "steps."
-    ),
+    "few-values": "Most responses are tied, so the shift can take only a few values.",
     "tied-shift": "So many values are tied that a shift of 0 may hide a large difference.",
     "conover-pooled": (
         "The pairwise tests use one pooled variance, so they can find false differences too often."

@@ -12,14 +12,14 @@ import pandas as pd
 from .._design.handling import Handling, Missing, Replicates
 from .._engine.null.tails import Progress
 from .._engine.partition.ties import Ties
-from .._errors import SmoothRankError
+from .._errors import SmoothRankError, UnknownOptionError
 from .._fit.options import Alternative, Hypothesis, Method, Options, Zeros
 from .._fit.scorings import ScoreName
 from .._followup.pairs.named_tests import Best, PairTestName, Request
 from .._formula.parse import parse_many
 from .._many.factorial import ManyFactorial, fit_factorial_responses
 from .._many.options import TOP, ManyOptions, ProfileValue
-from .._messages import explains_unknown_options, refuse_unknown, show
+from .._messages import explains_unknown_options, show
 from .._notes import Finding
 from .._options import UNSET
 from .._report.progress import progress_bar
@@ -151,8 +151,10 @@ def fit_many(
     many_options, handling = ManyOptions.checked(locals()), Handling.checked(locals())
     several_factors = bool(parse_many(formula).formulas[0].terms)
     if hypothesis is not None and not several_factors:
-        others = [name for name in Options.declared() if name != "hypothesis"]
-        refuse_unknown(["hypothesis"], [*many_options.declared(), *handling.declared(), *others])
+        raise UnknownOptionError(
+            "hypothesis is for several factors, as in 'y + z ~ a * b'. With one factor, leave it "
+            "out, and call many[name].relative_effects(hypothesis=...) for a response."
+        )
     settings = Settings(handling, Options.checked(locals()))
     bar = progress_bar(settings.options.progress)
     fit = fit_factorial_responses if several_factors else fit_responses

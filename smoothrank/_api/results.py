@@ -74,6 +74,9 @@ class SmoothRankResults(Frozen, Result, Pairs, Ordered, AsPilot):
 
         For unordered treatments, the main test is the test of location. For ordered treatments, it
         is the test of the linear or the quadratic trend.
+
+        This is the general name of the test. The summary and the report use a more familiar name
+        if there is one, such as Mann-Whitney for a Kruskal-Wallis test of two groups.
         """
         return headline_test(self._analysis).name
 

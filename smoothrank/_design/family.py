@@ -30,13 +30,15 @@ def block_notes(layout: Layout, treatment: Treatment, blocks: Blocks) -> list[No
         notes.append(
             Note(
                 "single-blocks",
-                f"{counted(single, 'block')} of one observation cannot compare treatments.",
+                f"The test cannot use {counted(single, 'block')} with only one observation.",
             )
         )
     if tied:
         notes.append(
             Note(
-                "tied-blocks", f"{counted(tied, 'wholly tied block')} cannot tell treatments apart."
+                "tied-blocks",
+                f"In {counted(tied, 'block')}, all the responses are equal. Such a block says "
+                "nothing about which treatment is higher.",
             )
         )
     return notes

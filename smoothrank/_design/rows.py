@@ -110,7 +110,8 @@ def select_rows(formula: Formula, source: Source, missing: str) -> Rows:
         notes.append(
             Note(
                 "dropped-rows",
-                f"Dropped {counted(total - nobs, noun)} with no {listing(incomplete_columns)}.",
+                f"Dropped {counted(total - nobs, noun)} with a missing value in "
+                f"{listing(incomplete_columns)}.",
             )
         )
         if source.multiplicity is None:

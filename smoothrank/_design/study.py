@@ -144,9 +144,10 @@ def _check_variation(
     if blocks:
         problem = f"does not vary in any block of {show(blocks.name)} that has two treatments"
         if layout.incidence.nnz == layout.n_blocks:
-            advice += (
-                f" If the rows are repeated readings of a {blocks.name} that has one "
-                f"{treatment.name}, use replicates='mean' or 'median'."
+            raise DataError(
+                f"Each {blocks.name} has only one {treatment.name}, so there is nothing to rank "
+                f"within the blocks. {advice} If the rows of a {blocks.name} are repeated "
+                "readings, use replicates='mean' or 'median'."
             )
     raise DataError(
         f"The response {show(response)} {problem}, so there is nothing to rank. {advice}"

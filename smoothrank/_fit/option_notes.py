@@ -22,7 +22,7 @@ from .small_samples import could_change, small_sample_notes
 
 _VARIANCES = {
     "daniel": "the variance of untied ranks",
-    "statxact": "the variance of untied ranks, without the wholly tied blocks",
+    "statxact": "the variance of untied ranks, without the completely tied blocks",
     "conover": "one variance, pooled over the blocks",
 }
 

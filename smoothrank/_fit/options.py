@@ -39,7 +39,7 @@ _VARIANCES = {
     "cmh": "the variance allowed for the ties",
     "daniel": "the variance was that of untied ranks, with no correction (the Daniel variant)",
     "statxact": (
-        "the variance was that of untied ranks, without the wholly tied blocks (as in StatXact)"
+        "the variance was that of untied ranks, without the completely tied blocks (as in StatXact)"
     ),
     "conover": cite("the correction for ties was pooled over the blocks", "Conover 1999"),
 }

@@ -72,7 +72,12 @@ def split(
     groups = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
     n_dropped = len(source) - len(rows)
     notes = (
-        [Note("dropped-rows", f"Dropped {counted(n_dropped, 'row')} with no {listing(by)}.")]
+        [
+            Note(
+                "dropped-rows",
+                f"Dropped {counted(n_dropped, 'row')} with a missing value in {listing(by)}.",
+            )
+        ]
         if n_dropped
         else []
     )

@@ -65,7 +65,7 @@ def test_a_missing_value_is_an_absent_row(column, blank):
     result = sr.fit(FRIEDMAN, data)
     assert_same_numbers(result, sr.fit(FRIEDMAN, LEMONADE.drop([3, 7])))
     assert (result.nobs, result.design.n_dropped, len(result.design.levels)) == (48, 2, 5)
-    assert has_note(result, f"Dropped 2 rows with no '{column}'")
+    assert has_note(result, f"Dropped 2 rows with a missing value in '{column}'")
     with pytest.raises(sr.DataError, match=f"'{column}' is missing in the row with index 3"):
         sr.fit(FRIEDMAN, data, missing="raise")
 
@@ -86,7 +86,7 @@ def test_blocks_that_tell_nothing_are_legal_and_noted():
     result = sr.fit(FRIEDMAN, pd.concat([LEMONADE, extra]))
     assert result.statistic == pytest.approx(9.04)
     assert has_note(result, "1 block of one observation")
-    assert has_note(result, "1 wholly tied block")
+    assert has_note(result, "In 1 block, all the responses are equal")
 
 
 def test_weights_by_name_or_as_a_vector():

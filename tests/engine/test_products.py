@@ -110,6 +110,20 @@ def test_there_are_exactly_n_resamples_and_the_data_are_not_one_of_them(n, batch
         assert len(sums) == n and sums[:, 0].min() > np.arange(30).sum() + 0.5
 
 
+def test_every_cell_of_the_grid_can_hold_the_data(monkeypatch):
+    """The p-value is valid only if the cell is uniform over all n + 1 cells."""
+    cells = []
+
+    def recorded(layout, cell):
+        cells.append(cell)
+        return products.Observed(layout, cell)
+
+    monkeypatch.setattr(chooser, "Observed", recorded)
+    for seed in range(150):
+        drawn(layout_of([0, 0, 1, 1]), np.arange(4.0)[:, None], 9, seed)
+    assert set(cells) == set(range(10))
+
+
 @pytest.mark.parametrize("known", [True, False])
 def test_without_the_data_even_four_resamples_are_independent(known):
     """With two observations, the four corners of a rectangle in the grid have an even parity."""

@@ -87,7 +87,8 @@ def test_unadjusted_is_of_the_same_rows():
     assert_same_numbers(result.unadjusted, plain)
     assert_same_numbers(sr.fit(result.unadjusted.to_dict()["formula"], data[4:], **options), plain)
     assert (
-        result.design.n_dropped == 4 and "4 rows with no 'base'" in notes_of(result)["dropped-rows"]
+        result.design.n_dropped == 4
+        and "4 rows with a missing value in 'base'" in notes_of(result)["dropped-rows"]
     )
     assert plain.unadjusted is None and "adjusted for base" in words(result).lower()
     for name in "groups", "blocks":

@@ -212,11 +212,15 @@ def saved(on):
 case("stored", saved, "title row")
 
 # Rows, labels and responses.
-case("dropped-rows", lambda on: responses(1, 2, 3, None if on else 4), "1 row with no 'y'")
+case(
+    "dropped-rows",
+    lambda on: responses(1, 2, 3, None if on else 4),
+    "1 row with a missing value in 'y'",
+)
 case(
     "dropped-rows",
     lambda on: many(data=RATED.assign(b=[None if on else 0, *RATED["b"][1:]]), by="b"),
-    "1 row with no 'b'",
+    "1 row with a missing value in 'b'",
 )
 case(
     "dropped-blocks",

@@ -63,7 +63,7 @@ def test_what_a_user_adds_or_edits_reaches_every_format(form):
             x in text
             for x in ("Tasted blind", "in May", "Piece", "Renamed", "12345.5", "Own title")
         )
-        assert "Anderson" not in text and "wholly tied blocks" in text
+        assert "Anderson" not in text and "all the responses are equal" in text
 
 
 @pytest.mark.parametrize("form", FORMATS)

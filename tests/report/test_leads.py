@@ -75,7 +75,7 @@ def test_a_trend_that_differs_has_the_caveat_of_an_interaction(both):
     a, b, error = (x.ravel() for x in np.meshgrid([0, 1], range(4), np.linspace(0, 1, 30)))
     y = error + 0.2 * b * (1 + 2 * a) if both else error + 0.2 * (b - 1.5) * (2 * a - 1)
     result = sr.fit("y ~ a * C(b, ordered)", {"y": y, "a": a, "b": b})
-    assert ("simply add up" in findings_of(result)["trend-differs"]) == both
+    assert ("have no interaction" in findings_of(result)["trend-differs"]) == both
 
 
 def test_just_about_right():

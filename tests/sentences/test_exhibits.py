@@ -102,7 +102,9 @@ def test_a_table_holds_the_observations_that_were_tested():
     ]
     assert found.tables[0].headers[0] == ""
     assert [row[:3] for row in found.tables[0].rows] == [["before", "7", "3"], ["after", "7", "6"]]
-    assert "Another pair had only one of the two values, and was left out." in found.results
+    assert (
+        "In addition, one pair had only one of the two values, and was left out." in found.results
+    )
     lone = sr.fit("y ~ g | b", panel().drop([1, 2, 3]))
     legend = "The test and the table of treatments leave out the 1 block with only one treatment"
     assert legend in words(lone)
@@ -285,3 +287,24 @@ def test_the_paragraph_that_these_tests_read_is_that_of_the_report(tmp_path):
     result = sr.fit("y ~ g", TWO)
     result.report(tmp_path / "report.html")
     assert paragraph(result).replace("<", "&lt;") in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("blank", [True, False])
+def test_the_plot_of_the_data_shows_the_observations_that_the_test_used(blank):
+    sheet = pd.DataFrame({"before": [0, 0, 0, 1, 1, None], "after": [1, 1, 0, 1, 0, 1]})
+    ax = sr.SmoothRank.from_wide(sheet if blank else sheet.dropna()).fit().plot("data")
+    assert [bar.get_height() for bar in ax.containers[1]] == pytest.approx([2 / 5, 3 / 5])
+    assert ("Not shown: 1 block with only one treatment" in ax.get_title("left")) == blank
+
+
+@pytest.mark.parametrize("control", [0, None])
+def test_the_caption_of_a_diagram_says_if_only_the_control_was_compared(control):
+    result = sr.fit("y ~ g", STEPS)
+    captions = report(result, result.pairwise(test="wilcoxon", control=control)).captions
+    (caption,) = (x for x in captions if "A bar joins" in x)
+    assert ("not shown to differ from the control." in caption) == (control is not None)
+
+
+def test_the_axis_of_a_test_of_spread_names_the_response_once():
+    label = sr.fit("spread(y) ~ g", STEPS).plot().get_ylabel()
+    assert label == "Mean distance from the median of y"

@@ -32,19 +32,22 @@ def verdict(formula, data, *arguments, **options):
         (
             "y",
             (-2, math.inf),
-            "Y is not lower for g B than for g A by the margin or more: the shift in y, g B minus "
+            "Any decrease in y for g B, compared with g A, is smaller than the "
+            "margin: the shift in y, g B minus "
             "g A, lies above -2.",
         ),
         (
             "-y",
             (-math.inf, 2),
-            "Y is not lower for g B than for g A by the margin or more: the shift in y, g A minus "
+            "Any decrease in y for g B, compared with g A, is smaller than the "
+            "margin: the shift in y, g A minus "
             "g B, lies below 2.",
         ),
         (
             "y",
             (-math.inf, 20),
-            "Y is not higher for g B than for g A by the margin or more: the shift in y, g B minus "
+            "Any increase in y for g B, compared with g A, is smaller than the "
+            "margin: the shift in y, g B minus "
             "g A, lies below 20.",
         ),
         (
@@ -93,7 +96,8 @@ def test_no_difference_is_mentioned_only_if_the_interval_holds_it():
 
 def test_a_margin_of_the_superiority():
     assert verdict("-y ~ g", APART, (-math.inf, 0.6), "superiority") == (
-        "Y is not lower for g B than for g A by the margin or more: the probability that y is "
+        "Any decrease in y for g B, compared with g A, is smaller than the "
+        "margin: the probability that y is "
         "lower for g B than for g A lies below 0.6."
     )
     assert verdict("quantiles(y, [0.9]) ~ g", APART, 0.4, "superiority") == (

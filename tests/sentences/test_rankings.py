@@ -109,7 +109,7 @@ def test_the_methods_say_what_was_done_to_the_ballots():
     untidy = report(Model.from_choices(ballots, freq_weights=[1, 2, 3, 4, 5]).fit()).methods
     for said in (
         "Each ballot's first choice had rank 1.",
-        "No item was named on 4 of the 15 ballots",
+        "Empty ballots were left out (4 of the 15 ballots)",
         "On 3 of the 15 ballots, the items that were not named tied for last place.",
         "On 1 of the 15 ballots, a place was empty",
         "On 2 of the 15 ballots, an item was named more than once",
@@ -118,7 +118,7 @@ def test_the_methods_say_what_was_done_to_the_ballots():
         assert said in untidy
     dropped = report(Model.from_choices(ballots, unranked="drop").fit())
     assert "counted as not seen" in dropped.methods and "last place" not in dropped.methods
-    assert "Another ballot had only one item, and was left out." in dropped.results
+    assert "In addition, one ballot had only one item, and was left out." in dropped.results
     uneven = report(Model.from_choices(FILES / "drinks.toi", unranked="drop").fit())
     assert "the number of the ballots that ranked the item" in uneven.captions[0]
     tidy = report(Model.from_choices([list("abc"), list("cab"), list("acb")]).fit())

@@ -128,14 +128,16 @@ def test_the_methods_name_the_interval_of_each_design(formula, said):
             "cured",
             (-0.1, math.inf),
             None,
-            "the share with cured = 1 is not lower for new than for old by the margin or more: the "
+            "any decrease in the share with cured = 1 for new, compared with old, is "
+            "smaller than the margin: the "
             "share with cured = 1 for new minus that for old lies above -0.1 (estimate 0.2, ",
         ),
         (
             "-cured",
             (-math.inf, 0.1),
             None,
-            "the share with cured = 0 is not higher for new than for old by the margin or more: "
+            "any increase in the share with cured = 0 for new, compared with old, is "
+            "smaller than the margin: "
             "the share with cured = 0 for new minus that for old lies below 0.1 (estimate -0.2, ",
         ),
         ("C(cured)", 0.4, None, "new and old are equivalent in the share with cured = 1 at this"),

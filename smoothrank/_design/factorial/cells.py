@@ -79,7 +79,7 @@ def check_cells(formula: Formula, factors: tuple[Treatment, ...], sizes: Array) 
     maybe_continuous = [
         x.name
         for x in factors
-        if len(x.labels) > 7 and all(isinstance(v, int | float) for v in x.labels)
+        if len(x.labels) > 4 and all(isinstance(v, int | float) for v in x.labels)
     ]
     cell = cell_name(factors, int(sizes.argmin()))
     if sizes.min() == sizes.max() and not formula.block:

@@ -123,7 +123,7 @@ def dropout_notes(
     visit = " and ".join(factors[i].name for i in within)
     text = (
         f"{lacking.sum():,} of the {len(lacking):,} subjects "
-        f"{'lacks' if lacking.sum() == 1 else 'lack'} a level of "
+        f"{'has' if lacking.sum() == 1 else 'have'} no value at one or more levels of "
         f"{visit}{f' ({in_words(arms, 12)})' if arms else ''}. If dropping out depends on the "
         "response, those who stay differ from the rest, and an effect or an interaction of "
         f"{visit} can be false. Compare the earlier responses of those who left and those who "

@@ -25,8 +25,8 @@ def estimate_notes(analysis: Analysis, kind: str, pairs: Selection, rows: Array)
             "few-values",
             "For these pairs, the shift is based on ten or fewer distinct values, and most "
             f"observations are tied: {pairs.names(coarse > 0)}. The shift and its limits "
-            "therefore move in whole steps, and they can be zero even if the test is significant. "
-            f"Report kind={better!r} instead.",
+            "therefore take only a few values, and they can be zero even if the test is "
+            f"significant. Report kind={better!r} instead.",
         )
     if kind == "shift" and (few := np.isinf(lower)).any():
         yield Note(
@@ -69,7 +69,7 @@ def disagreement(analysis: Analysis, kind: str, null: float, row: Array) -> Iter
             "p-value is near 0.05, or if the effect varies between strata."
         )
     elif row[3]:
-        reason = "Because many values are tied, the limits can move only in whole steps."
+        reason = "Because many values are tied, the limits can take only a few values."
     elif kind == "superiority" and not options.on_ranks and not analysis.study.covariates:
         reason = (
             "The test uses the sizes of the differences, but this estimate uses only their signs."

@@ -97,15 +97,23 @@ def limits(margin: Any, kind: str) -> tuple[float, float]:
     if kind == "superiority" and not all(0 < x < 1 for x in finite):
         raise SmoothRankError(
             f"A superiority lies between 0 and 1, so margin={show(margin)} cannot apply. Give 0.1 "
-            "for (0.4, 0.6), or (0.4, math.inf) for non-inferiority."
+            f"for (0.4, 0.6). {_non_inferiority(0.4, 0.6)}"
         )
     if kind == "risk-difference" and not all(-1 < x < 1 for x in finite):
         raise SmoothRankError(
             f"The response has two values, so the margin is a difference of two shares. That lies "
             f"between -1 and 1, and margin={show(margin)} cannot apply. Give 0.1 for 10 percentage "
-            "points, or (-0.1, math.inf) for non-inferiority."
+            f"points. {_non_inferiority(-0.1, 0.1)}"
         )
     return low, high
+
+
+def _non_inferiority(low: float, high: float) -> str:
+    """Return the advice on a margin with one end, for both directions of the response."""
+    return (
+        f"For non-inferiority, give ({low}, math.inf) if high values are good, or "
+        f"(-math.inf, {high}) if low values are good."
+    )
 
 
 def refuse_coarse_shift(study: Study, low: float, high: float) -> None:
@@ -117,11 +125,16 @@ def refuse_coarse_shift(study: Study, low: float, high: float) -> None:
         raise DataError(_USE_RISK_DIFFERENCE)
     step = _rating_step(study)
     if step is not None and low < 0 < high and min(-low, high) <= step * (1 + 1e-9):
+        # The example keeps the ends that the user left open, so that it tests the same claim.
+        lower, upper = (
+            "-math.inf" if math.isinf(low) else 0.4,
+            "math.inf" if math.isinf(high) else 0.6,
+        )
         raise DataError(
-            f"The response is a rating in steps of {step:.4g}, and its shift moves in whole steps. "
-            "A margin of one step or less only asks whether the shift is exactly 0, which it can "
-            "be when the treatments clearly differ. Use kind='superiority', as in "
-            "equivalence(0.1, 'superiority')."
+            f"The response is a rating in steps of {step:.4g}, so its shift can take only a few "
+            "values. The shift can be exactly 0 even if the treatments clearly differ, so a margin "
+            "of one step or less cannot be tested. Use kind='superiority' with a margin such as "
+            f"({lower}, {upper}), and keep your other options."
         )
 
 

@@ -71,10 +71,10 @@ def brunner_munzel(job: Job) -> Tested:
     if small.any() and (small & _may_be_false(job, table[:, 2 + job.tail])).any():
         text = (
             f"With fewer than {_SMALL} observations in a group, Brunner and Munzel's test finds "
-            "false differences too often. Fit with method='exact' to get permutation p-values."
+            "false differences too often. For permutation p-values, fit with method='montecarlo'."
         )
         notes.append(Note("small-sample", text))
-    label = "probability of superiority, less 1/2"
+    label = "probability of superiority minus 0.5"
     return Tested(
         pairs=pairs,
         difference=table[:, 0],

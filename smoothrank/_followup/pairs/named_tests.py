@@ -203,7 +203,7 @@ _TRANSLATIONS = {
 def _check_test(name: str, test: Any) -> str:
     word = "".join(filter(str.isalpha, test.lower())) if isinstance(test, str) else ""
     if word in _TRANSLATIONS:
-        raise SmoothRankError(f"For test={test!r}, write {_TRANSLATIONS[word]}.")
+        raise SmoothRankError(f"There is no test={test!r}. Use {_TRANSLATIONS[word]} instead.")
     return "z" if word == "dunn" else check_choice(name, test, list(PAIR_TESTS))
 
 

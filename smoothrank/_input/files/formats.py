@@ -43,6 +43,7 @@ _MEMBERS = {
     "document.json": "Prism",
 }
 _ENDINGS = {
+    "docx": "Word",
     "jasp": "JASP",
     "omv": "jamovi",
     "prism": "Prism",
@@ -55,6 +56,7 @@ _EXPORTS = {
     "JASP": "a JASP file. In JASP, choose Export Data from the main menu and save it as CSV.",
     "jamovi": "a jamovi file. In jamovi, choose Export from the main menu and save it as CSV.",
     "Prism": "a GraphPad Prism file. In Prism, open the data table and export it as CSV.",
+    "Word": "a Word document. Copy its table into a spreadsheet, and save that as Excel or CSV.",
     "packed": "compressed. Unpack it, and read the file inside.",
 }
 

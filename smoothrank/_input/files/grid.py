@@ -157,7 +157,7 @@ def _header_notes(names: list[str], top: int, line: int) -> list[Note]:
             Note(
                 "title-rows",
                 f"Skipped {counted(top, 'title row')} above the header, which is on line {line}. "
-                "If it is elsewhere, give header= (--header).",
+                "If the header is on another line, give header= (--header).",
             )
         )
     if all(NUMBER_LIKE.fullmatch(name) for name in names if name):

@@ -13,7 +13,7 @@ from typing import IO, Any
 import pandas as pd
 
 from ..._errors import DataError, FormulaError
-from ..._messages import nearest
+from ..._messages import explains_unknown_options, nearest
 from ..counts import COUNT_NAMES
 from ..source import find_column, find_columns
 from .cells import typed_frame
@@ -35,6 +35,7 @@ _NO_SEPARATOR = "\x1f"
 _READ: set[tuple[int, ...]] = set()
 
 
+@explains_unknown_options
 def read(
     path: str | os.PathLike[str] | IO[Any],
     *,

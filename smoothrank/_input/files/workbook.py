@@ -130,5 +130,5 @@ def find_sheet(sheet: str | int, names: list[str], file: str) -> str:
         return names[int(sheet)]
     raise DataError(
         f"The {file} has no sheet {show(sheet)}.{nearest(sheet, names)} "
-        f"Its sheets are {listing(names, 20)}."
+        f"Its sheets are {listing(names, 20)}. If you give a number, the first sheet is 0."
     )

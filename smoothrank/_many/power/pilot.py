@@ -79,7 +79,7 @@ def piloted(analysis: Analysis, allocation: Sequence[int] | None) -> Scenario:
                 "The simulated test is the asymptotic one, with the default treatment of ties.",
             )
         )
-    description = f"the pilot's {units}, resampled: {study.formula}"
+    description = f"resamples of the pilot's {units} ({study.formula})"
     return Scenario(
         unit=unit,
         blocked=study.blocked,

@@ -220,8 +220,10 @@ class PairsView(View):
     def figures(self, style: Style) -> list[Figure]:
         if self.default:
             return []
+        versus = "" if self.comparisons.verdicts.pairs.control is None else " from the control"
         caption = (
-            f"{headed(self.heading(style))}. A bar joins levels that were not shown to differ."
+            f"{headed(self.heading(style))}. "
+            f"A bar joins levels that were not shown to differ{versus}."
             f"{captions.reversed_scale(self.comparisons.quantity, 'The means', style)}"
         )
         return [Figure(caption, "difference_diagram", (self.comparisons.verdicts,))]

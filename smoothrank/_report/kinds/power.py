@@ -68,7 +68,7 @@ class PowerView(View):
             "The power of the asymptotic ",
             scenario.shown_test.cited,
             f", {sides}at {run.alpha:g}, was estimated from {self.plan.studies:,} simulated "
-            f"studies (seed {run.seed}), supposing {scenario.description}. Its variance allowed "
+            f"studies (seed {run.seed}), based on {scenario.description}. Its variance allowed "
             "for any ties, and there was no adjustment for other tests.",
         )
 

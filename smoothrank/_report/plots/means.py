@@ -49,7 +49,12 @@ def means_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Ca
         _means(ax, x, effects, marks)
         if scores is not None:
             _trends(ax, x, scores, effects)
-        of = "" if spec.response.casefold() == "rank" else f" of {text(spec.response, 40)}"
+        name = (
+            analysis.quantity.name
+            if analysis.study.spread and analysis.options.scores == "values"
+            else spec.response
+        )
+        of = "" if name.casefold() == "rank" else f" of {text(name, 40)}"
         ax.set_ylabel(headed(effects.label) + of)
     ax.set_xlim(x.min() - margin, x.max() + margin)
     ax.set_xlabel(treatment_label(analysis.study))

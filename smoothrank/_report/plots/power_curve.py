@@ -40,7 +40,7 @@ def power_curve(plan: Plan, canvas: Canvas) -> Axes:
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend(loc="best", frameon=False, fontsize=FONT)
     caption = (
-        f"{run.scenario.shown_test.name} at {run.alpha:g}, supposing {run.scenario.description}"
+        f"{run.scenario.shown_test.name} at {run.alpha:g}, based on {run.scenario.description}"
     )
     ax.set_title(text(caption, 85), loc="left", fontsize=FONT - 1)
     return ax

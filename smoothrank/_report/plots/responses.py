@@ -17,6 +17,7 @@ from ..._design.values import as_floats
 from ..._engine.two_samples import matched_matrix
 from ..._fit.analysis import Analysis
 from ..._followup.pairs.verdicts import Verdicts
+from ..._messages import counted
 from ..numbers import plain
 from ..words import captions
 from ..words.style import SUMMARY
@@ -39,7 +40,8 @@ from .style import (
 
 
 def data_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Canvas) -> Axes:
-    study, layout = analysis.study.plain, analysis.study.plain.layout
+    """Draw the observations that the test used, so that they agree with its tables and marks."""
+    study, layout = analysis.study.compared, analysis.study.compared.layout
     if analysis.one_sample:
         return means_plot(analysis, None, canvas)
     t, c = layout.n_treatments, layout.n_categories
@@ -53,6 +55,8 @@ def data_plot(analysis: Analysis, marks: Verdicts | Brackets | None, canvas: Can
     else:
         about = _lines(ax, study) if matched else _points(ax, study)
         ax.set_ylabel(text(_drawn_value(study), 40))
+    if left_out := analysis.study.plain.spec.n_blocks - study.spec.n_blocks:
+        about += f"\nNot shown: {counted(left_out, 'block')} with only one treatment"
     ax.set_xlim(-0.6, t - 0.4)
     ax.set_xlabel("" if study.spec.family == PAIRED else treatment_label(study))
     label_x_axis(ax, np.arange(t), study.spec.levels, t + 0.2)

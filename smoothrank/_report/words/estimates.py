@@ -177,9 +177,10 @@ def _margin_verdict(claim: Margin, style: Style) -> str:
     if math.isfinite(low) and math.isfinite(high):
         are = style.verb("are", "were")
         return f"{a} and {b} {are} equivalent in {quantity} at this margin: {statement}"
-    way = names.higher(sign * (-1 if math.isfinite(low) else 1))
+    change = "increase" if sign * (-1 if math.isfinite(low) else 1) > 0 else "decrease"
     return (
-        f"{quantity} {style.be} not {way} for {a} than for {b} by the margin or more: {statement}"
+        f"any {change} in {quantity} for {a}, compared with {b}, {style.be} smaller than the "
+        f"margin: {statement}"
     )
 
 

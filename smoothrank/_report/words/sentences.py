@@ -258,7 +258,7 @@ def _interaction(claim: claims.Interaction, style: Style) -> str:
         what = f"the interaction of {names.columns(inner, style)} in {quantity}"
     # In a paper, this warning is one of the cautions at the end of the paragraph.
     additive = claim.may_be_additive and not style.paper
-    caveat = " Two main effects that simply add up can cause that." if additive else ""
+    caveat = " This can happen even if the measured values have no interaction." if additive else ""
     return (
         f"On the scale of ranks, {what} {style.verb('depends', 'depended')} on "
         f"{style.column(claim.others[-1])}{_ending(claim, style)}.{caveat}"
@@ -328,8 +328,8 @@ def _unmatched(claim: claims.Unmatched, style: Style) -> str:
     held = "one of the two values" if claim.pairs else "one treatment"
     if claim.ballots:
         noun, held = "ballot", "one item"
-    count = noun if claim.n == 1 else counted(claim.n, noun)
-    return f"Another {count} had only {held}, and {were} left out."
+    count = f"one {noun}" if claim.n == 1 else counted(claim.n, noun)
+    return f"In addition, {count} had only {held}, and {were} left out."
 
 
 @sentence.register
@@ -376,8 +376,8 @@ def _one_slice(claim: claims.OneSlice, style: Style) -> str:
 @sentence.register
 def _power(claim: claims.Power, style: Style) -> str:
     text = (
-        f"With {claim.size}, the test {style.be} significant at {claim.alpha:g} in "
-        f"{claim.power:.1%} of {claim.studies:,} simulated studies."
+        f"With {claim.size}, the test {style.be} significant at the level {claim.alpha:.3g} "
+        f"in {claim.power:.1%} of {claim.studies:,} simulated studies."
     )
     if claim.target is None:
         return text
