@@ -146,7 +146,7 @@ def _check_variation(
         if layout.incidence.nnz == layout.n_blocks:
             raise DataError(
                 f"Each {blocks.name} has only one {treatment.name}, so there is nothing to rank "
-                f"within the blocks. {advice} If the rows of a {blocks.name} are repeated "
+                f"within the blocks. {advice} If the rows of each {blocks.name} are repeated "
                 "readings, use replicates='mean' or 'median'."
             )
     raise DataError(

@@ -193,7 +193,7 @@ def _resampling(analysis: Analysis) -> Iterator[Note]:
         n = options.n_resamples
         yield Note(
             "resamples",
-            f"{subject} come from {n:,} resamples, so none is below 1/{n + 1:,}{ending}",
+            f"{subject} come from {counted(n, 'resample')}, so none is below 1/{n + 1:,}{ending}",
         )
     elif options.method == "asymptotic" and "n_resamples" in options.given and not options.auto:
         yield Note(

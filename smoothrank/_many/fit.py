@@ -86,6 +86,11 @@ class ManyFit(TestedCases):
         """Fit the response of one ``row`` alone. Its main test has the p-value in the table."""
         i, part = divmod(int(row), len(self.parts))
         analysis = fit_one(self.parts[part].responses, i, self.settings)
+        if self.adjust == "maxt":
+            # The adjustment used n_resamples, so this fit must not say that it had no effect.
+            given = dict(analysis.options.given)
+            given.pop("n_resamples", None)
+            analysis = replace(analysis, options=replace(analysis.options, given=given))
         tails = self.parts[part].headlines.shared_tails[:, i]
         if analysis.options.method != "montecarlo" or np.isnan(tails[0]):
             return analysis

@@ -151,12 +151,14 @@ def _adjustment(fit: ManyFit) -> Iterator[Note]:
         yield Note(
             "resamples",
             f"The adjusted p-values come from {n_resamples:,} permutations of whole rows, by "
-            f"Westfall and Young's step-down method{over}. An adjusted p-value can therefore be "
-            f"smaller than the asymptotic p-value. {repeat}",
+            f"Westfall and Young's step-down method{over}. A missing value moves with its row. "
+            "The column pvalue comes from a separate test of each response, so an adjusted p-value "
+            f"can be smaller than it. {repeat}",
         )
     elif options.method != "asymptotic":
         yield Note(
-            "resamples", f"Any Monte Carlo p-values come from {n_resamples:,} resamples; {repeat}"
+            "resamples",
+            f"Any Monte Carlo p-values come from {counted(n_resamples, 'resample')}. {repeat}",
         )
         if fit.adjust != "none" and n_tests / (n_resamples + 1) > fit.alpha:
             yield Note(

@@ -85,7 +85,7 @@ def test_blocks_that_tell_nothing_are_legal_and_noted():
     extra = pd.DataFrame({"taster": [11] + [12] * 5, "product": list("AABCDE"), "rank": 3})
     result = sr.fit(FRIEDMAN, pd.concat([LEMONADE, extra]))
     assert result.statistic == pytest.approx(9.04)
-    assert has_note(result, "1 block of one observation")
+    assert has_note(result, "1 block with only one observation")
     assert has_note(result, "In 1 block, all the responses are equal")
 
 
@@ -144,7 +144,8 @@ def test_bad_data(data, options, message):
 @pytest.mark.parametrize("response", ["y", "C(y)"])
 def test_a_response_that_varies_in_no_block_with_two_treatments(g, response):
     data = {"y": [1, 1, 2, 2] if g[1] else [1, 2, 3, 4], "g": g, "b": [0, 0, 1, 1]}
-    with pytest.raises(sr.DataError, match="does not vary in any block"):
+    cause = "does not vary in any block" if g[1] else "Each b has only one g"
+    with pytest.raises(sr.DataError, match=cause):
         sr.fit(f"{response} ~ g | b", data)
 
 

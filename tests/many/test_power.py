@@ -204,7 +204,8 @@ def test_a_small_answer_is_bracketed_from_either_side(shift, blocks, monkeypatch
     [
         ({"scores": "signed-ranks"}, "blocks=True"),
         ({"scores": "signed-ranks", "blocks": True}, "two treatments"),
-        ({"scores": "aligned"}, "not known"),
+        ({"scores": "aligned"}, "cannot be planned from effects"),
+        ({"scores": "rank"}, "not known"),
         ({"allocation": [2, 1]}, "2 numbers for 3"),
         ({"allocation": [1.5, 1, 1]}, "whole number"),
         ({"allocation": [2, 1, 1], "blocks": True}, "independent groups"),

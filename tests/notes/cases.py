@@ -309,7 +309,7 @@ case("single-blocks", lambda on: sr.fit("y ~ g | b", PANEL[2 + on :]), "1 block 
 case(
     "tied-blocks",
     lambda on: sr.fit("y ~ g | b", blocks_frame([[1, 2], [3, 3 if on else 4]])),
-    "1 wholly",
+    "In 1 block, all",
 )
 case("repeats", lambda on: sr.fit("y ~ g | b", RATED if on else PANEL))
 case("repeats", lambda on: sr.fit("y ~ g | b", RATED if on else PANEL).pairwise(), "p-values")
@@ -814,7 +814,7 @@ case(
     "resamples",
     lambda on: many(adjust="maxt" if on else "holm", n_resamples=19, rng=5),
     "19 permutations",
-    "step-down method. An",
+    "step-down method. A missing",
     "rng=5",
 )
 case(
@@ -836,6 +836,24 @@ case(
 case(
     "too-few-resamples",
     lambda on: many(method="montecarlo", n_resamples=9, adjust="holm" if on else "none"),
+)
+for options in ({"test": "wilcoxon"}, {"test": "brunner-munzel"}):
+    case(
+        "too-few-resamples",
+        # With Holm's adjustment of 3 pairs, 1/60 is just small enough.
+        lambda on, options=options: sr.fit(
+            "y ~ g",
+            {"y": np.arange(36), "g": np.arange(36) // 12},
+            method="montecarlo",
+            n_resamples=60 - 2 * on,
+            rng=0,
+        ).pairwise(**options),
+        "below 1/59. For 3 pairs",
+    )
+case(
+    "too-few-resamples",
+    lambda on: one_way(EVEN, EVEN + 9).pairwise(test="maxt", n_resamples=19 - on, rng=0),
+    "below 1/19. For 1 pair,",
 )
 case(
     "not-adjusted",
@@ -975,7 +993,7 @@ case(
     "interval-disagrees",
     lambda on: ZEROS.estimates("shift" if on else "superiority"),
     "contains 0.",
-    "whole step",
+    "only a few values",
 )
 case("few-values", lambda on: ZEROS.estimates("shift" if on else "superiority"), "superiority")
 case(

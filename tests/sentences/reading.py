@@ -386,7 +386,9 @@ def every_pair(truth):
     assert len(truth.pairs_said) == len(truth.labels) * (len(truth.labels) - 1) / 2
 
 
-@rule(r"Another (?P<n>\d+) (?P<unit>pair|block)s? had only one (?P<what>.+), and were left out")
+@rule(
+    r"In addition, (?P<n>\d+) (?P<unit>pair|block)s? had only one (?P<what>.+), and were left out"
+)
 def unmatched(truth, n, unit, what):
     assert int(n) == truth.n_unmatched
     pairs = truth.design == "pairs"

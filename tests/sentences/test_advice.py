@@ -11,6 +11,7 @@ import pytest
 import smoothrank as sr
 
 from ..designs import groups, notes_of
+from .texts import report
 
 PAIN = pd.DataFrame(
     {
@@ -79,3 +80,29 @@ def test_a_word_document_is_not_called_a_compressed_file(tmp_path):
         archive.writestr("word/document.xml", "<document/>")
     with pytest.raises(sr.DataError, match="a Word document"):
         sr.read(tmp_path / "table.docx")
+
+
+def test_too_few_resamples_are_not_blamed_on_weak_evidence():
+    data = groups(*np.arange(120).reshape(12, 10))
+    result = sr.fit("y ~ g", data, method="montecarlo", n_resamples=99, rng=1)
+    notes = notes_of(result.pairwise(test="wilcoxon"))
+    assert "too-few-resamples" in notes and "no-pair" not in notes
+    assert result.pairwise(test="wilcoxon", n_resamples=1999).table["reject"].all()
+
+
+@pytest.mark.parametrize("adjust", ["maxt", "holm"])
+def test_n_resamples_is_called_useless_only_if_the_adjustment_did_not_use_it(adjust):
+    many = sr.fit_many(". ~ arm", PAIN, adjust=adjust, n_resamples=99, rng=0)
+    assert ("nothing-resampled" in notes_of(many["pain"])) == (adjust == "holm")
+
+
+@pytest.mark.parametrize("test", ["maxt", "wilcoxon", "brunner-munzel"])
+def test_the_methods_of_pairs_give_the_resamples_and_a_seed_that_repeats_them(test):
+    data = groups(*np.random.default_rng(0).normal(size=(3, 12)))
+    result = sr.fit("y ~ g", data, method="montecarlo", n_resamples=99, rng=3)
+    pairs = result.pairwise(test=test, n_resamples=499, rng=7)
+    assert "from 499 Monte Carlo resamples (seed 7)" in report(result, pairs).methods
+    plain = sr.fit("y ~ g", data)
+    pairs = plain.pairwise(test="maxt")
+    seed = re.search(r"9,999 Monte Carlo resamples \(seed (\d+)", report(plain, pairs).methods)[1]
+    assert plain.pairwise(test="maxt", rng=int(seed)).table.equals(pairs.table)

@@ -300,7 +300,7 @@ def test_the_plot_of_the_data_shows_the_observations_that_the_test_used(blank):
 @pytest.mark.parametrize("control", [0, None])
 def test_the_caption_of_a_diagram_says_if_only_the_control_was_compared(control):
     result = sr.fit("y ~ g", STEPS)
-    captions = report(result, result.pairwise(test="wilcoxon", control=control)).captions
+    captions = report(result, result.pairwise(test="wilcoxon", control=control)).figures
     (caption,) = (x for x in captions if "A bar joins" in x)
     assert ("not shown to differ from the control." in caption) == (control is not None)
 

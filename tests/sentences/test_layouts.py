@@ -99,7 +99,7 @@ def test_pairs(seed, scores, alternative, kind):
     # The two columns of a pair have no factor to name.
     named = first.replace("between treatment B and treatment A", "by treatment")
     assert others == [first] + [named] * (len(others) - 1)
-    assert "Another 3 pairs had only one of the two values" in first
+    assert "In addition, 3 pairs had only one of the two values" in first
     assert len({result.apa() for result in results}) == 1
 
 

@@ -266,8 +266,8 @@ def test_a_one_sided_test_says_what_it_looked_for(formula, data, options, said):
         (
             {"test": "wilcoxon", "method": "montecarlo", "rng": 0, "adjust": "hommel"},
             "all pairs of levels of g, by",
-            "two-sided and from Monte Carlo resamples; they were adjusted over 3 pairs by the "
-            "method hommel of statsmodels, at the level 0.05.",
+            "two-sided and from 9,999 Monte Carlo resamples (seed 0); they were adjusted over 3 "
+            "pairs by the method hommel of statsmodels, at the level 0.05.",
         ),
     ],
 )

@@ -109,7 +109,7 @@ def test_the_methods_say_what_was_done_to_the_ballots():
     untidy = report(Model.from_choices(ballots, freq_weights=[1, 2, 3, 4, 5]).fit()).methods
     for said in (
         "Each ballot's first choice had rank 1.",
-        "Empty ballots were left out (4 of the 15 ballots)",
+        "Empty ballots were left out: 4 of the 15 ballots",
         "On 3 of the 15 ballots, the items that were not named tied for last place.",
         "On 1 of the 15 ballots, a place was empty",
         "On 2 of the 15 ballots, an item was named more than once",

@@ -251,7 +251,7 @@ def _changes(ranks: _Ranks, rows: Array, unranked: str) -> Iterator[tuple[Note, 
     if ranks.empty[rows].all():
         raise DataError("No ballot names any item. Check the columns.")
     if affected := how_many(ranks.empty):
-        step = f"Empty ballots were left out ({affected})."
+        step = f"Empty ballots were left out: {affected}."
         yield Note("dropped-rows", step), step
     if (affected := how_many(ranks.incomplete)) and unranked == "last":
         step = f"On {affected}, the items that were not named tied for last place."

@@ -47,7 +47,7 @@ def brunner_munzel(job: Job) -> Tested:
             "observation. Use test='wilcoxon', or use pairs= to leave that group out."
         )
     layouts, table, methods = two_samples.PairLayouts(layout), np.empty((len(pairs.a), 7)), []
-    draws, seed = job.analysis.resampling(job.resamples, job.progress)
+    draws, seed = job.resampling
     with job.progress("pairs", len(table)) as tick:
         for row, a, b in zip(table, pairs.a, pairs.b, strict=True):
             pair = layouts.of(a, b)

@@ -4,19 +4,40 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..._engine.null.tails import BOTH
 from ..._fit.analysis import Analysis
 from ..._fit.confounding import confounded, location_sentence, spread_advice
 from ..._fit.names import component_lines
+from ..._messages import counted
 from ..._notes import Note
 from ..result_notes import unequal_spreads, unused_scores
 from .named_tests import PAIR_TESTS, Request
+from .verdicts import Verdicts
+
+
+def too_few_resamples(verdicts: Verdicts, n_resamples: int) -> Iterator[Note]:
+    """A note if a pair has the smallest possible Monte Carlo p-value, and is not significant."""
+    if not n_resamples:
+        return
+    resampled = verdicts.adjusted.resampled or np.equal(verdicts.tested.methods, "montecarlo")
+    # A Monte Carlo p-value is a whole multiple of 1 / (n_resamples + 1).
+    is_smallest = resampled & (verdicts.adjusted.pvalue * (n_resamples + 1) < 1.5)
+    if limited := int((is_smallest & ~verdicts.reject).sum()):
+        yield Note(
+            "too-few-resamples",
+            f"No Monte Carlo p-value can be below 1/{n_resamples + 1:,}. For "
+            f"{counted(limited, 'pair')}, even that p-value was too large to be significant. "
+            "Increase n_resamples.",
+        )
 
 
 def cautions(analysis: Analysis, request: Request, may_differ: bool) -> Iterator[Note]:
     """The notes on one call of ``pairwise``.
 
-    ``may_differ`` is false if all pairs were tested and none of them is significant.
+    ``may_differ`` is false if all pairs were tested with enough resamples, and none of them is
+    significant.
     """
     study, component, test = analysis.study, request.component, PAIR_TESTS[request.test]
     several = len(study.spec.levels) > 2
@@ -57,7 +78,7 @@ def cautions(analysis: Analysis, request: Request, may_differ: bool) -> Iterator
     if component == "location" and several and not test.alone and not study.covariates:
         yield Note(
             "ranked-together",
-            "All the treatments are ranked together, so the result for a pair can change when "
+            "All the treatments are analysed together, so the result for a pair can change when "
             "other treatments are added or removed. To rank each pair alone, use test='wilcoxon'"
             + (" or test='sign'." if study.blocked and not study.has_repeats else "."),
         )

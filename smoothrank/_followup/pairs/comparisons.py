@@ -13,7 +13,7 @@ from ..._fit.analysis import Analysis
 from ..._fit.result_tables import treatment_index
 from ..._notes import Note, gravest_first
 from ..adjusted_means import treatment_effects
-from .cautions import cautions
+from .cautions import cautions, too_few_resamples
 from .named_tests import PAIR_TESTS, Request
 from .selection import select_pairs
 from .verdicts import Job, Verdicts
@@ -53,6 +53,9 @@ class Comparisons:
     adjusted_for: tuple[str, ...] = ()
     averaged_over: tuple[str, ...] = ()
     halves_of_a_pair: bool = False
+    # The number of resamples and their seed, if some p-values are Monte Carlo p-values.
+    n_resamples: int = 0
+    seed: int | None = None
 
     @property
     def lettered(self) -> bool:
@@ -96,9 +99,15 @@ def compare(analysis: Analysis, request: Request, progress: Progress) -> Compari
         alpha=request.alpha,
         best=request.best,
     )
-    may_differ = bool(verdicts.reject.any()) or not pairs.every
+    n_resamples, seed = 0, None
+    if adjusted.resampled:
+        n_resamples, seed = request.n_resamples, job.resampling[1]
+    elif "montecarlo" in tested.methods:
+        n_resamples, seed = job.resampling[0].n, job.resampling[1]
+    too_few = list(too_few_resamples(verdicts, n_resamples))
+    may_differ = bool(verdicts.reject.any() or too_few) or not pairs.every
     notes = gravest_first(
-        [*tested.notes, *adjusted.notes, *cautions(analysis, request, may_differ)]
+        [*tested.notes, *adjusted.notes, *too_few, *cautions(analysis, request, may_differ)]
     )
     # A pair that is ranked alone does not use the fit's scores.
     quantity = study.quantity if test.alone else analysis.quantity
@@ -116,4 +125,6 @@ def compare(analysis: Analysis, request: Request, progress: Progress) -> Compari
         handling=study.handling,
         adjusted_for=study.covariates.names if study.covariates else (),
         halves_of_a_pair=study.spec.family == PAIRED,
+        n_resamples=n_resamples,
+        seed=seed,
     )

@@ -14,7 +14,7 @@ from ..._engine.null.montecarlo.chooser import resamples
 from ..._engine.null.tails import BOTH, outward, range_quantile, range_tail, slack
 from ..._errors import LimitError
 from ..._fit.analysis import seed_ending
-from ..._messages import check_choice
+from ..._messages import check_choice, counted
 from ..._notes import Note
 from .verdicts import Adjusted, Job, Tested
 
@@ -97,7 +97,7 @@ def by_maximum(job: Job, tested: Tested) -> Adjusted:
     A one-sided test uses the z with its sign in place of |z|.
     """
     analysis, effects, tail, alpha = job.analysis, job.effects, job.tail, job.alpha
-    draws, seed = analysis.resampling(job.resamples, job.progress)
+    draws, seed = job.resampling
     # This test resamples whatever the fit's method, so it never takes n_resamples from the fit.
     draws = replace(draws, n=job.resamples.n_resamples)
     a, b, statistic, spread = (
@@ -128,6 +128,8 @@ def by_maximum(job: Job, tested: Tested) -> Adjusted:
             if 0 < n_kept <= _MOST_KEPT:
                 top = np.sort(np.concatenate([top, largest]), kind="stable")[-n_kept:]
     critical = float(top[0] + 2 * slack(top[0])) if len(top) else None
-    note = Note("resamples", f"The p-values come from {draws.n:,} resamples{seed_ending(seed)}")
+    note = Note(
+        "resamples", f"The p-values come from {counted(draws.n, 'resample')}{seed_ending(seed)}"
+    )
     pvalue, adjusted = (np.array([n_own_reached, n_maximum_reached]) + 1) / (draws.n + 1)
     return Adjusted("permutation maximum", pvalue, adjusted, critical, (note,), resampled=True)

@@ -125,7 +125,7 @@ def _by_engine(job: Job, scores: str, asymptotic: bool) -> tuple[Array, list[Not
     contains both levels.
     """
     study, fit_options, pairs = job.analysis.study, job.analysis.options, job.pairs
-    draws, seed = job.analysis.resampling(job.resamples, job.progress)
+    draws, seed = job.resampling
     options = Options(
         scores=scores,
         zeros=fit_options.zeros,
@@ -172,7 +172,11 @@ def _fit_pair(whole: Study, layout: Layout, options: Options) -> Analysis:
 
 def methods_note(methods: Sequence[str], n: int, seed: int | None) -> Note:
     """The note that says how many pairs got their p-value by each method."""
-    ways = {"exact": "exact", "montecarlo": f"from {n:,} resamples", "asymptotic": "asymptotic"}
+    ways = {
+        "exact": "exact",
+        "montecarlo": f"from {counted(n, 'resample')}",
+        "asymptotic": "asymptotic",
+    }
     clauses = [
         f"{words} for {counted(methods.count(way), 'pair')}"
         for way, words in ways.items()

@@ -16,6 +16,7 @@ import pandas as pd
 from scipy.special import ndtr, stdtr
 
 from ..._arrays import Array
+from ..._engine.null.montecarlo.chooser import Resampling
 from ..._engine.null.tails import Progress
 from ..._fit.analysis import Analysis
 from ..._fit.options import Resamples
@@ -43,6 +44,11 @@ class Job:
     pairs: Selection
     effects: Effects
     progress: Progress
+
+    @cached_property
+    def resampling(self) -> tuple[Resampling, int | None]:
+        """The settings for resampling, and their seed. A random seed is chosen only once."""
+        return self.analysis.resampling(self.resamples, self.progress)
 
 
 @dataclass(frozen=True, eq=False)

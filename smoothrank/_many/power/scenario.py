@@ -163,7 +163,13 @@ def supposed(
 
 def _scoring(scores: Any, t: int, blocked: bool) -> Scoring:
     """Return the `Scoring` named ``scores``, after checking that it suits the planned design."""
-    name = "ranks" if scores is None else check_choice("scores", scores, get_args(PlannedScores))
+    planned = get_args(PlannedScores)
+    if isinstance(scores, str) and scores in SCORINGS and scores not in planned:
+        raise SmoothRankError(
+            f"A study cannot be planned from effects with scores={scores!r}. Use one of "
+            f"{listing(planned)}."
+        )
+    name = "ranks" if scores is None else check_choice("scores", scores, planned)
     if not blocked and "groups" not in SCORINGS[name].suits.kinds:
         raise SmoothRankError(f"scores={name!r} is for matched data. Give blocks=True.")
     if name == "signed-ranks" and t > 2:

@@ -282,7 +282,7 @@ def of_pairs(comparisons: Comparisons, style: Style) -> str:
     used = {test.method or "asymptotic" for test in evidence.of_pairs(comparisons)}
     ways = {
         "exact": "exact",
-        "montecarlo": "from Monte Carlo resamples",
+        "montecarlo": found_by("montecarlo", comparisons.n_resamples, comparisons.seed),
         "asymptotic": "asymptotic",
     }
     how = in_words([text for method, text in ways.items() if method in used], last="or")
