@@ -120,7 +120,7 @@ class Note(_Coded):
     >>> import smoothrank as sr
     >>> res = sr.fit("y ~ g", {"y": [3, 1, 4, None, 5, 9], "g": list("aaabbb")})
     >>> res.notes[0].code, res.notes[0]
-    ('dropped-rows', "Dropped 1 row with no 'y'.")
+    ('dropped-rows', "Dropped 1 row with a missing value in 'y'.")
     """
 
     __module__ = "smoothrank"
