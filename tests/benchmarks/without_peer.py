@@ -152,7 +152,7 @@ def search():
     whole = seconds(lambda: sr.power([0, 0.1], target=0.8, rng=0))
     one = seconds(lambda: sr.power([0, 0.1], n=1645, rng=0))
     sizes = [sr.power([0, 0.25], target=0.8, rng=seed).n for seed in range(20)]
-    print(f"\nA search takes {duration(whole)}, as long as {whole / one:.1f} simulations.")
+    print(f"\nA search takes {duration(whole)}, or {whole / one:.1f} times one call with its n.")
     print(
         f"Over 20 seeds, n for a shift of 0.25 is {np.mean(sizes):.1f} (sd "
         f"{np.std(sizes, ddof=1):.1f})."
