@@ -20,6 +20,7 @@ from .._engine.null.exact.chooser import ExactLaws
 from .._engine.null.exact.plan import REACH
 from .._engine.null.features import Features
 from .._engine.null.montecarlo.chooser import Resampling, resamples
+from .._engine.null.montecarlo.products import SHUFFLING
 from .._engine.null.patterns import find_patterns
 from .._engine.null.tails import Counter, Tick, ignore, silent
 from .._fit.analysis import Analysis
@@ -31,8 +32,8 @@ LEAST_SHARING = 20
 _ONE_FIT = 3e6
 # A fit resamples tied data as a table, in about this many nanoseconds however many rows it has.
 _ONE_TABLE = 2e3
-# Nanoseconds for one observation: to shuffle it, and to add its score in one response.
-_SHUFFLING, _ADDING = 12.0, 0.3
+# Nanoseconds to add the score of one observation in one response.
+_ADDING = 0.3
 # The largest number of statistics that are compared with the observed ones at one time.
 _COMPARED = 1 << 18
 
@@ -132,7 +133,7 @@ def _count(same: SameDesign, batches: Iterator[tuple[Array, Array | None]]) -> C
 
 def _resampled(same: SameDesign, options: Options, tick: Tick) -> Array | float:
     (n, patterns), responses = same.scores.shape, len(same.pattern)
-    together = n * (_SHUFFLING + _ADDING * patterns) * options.n_resamples
+    together = n * (SHUFFLING + _ADDING * patterns) * options.n_resamples
     if together > responses * (_ONE_FIT + min(n, _ONE_TABLE) * options.n_resamples):
         return np.nan
     layout = layout_of_rows(same.design)

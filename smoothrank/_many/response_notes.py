@@ -11,6 +11,7 @@ from scipy.special import gammaln
 
 from .._arrays import Array
 from .._design.spec import ONE_SAMPLE, ONE_WAY, Study
+from .._fit.analysis import seed_ending
 from .._fit.small_samples import could_change, own_levels
 from .._followup.pairs.multiplicity import adjusted_pvalues
 from .._input.spelling import label_text
@@ -145,7 +146,7 @@ def _adjustment(fit: ManyFit) -> Iterator[Note]:
     """Yield the notes on resampling and on the adjustment for multiple testing."""
     n_tests, options = len(fit.tested), fit.settings.options
     n_resamples = options.n_resamples
-    repeat = f"Use rng={options.rng} to get the same resamples again."
+    repeat = seed_ending(options.rng)
     if fit.adjust == "maxt":
         over = ", with Bonferroni over the levels of by" if fit.by else ""
         yield Note(
@@ -153,12 +154,12 @@ def _adjustment(fit: ManyFit) -> Iterator[Note]:
             f"The adjusted p-values come from {n_resamples:,} permutations of whole rows, by "
             f"Westfall and Young's step-down method{over}. A missing value moves with its row. "
             "The column pvalue comes from a separate test of each response, so an adjusted p-value "
-            f"can be smaller than it. {repeat}",
+            f"can be smaller than it{repeat}",
         )
     elif options.method != "asymptotic":
         yield Note(
             "resamples",
-            f"Any Monte Carlo p-values come from {counted(n_resamples, 'resample')}. {repeat}",
+            f"Any Monte Carlo p-values come from {counted(n_resamples, 'resample')}{repeat}",
         )
         if fit.adjust != "none" and n_tests / (n_resamples + 1) > fit.alpha:
             yield Note(

@@ -21,7 +21,7 @@ def too_few_resamples(verdicts: Verdicts, n_resamples: int) -> Iterator[Note]:
     """A note if a pair has the smallest possible Monte Carlo p-value, and is not significant."""
     if not n_resamples:
         return
-    resampled = verdicts.adjusted.resampled or np.equal(verdicts.tested.methods, "montecarlo")
+    resampled = np.array(verdicts.methods) == "montecarlo"
     # A Monte Carlo p-value is a whole multiple of 1 / (n_resamples + 1).
     is_smallest = resampled & (verdicts.adjusted.pvalue * (n_resamples + 1) < 1.5)
     if limited := int((is_smallest & ~verdicts.reject).sum()):

@@ -100,10 +100,9 @@ def compare(analysis: Analysis, request: Request, progress: Progress) -> Compari
         best=request.best,
     )
     n_resamples, seed = 0, None
-    if adjusted.resampled:
-        n_resamples, seed = request.n_resamples, job.resampling[1]
-    elif "montecarlo" in tested.methods:
-        n_resamples, seed = job.resampling[0].n, job.resampling[1]
+    if "montecarlo" in verdicts.methods:
+        draws, seed = job.resampling
+        n_resamples = request.n_resamples if adjusted.resampled else draws.n
     too_few = list(too_few_resamples(verdicts, n_resamples))
     may_differ = bool(verdicts.reject.any() or too_few) or not pairs.every
     notes = gravest_first(

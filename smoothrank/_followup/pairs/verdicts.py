@@ -151,6 +151,12 @@ class Verdicts:
         return self.tested.pairs
 
     @property
+    def methods(self) -> Sequence[str]:
+        """How the p-value of each pair was found, by the test or by the adjustment."""
+        common = "montecarlo" if self.adjusted.resampled else "asymptotic"
+        return self.tested.methods or [common] * len(self.tested.se)
+
+    @property
     def reject(self) -> Array:
         return self.adjusted.pvalue_adjusted <= self.alpha
 

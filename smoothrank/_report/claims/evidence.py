@@ -106,7 +106,7 @@ def of_pairs(comparisons: Comparisons) -> Iterator[Evidence]:
     """Yield the evidence from the test of each pair, with its adjusted p-value."""
     verdicts, tested = comparisons.verdicts, comparisons.verdicts.tested
     df = np.broadcast_to(np.nan if tested.df is None else tested.df, tested.se.shape)
-    methods = tested.methods or ["montecarlo" if verdicts.adjusted.resampled else ""] * len(df)
+    methods = verdicts.methods
     for i, value in enumerate(tested.statistic):
         statistic = Statistic("z", value) if np.isnan(df[i]) else Statistic("t", value, (df[i],))
         yield Evidence(

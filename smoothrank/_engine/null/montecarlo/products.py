@@ -27,9 +27,11 @@ from ..exact.plan import lattice
 from ..features import Features, dense
 from ..patterns import Patterns, observed_treatments
 
-# Nanoseconds for one observation: to shuffle it, to copy one of its features, and to add the
-# features of a sparse matrix to a sum.
-_SHUFFLING, _COPYING, _ADDING_SPARSE = 12.0, 1.0, 20.0
+# Nanoseconds to shuffle one observation.
+SHUFFLING = 12.0
+# Nanoseconds for one observation: to copy one of its features, and to add the features of a sparse
+# matrix to a sum.
+_COPYING, _ADDING_SPARSE = 1.0, 20.0
 # Nanoseconds to add one byte of an observation's features to a sum. With dense labels that is done
 # for each treatment but one, and with sparse labels only for the observation's own treatment.
 _DENSE_BYTE, _SPARSE_BYTE = 0.009, 0.04
@@ -78,13 +80,13 @@ class Arithmetic:
         if sparse.issparse(self.matrix):
             return 1
         p = self.matrix.shape[1]
-        quickest = math.sqrt(n * _SHUFFLING / (_SHUFFLING + _COPYING * p))
+        quickest = math.sqrt(n * SHUFFLING / (SHUFFLING + _COPYING * p))
         fitting = _SCORE_BYTES / (observations * p * self.matrix.itemsize)
         return max(1, int(min(quickest, fitting, most_cells / _LEAST_ROWS)))
 
     def cost_with(self, columns: int) -> float:
         """Return ``cost`` plus the observation's share of the time to shuffle the labels."""
-        return self.cost + _SHUFFLING / columns
+        return self.cost + SHUFFLING / columns
 
 
 def whole_multiples(matrix: Array) -> tuple[Array, float] | None:
